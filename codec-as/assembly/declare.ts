@@ -1,0 +1,123 @@
+import { ABI_COUNT, everywhere, PerAbi } from "./abi";
+import { alignUp, Kind, Member, S32, Type, U8, U32 } from "./type";
+
+export class Union extends Type {
+  /** An arm that these values of the tag select. */
+  when(tags: StaticArray<i32>, name: string, type: Type): Union {
+    const arm = this.append(name, type);
+    for (let index = 0; index < tags.length; index++) arm.tags |= 1 << tags[index];
+    return this.holds(type);
+  }
+
+  /** An arm of an untagged union, or the last arm of a tagged one, which takes every other tag. */
+  or(name: string, type: Type): Union {
+    this.append(name, type);
+    return this.holds(type);
+  }
+
+  /** Makes room for an arm that the codec does not expose. */
+  holds(type: Type): Union {
+    for (let abi = 0; abi < ABI_COUNT; abi++) {
+      this.alignment[abi] = max(this.alignment[abi], type.alignment[abi]);
+      this.size[abi] = alignUp(max(this.size[abi], type.size[abi]), this.alignment[abi]);
+    }
+    return this;
+  }
+}
+
+export class Struct extends Type {
+  packed: bool = false;
+  /** Where the last member ends, before tail padding. */
+  end: PerAbi = everywhere(0);
+
+  field(name: string, type: Type): Struct {
+    const member = this.append(name, type);
+    for (let abi = 0; abi < ABI_COUNT; abi++) {
+      const alignment = this.packed ? 1 : type.alignment[abi];
+      member.offset[abi] = alignUp(this.end[abi], alignment);
+      this.alignment[abi] = max(this.alignment[abi], alignment);
+      this.endAt(abi, member.offset[abi] + type.size[abi]);
+    }
+    return this;
+  }
+
+  u8(name: string): Struct {
+    return this.field(name, U8);
+  }
+
+  u32(name: string): Struct {
+    return this.field(name, U32);
+  }
+
+  s32(name: string): Struct {
+    return this.field(name, S32);
+  }
+
+  /** A union whose arm is selected by the u32 member before it. `name` is empty where C's is anonymous. */
+  tagged(name: string, arms: Union): Struct {
+    let last = this.first as Member;
+    while (last.next) last = last.next as Member;
+    arms.tag = last;
+    return this.field(name, arms);
+  }
+
+  /** Bytes that are written as zeros and never read. */
+  reserved(length: i32): Struct {
+    return this.padding(everywhere(length));
+  }
+
+  padding(length: PerAbi): Struct {
+    for (let abi = 0; abi < ABI_COUNT; abi++) this.endAt(abi, this.end[abi] + length[abi]);
+    return this;
+  }
+
+  private endAt(abi: i32, end: i32): void {
+    this.end[abi] = end;
+    this.size[abi] = alignUp(end, this.alignment[abi]);
+  }
+}
+
+export const enum Direction {
+  Write = 1,
+  Read = 2,
+  Both = 3,
+}
+
+export class Ioctl {
+  constructor(
+    public name: string,
+    public direction: Direction,
+    public sequence: i32,
+    public argument: Struct,
+  ) {}
+
+  /** asm-generic's _IOC, which x86, ARM, RISC-V and LoongArch share. 0x56 is 'V'. */
+  request(abi: i32): i32 {
+    return (this.direction << 30) | (this.argument.size[abi] << 16) | (0x56 << 8) | this.sequence;
+  }
+}
+
+export const structs: Struct[] = [];
+export const ioctls: Ioctl[] = [];
+
+export function struct(name: string): Struct {
+  const type = new Struct(Kind.Struct);
+  type.name = name;
+  structs.push(type);
+  return type;
+}
+
+export function packed(name: string): Struct {
+  const type = struct(name);
+  type.packed = true;
+  return type;
+}
+
+export function union(): Union {
+  return new Union(Kind.Union);
+}
+
+/** `name` leaves out the VIDIOC_ prefix. */
+export function ioctl(name: string, direction: Direction, sequence: i32, argument: Struct): void {
+  ioctls.push(new Ioctl(name, direction, sequence, argument));
+}

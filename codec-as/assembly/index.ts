@@ -1,0 +1,73 @@
+import "./structs/device";
+import "./structs/parm";
+import "./structs/format";
+import "./structs/selection";
+import "./structs/source";
+import "./structs/control";
+import "./structs/event";
+import "./structs/buffer";
+import { Ioctl, ioctls, structs } from "./declare";
+import { decodeValue, encodeValue } from "./transcode";
+import { Member, Type } from "./type";
+
+function largest(measure: (type: Type) => i32): i32 {
+  let most = 0;
+  for (let index = 0; index < structs.length; index++) most = max(most, measure(structs[index]));
+  return most;
+}
+
+// All allocation happens here, at start-up, so memory never grows and JavaScript's views of it stay valid.
+export const slotCount = largest((type) => type.slots);
+export const slotArea = heap.alloc(slotCount * 8);
+// LP64 has the widest members.
+export const structArea = heap.alloc(largest((type) => type.size[0]));
+
+/** Slots to struct bytes. Returns -1, or the slot whose value does not fit. */
+export function encode(type: Type, abi: i32): i32 {
+  memory.fill(structArea, 0, type.size[abi]);
+  const fault = encodeValue(type, abi, slotArea, structArea, structArea);
+  return fault ? i32(fault - slotArea) / 8 : -1;
+}
+
+/** Struct bytes to slots. */
+export function decode(type: Type, abi: i32): void {
+  decodeValue(type, abi, slotArea, structArea, structArea);
+}
+
+// Reflection, for generating the typed face and for naming a field in an error. 0 ends a list.
+
+export function structAt(index: i32): Type | null {
+  return index < structs.length ? structs[index] : null;
+}
+
+export function ioctlAt(index: i32): Ioctl | null {
+  return index < ioctls.length ? ioctls[index] : null;
+}
+
+function answer(question: i32, a: usize, b: usize, c: usize, d: usize, e: usize, f: usize = 0): usize {
+  return question === 0 ? a : question === 1 ? b : question === 2 ? c : question === 3 ? d : question === 4 ? e : f;
+}
+
+/** By `question`: name, kind, size, length, first member, tag member. */
+export function askType(type: Type, abi: i32, question: i32): usize {
+  const first = changetype<usize>(type.first);
+  const tag = changetype<usize>(type.tag);
+  return answer(question, changetype<usize>(type.name), type.kind, type.size[abi], type.length, first, tag);
+}
+
+/** By `question`: name, type, offset, slot, next member, the type's slot count. */
+export function askMember(member: Member, abi: i32, question: i32): usize {
+  const name = changetype<usize>(member.name);
+  const next = changetype<usize>(member.next);
+  const type = member.type;
+  return answer(question, name, changetype<usize>(type), member.offset[abi], member.slot, next, type.slots);
+}
+
+/** By `question`: name, argument type, request number. */
+export function askIoctl(call: Ioctl, abi: i32, question: i32): usize {
+  return answer(question, changetype<usize>(call.name), changetype<usize>(call.argument), call.request(abi), 0, 0);
+}
+
+export function textLength(value: string): i32 {
+  return value.length;
+}

@@ -1,0 +1,13 @@
+import { Direction, ioctl, struct } from "../declare";
+import { text } from "../type";
+
+const capability = struct("v4l2_capability")
+  .field("driver", text(16))
+  .field("card", text(32))
+  .field("bus_info", text(32))
+  .u32("version")
+  .u32("capabilities")
+  .u32("device_caps")
+  .reserved(12);
+
+ioctl("QUERYCAP", Direction.Read, 0, capability);

@@ -1,0 +1,77 @@
+import { Direction, ioctl, packed, struct, union } from "../declare";
+import { bytes, text, U64 } from "../type";
+import { fract, int, stdId } from "./common";
+
+const BT_656_1120 = 0;
+
+const input = struct("v4l2_input")
+  .u32("index")
+  .field("name", text(32))
+  .u32("type")
+  .u32("audioset")
+  .u32("tuner")
+  .field("std", U64)
+  .u32("status")
+  .u32("capabilities")
+  .reserved(12);
+
+const output = struct("v4l2_output")
+  .u32("index")
+  .field("name", text(32))
+  .u32("type")
+  .u32("audioset")
+  .u32("modulator")
+  .field("std", U64)
+  .u32("capabilities")
+  .reserved(12);
+
+const standard = struct("v4l2_standard")
+  .u32("index")
+  .field("id", U64)
+  .field("name", text(24))
+  .field("frameperiod", fract)
+  .u32("framelines")
+  .reserved(16);
+
+const btTimings = packed("v4l2_bt_timings")
+  .u32("width")
+  .u32("height")
+  .u32("interlaced")
+  .u32("polarities")
+  .field("pixelclock", U64)
+  .u32("hfrontporch")
+  .u32("hsync")
+  .u32("hbackporch")
+  .u32("vfrontporch")
+  .u32("vsync")
+  .u32("vbackporch")
+  .u32("il_vfrontporch")
+  .u32("il_vsync")
+  .u32("il_vbackporch")
+  .u32("standards")
+  .u32("flags")
+  .field("picture_aspect", fract)
+  .u8("cea861_vic")
+  .u8("hdmi_vic")
+  .reserved(46);
+
+const timings = packed("v4l2_dv_timings")
+  .u32("type")
+  .tagged("", union().when([BT_656_1120], "bt", btTimings).holds(bytes(128)));
+
+const enumTimings = struct("v4l2_enum_dv_timings").u32("index").u32("pad").reserved(8).field("timings", timings);
+
+ioctl("G_STD", Direction.Read, 23, stdId);
+ioctl("S_STD", Direction.Write, 24, stdId);
+ioctl("ENUMSTD", Direction.Both, 25, standard);
+ioctl("ENUMINPUT", Direction.Both, 26, input);
+ioctl("G_INPUT", Direction.Read, 38, int);
+ioctl("S_INPUT", Direction.Both, 39, int);
+ioctl("G_OUTPUT", Direction.Read, 46, int);
+ioctl("S_OUTPUT", Direction.Both, 47, int);
+ioctl("ENUMOUTPUT", Direction.Both, 48, output);
+ioctl("QUERYSTD", Direction.Read, 63, stdId);
+ioctl("S_DV_TIMINGS", Direction.Both, 87, timings);
+ioctl("G_DV_TIMINGS", Direction.Both, 88, timings);
+ioctl("ENUM_DV_TIMINGS", Direction.Both, 98, enumTimings);
+ioctl("QUERY_DV_TIMINGS", Direction.Read, 99, timings);

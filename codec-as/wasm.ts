@@ -1,0 +1,21 @@
+/** What assembly/index.ts exports. Types, members and ioctls are addresses in the module's memory. */
+export interface CodecExports {
+  memory: { buffer: ArrayBuffer };
+  slotCount: { value: number };
+  slotArea: { value: number };
+  structArea: { value: number };
+  encode(type: number, abi: number): number;
+  decode(type: number, abi: number): void;
+  structAt(index: number): number;
+  ioctlAt(index: number): number;
+  askType(type: number, abi: number, question: number): number;
+  askMember(member: number, abi: number, question: number): number;
+  askIoctl(ioctl: number, abi: number, question: number): number;
+  textLength(text: number): number;
+}
+
+/** Starts a module that the build embedded as a string of byte values, which needs no fetch and no bundler plug-in. */
+export async function instantiate<Exports>(embedded: string): Promise<Exports> {
+  const { instance } = await WebAssembly.instantiate(Uint8Array.from(embedded, (byte) => byte.charCodeAt(0)));
+  return instance.exports as Exports;
+}
