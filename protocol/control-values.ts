@@ -1,0 +1,111 @@
+import { CtrlFlag } from "../codec-as/constants.ts";
+import { invalid, quote } from "./errors.ts";
+import { type Control, type ControlValue, narrow, type Size, type Wide } from "./model.ts";
+import { pickByName } from "./names.ts";
+import type { ControlInput } from "./settings.ts";
+
+const WORDS = new Map([
+  ["on", 1],
+  ["true", 1],
+  ["yes", 1],
+  ["off", 0],
+  ["false", 0],
+  ["no", 0],
+]);
+
+/** What each type can hold. The driver clamps to the control's own range, but nothing may wrap on the way there. */
+const WIDTHS: Record<string, [bits: number, signed: boolean]> = {
+  integer64: [64, true],
+  bitmask: [32, false],
+  u8: [8, false],
+  u16: [16, false],
+  u32: [32, false],
+};
+
+export function showControlValue(value: ControlInput | null): string {
+  if (value instanceof Uint8Array) return `${value.length} bytes`;
+  if (Array.isArray(value)) return value.length > 8 ? `${value.length} values` : `[${value.join(", ")}]`;
+  if (typeof value === "string") return quote(value);
+  return typeof value === "object" && value ? `${value.width}x${value.height}` : String(value);
+}
+
+function toBigInt(input: ControlInput): bigint | undefined {
+  if (typeof input === "boolean" || typeof input === "bigint" || Number.isSafeInteger(input))
+    return BigInt(input as Wide);
+  const [, sign, digits] =
+    (typeof input === "string" && /^([+-]?)(0x[\da-f]{1,32}|\d{1,32})$/i.exec(input.trim())) || [];
+  return digits ? (sign === "-" ? -BigInt(digits) : BigInt(digits)) : undefined;
+}
+
+function parseInteger(control: Control, input: ControlInput): Wide {
+  const isSwitch = control.type === "boolean" || control.type === "button";
+  const word = isSwitch && typeof input === "string" ? WORDS.get(input.trim().toLowerCase()) : undefined;
+  const value = toBigInt(word ?? input);
+  if (value === undefined || (control.type === "boolean" && value !== 0n && value !== 1n)) {
+    const expected = isSwitch ? "on or off (1 or 0)" : `a whole number from ${control.min} to ${control.max}`;
+    throw invalid(`${control.name} takes ${expected}, not ${showControlValue(input)}.`);
+  }
+  const [bits, signed] = WIDTHS[control.type] ?? [32, true];
+  if ((signed ? BigInt.asIntN : BigInt.asUintN)(bits, value) !== value) {
+    throw invalid(`${value} does not fit ${control.name}, which goes from ${control.min} to ${control.max}.`);
+  }
+  return narrow(value);
+}
+
+function parseMenu(control: Control, menu: NonNullable<Control["menu"]>, input: ControlInput): number {
+  const isLabel =
+    typeof input === "string" && (toBigInt(input) === undefined || menu.some(({ label }) => label === input));
+  if (isLabel) return pickByName(`${control.name} entry`, input, menu, ({ label }) => label).index;
+  // In auto_exposure 1 means manual, so `true` would do the opposite of what it says.
+  const index = typeof input === "boolean" ? Number.NaN : Number(toBigInt(input));
+  if (menu.some((entry) => entry.index === index)) return index;
+  const entries = menu.map((entry) => `${entry.index} (${entry.label})`).join(", ");
+  throw invalid(`${control.name} has no entry ${showControlValue(input)}. Its entries are ${entries}.`);
+}
+
+function parseString(control: Control, input: ControlInput): string {
+  const text = typeof input === "object" ? undefined : String(input);
+  const length = new TextEncoder().encode(text).length;
+  if (text !== undefined && !text.includes("\0") && length >= control.min && length <= control.max) return text;
+  throw invalid(
+    `${control.name} takes text of ${control.min} to ${control.max} bytes, not ${showControlValue(input)}.`,
+  );
+}
+
+/** "1280x720", also with spaces, "X", "*" or a multiplication sign. */
+export function parseSize(text: string): Size | undefined {
+  const [, width, height] = /^(\d{1,9})\s*[x×*]\s*(\d{1,9})$/i.exec(text.trim()) ?? [];
+  return width ? { width: Number(width), height: Number(height) } : undefined;
+}
+
+function parseCompound(control: Control, input: ControlInput): ControlValue {
+  if (control.type === "area") {
+    const size = typeof input === "string" ? parseSize(input) : input;
+    if (typeof size === "object" && "width" in size) return size;
+    throw invalid(`${control.name} takes a width and a height, such as "640x480", not ${showControlValue(input)}.`);
+  }
+  const length = control.elements * control.elementBytes;
+  // JSON has no bytes, so a stored profile gives them as numbers.
+  const isByteList = Array.isArray(input) && input.every((byte) => typeof byte === "number" && (byte & 255) === byte);
+  const bytes = isByteList ? Uint8Array.from(input as number[]) : input;
+  if (bytes instanceof Uint8Array && bytes.length === length) return bytes;
+  throw invalid(`${control.name} takes ${length} bytes, not ${showControlValue(input)}.`);
+}
+
+/** The value in the form that the driver reads back. */
+export function parseControlValue(control: Control, input: ControlInput): ControlValue {
+  if (control.type === "area" || control.type === "compound") return parseCompound(control, input);
+  const parseOne = (one: ControlInput) => {
+    if (control.type === "string") return parseString(control, one);
+    return control.menu ? parseMenu(control, control.menu, one) : parseInteger(control, one);
+  };
+  if (control.dims.length === 0) return parseOne(input);
+  const capacity = control.dims.reduce((product, dim) => product * dim);
+  const isList = Array.isArray(input) || input instanceof Uint8Array;
+  const items: ControlInput[] = isList ? [...input] : Array(control.elements).fill(input);
+  const isDynamic = control.flags & CtrlFlag.DYNAMIC_ARRAY;
+  if (isDynamic ? items.length < 1 || items.length > capacity : items.length !== capacity) {
+    throw invalid(`${control.name} takes ${isDynamic ? "1 to " : ""}${capacity} values, not ${items.length}.`);
+  }
+  return items.map(parseOne) as Wide[] | string[];
+}

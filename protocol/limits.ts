@@ -1,0 +1,32 @@
+export const PROTOCOL_VERSION = 1;
+
+/** What a receiver enforces. Each is well above real use; docs/protocol.md lists them for other clients. */
+export const LIMITS = {
+  /** The largest real request sets an array control of a few hundred kilobytes. */
+  requestBytes: 1 << 20,
+  /** Before the token is checked, only a hello is expected. */
+  helloBytes: 4096,
+  /** A 4K JPEG is a few megabytes. */
+  replyBytes: 32 << 20,
+  /** The deepest real message, a list of modes, nests 8 levels. */
+  nesting: 16,
+  /** Values in one request, since one byte can declare a value that takes 50 to hold. */
+  requestValues: 100_000,
+  replyValues: 4_000_000,
+  /** The kernel's own limit for one call. */
+  controlsPerApply: 1024,
+  /** Clients hold further calls back until a reply arrives. */
+  callsInFlight: 256,
+  /** Some boards have 40 nodes. */
+  handlesPerConnection: 128,
+  /** Replies that a client has not read yet. */
+  queuedOutputBytes: 32 << 20,
+  /** Room for a lecture hall of watchers. */
+  connections: 2048,
+  /** How long a connection may stay without a valid hello. */
+  helloMs: 10_000,
+  /** From one address in a minute; more, and its logins are refused until the minute ends. */
+  failedLogins: 20,
+  nameLength: 64,
+  leaseSeconds: 86_400,
+} as const;

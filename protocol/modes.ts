@@ -1,0 +1,117 @@
+import { FmtFlag } from "../codec-as/constants.ts";
+import { V4l2Error } from "./errors.ts";
+import { compareFractions, type Fraction, fpsOf, isKnown } from "./fraction.ts";
+import type { FormatModes, IntervalChoice, Size, SizeChoice } from "./model.ts";
+import { pickByName } from "./names.ts";
+import { describeRate, nearestInterval, offersRate, parseRate, type Rate } from "./rate.ts";
+
+/** Whatever is left out, or a format of "any", is free. */
+export interface ModeWish extends Partial<Size> {
+  format?: string;
+  fps?: Rate;
+}
+
+/** A mode in the form that `apply` takes. */
+export interface Mode extends Size {
+  format: string;
+  fps?: { interval: Fraction };
+}
+
+const OTHER_NAMES = new Map([
+  ["mjpeg", "MJPG"],
+  ["yuy2", "YUYV"],
+  ["yuyv422", "YUYV"],
+  ["i420", "YU12"],
+  ["yuv420p", "YU12"],
+  ["gray", "GREY"],
+  ["rgb24", "RGB3"],
+  ["bgr24", "BGR3"],
+]);
+
+export function isAnyFormat(format: string | undefined): boolean {
+  return format?.trim().toLowerCase() === "any";
+}
+
+export function pickFormat<Item extends { format: string }>(typed: string, formats: Item[]): Item {
+  return pickByName("format", OTHER_NAMES.get(typed.trim().toLowerCase()) ?? typed, formats, ({ format }) => format);
+}
+
+/** The size that this choice has nearest to the wanted one; its largest where the wish is silent. */
+export function nearestSize(choice: SizeChoice, wanted: Partial<Size>): Size | undefined {
+  if (choice.type === "discrete") return { width: choice.width, height: choice.height };
+  if (choice.max.width < choice.min.width || choice.max.height < choice.min.height) return undefined;
+  const fit = (side: keyof Size) => {
+    const [min, max, step] = [choice.min[side], choice.max[side], choice.step[side] || 1];
+    const steps = Math.round(((wanted[side] ?? max) - min) / step);
+    return min + step * Math.max(0, Math.min(steps, Math.floor((max - min) / step)));
+  };
+  return { width: fit("width"), height: fit("height") };
+}
+
+export function fastestInterval(choices: IntervalChoice[]): Fraction | undefined {
+  return nearestInterval(choices, { numerator: 1, denominator: 0xffff_ffff });
+}
+
+function describeMode({ format, width, height, fps }: Mode): string {
+  return `${format.trim()} ${width}x${height}${fps ? ` at ${describeRate(fps.interval)}` : ""}`;
+}
+
+/**
+ * The best mode that meets the wish: the largest picture, then the highest rate, then an uncompressed format.
+ * Throws NOT_FOUND, naming the nearest modes, when none does.
+ */
+export function chooseMode(modes: FormatModes[], wish: ModeWish): Mode {
+  const parsed = wish.fps === undefined ? undefined : parseRate(wish.fps);
+  const wanted = isKnown(parsed) ? parsed : undefined;
+  const named = wish.format === undefined || isAnyFormat(wish.format) ? undefined : pickFormat(wish.format, modes);
+  const candidates = modes.flatMap((entry) =>
+    entry.sizes.flatMap((choice) => {
+      const size = nearestSize(choice, wish);
+      if (!size) return [];
+      const interval = wanted ? nearestInterval(choice.intervals, wanted) : fastestInterval(choice.intervals);
+      return {
+        mode: { format: entry.format, ...size, ...(interval && { fps: { interval } }) },
+        compressed: entry.flags & FmtFlag.COMPRESSED,
+        formatFits: !named || named === entry,
+        sizeError:
+          Math.abs(size.width - (wish.width ?? size.width)) + Math.abs(size.height - (wish.height ?? size.height)),
+        rateFits: !wanted || offersRate(choice.intervals, wanted),
+        rateError: Math.abs((fpsOf(interval) ?? 0) - (fpsOf(wanted) ?? 0)),
+      };
+    }),
+  );
+  const area = ({ width, height }: Size) => width * height;
+  const slower = ({ fps: a }: Mode, { fps: b }: Mode) =>
+    a && b && !wanted ? compareFractions(a.interval, b.interval) : 0;
+  candidates.sort(
+    (a, b) =>
+      a.sizeError - b.sizeError || area(b.mode) - area(a.mode) || slower(a.mode, b.mode) || a.compressed - b.compressed,
+  );
+  const best = candidates.find(({ formatFits, sizeError, rateFits }) => formatFits && !sizeError && rateFits);
+  if (best) return best.mode;
+
+  const inFormat = candidates.filter(({ formatFits }) => formatFits);
+  const sameSize = inFormat.filter(({ sizeError }) => sizeError === inFormat[0]?.sizeError);
+  const nearest = [
+    candidates.find(({ sizeError, rateFits }) => !sizeError && rateFits),
+    wanted && sameSize.sort((a, b) => a.rateError - b.rateError)[0],
+    inFormat.find(({ rateFits }) => rateFits),
+  ].flatMap((candidate) => (candidate ? describeMode(candidate.mode) : []));
+  const size = wish.width || wish.height ? `${wish.width ?? "any"}x${wish.height ?? "any"}` : "any size";
+  const asked = `${size}${wanted ? ` at ${describeRate(wanted)}` : ""}${named ? ` in ${named.format.trim()}` : ""}`;
+  const advice = nearest.length ? `Nearest: ${[...new Set(nearest)].join("; ")}.` : "The device lists no frame sizes.";
+  throw new V4l2Error("NOT_FOUND", `No mode gives ${asked}. ${advice}`);
+}
+
+/** A sentence that names a mode which reaches the rate, at this size if possible; empty if there is none. */
+export function adviseMode(modes: FormatModes[], { width, height }: Size, interval: Fraction): string {
+  for (const size of [{ width, height }, {}]) {
+    try {
+      const mode = chooseMode(modes, { ...size, fps: { interval } });
+      return ` ${describeMode({ ...mode, fps: undefined })} offers ${describeRate(interval)}.`;
+    } catch {
+      // No mode of this size has the rate.
+    }
+  }
+  return "";
+}

@@ -1,0 +1,125 @@
+// What a client may send. Unknown keys are refused, so that a misspelt setting is never silently dropped.
+import * as v from "valibot";
+import { invalid } from "./errors.ts";
+import { LIMITS } from "./limits.ts";
+import { suggestion } from "./names.ts";
+
+function integer(min: number, max: number) {
+  const message = (issue: v.BaseIssue<unknown>) => `must be an integer from ${min} to ${max}, not ${issue.received}`;
+  return v.custom<number>(
+    (value) => Number.isInteger(value) && (value as number) >= min && (value as number) <= max,
+    message,
+  );
+}
+
+function fields<const Entries extends v.ObjectEntries>(entries: Entries) {
+  return v.strictObject(entries, (issue) => {
+    if (issue.expected === "never") return `is not known.${suggestion(String(issue.input), Object.keys(entries))}`;
+    return issue.expected === "Object" ? `must be a map, not ${issue.received}` : "is missing";
+  });
+}
+
+const u32 = integer(0, 0xffff_ffff);
+const s32 = integer(-(2 ** 31), 2 ** 31 - 1);
+const text = v.pipe(v.string(), v.maxLength(4096));
+const name = v.pipe(
+  v.string(),
+  v.nonEmpty("must not be empty"),
+  v.maxLength(LIMITS.nameLength, `may have ${LIMITS.nameLength} characters at most`),
+);
+const flag = v.optional(v.boolean());
+const bytes: v.GenericSchema<Uint8Array> = v.instance(Uint8Array, "must be binary");
+const wide = v.union([v.number(), v.bigint()]);
+const fraction = fields({ numerator: u32, denominator: u32 });
+const size = { width: u32, height: u32 };
+const area = v.union([v.literal("default"), v.partial(fields({ left: s32, top: s32, ...size }))]);
+const controlKey = v.union([u32, text]);
+const controlInput = v.union([wide, v.boolean(), v.string(), bytes, v.array(wide), v.array(v.string()), fields(size)]);
+const indexOrName = v.optional(v.union([u32, text]));
+const formatRequest = {
+  format: v.optional(text),
+  width: v.optional(u32),
+  height: v.optional(u32),
+  field: v.optional(u32),
+};
+
+export const settingsSchema = fields({
+  input: indexOrName,
+  output: indexOrName,
+  standard: v.optional(v.union([wide, text])),
+  timings: v.optional(v.union([u32, text, v.record(text, v.union([v.number(), fraction]))])),
+  ...formatRequest,
+  crop: v.optional(area),
+  compose: v.optional(area),
+  fps: v.optional(v.union([v.number(), text, fraction, v.object({ interval: fraction })])),
+  controls: v.optional(
+    v.pipe(
+      v.record(text, controlInput),
+      v.maxEntries(LIMITS.controlsPerApply, `may hold ${LIMITS.controlsPerApply} controls at most`),
+    ),
+  ),
+});
+
+const handle = { handle: u32 };
+const queue = { ...handle, queue: v.optional(v.picklist(["capture", "output"])) };
+
+export const PARM_FIELDS = ["mode", "timeperframe", "extendedmode", "buffers"] as const;
+
+/** Each method's parameters. */
+export const requestSchemas = {
+  // Open, so that a newer client can offer more and still be understood.
+  hello: v.object({ version: u32, token: v.optional(text), client: v.optional(name) }),
+  ping: fields({}),
+  devices: fields({ watch: flag }),
+  open: fields({ device: text }),
+  close: fields(handle),
+  ioctl: fields({ ...handle, request: u32, data: bytes }),
+  setParm: fields({ ...handle, data: bytes, fields: v.array(v.picklist(PARM_FIELDS)) }),
+  frameRate: fields(queue),
+  setFrameRate: fields({ ...handle, data: bytes, strict: flag }),
+  intervals: fields({ ...queue, ...formatRequest }),
+  modes: fields(queue),
+  format: fields(queue),
+  tryFormat: fields({ ...queue, ...formatRequest }),
+  selections: fields(queue),
+  source: fields(handle),
+  listTimings: fields(handle),
+  detect: fields(handle),
+  controls: fields({ ...handle, only: v.optional(v.pipe(v.array(controlKey), v.maxLength(LIMITS.controlsPerApply))) }),
+  setControl: fields({ ...handle, control: controlKey, value: controlInput }),
+  resetControls: fields({
+    ...handle,
+    only: v.optional(v.pipe(v.array(controlKey), v.maxLength(LIMITS.controlsPerApply))),
+  }),
+  apply: fields({ ...queue, settings: settingsSchema, strict: flag, dryRun: flag, partial: flag }),
+  settings: fields(queue),
+  state: fields(queue),
+  watch: fields(handle),
+  unwatch: fields(handle),
+  lease: fields({ ...handle, name, seconds: integer(1, LIMITS.leaseSeconds) }),
+  release: fields(handle),
+};
+
+export type Method = keyof typeof requestSchemas;
+export type Params<Name extends Method> = v.InferOutput<(typeof requestSchemas)[Name]>;
+
+/** Throws INVALID_ARGUMENT, naming the place, unless the value has the schema's shape. */
+export function check<Schema extends v.GenericSchema>(
+  schema: Schema,
+  value: unknown,
+  place: string,
+): v.InferOutput<Schema> {
+  const result = v.safeParse(schema, value, { abortEarly: true });
+  if (result.success) return result.output;
+  let [issue]: v.BaseIssue<unknown>[] = result.issues;
+  const path = [place];
+  while (issue) {
+    path.push(...(issue.path ?? []).map(({ key }) => String(key).slice(0, 80)));
+    // A union reports every alternative; the one that got inside the value is the one that was meant.
+    const inner: v.BaseIssue<unknown> | undefined = issue.issues?.find((candidate) => candidate.path);
+    if (!inner) break;
+    issue = inner;
+  }
+  const message = issue?.message.replace(/^Invalid \w+: Expected/, "must be").replace(" but received", ", not");
+  throw invalid(`${path.join(".")} ${message?.slice(0, 300)}`);
+}

@@ -1,0 +1,233 @@
+// What an agent may answer. Objects are open, so that a newer agent can add fields.
+import * as v from "valibot";
+import type { Problem } from "./errors.ts";
+import type * as model from "./model.ts";
+import type { Method } from "./requests.ts";
+import type { ApplyResult, Settings } from "./settings.ts";
+
+type Schema<Value> = v.GenericSchema<Value>;
+
+const { array, nullable, object, optional } = v;
+const number = v.number();
+const string = v.string();
+const boolean = v.boolean();
+const nothing = v.null();
+const bytes: Schema<Uint8Array> = v.instance(Uint8Array);
+const wide = v.union([number, v.bigint()]);
+const fraction = object({ numerator: number, denominator: number });
+const sides = { width: number, height: number };
+const size = object(sides);
+const rect = optional(object({ ...sides, left: number, top: number }));
+const discrete = v.picklist(["discrete"]);
+const ranged = v.picklist(["stepwise", "continuous"]);
+
+const problem: Schema<Problem> = object({ code: string, message: string, errno: optional(string) });
+
+const device: Schema<model.DeviceInfo> = object({
+  id: string,
+  path: string,
+  name: string,
+  kind: string,
+  driver: string,
+  bus: string,
+  version: number,
+  capabilities: number,
+  deviceCaps: number,
+  queues: array(v.picklist(["capture", "output"])),
+  multiplanar: boolean,
+  simulated: boolean,
+  problem: optional(problem),
+});
+
+const format: Schema<model.Format> = object({
+  format: string,
+  ...sides,
+  field: number,
+  colorspace: number,
+  ycbcrEncoding: number,
+  quantization: number,
+  transferFunction: number,
+  flags: number,
+  planes: array(object({ bytesPerLine: number, sizeImage: number })),
+});
+
+const intervals: Schema<model.IntervalChoice[]> = array(
+  v.union([
+    object({ type: discrete, interval: fraction }),
+    object({ type: ranged, min: fraction, max: fraction, step: fraction }),
+  ]),
+);
+
+const modes: Schema<model.FormatModes[]> = array(
+  object({
+    format: string,
+    description: string,
+    flags: number,
+    sizes: array(
+      v.union([
+        object({ type: discrete, ...sides, intervals }),
+        object({ type: ranged, min: size, max: size, step: size, intervals }),
+      ]),
+    ),
+  }),
+);
+
+const rate = {
+  interval: nullable(fraction),
+  fps: nullable(number),
+  support: v.picklist(["adjustable", "fixed", "unsupported"]),
+  intervals,
+};
+const frameRate: Schema<model.FrameRate> = object(rate);
+const grantedRate: Schema<model.GrantedRate> = object({
+  ...rate,
+  requested: fraction,
+  exact: boolean,
+  reason: optional(string),
+});
+
+const selections: Schema<model.Selections> = object({
+  crop: rect,
+  cropDefault: rect,
+  cropBounds: rect,
+  nativeSize: rect,
+  compose: rect,
+  composeDefault: rect,
+  composeBounds: rect,
+  composePadded: rect,
+  canCrop: boolean,
+  canCompose: boolean,
+  pixelAspect: fraction,
+});
+
+const status = array(string);
+const ports = array(
+  object({ index: number, name: string, type: number, capabilities: number, standards: wide, status }),
+);
+const standard = object({ id: wide, name: string, interval: nullable(fraction), lines: number });
+const bt = v.record(string, v.union([number, fraction]));
+const timings: Schema<model.Timings> = object({
+  name: string,
+  ...sides,
+  interlaced: boolean,
+  interval: nullable(fraction),
+  bt,
+});
+const sensed = { standards: array(standard), timings: nullable(timings) };
+const source: Schema<model.Source> = object({
+  inputs: ports,
+  input: nullable(number),
+  outputs: ports,
+  output: nullable(number),
+  standard: nullable(standard),
+  ...sensed,
+});
+const signal: Schema<model.Signal> = object({ present: boolean, status, ...sensed });
+
+const controlValue = v.union([wide, string, bytes, array(wide), array(string), size]);
+const controls: Schema<model.Control[]> = array(
+  object({
+    id: number,
+    name: string,
+    label: string,
+    group: string,
+    type: string,
+    min: wide,
+    max: wide,
+    step: wide,
+    default: wide,
+    flags: number,
+    dims: array(number),
+    elements: number,
+    elementBytes: number,
+    menu: optional(array(object({ index: number, label: string }))),
+    value: nullable(controlValue),
+    blockedBy: optional(string),
+    error: optional(problem),
+  }),
+);
+
+const lease: Schema<model.Lease> = object({ name: string, expires: number });
+
+const parts = {
+  format: nullable(format),
+  frameRate,
+  streaming: nullable(object({ highQuality: boolean, extendedMode: number, buffers: number })),
+  modes,
+  selections,
+  source,
+  controls,
+  lease: nullable(lease),
+};
+const state: Schema<model.CameraState> = object(parts);
+const change: Schema<model.Change> = v.partial(object({ ...parts, refreshed: boolean, present: boolean, device }));
+
+const shared = {
+  format: string,
+  ...sides,
+  field: number,
+  timings: bt,
+  crop: rect,
+  compose: rect,
+  controls: v.record(string, controlValue),
+};
+const values = v.partial(
+  object({ ...shared, input: number, output: number, standard: wide, interval: fraction, fps: number }),
+);
+const settings: Schema<Settings> = v.partial(
+  object({ ...shared, input: number, output: number, standard: v.union([wide, string]), fps: string }),
+);
+const applied: Schema<ApplyResult> = object({
+  exact: boolean,
+  requested: values,
+  granted: values,
+  adjusted: array(object({ setting: string, reason: string })),
+  failed: array(problem),
+});
+
+export const resultSchemas = {
+  hello: object({ version: number, abi: string, host: string, readOnly: boolean }),
+  ping: nothing,
+  devices: array(device),
+  open: object({ handle: number, topic: string, device }),
+  close: nothing,
+  ioctl: bytes,
+  setParm: bytes,
+  frameRate,
+  setFrameRate: grantedRate,
+  intervals,
+  modes,
+  format: nullable(format),
+  tryFormat: format,
+  selections,
+  source,
+  listTimings: array(timings),
+  detect: signal,
+  controls,
+  setControl: applied,
+  resetControls: applied,
+  apply: applied,
+  settings,
+  state,
+  watch: nothing,
+  unwatch: nothing,
+  lease,
+  release: nothing,
+} satisfies Record<Method, v.GenericSchema>;
+
+export type Result<Name extends Method> = v.InferOutput<(typeof resultSchemas)[Name]>;
+
+export const eventSchemas = { devices: array(device), state, change };
+
+export type EventName = keyof typeof eventSchemas;
+export type EventData<Name extends EventName> = v.InferOutput<(typeof eventSchemas)[Name]>;
+
+/** A reply has an `id`; an event has a name. An error with no id is the agent's reason for closing. */
+export const agentMessage = object({
+  id: optional(number),
+  result: optional(v.unknown()),
+  error: optional(problem),
+  event: optional(string),
+  topic: optional(string),
+  data: optional(v.unknown()),
+});

@@ -1,0 +1,27 @@
+import type { Selections, Size } from "./model.ts";
+
+export interface Scaling {
+  /** Image pixels for each sample of the signal. */
+  horizontal: number;
+  vertical: number;
+  /** An image pixel's height over its width. */
+  pixelAspect: number;
+  /** The size at which the image looks right on a screen with square pixels. */
+  display: Size;
+}
+
+/** How a capture device scales its crop rectangle into the image. */
+export function scalingOf(image: Size, selections: Selections): Scaling {
+  const source = selections.crop ?? selections.cropDefault ?? image;
+  const target = selections.compose ?? image;
+  const horizontal = target.width / source.width || 1;
+  const vertical = target.height / source.height || 1;
+  const { numerator, denominator } = selections.pixelAspect;
+  const pixelAspect = ((numerator / denominator) * horizontal) / vertical;
+  return {
+    horizontal,
+    vertical,
+    pixelAspect,
+    display: { width: Math.round(image.width / pixelAspect), height: image.height },
+  };
+}
