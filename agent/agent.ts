@@ -1,0 +1,118 @@
+import type { Server } from "node:http";
+import { hostname } from "node:os";
+import { loadCodec } from "../codec-as/codec.ts";
+import { toProblem } from "../protocol/errors.ts";
+import type { DeviceInfo } from "../protocol/model.ts";
+import { Registry } from "./devices/registry.ts";
+import { chooseKernels } from "./kernel/choose.ts";
+import type { Kernel } from "./kernel/kernel.ts";
+import { guardedLog } from "./log.ts";
+import { Metrics } from "./metrics.ts";
+import { type ListenOptions, listenOn, makeServer } from "./server/listen.ts";
+import { mount } from "./server/mount.ts";
+import { Origins } from "./server/origins.ts";
+import { Sockets } from "./server/sockets.ts";
+import { Access } from "./session/access.ts";
+import { Allowlist } from "./session/allowlist.ts";
+import type { Services } from "./session/services.ts";
+import { defaultStateDir, prepareFolder } from "./state/files.ts";
+import { storedToken } from "./state/token.ts";
+import { loadTwinPorts } from "./state/twins.ts";
+import { within } from "./wait.ts";
+
+/** A USB request gives up after 5 s, so a call that takes longer than this is stuck. */
+const STALL_MS = 7000;
+const HEARTBEAT_MS = 15_000;
+/** On closing, changes under way get this long to finish. */
+const DRAIN_MS = 3000;
+
+export interface AgentOptions {
+  /** The default is generated once, and kept in the state folder. */
+  token?: string;
+  /** A second token that can look, and not change. */
+  viewToken?: string;
+  /** Let everyone in: for use behind a proxy that authenticates. */
+  noAuth?: boolean;
+  /** The default is $XDG_STATE_HOME/v4l2-remote. */
+  stateDir?: string;
+  /** Add simulated devices: always, or with "fallback" only where there are no real ones. */
+  demo?: boolean | "fallback";
+  /** Serve only these ids or paths. */
+  devices?: string[];
+  /** Other sites whose pages may connect, such as "https://lab.example". */
+  allowOrigins?: string[];
+  /** DNS names under which the agent is reached, beside the machine's own. */
+  allowHosts?: string[];
+  /** The default writes to standard error. */
+  log?: (line: string) => void;
+  /** @internal */
+  tuning?: { kernels?: Kernel[]; stallMs?: number; heartbeatMs?: number };
+}
+
+export interface Agent {
+  /** undefined with `noAuth`. */
+  readonly token: string | undefined;
+  devices(): Promise<DeviceInfo[]>;
+  /** Serves on a port of its own. Resolves to the page's address. */
+  listen(options?: ListenOptions): Promise<string>;
+  /** Serves under `path` of an existing server. Call it after the server has its own request listener. */
+  mount(server: Server, path: string): void;
+  /** Hangs up on all clients, lets changes under way finish, and lets go of every device. */
+  close(): Promise<void>;
+  /** @internal */
+  readonly services: Services;
+}
+
+export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
+  const { viewToken, stateDir = defaultStateDir(), tuning = {} } = options;
+  const origins = new Origins(options.allowOrigins ?? [], options.allowHosts ?? []);
+  const kernels = tuning.kernels ?? (await chooseKernels(options.demo ?? false));
+  await prepareFolder(stateDir);
+  const token = options.noAuth ? undefined : (options.token ?? (await storedToken(stateDir)));
+  const access = new Access(token, viewToken);
+  const log = guardedLog(options.log ?? ((line) => console.error(line)), [token ?? [], viewToken ?? []].flat());
+  const codec = await loadCodec(kernels[0]?.abi);
+  const registry = new Registry({
+    codec,
+    kernels,
+    stallMs: tuning.stallMs ?? STALL_MS,
+    twins: await loadTwinPorts(stateDir, log),
+    only: options.devices,
+    arrived() {},
+    failed: (error) => log(`cannot list devices: ${toProblem(error).message}`),
+  });
+  const services: Services = {
+    hostName: hostname(),
+    codec,
+    registry,
+    access,
+    allowlist: new Allowlist(codec),
+    log,
+    metrics: new Metrics(),
+  };
+  const sockets = new Sockets(services, tuning.heartbeatMs ?? HEARTBEAT_MS);
+  const undoings: (() => unknown)[] = [() => sockets.close()];
+  await registry.list();
+
+  return {
+    token,
+    services,
+    devices: () => registry.list(),
+    mount(server, path) {
+      undoings.push(mount(server, path, services, origins, sockets));
+    },
+    async listen(listenOptions = {}) {
+      const server = await makeServer(listenOptions);
+      mount(server, "/", services, origins, sockets);
+      const url = await listenOn(server, listenOptions);
+      origins.allowHost(new URL(url).hostname);
+      undoings.push(() => server.close().closeAllConnections());
+      return url;
+    },
+    async close() {
+      await Promise.all(undoings.splice(0).map((undo) => undo()));
+      await within(DRAIN_MS, Promise.allSettled(registry.plugs.map(({ queue }) => queue.run(async () => {}))));
+      registry.close();
+    },
+  };
+}

@@ -1,0 +1,163 @@
+// Each setting but the controls, in the order in which they are written: each can reset those after it.
+import { equal } from "../../protocol/equal.ts";
+import { invalid, V4l2Error } from "../../protocol/errors.ts";
+import { type Fraction, fpsOf, isKnown } from "../../protocol/fraction.ts";
+import { type BtTimings, type Format, narrow, type Queue, type Rect } from "../../protocol/model.ts";
+import { pickByName } from "../../protocol/names.ts";
+import { describeRate, nearestInterval, parseRate, sameRate } from "../../protocol/rate.ts";
+import type { Settings, Values } from "../../protocol/settings.ts";
+import { negotiateFormat, readFormat, resolveFormat } from "../camera/formats.ts";
+import { listIntervals } from "../camera/modes.ts";
+import { readFrameRate, readParm, writeInterval } from "../camera/parm.ts";
+import { type Area, noSuchArea, readSelection, writeSelection } from "../camera/selections.ts";
+import { listPorts, listStandards, readPort, readStandardId, type Side } from "../camera/source.ts";
+import { readTimings, resolveTimings, writeTimings } from "../camera/timings.ts";
+import type { VideoFile } from "../devices/video-file.ts";
+
+export interface Target {
+  file: VideoFile;
+  queue: Queue;
+}
+
+export interface Aspect<Value = unknown> {
+  name: keyof Settings;
+  /** Changing it changes what the later ones can be. */
+  isSource?: boolean;
+  /** What the settings ask for, in the device's terms; undefined if they do not mention it. */
+  resolve(target: Target, settings: Settings): Promise<Value | undefined>;
+  read(target: Target): Promise<Value | undefined>;
+  write(target: Target, value: Value): Promise<unknown>;
+  /** What a write would grant, given what the earlier ones would; undefined if only a write can tell. */
+  predict(target: Target, wanted: Value, earlier: Values): Promise<Value | undefined>;
+  /** Whether `granted` is what was asked for, where that is looser than being equal. */
+  satisfies?(wanted: Value, granted: Value): boolean;
+  report(value: Value): Values;
+  show(value: Value): string;
+}
+
+/** Whether everything that `wanted` gives is the same in `actual`. */
+export function isMet(wanted: unknown, actual: unknown): boolean {
+  return typeof wanted === "object" && typeof actual === "object"
+    ? equal({ ...actual, ...wanted }, actual)
+    : wanted === actual;
+}
+
+const asAsked = async <Value>(_: Target, wanted: Value) => wanted;
+
+const port = (side: Side): Aspect<number> => ({
+  name: side,
+  isSource: true,
+  async resolve({ file }, { [side]: wanted }) {
+    if (wanted === undefined) return undefined;
+    const ports = await listPorts(file, side);
+    if (typeof wanted === "string") return pickByName(side, wanted, ports, ({ name }) => name).index;
+    if (ports.some(({ index }) => index === wanted)) return wanted;
+    const choices = ports.map(({ index, name }) => `${index} (${name})`).join(", ") || "none";
+    throw new V4l2Error("NOT_FOUND", `There is no ${side} ${wanted}. The device lists ${choices}.`);
+  },
+  read: ({ file }) => readPort(file, side),
+  write: ({ file }, value) => file.call(side === "input" ? "VIDIOC_S_INPUT" : "VIDIOC_S_OUTPUT", { value }),
+  predict: asAsked,
+  report: (index) => ({ [side]: index }),
+  show: String,
+});
+
+const standard: Aspect<bigint> = {
+  name: "standard",
+  isSource: true,
+  async resolve({ file }, { standard: wanted }) {
+    if (typeof wanted === "string")
+      return BigInt(pickByName("standard", wanted, await listStandards(file), ({ name }) => name).id);
+    if (typeof wanted === "number" && !Number.isSafeInteger(wanted))
+      throw invalid(`A standard is a name or an id, not ${wanted}.`);
+    return wanted === undefined ? undefined : BigInt(wanted);
+  },
+  read: ({ file }) => readStandardId(file),
+  write: ({ file }, value) => file.call("VIDIOC_S_STD", { value }),
+  predict: asAsked,
+  // An id is a set of variants, from which the driver picks.
+  satisfies: (wanted, granted) => (wanted & granted) !== 0n,
+  report: (id) => ({ standard: narrow(id) }),
+  show: (id) => `0x${id.toString(16)}`,
+};
+
+const timings: Aspect<BtTimings> = {
+  name: "timings",
+  isSource: true,
+  resolve: async ({ file }, { timings: wanted }) => (wanted === undefined ? undefined : resolveTimings(file, wanted)),
+  read: async ({ file }) => (await readTimings(file))?.bt,
+  write: ({ file }, bt) => writeTimings(file, bt),
+  predict: asAsked,
+  report: (bt) => ({ timings: bt }),
+  show: ({ width, height, pixelclock }) => `${width}x${height} with a pixel clock of ${pixelclock} Hz`,
+};
+
+const format: Aspect<Partial<Format>> = {
+  name: "format",
+  async resolve({ file, queue }, settings) {
+    const request = await resolveFormat(file, queue, settings);
+    return Object.keys(request).length ? request : undefined;
+  },
+  read: async ({ file, queue }) => (await readFormat(file, queue)) ?? undefined,
+  write: ({ file, queue }, changes) => negotiateFormat(file, queue, "VIDIOC_S_FMT", changes),
+  predict: ({ file, queue }, changes) => negotiateFormat(file, queue, "VIDIOC_TRY_FMT", changes),
+  // Field 0 is V4L2_FIELD_ANY.
+  satisfies: ({ field, ...wanted }, granted) => isMet(wanted, granted) && (!field || field === granted.field),
+  report: ({ format, width, height, field }) => ({ format, width, height, field }),
+  show: ({ format, width, height, field }) =>
+    [
+      format?.trim(),
+      (width ?? height) !== undefined && `${width ?? "any"}x${height ?? "any"}`,
+      (field ?? 0) > 1 && `field ${field}`,
+    ]
+      .filter(Boolean)
+      .join(" "),
+};
+
+const area = (name: Area): Aspect<Rect> => ({
+  name,
+  async resolve({ file, queue }, { [name]: wanted }) {
+    if (wanted === undefined) return undefined;
+    const current = await readSelection(file, queue, name);
+    if (wanted === "default") return current && readSelection(file, queue, `${name}Default`);
+    if (!current) throw noSuchArea(file, name);
+    return { ...current, ...wanted };
+  },
+  read: ({ file, queue }) => readSelection(file, queue, name),
+  write: ({ file, queue }, rect) => writeSelection(file, queue, name, rect),
+  predict: async () => undefined,
+  report: (rect) => ({ [name]: rect }),
+  show: ({ left, top, width, height }) => `${width}x${height} at ${left},${top}`,
+});
+
+export const rateAspect: Aspect<Fraction> = {
+  name: "fps",
+  resolve: async (_, { fps }) => (fps === undefined ? undefined : parseRate(fps)),
+  async read({ file, queue }) {
+    const interval = (await readParm(file, queue))?.timeperframe;
+    return isKnown(interval) ? interval : undefined;
+  },
+  write: ({ file, queue }, interval) => writeInterval(file, queue, interval),
+  async predict({ file, queue }, wanted, { format, width, height }) {
+    const current = await readFrameRate(file, queue);
+    const choices =
+      format && width && height ? await listIntervals(file, format, { width, height }) : current.intervals;
+    if (choices.length === 0) return current.support === "fixed" ? (current.interval ?? undefined) : undefined;
+    return isKnown(wanted) ? nearestInterval(choices, wanted) : undefined;
+  },
+  // A zero interval leaves the choice to the driver.
+  satisfies: (wanted, granted) => !isKnown(wanted) || sameRate(wanted, granted),
+  report: (interval) => ({ interval, fps: fpsOf(interval) ?? 0 }),
+  show: describeRate,
+};
+
+export const ASPECTS: Aspect[] = [
+  port("input"),
+  port("output"),
+  standard,
+  timings,
+  format,
+  area("crop"),
+  area("compose"),
+  rateAspect,
+];

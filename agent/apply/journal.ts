@@ -1,0 +1,76 @@
+import { equal } from "../../protocol/equal.ts";
+import type { Control } from "../../protocol/model.ts";
+import { writeValue } from "../camera/control-io.ts";
+import { listControls, readControl } from "../camera/controls.ts";
+import { isSetting } from "../camera/state.ts";
+import type { VideoFile } from "../devices/video-file.ts";
+import { ASPECTS, type Aspect, isMet, type Target } from "./aspects.ts";
+
+/** One thing as it was. `restore` puts it back unless it is back already; `isBack` checks. */
+export interface Entry {
+  name: string;
+  restore(): Promise<unknown>;
+  isBack(): Promise<boolean>;
+}
+
+async function aspectEntry(target: Target, aspect: Aspect): Promise<Entry[]> {
+  const before = await aspect.read(target);
+  if (before === undefined) return [];
+  const isBack = async () => {
+    const now = await aspect.read(target);
+    return (
+      isMet(before, now) || (aspect.name === "fps" && now !== undefined && aspect.satisfies?.(before, now) === true)
+    );
+  };
+  return [{ name: aspect.name, isBack, restore: async () => (await isBack()) || aspect.write(target, before) }];
+}
+
+export function controlEntry(file: VideoFile, control: Control): Entry {
+  const { id, name, value } = control;
+  const isBack = async () => equal((await readControl(file, id)).value, value);
+  return { name, isBack, restore: async () => value === null || (await isBack()) || writeValue(file, control, value) };
+}
+
+/** What it takes to put a device back as it was before an apply. */
+export class Journal {
+  #steps: Entry[] = [];
+  #controlSteps: Entry[] = [];
+  #baseline?: Entry[];
+
+  constructor(private readonly target: Target) {}
+
+  /** Writing one aspect can reset the others, and controls too, so all are noted before the first is written. */
+  async beforeAspect(aspect: Aspect): Promise<void> {
+    if (!this.#baseline) {
+      const baseline = [];
+      for (const each of aspect.name === "fps" ? [aspect] : ASPECTS)
+        baseline.push(...(await aspectEntry(this.target, each)));
+      const controls = aspect.name === "fps" ? [] : (await listControls(this.target.file)).filter(isSetting);
+      this.#baseline = [...baseline, ...controls.map((control) => controlEntry(this.target.file, control))];
+    }
+    // Some belong to the input that is selected now, so they are undone before it is.
+    this.#steps.push(...(await aspectEntry(this.target, aspect)));
+  }
+
+  beforeControl(entry: Entry): void {
+    this.#steps.push(entry);
+    this.#controlSteps.push(entry);
+  }
+
+  /** Undoes everything, and returns the names of what is still not as it was. */
+  async rollBack(): Promise<string[]> {
+    const baseline = this.#baseline ?? [];
+    // A crop can move the format that was just put back, so the baseline gets two passes.
+    for (const entry of [...this.#steps.toReversed(), ...baseline, ...baseline]) {
+      // A failure here shows in the check below, and the rest may still succeed.
+      await entry.restore().catch(() => {});
+    }
+    const lost: string[] = [];
+    // Of several entries for one thing, the earliest says how it was.
+    const earliest = new Map([...baseline, ...this.#controlSteps].reverse().map((entry) => [entry.name, entry]));
+    for (const entry of [...earliest.values()].reverse()) {
+      if (!(await entry.isBack().catch(() => false))) lost.push(entry.name);
+    }
+    return lost;
+  }
+}

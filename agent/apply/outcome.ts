@@ -1,0 +1,53 @@
+import { fromProblem, hasCode, type Problem, toProblem, V4l2Error } from "../../protocol/errors.ts";
+import type { ApplyOptions, ApplyResult, Values } from "../../protocol/settings.ts";
+
+function merge(into: Values, { controls, ...rest }: Values): void {
+  Object.assign(into, rest);
+  if (controls) into.controls = { ...into.controls, ...controls };
+}
+
+/** Collects what an apply asked for and got. */
+export class Outcome {
+  readonly requested: Values = {};
+  readonly granted: Values = {};
+  #adjusted: ApplyResult["adjusted"] = [];
+  #failed: Problem[] = [];
+
+  constructor(readonly options: ApplyOptions) {}
+
+  request(values: Values): void {
+    merge(this.requested, values);
+  }
+
+  grant(values: Values): void {
+    merge(this.granted, values);
+  }
+
+  adjust(setting: string, reason: string): void {
+    this.#adjusted.push({ setting, reason });
+  }
+
+  /** Runs one setting's step. Its failure ends the apply or, in a partial one, is noted. */
+  async attempt<Value>(setting: string, step: () => Promise<Value>): Promise<Value | undefined> {
+    try {
+      return await step();
+    } catch (error) {
+      const problem = { ...toProblem(error), setting };
+      if (!this.options.partial || hasCode(error, "DEVICE_GONE")) throw fromProblem(problem);
+      this.#failed.push(problem);
+      return undefined;
+    }
+  }
+
+  /** In strict mode, throws if anything has been adjusted so far. */
+  enforce(): void {
+    const [first] = this.#adjusted;
+    if (!this.options.strict || !first) return;
+    throw new V4l2Error("ADJUSTED", this.#adjusted.map(({ reason }) => reason).join(" "), { setting: first.setting });
+  }
+
+  result(): ApplyResult {
+    const exact = this.#adjusted.length + this.#failed.length === 0;
+    return { exact, requested: this.requested, granted: this.granted, adjusted: this.#adjusted, failed: this.#failed };
+  }
+}

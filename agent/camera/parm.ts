@@ -1,0 +1,103 @@
+import { Cap, Mode } from "../../codec-as/constants.ts";
+import type { Structs } from "../../codec-as/generated/structs.ts";
+import { invalid } from "../../protocol/errors.ts";
+import { compareFractions, type Fraction, fpsOf, isKnown } from "../../protocol/fraction.ts";
+import type { FrameRate, IntervalChoice, Queue, Streaming } from "../../protocol/model.ts";
+import { intervalToSend } from "../../protocol/rate.ts";
+import type { PARM_FIELDS } from "../../protocol/requests.ts";
+import { hasErrno } from "../devices/errno.ts";
+import type { VideoFile } from "../devices/video-file.ts";
+import { readFormat } from "./formats.ts";
+import { listIntervals } from "./modes.ts";
+
+type RawParm = Structs["v4l2_streamparm"];
+
+/** v4l2_captureparm and v4l2_outputparm, which differ only in two names. */
+export interface Parm {
+  capability: number;
+  mode: number;
+  timeperframe: Fraction;
+  extendedmode: number;
+  buffers: number;
+}
+
+export function fromRawParm({ type, capture, output }: RawParm): Parm {
+  const arm = capture ?? output;
+  if (!arm) throw invalid(`Buffer type ${type} is not video capture or output, so it has no streaming parameters.`);
+  const [mode, buffers] =
+    "capturemode" in arm ? [arm.capturemode, arm.readbuffers] : [arm.outputmode, arm.writebuffers];
+  return { capability: arm.capability, mode, timeperframe: arm.timeperframe, extendedmode: arm.extendedmode, buffers };
+}
+
+export const queueOfParm = (parm: RawParm): Queue => (parm.output ? "output" : "capture");
+
+function toRawParm(type: number, queue: Queue, { mode, buffers, ...shared }: Parm): RawParm {
+  return queue === "capture"
+    ? { type, capture: { ...shared, capturemode: mode, readbuffers: buffers } }
+    : { type, output: { ...shared, outputmode: mode, writebuffers: buffers } };
+}
+
+/** undefined where the driver has no streaming parameters. */
+export async function readParm(file: VideoFile, queue: Queue): Promise<Parm | undefined> {
+  const raw = await file.optional("VIDIOC_G_PARM", { type: file.bufferType(queue) });
+  return raw && fromRawParm(raw);
+}
+
+/** Sets the named fields of `given`, and keeps the rest as the driver has them now. */
+export async function mergeParm(
+  file: VideoFile,
+  given: RawParm,
+  fields: (typeof PARM_FIELDS)[number][],
+): Promise<RawParm> {
+  const wanted = fromRawParm(given);
+  const changes = Object.fromEntries(fields.map((field) => [field, wanted[field]]));
+  const current = fromRawParm(await file.call("VIDIOC_G_PARM", { type: given.type }));
+  return file.call("VIDIOC_S_PARM", toRawParm(given.type, queueOfParm(given), { ...current, ...changes }));
+}
+
+export function streamingOf(parm: Parm | undefined): Streaming | null {
+  return parm
+    ? { highQuality: (parm.mode & Mode.HIGHQUALITY) !== 0, extendedMode: parm.extendedmode, buffers: parm.buffers }
+    : null;
+}
+
+async function currentIntervals(file: VideoFile, queue: Queue): Promise<IntervalChoice[]> {
+  const format = await readFormat(file, queue);
+  return format ? listIntervals(file, format.format, format) : [];
+}
+
+/** Some drivers set the TIMEPERFRAME flag and answer S_PARM with ENOTTY. */
+async function hasSetParm(file: VideoFile, queue: Queue, current: Parm, intervals: IntervalChoice[]): Promise<boolean> {
+  // The core refuses buffer type 0 before any driver sees it. An output that shares its driver with a camera gets past
+  // that, so one that lists no rates is given its own values back, once; no sensor is there to be disturbed.
+  const isBareOutput = file.info.kind === "output" && intervals.length === 0;
+  const probe = isBareOutput ? toRawParm(file.bufferType(queue), queue, current) : { type: 0 };
+  file.owner.hasSetParm[queue] ??= await file.implements("VIDIOC_S_PARM", probe);
+  return file.owner.hasSetParm[queue];
+}
+
+export async function readFrameRate(file: VideoFile, queue: Queue): Promise<FrameRate> {
+  const parm = await readParm(file, queue);
+  const intervals = await currentIntervals(file, queue);
+  if (!parm) return { interval: null, fps: null, support: "unsupported", intervals };
+  const hasChoice = intervals.length !== 1 || intervals[0]?.type !== "discrete";
+  const isAdjustable =
+    parm.capability & Cap.TIMEPERFRAME && hasChoice && (await hasSetParm(file, queue, parm, intervals));
+  const interval = isKnown(parm.timeperframe) ? parm.timeperframe : null;
+  return { interval, fps: fpsOf(interval), support: isAdjustable ? "adjustable" : "fixed", intervals };
+}
+
+/** Asks for an interval, in the device's own terms where it lists one that matches. A fixed rate is left as it is. */
+export async function writeInterval(file: VideoFile, queue: Queue, wanted: Fraction): Promise<void> {
+  const type = file.bufferType(queue);
+  const current = fromRawParm(await file.call("VIDIOC_G_PARM", { type }));
+  if (!(current.capability & Cap.TIMEPERFRAME)) return;
+  const timeperframe = intervalToSend(await currentIntervals(file, queue), wanted);
+  if (isKnown(current.timeperframe) && compareFractions(current.timeperframe, timeperframe) === 0) return;
+  try {
+    await file.call("VIDIOC_S_PARM", toRawParm(type, queue, { ...current, timeperframe }));
+  } catch (error) {
+    if (!hasErrno(error, ["ENOTTY"])) throw error;
+    file.owner.hasSetParm[queue] = false;
+  }
+}

@@ -1,0 +1,76 @@
+import { CtrlFlag } from "../../codec-as/constants.ts";
+import type { CameraState, Control, Queue } from "../../protocol/model.ts";
+import { rateText } from "../../protocol/rate.ts";
+import type { Settings } from "../../protocol/settings.ts";
+import type { VideoFile } from "../devices/video-file.ts";
+import { isAction, listControls } from "./controls.ts";
+import { readFormat } from "./formats.ts";
+import { listModes } from "./modes.ts";
+import { readFrameRate, readParm, streamingOf } from "./parm.ts";
+import { readSelections } from "./selections.ts";
+import { readSource } from "./source.ts";
+
+export type DriverState = Omit<CameraState, "lease">;
+
+/** The parts that follow from one another: source, format, areas and rate. */
+export async function readGeometry(file: VideoFile, queue: Queue): Promise<Omit<DriverState, "modes" | "controls">> {
+  return {
+    source: await readSource(file),
+    format: await readFormat(file, queue),
+    selections: await readSelections(file, queue),
+    frameRate: await readFrameRate(file, queue),
+    streaming: streamingOf(await readParm(file, queue)),
+  };
+}
+
+export async function readState(file: VideoFile, queue: Queue): Promise<DriverState> {
+  return {
+    ...(await readGeometry(file, queue)),
+    modes: await listModes(file, queue),
+    controls: await listControls(file),
+  };
+}
+
+/** Whether its value is something that a user chose, and could choose again. */
+export function isSetting(control: Control): boolean {
+  const isLive = control.flags & CtrlFlag.VOLATILE && !(control.flags & CtrlFlag.EXECUTE_ON_WRITE);
+  return (
+    control.value !== null &&
+    !isAction(control) &&
+    !isLive &&
+    !control.blockedBy &&
+    !(control.flags & (CtrlFlag.READ_ONLY | CtrlFlag.INACTIVE))
+  );
+}
+
+/** Everything that `apply` can set, as it is now. `keyOf` names each control. */
+export async function readSettings(
+  file: VideoFile,
+  queue: Queue,
+  keyOf = (control: Control) => control.name,
+): Promise<Settings> {
+  const { source, format, selections, frameRate } = await readGeometry(file, queue);
+  const { standard } = source;
+  const controls: NonNullable<Settings["controls"]> = {};
+  const all = await listControls(file);
+  for (const control of all.filter(isSetting)) {
+    // Two controls can share a name, which then means the first.
+    const isShadowed = all.find((other) => keyOf(other) === keyOf(control)) !== control;
+    if (control.value !== null) controls[isShadowed ? control.id : keyOf(control)] = control.value;
+  }
+  const settings = {
+    input: source.inputs.length > 1 ? source.input : null,
+    output: source.outputs.length > 1 ? source.output : null,
+    standard: source.standards.some(({ id }) => id === standard?.id) ? standard?.name : standard?.id,
+    timings: source.timings?.bt,
+    format: format?.format,
+    width: format?.width,
+    height: format?.height,
+    field: format?.field,
+    crop: selections.canCrop ? selections.crop : null,
+    compose: selections.canCompose ? selections.compose : null,
+    fps: frameRate.support === "adjustable" && frameRate.interval ? rateText(frameRate.interval) : null,
+    controls,
+  };
+  return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== null && value !== undefined));
+}

@@ -1,0 +1,109 @@
+import type { Device } from "./device.ts";
+import type { Plug } from "./plug.ts";
+import { VideoFile } from "./video-file.ts";
+import { Watcher } from "./watcher.ts";
+
+/** Calls come in bursts, and opening a USB camera wakes it, so a descriptor outlives a read by this much. */
+const LINGER_MS = 100;
+
+export type Job<Value> = (file: VideoFile) => Promise<Value>;
+
+export interface WriteOptions {
+  /** Who writes, for the lease. */
+  client?: object;
+  mergeKey?: string;
+}
+
+/** Runs jobs on a device, and decides which descriptor each gets and how long that lives. */
+export class DeviceContext {
+  readonly watcher = new Watcher(this);
+  users = 0;
+  #kept?: { file: VideoFile; plug: Plug; losses: number };
+  #reading = false;
+  #linger = setTimeout(() => this.#tidy(), LINGER_MS).unref();
+
+  /**
+   * @param topic Names this context in change events.
+   * @param isPrivate The device's state lives in the descriptor, so one serves for everything and stays open.
+   */
+  constructor(
+    readonly device: Device,
+    readonly topic: string,
+    private readonly isPrivate: boolean,
+  ) {}
+
+  async read<Value>(job: Job<Value>, mergeKey?: string): Promise<Value> {
+    const plug = this.device.requirePlug();
+    return plug.run(() => this.#withKept(plug, job), { mergeKey });
+  }
+
+  async write<Value>(job: Job<Value>, { client, mergeKey }: WriteOptions = {}): Promise<Value> {
+    const plug = this.device.requirePlug();
+    this.device.lease.check(client);
+    const work = async () => {
+      // Someone may have taken the lease while this waited.
+      this.device.lease.check(client);
+      try {
+        return await (this.isPrivate ? this.#withKept(plug, job) : this.#withFresh(plug, job));
+      } finally {
+        this.watcher.refresh();
+      }
+    };
+    return plug.run(work, { writes: true, mergeKey });
+  }
+
+  /** uvcvideo makes a descriptor that has set anything the owner, and locks other programs out until it closes. */
+  async #withFresh<Value>(plug: Plug, job: Job<Value>): Promise<Value> {
+    const file = new VideoFile(plug, await plug.open());
+    try {
+      return await job(file);
+    } finally {
+      await file.kernelFile.close();
+      this.rest();
+    }
+  }
+
+  async #withKept<Value>(plug: Plug, job: Job<Value>): Promise<Value> {
+    if (this.#kept && this.#isDead(this.#kept)) await this.#drop();
+    this.#reading = true;
+    try {
+      this.#kept ??= { file: new VideoFile(plug, await plug.open()), plug, losses: plug.losses };
+      return await job(this.#kept.file);
+    } finally {
+      this.#reading = false;
+      // A descriptor on a dead node makes the camera come back under another number.
+      if (this.#kept && (this.users === 0 || this.#isDead(this.#kept))) await this.#drop();
+      this.rest();
+    }
+  }
+
+  #isDead({ plug, losses }: { plug: Plug; losses: number }): boolean {
+    return plug !== this.device.plug || losses !== plug.losses;
+  }
+
+  /** Lets go of the descriptor soon, unless something still needs it. */
+  rest(): void {
+    this.#linger.refresh();
+  }
+
+  #tidy(): void {
+    if (!this.#kept || this.#reading) return;
+    const isNeeded = this.users > 0 && (this.isPrivate || this.watcher.active);
+    if (!isNeeded || this.#isDead(this.#kept)) void this.#drop();
+  }
+
+  async #drop(): Promise<void> {
+    const file = this.#kept?.file;
+    this.#kept = undefined;
+    await file?.kernelFile.close();
+  }
+
+  unplugged(): void {
+    this.watcher.unplugged();
+    this.#tidy();
+  }
+
+  close(): void {
+    this.#tidy();
+  }
+}

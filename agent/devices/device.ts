@@ -1,0 +1,71 @@
+import { V4l2Error } from "../../protocol/errors.ts";
+import type { DeviceInfo } from "../../protocol/model.ts";
+import { DeviceContext } from "./context.ts";
+import { LeaseSlot } from "./lease.ts";
+import type { Plug } from "./plug.ts";
+
+/** One piece of hardware, under its stable id. Handles, watchers and leases stay with it across a replug. */
+export class Device {
+  readonly lease = new LeaseSlot(() => {
+    for (const { watcher } of this.#contexts) watcher.announce({ lease: this.lease.current });
+  });
+  #contexts = new Set<DeviceContext>();
+  #plug?: Plug;
+  #last: Plug;
+  #serial = 0;
+
+  /** @param unused Called when it is unplugged and nobody has it open. */
+  constructor(
+    plug: Plug,
+    private readonly unused: () => void,
+  ) {
+    this.#plug = this.#last = plug;
+  }
+
+  /** As last seen. */
+  get info(): DeviceInfo {
+    return this.#last.info;
+  }
+
+  get plug(): Plug | undefined {
+    return this.#plug;
+  }
+
+  requirePlug(): Plug {
+    if (this.#plug) return this.#plug;
+    throw new V4l2Error("DEVICE_GONE", `${this.info.name} (${this.info.id}) is unplugged. Plug it in again.`);
+  }
+
+  attach(plug: Plug): void {
+    this.#plug = this.#last = plug;
+  }
+
+  /** It has been plugged in and has answered. */
+  ready(): void {
+    for (const { watcher } of this.#contexts) watcher.refresh();
+  }
+
+  detach(): void {
+    this.#plug = undefined;
+    for (const context of this.#contexts) context.unplugged();
+    if (this.#contexts.size === 0) this.unused();
+  }
+
+  /** A memory-to-memory device keeps its state per descriptor, so each user gets a context of their own. */
+  acquire(): DeviceContext {
+    const isPrivate = this.info.kind === "codec";
+    const [shared] = isPrivate ? [] : this.#contexts;
+    const context =
+      shared ?? new DeviceContext(this, isPrivate ? `${this.info.id}#${++this.#serial}` : this.info.id, isPrivate);
+    this.#contexts.add(context);
+    context.users++;
+    return context;
+  }
+
+  release(context: DeviceContext): void {
+    if (--context.users > 0) return;
+    this.#contexts.delete(context);
+    context.close();
+    if (!this.#plug && this.#contexts.size === 0) this.unused();
+  }
+}

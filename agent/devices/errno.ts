@@ -1,0 +1,63 @@
+import { type ErrorCode, V4l2Error } from "../../protocol/errors.ts";
+import type { Holder } from "../kernel/kernel.ts";
+
+type Explanation = [ErrorCode, string];
+
+const GONE: Explanation = ["DEVICE_GONE", "it is unplugged. Plug it in again"];
+const DENIED: Explanation = [
+  "PERMISSION_DENIED",
+  "the agent's user has no permission. Add that user to the video group (sudo usermod -aG video USER), then log in again and restart the agent",
+];
+const USB_FAULT: Explanation = [
+  "KERNEL",
+  "the device failed the request. If that goes on, check its cable and power, and replug it",
+];
+
+/** By "call errno", or by errno alone. */
+const EXPLANATIONS: Record<string, Explanation> = {
+  "open EACCES": DENIED,
+  "open EPERM": ["PERMISSION_DENIED", "a sandbox forbids it. Allow the device in the agent's container or service"],
+  "open EBUSY": ["BUSY", "it did not wake from USB suspend, so try again, or its driver allows only one program"],
+  "open ENOENT": GONE,
+  "open ENXIO": GONE,
+  "VIDIOC_G_PARM EINVAL": ["UNSUPPORTED", "the driver has no streaming parameters for this buffer type"],
+  "VIDIOC_G_FMT EINVAL": [
+    "NO_FORMAT",
+    "it has no format of this type yet. A loopback device gets one when its producer starts",
+  ],
+  ENODEV: GONE,
+  ENOTTY: ["UNSUPPORTED", "the driver does not implement this call"],
+  ENODATA: ["UNSUPPORTED", "the call does not apply to the current input or output. Select another"],
+  EBUSY: ["BUSY", "the device is in use"],
+  EINVAL: ["KERNEL", "the driver does not accept these values. Choose from what it lists"],
+  ERANGE: ["KERNEL", "a value is out of range. Choose from what the device lists"],
+  EACCES: ["KERNEL", "the device does not allow this in its present state"],
+  ENOLINK: ["NO_SIGNAL", "there is no signal. Check the source and its cable"],
+  ENOLCK: ["NO_SIGNAL", "the signal is unstable. Check the source and its cable"],
+  ETIMEDOUT: ["TIMEOUT", "the device did not answer its driver. Replug it if that goes on"],
+  EIO: USB_FAULT,
+  EPIPE: USB_FAULT,
+  EPROTO: USB_FAULT,
+};
+
+export function kernelError(path: string, call: string, errno: string): V4l2Error {
+  const [code, why] = EXPLANATIONS[`${call} ${errno}`] ??
+    EXPLANATIONS[errno] ?? ["KERNEL", "see the kernel's log (dmesg)"];
+  return new V4l2Error(code, `${call} on ${path} failed (${errno}): ${why}.`, { errno });
+}
+
+export function hasErrno(error: unknown, errnos: readonly string[]): error is V4l2Error {
+  return error instanceof V4l2Error && errnos.includes(error.errno ?? "");
+}
+
+/** Adds to a BUSY error who holds the device. */
+export function nameHolders(busy: V4l2Error, holders: Holder[]): V4l2Error {
+  const streaming = holders.filter((holder) => holder.streaming);
+  const names = (streaming.length ? streaming : holders)
+    .map(({ command, pid }) => `${command} (pid ${pid})`)
+    .join(", ");
+  const who = names
+    ? `It is held by ${names}; stop that program, or make the change there.`
+    : "No program that the agent can see holds it; sudo fuser -v on the node shows those of other users.";
+  return new V4l2Error("BUSY", `${busy.message} ${who}`, busy);
+}

@@ -1,0 +1,92 @@
+import type { Codec } from "../../codec-as/codec.ts";
+import { hasCode, type Problem, toProblem } from "../../protocol/errors.ts";
+import type { DeviceInfo } from "../../protocol/model.ts";
+import { ErrnoError, type Kernel, type KernelFile, type VideoNode } from "../kernel/kernel.ts";
+import { probedInfo, unprobedInfo } from "./describe.ts";
+import { kernelError, nameHolders } from "./errno.ts";
+import { DeviceQueue, type JobOptions } from "./queue.ts";
+import { type ControlKey, type FileOwner, VideoFile } from "./video-file.ts";
+
+export interface PlugOptions {
+  codec: Codec;
+  stallMs: number;
+  /** The kernel has said that a device is gone. */
+  vanished(): void;
+}
+
+function firstProblem({ path, impostor }: VideoNode): Problem {
+  if (!impostor) return { code: "TIMEOUT", message: `${path} has not answered yet. Replug it if that goes on.` };
+  const cause = "That happens when a program writes to the path while the camera is away";
+  return {
+    code: "NOT_A_CAMERA",
+    message: `${path} is ${impostor}, not a V4L2 device. ${cause}: delete it, and replug the camera.`,
+  };
+}
+
+/** A device from plugging in to unplugging. Work queued here can never reach a later one. */
+export class Plug implements FileOwner {
+  readonly codec: Codec;
+  readonly queue: DeviceQueue;
+  info: DeviceInfo;
+  controlKeys?: ControlKey[];
+  readonly hasSetParm: FileOwner["hasSetParm"] = {};
+  /** Counts ENODEV replies; descriptors from before one are dead. */
+  losses = 0;
+  #probe?: Promise<void>;
+
+  constructor(
+    id: string,
+    readonly node: VideoNode,
+    readonly kernel: Kernel,
+    private readonly options: PlugOptions,
+  ) {
+    this.codec = options.codec;
+    this.queue = new DeviceQueue(node.path, options.stallMs);
+    this.info = unprobedInfo(id, node, kernel.simulated, firstProblem(node));
+  }
+
+  progress(errno?: string): void {
+    this.queue.progress();
+    if (errno !== "ENODEV") return;
+    this.losses++;
+    this.options.vanished();
+  }
+
+  async open(): Promise<KernelFile> {
+    try {
+      const file = await this.kernel.open(this.node);
+      this.progress();
+      return file;
+    } catch (error) {
+      throw error instanceof ErrnoError ? kernelError(this.node.path, "open", error.errno) : error;
+    }
+  }
+
+  run<Value>(work: () => Promise<Value>, options?: JobOptions): Promise<Value> {
+    return this.queue.run(work, options).catch(async (error) => {
+      throw hasCode(error, "BUSY") ? nameHolders(error, await this.kernel.holders(this.node)) : error;
+    });
+  }
+
+  /** Asks what the device is, unless it has told already. Permissions often arrive a moment after the node. */
+  probe(): Promise<void> {
+    if (!this.info.problem || this.node.impostor) return Promise.resolve();
+    this.#probe ??= this.run(() => this.#queryCapabilities())
+      .catch((error) => {
+        this.info = { ...this.info, problem: toProblem(error) };
+      })
+      .finally(() => {
+        this.#probe = undefined;
+      });
+    return this.#probe;
+  }
+
+  async #queryCapabilities(): Promise<void> {
+    const file = new VideoFile(this, await this.open());
+    try {
+      this.info = probedInfo(this.info, await file.call("VIDIOC_QUERYCAP", {}));
+    } finally {
+      await file.kernelFile.close();
+    }
+  }
+}

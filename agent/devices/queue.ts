@@ -1,0 +1,93 @@
+import { V4l2Error } from "../../protocol/errors.ts";
+
+/** While a device hangs, a new call waits this long for it to come back. */
+const GRACE_MS = 1000;
+
+export interface JobOptions {
+  writes?: boolean;
+  /** A waiting job with the same key is superseded, and shares this one's result. */
+  mergeKey?: string;
+}
+
+interface Job extends JobOptions {
+  work(): Promise<unknown>;
+  callers: { resolve(value: unknown): void; reject(error: unknown): void }[];
+}
+
+/** Runs one device's jobs one at a time, in order, and tells callers when the device stops answering. */
+export class DeviceQueue {
+  #waiting: Job[] = [];
+  #running?: Job;
+  #stalled = false;
+  #watchdog?: NodeJS.Timeout;
+  #grace?: NodeJS.Timeout;
+
+  /** @param stallMs How long one system call may take. */
+  constructor(
+    private readonly path: string,
+    private readonly stallMs: number,
+  ) {}
+
+  get stalled(): boolean {
+    return this.#stalled;
+  }
+
+  run<Value>(work: () => Promise<Value>, options: JobOptions = {}): Promise<Value> {
+    return new Promise((resolve, reject) => {
+      const callers = [...this.#supersede(options.mergeKey), { resolve, reject }];
+      this.#waiting.push({ ...options, work, callers });
+      if (!this.#running) void this.#drain();
+      else if (this.#stalled) this.#grace ??= setTimeout(() => this.#refuseWaiting(), GRACE_MS);
+    });
+  }
+
+  progress(): void {
+    this.#stalled = false;
+    this.#watchdog?.refresh();
+  }
+
+  /** Merging looks back only across other mergeable jobs, so that no write overtakes one it may depend on. */
+  #supersede(key: string | undefined): Job["callers"] {
+    if (key === undefined) return [];
+    const index = this.#waiting.findLastIndex(({ mergeKey }) => mergeKey === undefined || mergeKey === key);
+    return this.#waiting[index]?.mergeKey === key
+      ? this.#waiting.splice(index, 1).flatMap(({ callers }) => callers)
+      : [];
+  }
+
+  async #drain(): Promise<void> {
+    this.#watchdog = setTimeout(() => this.#stall(), this.stallMs);
+    for (let job = this.#waiting.shift(); job; job = this.#waiting.shift()) {
+      this.#running = job;
+      try {
+        const value = await job.work();
+        for (const { resolve } of job.callers) resolve(value);
+      } catch (error) {
+        for (const { reject } of job.callers) reject(error);
+      }
+      this.progress();
+    }
+    clearTimeout(this.#watchdog);
+    this.#running = this.#watchdog = undefined;
+  }
+
+  /** The job itself runs on when the device returns, so that it never stops halfway. */
+  #stall(): void {
+    this.#stalled = true;
+    const writes = this.#running?.writes;
+    const outcome = writes ? "The change may still take effect when it does. " : "";
+    const message = `${this.path} has not answered for ${this.stallMs / 1000} s. ${outcome}Replug it if that goes on.`;
+    for (const { reject } of this.#running?.callers ?? [])
+      reject(new V4l2Error("TIMEOUT", message, { outcomeUnknown: writes }));
+    this.#refuseWaiting();
+  }
+
+  #refuseWaiting(): void {
+    clearTimeout(this.#grace);
+    this.#grace = undefined;
+    if (!this.#stalled) return;
+    const message = `${this.path} is stuck in an earlier call, so this one was not sent. Replug it if that goes on.`;
+    for (const { callers } of this.#waiting.splice(0))
+      for (const { reject } of callers) reject(new V4l2Error("TIMEOUT", message));
+  }
+}

@@ -1,0 +1,190 @@
+import { equal } from "../../protocol/equal.ts";
+import { fromProblem, quote, V4l2Error } from "../../protocol/errors.ts";
+import type { DeviceInfo } from "../../protocol/model.ts";
+import type { Kernel, VideoNode } from "../kernel/kernel.ts";
+import { within } from "../wait.ts";
+import { compareDevices } from "./describe.ts";
+import { Device } from "./device.ts";
+import { stableId, type TwinPorts } from "./identity.ts";
+import { Plug, type PlugOptions } from "./plug.ts";
+
+/** The list waits this long, once, for a new device to answer; after that it shows the device with a problem. */
+const PROBE_WAIT_MS = 2000;
+/** Plugging in makes several nodes and then changes their permissions. */
+const SETTLE_MS = 50;
+
+export interface RegistryOptions extends Omit<PlugOptions, "vanished"> {
+  kernels: Kernel[];
+  twins: TwinPorts;
+  /** Ids or paths. A path stands for the camera that is first seen there, so renumbering never exposes another. */
+  only?: string[];
+  /** A camera has appeared, and has answered. */
+  arrived(device: Device): void;
+  failed(error: unknown): void;
+}
+
+/** The devices that the agent serves, kept in step with the kernel. */
+export class Registry {
+  readonly listeners = new Set<(devices: DeviceInfo[]) => void>();
+  #devices = new Map<string, Device>();
+  /** Every node that is present, served or not, by id. */
+  #nodes = new Map<string, VideoNode>();
+  #firstProbes = new Set<Promise<void>>();
+  #announced = new WeakSet<Plug>();
+  #only?: string[];
+  #published: DeviceInfo[] = [];
+  #scanning = Promise.resolve();
+  #nextScan?: Promise<void>;
+  #settling?: NodeJS.Timeout;
+  #closed = false;
+
+  constructor(private readonly options: RegistryOptions) {
+    this.#only = options.only;
+    for (const kernel of options.kernels) kernel.watch(() => this.#scanSoon());
+  }
+
+  /** As last seen. */
+  get plugs(): Plug[] {
+    return [...this.#devices.values()].flatMap(({ plug }) => plug ?? []);
+  }
+
+  async list(): Promise<DeviceInfo[]> {
+    await this.#scan();
+    await Promise.all(this.#firstProbes);
+    return this.#infos();
+  }
+
+  /** A usable video device, by id, path or symlink. */
+  async find(reference: string): Promise<Device> {
+    await this.#scan();
+    const device = this.#devices.get(reference) ?? (await this.#findByPath(reference));
+    if (!device) {
+      const known = this.#infos()
+        .filter(({ queues }) => queues.length)
+        .map(({ path, name }) => `${path} (${name})`);
+      const choices = known.length ? `It serves ${known.slice(0, 8).join(", ")}.` : "It serves none; plug one in.";
+      throw new V4l2Error(
+        "NOT_FOUND",
+        `${quote(reference)} is not the id or path of a V4L2 device on this agent. ${choices}`,
+      );
+    }
+    await device.requirePlug().probe();
+    const { problem, queues, path, kind, bus } = device.info;
+    if (problem) throw fromProblem(problem);
+    if (queues.length) return device;
+    await Promise.all(this.#firstProbes);
+    const sibling = this.#infos().find((other) => other.bus === bus && other.queues.length);
+    const cure = sibling ? ` The video of ${sibling.name} is at ${sibling.path}.` : "";
+    throw new V4l2Error(
+      "NOT_A_CAMERA",
+      `${path} carries ${kind === "metadata" ? "metadata, not" : "no"} video.${cure}`,
+    );
+  }
+
+  close(): void {
+    this.#closed = true;
+    clearTimeout(this.#settling);
+    for (const kernel of this.options.kernels) kernel.close();
+  }
+
+  async #instanceAt(path: string): Promise<string | undefined> {
+    if (!path.startsWith("/")) return undefined;
+    const hasRealNodes = [...this.#nodes.values()].some((node) => node.path.startsWith("/dev/"));
+    for (const kernel of this.options.kernels) {
+      // The simulator answers to /dev/videoN only on a host where that cannot be mistaken for a real camera.
+      const instance =
+        kernel.simulated && hasRealNodes && path.startsWith("/dev/") ? undefined : await kernel.resolve(path);
+      if (instance) return instance;
+    }
+    return undefined;
+  }
+
+  async #findByPath(path: string): Promise<Device | undefined> {
+    const instance = await this.#instanceAt(path);
+    return [...this.#devices.values()].find(({ plug }) => plug && plug.node.instance === instance);
+  }
+
+  #infos(): DeviceInfo[] {
+    return this.plugs.map(({ info }) => info).sort(compareDevices);
+  }
+
+  #scanSoon(): void {
+    if (this.#closed) return;
+    this.#settling ??= setTimeout(() => {
+      this.#settling = undefined;
+      this.#scan().catch(this.options.failed);
+    }, SETTLE_MS);
+  }
+
+  /** Resolves after a scan that began after this call. Callers that come meanwhile share one. */
+  #scan(): Promise<void> {
+    this.#nextScan ??= this.#scanning.then(() => {
+      this.#nextScan = undefined;
+      return this.#reconcile();
+    });
+    this.#scanning = this.#nextScan.catch(() => {});
+    return this.#nextScan;
+  }
+
+  async #reconcile(): Promise<void> {
+    const lists = this.options.kernels.map(async (kernel) => (await kernel.list()).map((node) => ({ kernel, node })));
+    const found = new Map((await Promise.all(lists)).flat().map((entry) => [entry.node.instance, entry]));
+    for (const [id, { instance }] of this.#nodes) {
+      if (found.delete(instance)) continue;
+      this.#nodes.delete(id);
+      this.#devices.get(id)?.detach();
+    }
+    // In port order, so that twins get the same ids whichever came up first.
+    const place = ({ usb, path }: VideoNode) => `${usb?.port ?? ""} ${path.padStart(32)}`;
+    const added = [...found.values()]
+      .sort((a, b) => (place(a.node) < place(b.node) ? -1 : 1))
+      .map(({ kernel, node }) => {
+        const id = stableId(node, this.#nodes, this.options.twins);
+        this.#nodes.set(id, node);
+        return { id, kernel, node };
+      });
+    if (added.length) await Promise.all([this.#pinPaths(), this.options.twins.stored()]);
+    for (const plug of this.plugs) void this.#probe(plug);
+    for (const { id, kernel, node } of added) if (this.#only?.includes(id) ?? true) this.#adopt(id, kernel, node);
+    this.#publish();
+  }
+
+  async #pinPaths(): Promise<void> {
+    const pin = async (reference: string) => {
+      const instance = await this.#instanceAt(reference);
+      return [...this.#nodes].find(([, node]) => node.instance === instance)?.[0] ?? reference;
+    };
+    this.#only &&= await Promise.all(this.#only.map(pin));
+  }
+
+  #adopt(id: string, kernel: Kernel, node: VideoNode): void {
+    const plug = new Plug(id, node, kernel, { ...this.options, vanished: () => this.#scanSoon() });
+    const device = this.#devices.get(id);
+    if (device) device.attach(plug);
+    else this.#devices.set(id, new Device(plug, () => this.#devices.delete(id)));
+    const waited = within(PROBE_WAIT_MS, this.#probe(plug)).then(() => {
+      this.#firstProbes.delete(waited);
+      this.#publish();
+    });
+    this.#firstProbes.add(waited);
+  }
+
+  async #probe(plug: Plug): Promise<void> {
+    if (this.#announced.has(plug)) return;
+    await plug.probe();
+    const device = this.#devices.get(plug.info.id);
+    if (device?.plug === plug && !plug.info.problem && !this.#announced.has(plug)) {
+      this.#announced.add(plug);
+      device.ready();
+      this.options.arrived(device);
+    }
+    this.#publish();
+  }
+
+  #publish(): void {
+    const infos = this.#infos();
+    if (this.#firstProbes.size || equal(infos, this.#published)) return;
+    this.#published = infos;
+    for (const listener of this.listeners) listener(infos);
+  }
+}

@@ -1,0 +1,125 @@
+import type { Codec, Init, IoctlArgument, IoctlName } from "../../codec-as/codec.ts";
+import { bufferType } from "../../protocol/buffer-type.ts";
+import type { DeviceInfo, Queue } from "../../protocol/model.ts";
+import type { IoctlReply, KernelFile } from "../kernel/kernel.ts";
+import { hasErrno, kernelError } from "./errno.ts";
+
+/** How drivers old and new say that they lack something. */
+export const ABSENT = ["ENOTTY", "EINVAL", "ENODATA"];
+
+/** A driver that never ends its list is cut off here. The longest real list, of timings, has a few hundred entries. */
+const MAX_ENTRIES = 1024;
+const ENTRIES_PER_HOP = 16;
+
+export interface ControlKey {
+  id: number;
+  name: string;
+  group: string;
+  /** Only the latest of several writes matters. */
+  isLevel: boolean;
+}
+
+/** What the files of one plugged-in device share. */
+export interface FileOwner {
+  readonly codec: Codec;
+  readonly info: DeviceInfo;
+  /** The controls last seen, so that a name is resolved without walking them all. */
+  controlKeys?: ControlKey[];
+  /** For each queue where it is known: whether the driver has S_PARM. */
+  readonly hasSetParm: Partial<Record<Queue, boolean>>;
+  /** A system call returned, so the device is not hung. */
+  progress(errno?: string): void;
+}
+
+/** An open device node, with typed ioctls and errors that explain themselves. */
+export class VideoFile {
+  constructor(
+    readonly owner: FileOwner,
+    readonly kernelFile: KernelFile,
+  ) {}
+
+  get codec(): Codec {
+    return this.owner.codec;
+  }
+
+  get info(): DeviceInfo {
+    return this.owner.info;
+  }
+
+  bufferType(queue: Queue): number {
+    return bufferType(this.info, queue);
+  }
+
+  protected send(name: IoctlName, data: Uint8Array, pointers?: number[]): Promise<IoctlReply> {
+    return this.kernelFile.ioctl(this.codec.ioctls[name].request, data, pointers);
+  }
+
+  async raw(name: IoctlName, data: Uint8Array, pointers?: number[]): Promise<Uint8Array> {
+    const reply = await this.send(name, data, pointers);
+    this.owner.progress(reply.errno);
+    if (reply.errno) throw kernelError(this.info.path, name, reply.errno);
+    return reply.data;
+  }
+
+  async call<Name extends IoctlName>(name: Name, argument: Init<IoctlArgument<Name>>): Promise<IoctlArgument<Name>> {
+    const ioctl = this.codec.ioctls[name];
+    return ioctl.decode(await this.raw(name, ioctl.encode(argument)));
+  }
+
+  /** Like `call`, but undefined where the driver lacks the feature. */
+  async optional<Name extends IoctlName>(
+    name: Name,
+    argument: Init<IoctlArgument<Name>>,
+    errnos = ABSENT,
+  ): Promise<IoctlArgument<Name> | undefined> {
+    try {
+      return await this.call(name, argument);
+    } catch (error) {
+      if (hasErrno(error, errnos)) return undefined;
+      throw error;
+    }
+  }
+
+  /** Whether the driver has the call at all. `harmless` must be an argument that can change nothing. */
+  async implements<Name extends IoctlName>(name: Name, harmless: Init<IoctlArgument<Name>>): Promise<boolean> {
+    const { request, encode } = this.codec.ioctls[name];
+    const { errno } = await this.kernelFile.ioctl(request, encode(harmless));
+    this.owner.progress(errno);
+    return errno !== "ENOTTY";
+  }
+
+  /** Walks a list by index until the driver ends it, repeats itself, or `isLast` says so. */
+  async enumerate<Name extends IoctlName>(
+    name: Name,
+    at: (index: number) => Init<IoctlArgument<Name>>,
+    isLast: (entry: IoctlArgument<Name>) => boolean = () => false,
+  ): Promise<IoctlArgument<Name>[]> {
+    const { request, size, encode, decode } = this.codec.ioctls[name];
+    const entries: IoctlArgument<Name>[] = [];
+    const seen = new Set<string>();
+    for (let first = 0; first < MAX_ENTRIES; first += ENTRIES_PER_HOP) {
+      const series = new Uint8Array(size * ENTRIES_PER_HOP);
+      for (let n = 0; n < ENTRIES_PER_HOP; n++) encode(at(first + n), series.subarray(n * size, (n + 1) * size));
+      const { data, errno } = await this.kernelFile.ioctlSeries(request, series, size);
+      this.owner.progress(errno);
+      const hop = Array.from({ length: data.length / size }, (_, n) => decode(data.subarray(n * size, (n + 1) * size)));
+      // Only a list that outlasts a whole hop can be one that ignores the index.
+      if (!errno) {
+        const known = seen.size;
+        for (const entry of hop) seen.add(fingerprint(entry));
+        if (seen.size - known <= 1) return [...entries, ...hop.slice(0, seen.size - known)];
+      }
+      for (const entry of hop) {
+        entries.push(entry);
+        if (isLast(entry)) return entries;
+      }
+      if (errno && !ABSENT.includes(errno)) throw kernelError(this.info.path, name, errno);
+      if (errno) break;
+    }
+    return entries;
+  }
+}
+
+function fingerprint(entry: object): string {
+  return JSON.stringify({ ...entry, index: 0 }, (_, value) => (typeof value === "bigint" ? String(value) : value));
+}

@@ -1,0 +1,108 @@
+import { hasCode } from "../../protocol/errors.ts";
+import type { CameraState, Change } from "../../protocol/model.ts";
+import { encodeMessage } from "../../protocol/wire.ts";
+import { Mirror } from "../camera/mirror.ts";
+import type { DeviceContext } from "./context.ts";
+import type { VideoFile } from "./video-file.ts";
+
+/** V4L2 has no event for a new format or rate. Queued events are collected on the same beat, which saves a thread. */
+const POLL_MS = 250;
+
+export type Listener = (message: Uint8Array) => void;
+
+/** Tells listeners of every change to a device, whoever made it. With no listener it does nothing at all. */
+export class Watcher {
+  #listeners = new Set<Listener>();
+  #mirror?: Mirror;
+  #timer?: NodeJS.Timeout;
+  #queued = false;
+  #absent = false;
+
+  constructor(private readonly context: DeviceContext) {}
+
+  get active(): boolean {
+    return this.#listeners.size > 0;
+  }
+
+  /** Sends the state that later changes are relative to. `isWanted` guards against a client that left meanwhile. */
+  add(listener: Listener, isWanted: () => boolean): Promise<void> {
+    return this.context.read(async (file) => {
+      const mirror = await this.#update(file);
+      if (!isWanted()) return;
+      this.#listeners.add(listener);
+      this.#poll();
+      listener(encodeMessage({ event: "state", topic: this.context.topic, data: this.#stateOf(mirror) }));
+    });
+  }
+
+  remove(listener: Listener): void {
+    this.#listeners.delete(listener);
+    if (this.active) return;
+    this.#stopPolling();
+    this.#mirror = undefined;
+    this.context.rest();
+  }
+
+  /** The message is encoded once, however many listen. */
+  announce(change: Change): void {
+    if (!this.active) return;
+    const message = encodeMessage({ event: "change", topic: this.context.topic, data: change });
+    for (const listener of this.#listeners) listener(message);
+  }
+
+  /** Looks for changes now. */
+  refresh(): void {
+    const { plug } = this.context.device;
+    if (!this.active || this.#queued || !plug || plug.info.problem) return;
+    this.#poll();
+    this.#queued = true;
+    // Polls may merge with each other, which lets slider writes merge across them.
+    this.context
+      .read((file) => {
+        this.#queued = false;
+        return this.#update(file);
+      }, "poll")
+      .catch((error) => {
+        // The next beat tries again; a client's own calls report what is wrong.
+        this.#queued = false;
+        if (hasCode(error, "DEVICE_GONE")) this.#announceAbsence();
+      });
+  }
+
+  unplugged(): void {
+    this.#stopPolling();
+    this.#announceAbsence();
+  }
+
+  #announceAbsence(): void {
+    if (!this.#absent) this.announce({ present: false });
+    this.#absent = true;
+    this.#mirror = undefined;
+  }
+
+  #poll(): void {
+    this.#timer ??= setInterval(() => this.refresh(), POLL_MS).unref();
+  }
+
+  #stopPolling(): void {
+    clearInterval(this.#timer);
+    this.#timer = undefined;
+  }
+
+  #stateOf(mirror: Mirror): CameraState {
+    return { ...mirror.state, lease: this.context.device.lease.current };
+  }
+
+  async #update(file: VideoFile): Promise<Mirror> {
+    let mirror = this.#mirror;
+    if (mirror?.file === file) {
+      const change = await mirror.update();
+      if (change) this.announce(change);
+      return mirror;
+    }
+    mirror = this.#mirror = await Mirror.create(file);
+    this.#absent = false;
+    this.announce({ ...this.#stateOf(mirror), refreshed: true, present: true, device: file.info });
+    return mirror;
+  }
+}

@@ -1,0 +1,106 @@
+import { readFileSync } from "node:fs";
+import { parseArgs } from "node:util";
+import { invalid, quote } from "../protocol/errors.ts";
+import type { AgentOptions } from "./agent.ts";
+import type { ListenOptions } from "./server/listen.ts";
+
+export const USAGE = `Usage: v4l2-agent [options]
+
+Serves this machine's V4L2 devices to browsers and to the v4l2-remote command.
+
+  --host ADDRESS          listen here (default 127.0.0.1; 0.0.0.0 for the whole network)
+  --port PORT             (default 8740)
+  --token TOKEN           or --token-file FILE, or V4L2_AGENT_TOKEN (default: made once and kept)
+  --view-token TOKEN      or --view-token-file FILE, or V4L2_AGENT_VIEW_TOKEN; it can look, not change
+  --no-auth               let everyone in, for use behind a proxy that authenticates
+  --tls-cert FILE         with --tls-key FILE: serve https and wss
+  --allow-origin ORIGIN   let this site's pages connect (repeatable)
+  --allow-host NAME       answer under this DNS name too (repeatable)
+  --device ID_OR_PATH     serve only this device (repeatable)
+  --state-dir FOLDER      for the token and profiles (default $XDG_STATE_HOME/v4l2-remote)
+  --demo                  add simulated devices
+  --demo-fallback         add them only if there are no real ones
+  -h, --help
+`;
+
+const text = { type: "string" } as const;
+const texts = { type: "string", multiple: true } as const;
+const flag = { type: "boolean" } as const;
+
+const FLAGS = {
+  host: text,
+  port: text,
+  token: text,
+  "token-file": text,
+  "view-token": text,
+  "view-token-file": text,
+  "no-auth": flag,
+  "tls-cert": text,
+  "tls-key": text,
+  "allow-origin": texts,
+  "allow-host": texts,
+  device: texts,
+  "state-dir": text,
+  demo: flag,
+  "demo-fallback": flag,
+  help: { ...flag, short: "h" },
+};
+
+export interface Invocation {
+  help: boolean;
+  agent: AgentOptions;
+  listen: ListenOptions;
+}
+
+function parse(args: string[]) {
+  try {
+    return parseArgs({ args, options: FLAGS }).values;
+  } catch (error) {
+    throw invalid(`${(error as Error).message.replace(/\.?$/, ".")} See v4l2-agent --help.`);
+  }
+}
+
+function readFlagFile(name: string, path: string | undefined): string | undefined {
+  try {
+    return path === undefined ? undefined : readFileSync(path, "utf8").trim();
+  } catch (error) {
+    throw invalid(`Cannot read --${name}: ${(error as Error).message}`);
+  }
+}
+
+function parsePort(port: string | undefined): number | undefined {
+  if (port === undefined) return undefined;
+  if (/^\d{1,5}$/.test(port) && Number(port) <= 65_535) return Number(port);
+  throw invalid(`--port takes a number from 0 to 65535, not ${quote(port)}.`);
+}
+
+export function parseFlags(args: string[], env: NodeJS.ProcessEnv): Invocation {
+  const values = parse(args);
+  const file = (name: "token-file" | "view-token-file" | "tls-cert" | "tls-key") => readFlagFile(name, values[name]);
+  const token = values.token ?? file("token-file") ?? (env.V4L2_AGENT_TOKEN || undefined);
+  const viewToken = values["view-token"] ?? file("view-token-file") ?? (env.V4L2_AGENT_VIEW_TOKEN || undefined);
+  const [cert, key] = [file("tls-cert"), file("tls-key")];
+  if ((cert === undefined) !== (key === undefined)) throw invalid("--tls-cert and --tls-key go together.");
+  if (values["no-auth"] && token !== undefined)
+    throw invalid("--no-auth would ignore the token that is also given. Drop one of them.");
+  // Node takes an empty host for every interface, which an unset shell variable must not cause.
+  if (values.host === "") throw invalid("--host is empty. Give an address, or 0.0.0.0 for the whole network.");
+  return {
+    help: values.help ?? false,
+    agent: {
+      token,
+      viewToken,
+      noAuth: values["no-auth"],
+      stateDir: values["state-dir"],
+      devices: values.device,
+      demo: values.demo || (values["demo-fallback"] && "fallback"),
+      allowOrigins: values["allow-origin"],
+      allowHosts: values["allow-host"],
+    },
+    listen: {
+      host: values.host,
+      port: parsePort(values.port),
+      tls: cert === undefined || key === undefined ? undefined : { cert, key },
+    },
+  };
+}

@@ -1,0 +1,18 @@
+import { V4l2Error } from "../../protocol/errors.ts";
+import type { Kernel } from "./kernel.ts";
+import { LinuxKernel } from "./linux/linux-kernel.ts";
+
+/** The real kernel where there is one, and the simulator where it is asked for. */
+export async function chooseKernels(demo: boolean | "fallback", platform = process.platform): Promise<Kernel[]> {
+  const real = platform === "linux" ? new LinuxKernel() : undefined;
+  if (!real && !demo) {
+    throw new V4l2Error(
+      "UNSUPPORTED",
+      `Real cameras need Linux, and this is ${platform}. Run the agent on the camera's host, or try --demo.`,
+    );
+  }
+  if (real && (!demo || (demo === "fallback" && (await real.list()).length))) return [real];
+  const { demoKernel } = await import("./simulated/demo.ts");
+  const simulated = await demoKernel(real?.abi ?? "lp64");
+  return real ? [real, simulated] : [simulated];
+}

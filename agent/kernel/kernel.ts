@@ -1,0 +1,70 @@
+import type { Abi } from "../../codec-as/abi.ts";
+
+/** A /dev/videoN entry, and what sysfs tells about it without opening it. */
+export interface VideoNode {
+  path: string;
+  /** Differs after a replug, even under the same path. */
+  instance: string;
+  name: string;
+  /** The bus device that it belongs to, and its position among that device's nodes. */
+  parent: string;
+  index: number;
+  usb?: UsbIdentity;
+  /** Set when something other than a V4L2 device has the name: what it is instead. */
+  impostor?: string;
+}
+
+export interface UsbIdentity {
+  vendorId: string;
+  productId: string;
+  product: string;
+  serial: string;
+  port: string;
+  interface: number;
+}
+
+export interface Holder {
+  pid: number;
+  command: string;
+  /** It has mapped the device's buffers. */
+  streaming: boolean;
+}
+
+/** `data` is the argument as the kernel left it; `errno` is a name such as "EINVAL". */
+export interface IoctlReply {
+  data: Uint8Array;
+  errno?: string;
+}
+
+export interface KernelFile {
+  /**
+   * `data` starts with the struct, and may go on with what it points to. `pointers` gives the places in `data` that
+   * hold an offset into `data`; each becomes an address only for the length of the call.
+   */
+  ioctl(request: number, data: Uint8Array, pointers?: number[]): Promise<IoctlReply>;
+  /** One call for each `size` bytes of `data`, until one fails. The reply's data is that of the calls that passed. */
+  ioctlSeries(request: number, data: Uint8Array, size: number): Promise<IoctlReply>;
+  close(): Promise<void>;
+}
+
+export class ErrnoError extends Error {
+  constructor(readonly errno: string) {
+    super(errno);
+  }
+}
+
+/** Everything that the agent needs of an operating system. No method blocks the event loop. */
+export interface Kernel {
+  readonly abi: Abi;
+  readonly simulated: boolean;
+  list(): Promise<VideoNode[]>;
+  /** The instance of the node that a path or a symlink leads to. */
+  resolve(path: string): Promise<string | undefined>;
+  /** Calls back when `list` may have changed. */
+  watch(listener: () => void): void;
+  /** Throws ErrnoError. Opens this very instance, or nothing. */
+  open(node: VideoNode): Promise<KernelFile>;
+  /** Other processes that have the node open, as far as they can be seen. */
+  holders(node: VideoNode): Promise<Holder[]>;
+  close(): void;
+}

@@ -1,0 +1,29 @@
+import type { ThreadPool } from "../../threads/pool.ts";
+import type { IoctlReply, KernelFile } from "../kernel.ts";
+import type { Syscalls } from "./syscalls.ts";
+
+const CLOSED = -1;
+
+export class LinuxFile implements KernelFile {
+  constructor(
+    private readonly pool: ThreadPool<Syscalls>,
+    private fd: number,
+  ) {}
+
+  ioctl(request: number, data: Uint8Array, pointers: number[] = []): Promise<IoctlReply> {
+    // Posting a view would copy the whole buffer behind it.
+    return this.pool.call("ioctl", this.fd, request, new Uint8Array(data), pointers);
+  }
+
+  ioctlSeries(request: number, data: Uint8Array, size: number): Promise<IoctlReply> {
+    return this.pool.call("ioctlSeries", this.fd, request, data, size);
+  }
+
+  async close(): Promise<void> {
+    // The number may soon belong to another camera, so later calls must fail instead of using it.
+    const { fd } = this;
+    this.fd = CLOSED;
+    // Linux frees the descriptor even when close reports an error.
+    if (fd !== CLOSED) await this.pool.call("close", fd).catch(() => {});
+  }
+}

@@ -1,0 +1,84 @@
+import type { Codec, IoctlCodec, IoctlName } from "../../../codec-as/codec.ts";
+import { ErrnoError, type IoctlReply, type KernelFile } from "../kernel.ts";
+import { checkBufferType, withCore } from "./core.ts";
+import { type Call, type Driver, type Handlers, type OpenFile, refuse, type SimulatedDevice } from "./driver.ts";
+
+/** A plugged-in simulated device. */
+export interface Socket {
+  device: SimulatedDevice;
+  files: Set<SimulatedFile>;
+  plugged: boolean;
+}
+
+export class SimulatedFile implements KernelFile, OpenFile {
+  #driver: Driver;
+  #handlers: Handlers;
+  #subscribed = new Set<string>();
+  #events = new Map<string, { type: number; id: number }>();
+
+  constructor(
+    private readonly codec: Codec,
+    private readonly names: Map<number, IoctlName>,
+    private readonly socket: Socket,
+  ) {
+    this.#driver = socket.device.open();
+    this.#handlers = withCore(socket.device, {
+      VIDIOC_SUBSCRIBE_EVENT: ({ type, id }) => void this.#subscribed.add(`${type} ${id}`),
+      VIDIOC_DQEVENT: () => {
+        const [key, event] = [...this.#events][0] ?? refuse("ENOENT");
+        this.#events.delete(key);
+        return { ...event, pending: this.#events.size };
+      },
+      ...this.#driver.ioctls,
+    });
+    socket.files.add(this);
+  }
+
+  notify(type: number, id: number): void {
+    const key = `${type} ${id}`;
+    for (const file of this.socket.files) if (file.#subscribed.has(key)) file.#events.set(key, { type, id });
+  }
+
+  async ioctl(request: number, data: Uint8Array): Promise<IoctlReply> {
+    const memory = new Uint8Array(data);
+    try {
+      if (!this.socket.files.has(this)) refuse("EBADF");
+      if (!this.socket.plugged) refuse("ENODEV");
+      const name = this.names.get(request) ?? refuse("ENOTTY");
+      const handler = (this.#handlers[name] ?? refuse("ENOTTY")) as (
+        argument: object,
+        call: Call,
+      ) => Promise<object | undefined>;
+      const { size, encode, decode } = this.codec.ioctls[name] as IoctlCodec<object>;
+      const struct = memory.subarray(0, size);
+      const argument = decode(struct);
+      checkBufferType(this.socket.device, name, argument);
+      const reply = await handler(argument, { file: this, codec: this.codec, memory });
+      if (reply) encode({ ...withoutUntaggedArms(name, argument), ...reply }, struct);
+      return { data: memory };
+    } catch (error) {
+      if (error instanceof ErrnoError) return { data: memory, errno: error.errno };
+      throw error;
+    }
+  }
+
+  async ioctlSeries(request: number, data: Uint8Array, size: number): Promise<IoctlReply> {
+    const memory = new Uint8Array(data.length);
+    for (let done = 0; done < data.length; done += size) {
+      const reply = await this.ioctl(request, data.subarray(done, done + size));
+      if (reply.errno) return { data: memory.subarray(0, done), errno: reply.errno };
+      memory.set(reply.data, done);
+    }
+    return { data: memory };
+  }
+
+  async close(): Promise<void> {
+    if (this.socket.files.delete(this)) this.#driver.release?.(this);
+  }
+}
+
+/** An untagged union decodes to all of its arms, and encodes from one: the handler's. */
+function withoutUntaggedArms(name: IoctlName, argument: object): object {
+  if (name === "VIDIOC_QUERYMENU") return { ...argument, name: undefined, value: undefined };
+  return "planes" in argument ? { ...argument, offset: undefined, planes: undefined } : argument;
+}

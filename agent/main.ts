@@ -1,0 +1,58 @@
+#!/usr/bin/env node
+import { toProblem } from "../protocol/errors.ts";
+import { printable } from "../protocol/printable.ts";
+import { type Agent, createAgent } from "./agent.ts";
+import { parseFlags, USAGE } from "./flags.ts";
+
+/** After closing, only a thread that is stuck in a driver can keep the process alive. */
+const EXIT_WAIT_MS = 1500;
+
+async function listDevices(agent: Agent): Promise<void> {
+  const devices = (await agent.devices()).filter(({ queues, problem }) => queues.length || problem);
+  for (const { path, name, simulated, problem } of devices) {
+    console.log(printable(`  ${path}  ${problem?.message ?? name}${simulated ? " (simulated)" : ""}`));
+  }
+  if (devices.length === 0) console.log("  No cameras yet. Plug one in, or try --demo.");
+}
+
+function printLink(label: string, url: string, token: string | undefined): void {
+  // Under systemd, standard output is the journal, which others may read.
+  const isJournal = process.env.JOURNAL_STREAM !== undefined && !process.stdout.isTTY;
+  const fragment = token === undefined ? "" : `#token=${isJournal ? "TOKEN" : encodeURIComponent(token)}`;
+  console.log(`${label} ${url}${fragment}`);
+}
+
+function stopOnSignals(agent: Agent): void {
+  const stop = async () => {
+    process.off("SIGINT", stop).off("SIGTERM", stop);
+    await agent.close();
+    setTimeout(() => {
+      console.error("A device is not answering, so the agent stops without waiting for it.");
+      // process.exit would wait for the thread. Raising the signal again is also a clean stop to systemd.
+      process.kill(process.pid, "SIGTERM");
+    }, EXIT_WAIT_MS).unref();
+  };
+  process.on("SIGINT", stop).on("SIGTERM", stop);
+}
+
+async function main(): Promise<void> {
+  const { help, agent: options, listen } = parseFlags(process.argv.slice(2), process.env);
+  if (help) return console.log(USAGE);
+  const agent = await createAgent(options);
+  try {
+    const url = await agent.listen(listen);
+    stopOnSignals(agent);
+    await listDevices(agent);
+    if (options.noAuth) console.log("Authentication is off: anyone who reaches this port controls the cameras.");
+    printLink("Open", url, agent.token);
+    if (options.viewToken) printLink("View only:", url, options.viewToken);
+  } catch (error) {
+    await agent.close();
+    throw error;
+  }
+}
+
+main().catch((error) => {
+  console.error(`v4l2-agent: ${printable(toProblem(error).message)}`);
+  process.exitCode = 1;
+});

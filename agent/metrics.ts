@@ -1,0 +1,54 @@
+import type { Registry } from "./devices/registry.ts";
+
+type Labels = Record<string, string>;
+
+function labelText(labels: Labels): string {
+  const quoted = (value: string) => `"${value.replace(/\p{Cc}/gu, " ").replace(/["\\]/g, "\\$&")}"`;
+  const pairs = Object.entries(labels).map(([name, value]) => `${name}=${quoted(value)}`);
+  return pairs.length ? `{${pairs.join(",")}}` : "";
+}
+
+function family(name: string, type: string, help: string, samples: [Labels, number][]): string {
+  const lines = samples.map(([labels, value]) => `${name}${labelText(labels)} ${value}\n`);
+  return `# HELP ${name} ${help}\n# TYPE ${name} ${type}\n${lines.join("")}`;
+}
+
+/** Counts by a label whose values the agent chooses, so that no client can grow it. */
+class Tally extends Map<string, number> {
+  count(key: string): void {
+    this.set(key, (this.get(key) ?? 0) + 1);
+  }
+
+  samples(label: string): [Labels, number][] {
+    return [...this].map(([key, value]) => [{ [label]: key }, value]);
+  }
+}
+
+export class Metrics {
+  sessions = 0;
+  readonly requests = new Tally();
+  readonly errors = new Tally();
+  readonly frames = new Tally();
+
+  /** Prometheus's text format. It asks nothing of any device. */
+  render({ plugs }: Registry): string {
+    const { user, system } = process.cpuUsage();
+    return [
+      family("v4l2_sessions", "gauge", "Open client connections.", [[{}, this.sessions]]),
+      family("v4l2_requests_total", "counter", "Requests, by method.", this.requests.samples("method")),
+      family("v4l2_errors_total", "counter", "Errors sent to clients, by code.", this.errors.samples("code")),
+      family("v4l2_frames_total", "counter", "Captured frames, by outcome.", this.frames.samples("outcome")),
+      family(
+        "v4l2_device_up",
+        "gauge",
+        "1 if a plugged-in device is usable and answering.",
+        plugs.map(({ info: { id, path, name, problem }, queue }) => [
+          { id, path, name },
+          Number(!problem && !queue.stalled),
+        ]),
+      ),
+      family("process_resident_memory_bytes", "gauge", "Resident memory.", [[{}, process.memoryUsage.rss()]]),
+      family("process_cpu_seconds_total", "counter", "User and system CPU time.", [[{}, (user + system) / 1e6]]),
+    ].join("");
+  }
+}

@@ -1,0 +1,50 @@
+import { readFile } from "node:fs/promises";
+import type { IncomingMessage, ServerResponse } from "node:http";
+
+const SCRIPT = "text/javascript; charset=utf-8";
+
+/** The files that the build puts in dist/page, by route. */
+const ASSETS = new Map([
+  ["/", ["index.html", "text/html; charset=utf-8"]],
+  ["/page.css", ["page.css", "text/css; charset=utf-8"]],
+  ["/icon.svg", ["icon.svg", "image/svg+xml"]],
+  ["/ui.js", ["ui.js", SCRIPT]],
+]);
+
+function policy(frameAncestors: string[]): string {
+  return [
+    "default-src 'none'",
+    "script-src 'self' 'wasm-unsafe-eval'",
+    "style-src 'self'",
+    "connect-src 'self'",
+    // A user may point the preview at another program's stream.
+    "img-src 'self' blob: http: https:",
+    "base-uri 'none'",
+    "form-action 'none'",
+    `frame-ancestors ${["'self'", ...frameAncestors].join(" ")}`,
+  ].join("; ");
+}
+
+/** Answers if the route is one of the page's files. They are public: all that is secret comes over the socket. */
+export async function serveAsset(
+  route: string,
+  request: IncomingMessage,
+  response: ServerResponse,
+  frameAncestors: string[],
+): Promise<boolean> {
+  const [name, type] = ASSETS.get(route) ?? [];
+  if (!name) return false;
+  const gzip = /\bgzip\b/.test(request.headers["accept-encoding"] ?? "");
+  const body = await readFile(new URL(`../../page/${name}${gzip ? ".gz" : ""}`, import.meta.url));
+  response.writeHead(200, {
+    "content-type": type,
+    "content-length": body.length,
+    "content-security-policy": policy(frameAncestors),
+    "cache-control": "no-cache",
+    "referrer-policy": "no-referrer",
+    vary: "accept-encoding, origin",
+    ...(gzip && { "content-encoding": "gzip" }),
+  });
+  response.end(body);
+  return true;
+}

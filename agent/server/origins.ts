@@ -1,0 +1,48 @@
+import type { IncomingHttpHeaders } from "node:http";
+import { isIP } from "node:net";
+import { hostname } from "node:os";
+import { invalid, quote } from "../../protocol/errors.ts";
+
+const parse = (url: string) => (URL.canParse(url) ? new URL(url) : undefined);
+
+function parseOrigin(origin: string): URL {
+  const url = parse(origin);
+  if (url?.protocol === "http:" || url?.protocol === "https:") return url;
+  throw invalid(`${quote(origin)} is not an origin. Give the scheme too, as in https://lab.example.`);
+}
+
+/** Keeps other sites' pages out, whether they come under their own origin or rebind a DNS name to this host. */
+export class Origins {
+  #origins: Set<string>;
+  #hosts: Set<string>;
+
+  constructor(allowOrigins: string[], allowHosts: string[]) {
+    const urls = allowOrigins.map(parseOrigin);
+    const own = hostname().toLowerCase();
+    const named = allowHosts.map((host) => parse(`http://${host}`)?.hostname ?? host);
+    this.#origins = new Set(urls.map(({ origin }) => origin));
+    this.#hosts = new Set(["localhost", own, `${own}.local`, ...named, ...urls.map((url) => url.hostname)]);
+  }
+
+  allowHost(name: string): void {
+    this.#hosts.add(name);
+  }
+
+  /** The other sites that may connect, and frame the page. */
+  get allowed(): string[] {
+    return [...this.#origins];
+  }
+
+  /** Why the request is refused, if it is. */
+  objection({ host = "", origin }: IncomingHttpHeaders): string | undefined {
+    const name = parse(`http://${host}`)?.hostname.replace(/\.$/, "") ?? "";
+    // An address cannot be rebound, so any will do.
+    if (!isIP(name.replace(/^\[|\]$/g, "")) && !this.#hosts.has(name)) {
+      return `The host name ${quote(host)} is not allowed. Start the agent with --allow-host and that name.`;
+    }
+    if (origin === undefined || this.#origins.has(origin)) return undefined;
+    const page = parse(origin);
+    if (page?.host && page.host === parse(`${page.protocol}//${host}`)?.host) return undefined;
+    return `The origin ${quote(origin)} is not allowed. Start the agent with --allow-origin and that origin.`;
+  }
+}

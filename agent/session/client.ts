@@ -1,0 +1,141 @@
+import { V4l2Error } from "../../protocol/errors.ts";
+import { LIMITS } from "../../protocol/limits.ts";
+import type { DeviceInfo, Queue } from "../../protocol/model.ts";
+import type { Result } from "../../protocol/results.ts";
+import { encodeMessage } from "../../protocol/wire.ts";
+import type { Target } from "../apply/aspects.ts";
+import type { DeviceContext } from "../devices/context.ts";
+import type { VideoFile } from "../devices/video-file.ts";
+import type { Role } from "./access.ts";
+import type { Services } from "./services.ts";
+
+interface Handle {
+  context: DeviceContext;
+  watching: boolean;
+}
+
+export interface Address {
+  handle: number;
+  queue?: Queue;
+}
+
+const targetOf = (file: VideoFile, queue: Queue | undefined): Target => ({
+  file,
+  queue: queue ?? file.info.queues[0] ?? "capture",
+});
+
+function summarize(change: unknown): string {
+  return JSON.stringify(change, (_, value) => {
+    if (value instanceof Uint8Array || (Array.isArray(value) && value.length > 16)) return `${value.length} items`;
+    return typeof value === "bigint" ? String(value) : value;
+  });
+}
+
+let clientCount = 0;
+
+/** A client that has shown its token: what it may do, and what it holds until it leaves. */
+export class Client {
+  readonly serial = ++clientCount;
+  #handles = new Map<number, Handle>();
+  #lastHandle = 0;
+  #gone = false;
+  #tellDevices = (data: DeviceInfo[]) => this.send(encodeMessage({ event: "devices", data }));
+
+  /** @param label Who it is, for the log. */
+  constructor(
+    readonly services: Services,
+    readonly role: Role,
+    readonly label: string,
+    private readonly send: (message: Uint8Array) => void,
+  ) {}
+
+  async open(reference: string): Promise<Result<"open">> {
+    const device = await this.services.registry.find(reference);
+    if (this.#gone) throw new V4l2Error("CONNECTION_LOST", "The client has left.");
+    if (this.#handles.size >= LIMITS.handlesPerConnection) {
+      throw new V4l2Error("LIMIT", `A connection may have ${LIMITS.handlesPerConnection} devices open. Close some.`);
+    }
+    device.requirePlug();
+    const context = device.acquire();
+    this.#handles.set(++this.#lastHandle, { context, watching: false });
+    return { handle: this.#lastHandle, topic: context.topic, device: device.info };
+  }
+
+  handle({ handle }: Address): Handle {
+    const found = this.#handles.get(handle);
+    if (!found)
+      throw new V4l2Error("NOT_FOUND", `Handle ${handle} is not open on this connection. Open the device first.`);
+    return found;
+  }
+
+  close(address: Address): void {
+    const { context } = this.handle(address);
+    const { device } = context;
+    this.unwatch(address);
+    this.#handles.delete(address.handle);
+    if (![...this.#handles.values()].some((other) => other.context.device === device)) device.lease.release(this);
+    device.release(context);
+  }
+
+  leave(): void {
+    this.#gone = true;
+    this.watchDevices(false);
+    for (const handle of this.#handles.keys()) this.close({ handle });
+  }
+
+  watchDevices(wanted: boolean): void {
+    this.services.registry.listeners[wanted ? "add" : "delete"](this.#tellDevices);
+  }
+
+  watch(address: Address): Promise<void> {
+    const handle = this.handle(address);
+    handle.watching = true;
+    return handle.context.watcher.add(this.send, () => handle.watching);
+  }
+
+  unwatch(address: Address): void {
+    const handle = this.handle(address);
+    handle.watching = false;
+    const isShared = [...this.#handles.values()].some(
+      ({ context, watching }) => watching && context === handle.context,
+    );
+    if (!isShared) handle.context.watcher.remove(this.send);
+  }
+
+  requireControl(): void {
+    if (this.role !== "control")
+      throw new V4l2Error("READ_ONLY", "This token can only view. Changing a camera needs the agent's main token.");
+  }
+
+  read<Value>(address: Address, job: (target: Target) => Promise<Value>): Promise<Value> {
+    return this.handle(address).context.read((file) => job(targetOf(file, address.queue)));
+  }
+
+  /** Every change to a device goes through here, for the role, the lease and the log. */
+  write<Value>(
+    address: Address,
+    change: unknown,
+    job: (target: Target) => Promise<Value>,
+    mergeKey?: string,
+  ): Promise<Value> {
+    this.requireControl();
+    const { context } = this.handle(address);
+    const logged = async (file: VideoFile) => {
+      try {
+        const value = await job(targetOf(file, address.queue));
+        this.record(address, change, context);
+        return value;
+      } catch (error) {
+        this.services.log(
+          `${this.label} failed to change ${file.info.id}: ${summarize(change)}: ${(error as Error).message}`,
+        );
+        throw error;
+      }
+    };
+    return context.write(logged, { client: this, mergeKey: mergeKey && `${this.serial} ${context.topic} ${mergeKey}` });
+  }
+
+  record(address: Address, change: unknown, context = this.handle(address).context): void {
+    this.services.log(`${this.label} changed ${context.device.info.id}: ${summarize(change)}`);
+  }
+}

@@ -1,0 +1,133 @@
+import { findControl } from "../../protocol/control-names.ts";
+import { V4l2Error } from "../../protocol/errors.ts";
+import type { Method, Params } from "../../protocol/requests.ts";
+import type { Result } from "../../protocol/results.ts";
+import { applySettings } from "../apply/apply.ts";
+import type { Target } from "../apply/aspects.ts";
+import { resetControls, setFrameRate } from "../apply/shortcuts.ts";
+import { readControls } from "../camera/controls.ts";
+import { negotiateFormat, readFormat, resolveFormat } from "../camera/formats.ts";
+import { listIntervals, listModes } from "../camera/modes.ts";
+import { fromRawParm, mergeParm, queueOfParm, readFrameRate } from "../camera/parm.ts";
+import { readSelections } from "../camera/selections.ts";
+import { detectSignal, readSource } from "../camera/source.ts";
+import { readSettings, readState } from "../camera/state.ts";
+import { listTimings } from "../camera/timings.ts";
+import type { Client } from "./client.ts";
+
+export type SessionMethod = Exclude<Method, "hello">;
+
+// biome-ignore lint/suspicious/noConfusingVoidType: a method with nothing to return answers nil
+type Answer<Name extends Method> = Result<Name> extends null ? void : Result<Name>;
+
+type Methods = {
+  [Name in SessionMethod]: (client: Client, params: Params<Name>) => Answer<Name> | Promise<Answer<Name>>;
+};
+
+/** A key under which later writes to a slider replace earlier ones that still wait. */
+function sliderKey(client: Client, params: Params<"setControl">): string | undefined {
+  const keys = client.handle(params).context.device.plug?.controlKeys ?? [];
+  try {
+    const { id, isLevel } = findControl(params.control, keys);
+    return isLevel && typeof params.value === "number" ? String(id) : undefined;
+  } catch {
+    // The write itself looks again, and reports it.
+    return undefined;
+  }
+}
+
+/** Each of these queues its device's work before it first waits, which keeps pipelined calls in order. */
+export const methods: Methods = {
+  ping() {},
+
+  devices(client, { watch }) {
+    if (watch !== undefined) client.watchDevices(watch);
+    return client.services.registry.list();
+  },
+
+  open: (client, { device }) => client.open(device),
+  close: (client, params) => client.close(params),
+  watch: (client, params) => client.watch(params),
+  unwatch: (client, params) => client.unwatch(params),
+
+  ioctl(client, params) {
+    const { name, writes } = client.services.allowlist.check(params.request, params.data);
+    const run = ({ file }: Target) => file.raw(name, params.data);
+    return writes
+      ? client.write(params, { [name]: client.services.codec.ioctls[name].decode(params.data) }, run)
+      : client.read(params, run);
+  },
+
+  async setParm(client, params) {
+    const { encode, decode } = client.services.codec.structs.v4l2_streamparm;
+    const parm = decode(params.data);
+    const change = Object.fromEntries(params.fields.map((field) => [field, fromRawParm(parm)[field]]));
+    return encode(await client.write(params, change, ({ file }) => mergeParm(file, parm, params.fields)));
+  },
+
+  frameRate: (client, params) => client.read(params, ({ file, queue }) => readFrameRate(file, queue)),
+
+  setFrameRate(client, { handle, data, strict }) {
+    const parm = client.services.codec.structs.v4l2_streamparm.decode(data);
+    const interval = fromRawParm(parm).timeperframe;
+    return client.write({ handle, queue: queueOfParm(parm) }, { interval }, (target) =>
+      setFrameRate(target, interval, strict),
+    );
+  },
+
+  intervals: (client, params) =>
+    client.read(params, async ({ file, queue }) => {
+      const { format, width, height } = {
+        ...(await readFormat(file, queue)),
+        ...(await resolveFormat(file, queue, params)),
+      };
+      if (format && width !== undefined && height !== undefined) return listIntervals(file, format, { width, height });
+      throw new V4l2Error("NO_FORMAT", `${file.info.path} has no format yet, so give a format, a width and a height.`);
+    }),
+
+  modes: (client, params) => client.read(params, ({ file, queue }) => listModes(file, queue)),
+  format: (client, params) => client.read(params, ({ file, queue }) => readFormat(file, queue)),
+
+  tryFormat: (client, params) =>
+    client.read(params, async ({ file, queue }) =>
+      negotiateFormat(file, queue, "VIDIOC_TRY_FMT", await resolveFormat(file, queue, params)),
+    ),
+
+  selections: (client, params) => client.read(params, ({ file, queue }) => readSelections(file, queue)),
+  source: (client, params) => client.read(params, ({ file }) => readSource(file)),
+  listTimings: (client, params) => client.read(params, ({ file }) => listTimings(file)),
+  detect: (client, params) => client.write(params, "sensed the signal", ({ file }) => detectSignal(file)),
+  controls: (client, params) => client.read(params, ({ file }) => readControls(file, params.only)),
+
+  setControl(client, params) {
+    const settings = { controls: { [params.control]: params.value } };
+    return client.write(params, settings, (target) => applySettings(target, settings, {}), sliderKey(client, params));
+  },
+
+  resetControls: (client, params) =>
+    client.write(params, { reset: params.only ?? "all" }, (target) => resetControls(target, params.only)),
+
+  apply(client, params) {
+    const run = (target: Target) => applySettings(target, params.settings, params);
+    return params.dryRun ? client.read(params, run) : client.write(params, params.settings, run);
+  },
+
+  settings: (client, params) => client.read(params, ({ file, queue }) => readSettings(file, queue)),
+
+  state(client, params) {
+    const { lease } = client.handle(params).context.device;
+    return client.read(params, async ({ file, queue }) => ({
+      ...(await readState(file, queue)),
+      lease: lease.current,
+    }));
+  },
+
+  lease(client, params) {
+    client.requireControl();
+    const lease = client.handle(params).context.device.lease.take(client, params.name, params.seconds);
+    client.record(params, { lease: params.name, seconds: params.seconds });
+    return lease;
+  },
+
+  release: (client, params) => client.handle(params).context.device.lease.release(client),
+};

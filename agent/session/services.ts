@@ -1,0 +1,17 @@
+import type { Codec } from "../../codec-as/codec.ts";
+import type { Registry } from "../devices/registry.ts";
+import type { Log } from "../log.ts";
+import type { Metrics } from "../metrics.ts";
+import type { Access } from "./access.ts";
+import type { Allowlist } from "./allowlist.ts";
+
+/** What all of an agent's sessions share, whichever transport they came by. */
+export interface Services {
+  hostName: string;
+  codec: Codec;
+  registry: Registry;
+  access: Access;
+  allowlist: Allowlist;
+  log: Log;
+  metrics: Metrics;
+}

@@ -1,0 +1,147 @@
+import { quote, toProblem, V4l2Error } from "../../protocol/errors.ts";
+import { LIMITS, PROTOCOL_VERSION } from "../../protocol/limits.ts";
+import { check, requestSchemas } from "../../protocol/requests.ts";
+import type { Result } from "../../protocol/results.ts";
+import type { Transport } from "../../protocol/transport.ts";
+import { decodeMessage, encodeMessage } from "../../protocol/wire.ts";
+import { Client } from "./client.ts";
+import { methods, type SessionMethod } from "./methods.ts";
+import type { Services } from "./services.ts";
+
+interface Request {
+  id: number;
+  method: string;
+  params?: unknown;
+}
+
+function isRequest(message: unknown): message is Request {
+  const { id, method } = (message ?? {}) as Partial<Request>;
+  return typeof id === "number" && id >>> 0 === id && typeof method === "string";
+}
+
+export interface Peer {
+  /** Where it connects from, for the log and for counting failed logins. */
+  address: string;
+  /** Set where the transport has already decided that it may at most view. */
+  viewOnly?: boolean;
+}
+
+/** One connection: the handshake, then requests in and replies out. It knows nothing of what carries them. */
+export class Session {
+  #client?: Client;
+  #inFlight = 0;
+  #closed = false;
+  #helloTimer: NodeJS.Timeout;
+
+  constructor(
+    private readonly services: Services,
+    private readonly transport: Transport,
+    private readonly peer: Peer,
+  ) {
+    services.metrics.sessions++;
+    const late = () => this.refuse(new V4l2Error("TIMEOUT", `No hello came within ${LIMITS.helloMs / 1000} s.`));
+    this.#helloTimer = setTimeout(late, LIMITS.helloMs).unref();
+    transport.receive(
+      (message) => this.#receive(message),
+      () => this.#end(),
+    );
+    if (services.metrics.sessions > LIMITS.connections) {
+      this.refuse(
+        new V4l2Error("LIMIT", `The agent serves ${LIMITS.connections} connections at most. Try again later.`),
+      );
+    }
+  }
+
+  get admitted(): boolean {
+    return this.#client !== undefined;
+  }
+
+  /** Tells the client why, and hangs up. */
+  refuse(error: unknown, id?: number): void {
+    if (this.#closed) return;
+    this.services.log(`refused ${this.peer.address}: ${toProblem(error).message}`);
+    this.#fail(id, error);
+    this.#end();
+    this.transport.close();
+  }
+
+  #send = (message: Uint8Array): void => {
+    if (!this.#closed) this.transport.send(message);
+  };
+
+  #fail(id: number | undefined, error: unknown): void {
+    const problem = toProblem(error);
+    this.services.metrics.errors.count(problem.code);
+    if (problem.code === "INTERNAL") this.services.log(`internal error: ${(error as Error).stack}`);
+    this.#send(encodeMessage({ id, error: problem }));
+  }
+
+  #end(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.services.metrics.sessions--;
+    clearTimeout(this.#helloTimer);
+    this.#client?.leave();
+  }
+
+  #receive(bytes: Uint8Array): void {
+    if (this.#closed) return;
+    let id: number | undefined;
+    try {
+      const limit = this.#client ? LIMITS.requestBytes : LIMITS.helloBytes;
+      if (bytes.length > limit)
+        throw new V4l2Error("LIMIT", `This message may have ${limit} bytes at most, not ${bytes.length}.`);
+      const request = decodeMessage(bytes, LIMITS.requestValues);
+      if (!isRequest(request))
+        throw new V4l2Error("BAD_MESSAGE", "A request is a map with an unsigned 32-bit id and a method.");
+      id = request.id;
+      if (this.#client) void this.#serve(this.#client, request);
+      else this.#send(encodeMessage({ id, result: this.#greet(request) }));
+    } catch (error) {
+      this.refuse(error, id);
+    }
+  }
+
+  #greet({ method, params }: Request): Result<"hello"> {
+    if (method !== "hello") throw new V4l2Error("UNAUTHORIZED", "The first request must be hello, with the token.");
+    const { version, token, client: name } = check(requestSchemas.hello, params, "hello");
+    // A client gives the newest version that it knows, and gets the one that will be spoken.
+    if (version < PROTOCOL_VERSION)
+      throw new V4l2Error(
+        "VERSION",
+        `The agent speaks protocol version ${PROTOCOL_VERSION}, not ${version}. Update the client.`,
+      );
+    const { access, codec, hostName } = this.services;
+    const allowed = access.admit(token, this.peer.address);
+    const role = this.peer.viewOnly ? "view" : allowed;
+    clearTimeout(this.#helloTimer);
+    this.#client = new Client(
+      this.services,
+      role,
+      name ? `${quote(name)} at ${this.peer.address}` : this.peer.address,
+      this.#send,
+    );
+    return { version: PROTOCOL_VERSION, abi: codec.abi, host: hostName, readOnly: role === "view" };
+  }
+
+  async #serve(client: Client, { id, method, params = {} }: Request): Promise<void> {
+    try {
+      if (++this.#inFlight > LIMITS.callsInFlight) {
+        throw new V4l2Error(
+          "LIMIT",
+          `A connection may have ${LIMITS.callsInFlight} calls waiting. Wait for replies before sending more.`,
+        );
+      }
+      if (!Object.hasOwn(methods, method))
+        throw new V4l2Error("UNSUPPORTED", `The agent has no method ${quote(method)}. It may need an update.`);
+      const name = method as SessionMethod;
+      this.services.metrics.requests.count(name);
+      const result = await methods[name](client, check(requestSchemas[name], params, name) as never);
+      this.#send(encodeMessage({ id, result: result ?? null }));
+    } catch (error) {
+      this.#fail(id, error);
+    } finally {
+      this.#inFlight--;
+    }
+  }
+}
