@@ -1,0 +1,238 @@
+import type { Init, IoctlArgument, IoctlName } from "../codec-as/codec.ts";
+import { BufType, SelFlag } from "../codec-as/constants.ts";
+import type { Structs } from "../codec-as/generated/structs.ts";
+import { bufferType } from "../protocol/buffer-type.ts";
+import { invalid, quote, V4l2Error } from "../protocol/errors.ts";
+import type * as model from "../protocol/model.ts";
+import { chooseMode, type Mode, type ModeWish } from "../protocol/modes.ts";
+import { parseRate, type Rate } from "../protocol/rate.ts";
+import { type Scaling, scalingOf } from "../protocol/scaling.ts";
+import { selectionTargetCode } from "../protocol/selection.ts";
+import type { ApplyOptions, ApplyResult, ControlInput, FormatRequest, Settings } from "../protocol/settings.ts";
+import { Emitter } from "./emitter.ts";
+import type { Handle } from "./handle.ts";
+import { asV4l2Error, givenParmFields } from "./structs.ts";
+
+type Parm = Structs["v4l2_streamparm"];
+
+export interface QueueOption {
+  /** For a device that has both. The default is the first of `info.queues`. */
+  queue?: model.Queue;
+}
+
+export interface GrantedControl {
+  value: model.ControlValue;
+  exact: boolean;
+  reason?: string;
+}
+
+/** An open video device. Each method is one round trip, and each setter returns what the driver granted. */
+export class Camera extends Emitter<{ change: model.Change }> {
+  #handle: Handle;
+
+  /** @internal */
+  constructor(handle: Handle) {
+    super();
+    this.#handle = handle;
+    handle.onChange = (change) => this.emit("change", change);
+  }
+
+  get info(): model.DeviceInfo {
+    return this.#handle.info;
+  }
+
+  /** The state as of the latest change, while the camera is watched. */
+  get current(): model.CameraState | undefined {
+    return this.#handle.state;
+  }
+
+  /** Like `on("change", listener)`, and resolves once no change can be missed. */
+  async watch(listener: (change: model.Change) => void): Promise<model.CameraState> {
+    this.on("change", listener);
+    await this.#handle.watch();
+    return this.current ?? this.state();
+  }
+
+  /** @internal */
+  protected override listenersChanged(): void {
+    if (this.hasListeners("change")) void this.#handle.watch();
+    else this.#handle.unwatch();
+  }
+
+  /** Everything about the camera, read now. */
+  state({ queue }: QueueOption = {}): Promise<model.CameraState> {
+    return this.#handle.call("state", { queue });
+  }
+
+  /** Runs one of the ioctls that the agent allows. */
+  async ioctl<Name extends IoctlName>(name: Name, argument: Init<IoctlArgument<Name>>): Promise<IoctlArgument<Name>> {
+    const { ioctls } = this.#handle.host.link.codec;
+    if (!Object.hasOwn(ioctls, name)) throw invalid(`${quote(String(name))} is not an ioctl that the codec knows.`);
+    const { request, encode, decode } = ioctls[name];
+    const data = await this.#handle.call("ioctl", { request, data: asV4l2Error(() => encode(argument)) });
+    return asV4l2Error(() => decode(data), "BAD_MESSAGE");
+  }
+
+  async getParm({ queue }: QueueOption = {}): Promise<Parm> {
+    return this.ioctl("VIDIOC_G_PARM", { type: bufferType(this.info, queue) });
+  }
+
+  /** Sets the fields that are given, and keeps the others. `type` follows from `capture` or `output`. */
+  async setParm(parm: Init<Parm>): Promise<Parm> {
+    const { encode, decode } = this.#handle.host.link.codec.structs.v4l2_streamparm;
+    const type = parm.type ?? bufferType(this.info, parm.output ? "output" : parm.capture && "capture");
+    const data = asV4l2Error(() => encode({ ...parm, type }));
+    const granted = await this.#handle.call("setParm", { data, fields: givenParmFields(parm) });
+    return asV4l2Error(() => decode(granted), "BAD_MESSAGE");
+  }
+
+  getFrameRate({ queue }: QueueOption = {}): Promise<model.FrameRate> {
+    return this.#handle.call("frameRate", { queue });
+  }
+
+  /** With `strict`, a rate that is not granted as asked fails, and the old one is put back. */
+  async setFrameRate(
+    rate: Rate,
+    { queue = this.info.queues[0], strict }: QueueOption & { strict?: boolean } = {},
+  ): Promise<model.GrantedRate> {
+    const parm = { type: bufferType(this.info, queue), [queue ?? "capture"]: { timeperframe: parseRate(rate) } };
+    return this.#handle.call("setFrameRate", {
+      data: this.#handle.host.link.codec.structs.v4l2_streamparm.encode(parm),
+      strict,
+    });
+  }
+
+  /** The intervals of a mode. What is left out is taken from the current one. */
+  intervals(
+    { format, width, height }: FormatRequest = {},
+    { queue }: QueueOption = {},
+  ): Promise<model.IntervalChoice[]> {
+    return this.#handle.call("intervals", { format, width, height, queue });
+  }
+
+  /** Every format, with its sizes and their intervals. */
+  modes({ queue }: QueueOption = {}): Promise<model.FormatModes[]> {
+    return this.#handle.call("modes", { queue });
+  }
+
+  /** The best mode for a wish, ready for `apply`. Throws NOT_FOUND, naming the nearest modes, if none fits. */
+  async chooseMode(wish: ModeWish, options?: QueueOption): Promise<Mode> {
+    return chooseMode(await this.modes(options), wish);
+  }
+
+  /** null while the device has no format. */
+  getFormat({ queue }: QueueOption = {}): Promise<model.Format | null> {
+    return this.#handle.call("format", { queue });
+  }
+
+  tryFormat({ format, width, height, field }: FormatRequest, { queue }: QueueOption = {}): Promise<model.Format> {
+    return this.#handle.call("tryFormat", { format, width, height, field, queue });
+  }
+
+  /** Keeps the frame rate, where the new mode has it. */
+  async setFormat(
+    { format, width, height, field }: FormatRequest,
+    options?: QueueOption & { strict?: boolean },
+  ): Promise<model.Format> {
+    const [, granted] = await Promise.all([
+      this.apply({ format, width, height, field }, options),
+      this.getFormat(options),
+    ]);
+    if (!granted) throw new V4l2Error("NO_FORMAT", `${this.info.path} still has no format.`);
+    return granted;
+  }
+
+  /** The crop and compose rectangles that the driver has, with their bounds and defaults. */
+  selections({ queue }: QueueOption = {}): Promise<model.Selections> {
+    return this.#handle.call("selections", { queue });
+  }
+
+  /** S_SELECTION with its flags. Without flags, `apply({ crop })` does the same and can restore. */
+  async setSelection(
+    target: "crop" | "compose",
+    rect: model.Rect,
+    {
+      queue = this.info.queues[0],
+      atLeast,
+      atMost,
+      keepConfig,
+    }: QueueOption & { atLeast?: boolean; atMost?: boolean; keepConfig?: boolean } = {},
+  ): Promise<model.Rect> {
+    const type = queue === "output" ? BufType.VIDEO_OUTPUT : BufType.VIDEO_CAPTURE;
+    const flags = (atLeast ? SelFlag.GE : 0) | (atMost ? SelFlag.LE : 0) | (keepConfig ? SelFlag.KEEP_CONFIG : 0);
+    return (await this.ioctl("VIDIOC_S_SELECTION", { type, target: selectionTargetCode(target), flags, r: rect })).r;
+  }
+
+  /** The scale factors and pixel aspect of what is captured. */
+  async scaling(): Promise<Scaling> {
+    const [format, selections] = await Promise.all([
+      this.getFormat({ queue: "capture" }),
+      this.selections({ queue: "capture" }),
+    ]);
+    if (!format) throw new V4l2Error("NO_FORMAT", `${this.info.path} has no format yet.`);
+    return scalingOf(format, selections);
+  }
+
+  /** Inputs, outputs and standards, and the current one of each. `apply` sets them. */
+  source(): Promise<model.Source> {
+    return this.#handle.call("source", {});
+  }
+
+  /** The digital video timings that the current input or output offers. */
+  listTimings(): Promise<model.Timings[]> {
+    return this.#handle.call("listTimings", {});
+  }
+
+  /** Senses the signal on the current input. */
+  detect(): Promise<model.Signal> {
+    return this.#handle.call("detect", {});
+  }
+
+  controls(): Promise<model.Control[]> {
+    return this.#handle.call("controls", {});
+  }
+
+  /** @param control An id, or a name as v4l2-ctl gives it today or did before Linux 5.16. */
+  async getControl(control: string | number): Promise<model.Control> {
+    const [found] = await this.#handle.call("controls", { only: [control] });
+    return found as model.Control;
+  }
+
+  /** Writes to a slider that pile up behind a slow camera merge: all resolve with the last one's result. */
+  async setControl(control: string | number, value: ControlInput): Promise<GrantedControl> {
+    const { granted, exact, adjusted } = await this.#handle.call("setControl", { control, value });
+    return {
+      value: Object.values(granted.controls ?? {})[0] as model.ControlValue,
+      exact,
+      ...(adjusted[0] && { reason: adjusted[0].reason }),
+    };
+  }
+
+  /** Puts these controls, or all, back to their defaults. */
+  resetControls(only?: (string | number)[]): Promise<ApplyResult> {
+    return this.#handle.call("resetControls", { only });
+  }
+
+  /** Makes the settings so, in the right order, as one step. On failure the camera is put back as it was. */
+  apply(settings: Settings, { queue, strict, dryRun, partial }: ApplyOptions & QueueOption = {}): Promise<ApplyResult> {
+    return this.#handle.call("apply", { settings, queue, strict, dryRun, partial });
+  }
+
+  /** The current settings, in the form that `apply` takes. */
+  settings({ queue }: QueueOption = {}): Promise<Settings> {
+    return this.#handle.call("settings", { queue });
+  }
+
+  /** Keeps the agent's other clients from changing the camera. Call it again to extend the time. */
+  lease(name: string, { seconds = 600 } = {}): Promise<model.Lease> {
+    return this.#handle.call("lease", { name, seconds });
+  }
+
+  async release(): Promise<void> {
+    await this.#handle.call("release", {});
+  }
+
+  close(): Promise<void> {
+    return this.#handle.close();
+  }
+}

@@ -1,0 +1,17 @@
+import type { Transport } from "../protocol/transport.ts";
+import { parseAddress } from "./address.ts";
+import { type ConnectOptions, Host } from "./host.ts";
+import { dialWebSocket } from "./websocket.ts";
+
+/**
+ * Connects to an agent.
+ * @param address A ws address, the link that the agent prints (token and all), or a function that opens a transport.
+ */
+export async function connect(
+  address: string | URL | (() => Promise<Transport>),
+  options: ConnectOptions = {},
+): Promise<Host> {
+  if (typeof address === "function") return Host.connect(address, options);
+  const { url, token } = parseAddress(address);
+  return Host.connect((timeout) => dialWebSocket(url, timeout), { ...options, token: options.token ?? token });
+}

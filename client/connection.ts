@@ -1,0 +1,158 @@
+import * as v from "valibot";
+import { fromProblem, invalid, V4l2Error } from "../protocol/errors.ts";
+import { LIMITS } from "../protocol/limits.ts";
+import type { Method, Params } from "../protocol/requests.ts";
+import {
+  agentMessage,
+  type EventData,
+  type EventName,
+  eventSchemas,
+  type Result,
+  resultSchemas,
+} from "../protocol/results.ts";
+import type { Transport } from "../protocol/transport.ts";
+import { decodeMessage, encodeMessage } from "../protocol/wire.ts";
+
+export type AgentEvent = { [Name in EventName]: { event: Name; topic?: string; data: EventData<Name> } }[EventName];
+
+interface Call {
+  method: Method;
+  /** Set while the call is held back. */
+  unsent?: Uint8Array;
+  timer: ReturnType<typeof setTimeout>;
+  resolve(value: never): void;
+  reject(error: V4l2Error): void;
+}
+
+function expect<Schema extends v.GenericSchema>(schema: Schema, value: unknown, what: string): v.InferOutput<Schema> {
+  if (v.is(schema, value)) return value;
+  throw new V4l2Error(
+    "BAD_MESSAGE",
+    `The agent sent a malformed ${what}. Check that the address is that of a v4l2-agent.`,
+  );
+}
+
+function encodeRequest(id: number, method: Method, params: object): Uint8Array {
+  let request: Uint8Array;
+  try {
+    request = encodeMessage({ id, method, params });
+  } catch (error) {
+    throw invalid(`The arguments of ${method} cannot be sent: ${(error as Error).message}`);
+  }
+  if (request.length > LIMITS.requestBytes)
+    throw new V4l2Error("LIMIT", `A request may have ${LIMITS.requestBytes} bytes at most.`);
+  return request;
+}
+
+/** Matches replies to requests over one transport, for as long as that lasts. */
+export class Connection {
+  onEvent = (_: AgentEvent) => {};
+  onEnd = (_: V4l2Error) => {};
+  #calls = new Map<number, Call>();
+  #held: number[] = [];
+  /** Counts what the agent still works on, which includes calls that timed out here. */
+  #inFlight = 0;
+  #lastId = 0;
+  #ended?: V4l2Error;
+
+  constructor(
+    private readonly transport: Transport,
+    private readonly timeout: number,
+  ) {
+    transport.receive(
+      (message) => this.#receive(message),
+      () => this.end(new V4l2Error("CONNECTION_LOST", "The connection to the agent was lost.")),
+    );
+  }
+
+  get ended(): V4l2Error | undefined {
+    return this.#ended;
+  }
+
+  /** @param extraMs For a call that is meant to take a while. */
+  call<Name extends Method>(method: Name, params: Params<Name>, extraMs = 0): Promise<Result<Name>> {
+    return new Promise((resolve, reject) => {
+      if (this.#ended) throw new V4l2Error("CONNECTION_LOST", `${this.#ended.message} ${method} was not sent.`);
+      this.#lastId = (this.#lastId + 1) >>> 0;
+      const id = this.#lastId;
+      const unsent = encodeRequest(id, method, params);
+      const timer = setTimeout(
+        () => this.#abandon(id, "TIMEOUT", `The agent did not answer within ${(this.timeout + extraMs) / 1000} s.`),
+        this.timeout + extraMs,
+      );
+      this.#calls.set(id, { method, unsent, timer, resolve, reject });
+      this.#held.push(id);
+      this.#sendHeld();
+    });
+  }
+
+  end(reason: V4l2Error): void {
+    if (this.#ended) return;
+    this.#ended = reason;
+    for (const id of this.#calls.keys()) this.#abandon(id, reason.code, reason.message);
+    this.transport.close();
+    this.onEnd(reason);
+  }
+
+  #sendHeld(): void {
+    while (this.#held.length && this.#inFlight < LIMITS.callsInFlight && !this.#ended) {
+      const call = this.#calls.get(this.#held.shift() ?? 0);
+      const request = call?.unsent;
+      if (!request) continue;
+      call.unsent = undefined;
+      this.#inFlight++;
+      this.transport.send(request);
+    }
+  }
+
+  #take(id: number): Call | undefined {
+    const call = this.#calls.get(id);
+    this.#calls.delete(id);
+    clearTimeout(call?.timer);
+    return call;
+  }
+
+  #abandon(id: number, code: V4l2Error["code"], why: string): void {
+    const call = this.#take(id);
+    if (!call) return;
+    if (call.method === "hello") call.reject(new V4l2Error(code, why));
+    else if (call.unsent) call.reject(new V4l2Error(code, `${why} ${call.method} was not sent.`));
+    else
+      call.reject(
+        new V4l2Error(code, `${why} Whether ${call.method} ran is unknown, and it is not repeated.`, {
+          outcomeUnknown: true,
+        }),
+      );
+  }
+
+  #receive(bytes: Uint8Array): void {
+    if (this.#ended) return;
+    try {
+      if (bytes.length > LIMITS.replyBytes)
+        throw new V4l2Error("LIMIT", `The agent sent more than ${LIMITS.replyBytes} bytes at once.`);
+      const { id, result, error, event, topic, data } = expect(agentMessage, decodeMessage(bytes), "message");
+      if (id !== undefined) {
+        const method = this.#calls.get(id)?.method;
+        const value = method && !error && expect(resultSchemas[method], result, `reply to ${method}`);
+        if (error) this.#take(id)?.reject(fromProblem(error));
+        else this.#take(id)?.resolve(value as never);
+        this.#inFlight--;
+        this.#sendHeld();
+      } else if (error) this.end(fromProblem(error));
+      // A newer agent may have events that this version has no use for.
+      else if (event && Object.hasOwn(eventSchemas, event)) {
+        this.onEvent({
+          event,
+          topic,
+          data: expect(eventSchemas[event as EventName], data, `${event} event`),
+        } as AgentEvent);
+      }
+    } catch (error) {
+      this.end(
+        error instanceof V4l2Error
+          ? error
+          : new V4l2Error("BAD_MESSAGE", `The agent's message cannot be read: ${error}`),
+      );
+    }
+  }
+}

@@ -1,0 +1,107 @@
+import { hasCode, V4l2Error } from "../protocol/errors.ts";
+import type { CameraState, Change, DeviceInfo } from "../protocol/model.ts";
+import type { Method, Params } from "../protocol/requests.ts";
+import type { Result } from "../protocol/results.ts";
+import type { AgentEvent, Connection } from "./connection.ts";
+import type { Host } from "./host.ts";
+
+/** An open device on the agent. It opens again, by id, after a reconnection, and keeps a watched state current. */
+export class Handle {
+  info: DeviceInfo;
+  state?: CameraState;
+  onChange = (_: Change) => {};
+  #opened?: { connection: Connection; number: Promise<number> };
+  #topic: string;
+  #wantsChanges = false;
+  #watch?: { connection: Connection; ready: Promise<unknown> };
+  /** Changes have been missed, so the next whole state is news. */
+  #isBehind = false;
+  #closed = false;
+
+  constructor(
+    readonly host: Host,
+    connection: Connection,
+    { handle, topic, device }: Result<"open">,
+  ) {
+    this.info = device;
+    this.#topic = topic;
+    this.#opened = { connection, number: Promise.resolve(handle) };
+    host.handles.add(this);
+  }
+
+  async call<Name extends Method>(
+    method: Name,
+    params: Omit<Params<Name>, "handle">,
+    extraMs?: number,
+  ): Promise<Result<Name>> {
+    if (this.#closed) throw new V4l2Error("NOT_FOUND", `${this.info.path} has been closed. Open it again.`);
+    const { connection } = this.host.link;
+    if (this.#opened?.connection !== connection) this.#opened = { connection, number: this.#reopen(connection) };
+    return connection.call(method, { ...params, handle: await this.#opened.number } as Params<Name>, extraMs);
+  }
+
+  async #reopen(connection: Connection): Promise<number> {
+    try {
+      const { handle, topic, device } = await connection.call("open", { device: this.info.id });
+      [this.#topic, this.info] = [topic, device];
+      return handle;
+    } catch (error) {
+      if (this.#opened?.connection === connection) this.#opened = undefined;
+      throw hasCode(error, "NOT_FOUND")
+        ? new V4l2Error("DEVICE_GONE", `${this.info.name} (${this.info.id}) is unplugged. Plug it in again.`)
+        : error;
+    }
+  }
+
+  watch(): Promise<unknown> {
+    this.#wantsChanges = true;
+    const { connection } = this.host.link;
+    if (this.#watch?.connection === connection) return this.#watch.ready;
+    this.#isBehind ||= this.state !== undefined;
+    const watch = { connection, ready: this.call("watch", {}) };
+    this.#watch = watch;
+    watch.ready.catch((error) => {
+      if (this.#watch !== watch) return;
+      this.#watch = undefined;
+      this.#isBehind = true;
+      if (hasCode(error, "DEVICE_GONE")) this.onChange({ present: false });
+      // It is tried again when the device list next changes.
+      connection.call("devices", { watch: true }).catch(() => {});
+    });
+    return watch.ready;
+  }
+
+  unwatch(): void {
+    if (this.#watch) this.call("unwatch", {}).catch(() => {});
+    this.#watch = this.state = undefined;
+    this.#wantsChanges = this.#isBehind = false;
+  }
+
+  receive({ event, topic, data }: AgentEvent): void {
+    if (!this.#wantsChanges) return;
+    if (event === "devices") void this.watch();
+    else if (topic !== this.#topic) return;
+    else if (event === "state") {
+      const wasBehind = this.#isBehind;
+      [this.state, this.#isBehind] = [data, false];
+      if (wasBehind) this.onChange({ ...data, refreshed: true, present: true, device: this.info });
+    } else if (this.state && !this.#isBehind) {
+      const { refreshed, present: _, device, controls = [], ...parts } = data;
+      const merged = refreshed
+        ? controls
+        : this.state.controls.map((old) => controls.find(({ id }) => id === old.id) ?? old);
+      this.state = { ...this.state, ...parts, controls: merged };
+      this.info = device ?? this.info;
+      this.onChange(data);
+    }
+  }
+
+  async close(): Promise<void> {
+    const isOpen = !this.#closed && this.#opened?.connection === this.host.link.connection;
+    // Without a connection the agent has let go already.
+    const closing = isOpen ? this.call("close", {}).catch(() => {}) : undefined;
+    this.#closed = true;
+    this.host.handles.delete(this);
+    await closing;
+  }
+}

@@ -1,0 +1,192 @@
+import type { Abi } from "../codec-as/abi.ts";
+import { type Codec, loadCodec } from "../codec-as/codec.ts";
+import { hasCode, V4l2Error } from "../protocol/errors.ts";
+import { PROTOCOL_VERSION } from "../protocol/limits.ts";
+import type { DeviceInfo } from "../protocol/model.ts";
+import type { Transport } from "../protocol/transport.ts";
+import { Camera } from "./camera.ts";
+import { type AgentEvent, Connection } from "./connection.ts";
+import { Emitter } from "./emitter.ts";
+import { Handle } from "./handle.ts";
+
+const TIMEOUT_MS = 30_000;
+/** Only traffic shows that a link has died silently. */
+const PING_MS = 15_000;
+const FIRST_RETRY_MS = 200;
+const LAST_RETRY_MS = 10_000;
+
+export interface ConnectOptions {
+  token?: string;
+  /** Who this is, for the agent's log. */
+  name?: string;
+  /** For each call, in milliseconds. The default is 30 000. */
+  timeout?: number;
+  /** Whether to reconnect after a lost connection. The default is true. */
+  reconnect?: boolean;
+}
+
+export type HostStatus = "connected" | "reconnecting" | "closed";
+
+type Dial = (timeout: number) => Promise<Transport>;
+
+/** @internal A connection whose handshake is done. */
+export interface Link {
+  connection: Connection;
+  codec: Codec;
+  name: string;
+  readOnly: boolean;
+}
+
+async function shakeHands(dial: Dial, { token, name, timeout = TIMEOUT_MS }: ConnectOptions): Promise<Link> {
+  const connection = new Connection(await dial(timeout), timeout);
+  try {
+    const { version, abi, host, readOnly } = await connection.call("hello", {
+      version: PROTOCOL_VERSION,
+      token,
+      client: name,
+    });
+    if (version !== PROTOCOL_VERSION)
+      throw new V4l2Error(
+        "VERSION",
+        `The agent speaks protocol version ${version}, not ${PROTOCOL_VERSION}. Update the older one.`,
+      );
+    const codec = await loadCodec(abi as Abi).catch((error) => {
+      throw new V4l2Error("UNSUPPORTED", `The codec cannot start for this agent: ${error.message}`);
+    });
+    if (connection.ended) throw connection.ended;
+    return { connection, codec, name: host, readOnly };
+  } catch (error) {
+    connection.end(error as V4l2Error);
+    throw error;
+  }
+}
+
+/** A machine that runs the agent. */
+export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }> {
+  /** @internal */
+  link: Link;
+  /** @internal */
+  readonly handles = new Set<Handle>();
+  #dial: Dial;
+  #options: ConnectOptions;
+  #status: HostStatus = "connected";
+  #error?: V4l2Error;
+  #watchingDevices = false;
+  #ping?: ReturnType<typeof setInterval>;
+  #retry?: ReturnType<typeof setTimeout>;
+
+  /** @internal */
+  static async connect(dial: Dial, options: ConnectOptions): Promise<Host> {
+    return new Host(dial, options, await shakeHands(dial, options));
+  }
+
+  /** @internal */
+  private constructor(dial: Dial, options: ConnectOptions, link: Link) {
+    super();
+    this.#dial = dial;
+    this.#options = options;
+    this.link = link;
+    this.#adopt(link);
+  }
+
+  /** The machine's name. */
+  get name(): string {
+    return this.link.name;
+  }
+
+  get abi(): Abi {
+    return this.link.codec.abi;
+  }
+
+  /** Whether the token can only view. */
+  get readOnly(): boolean {
+    return this.link.readOnly;
+  }
+
+  get status(): HostStatus {
+    return this.#status;
+  }
+
+  /** Why it is not connected. */
+  get error(): V4l2Error | undefined {
+    return this.#error;
+  }
+
+  /** Every video node, cameras first. */
+  devices(): Promise<DeviceInfo[]> {
+    return this.link.connection.call("devices", {});
+  }
+
+  /** @param device An id, a path, or a symlink to one. */
+  async open(device: string): Promise<Camera> {
+    const { connection } = this.link;
+    return new Camera(new Handle(this, connection, await connection.call("open", { device })));
+  }
+
+  close(): void {
+    this.#setStatus("closed");
+    clearTimeout(this.#retry);
+    this.link.connection.end(new V4l2Error("CONNECTION_LOST", "The connection was closed."));
+  }
+
+  /** @internal */
+  protected override listenersChanged(): void {
+    if (this.hasListeners("devices") && !this.#watchingDevices) this.#watchDevices().catch(() => {});
+  }
+
+  #watchDevices(): Promise<DeviceInfo[]> {
+    this.#watchingDevices = true;
+    return this.link.connection.call("devices", { watch: true });
+  }
+
+  #setStatus(status: HostStatus, error?: V4l2Error): void {
+    if (this.#status === "closed") return;
+    this.#status = status;
+    this.#error = error;
+    this.emit("status", status);
+  }
+
+  #adopt({ connection }: Link): void {
+    connection.onEvent = (event) => this.#dispatch(event);
+    connection.onEnd = (reason) => {
+      clearInterval(this.#ping);
+      this.#recover(reason, FIRST_RETRY_MS);
+    };
+    const silent = new V4l2Error("CONNECTION_LOST", "The agent has stopped answering.");
+    const ping = () => connection.call("ping", {}).catch((error) => error.outcomeUnknown && connection.end(silent));
+    this.#ping = setInterval(ping, PING_MS);
+  }
+
+  #dispatch(event: AgentEvent): void {
+    for (const handle of this.handles) handle.receive(event);
+    if (event.event === "devices") this.emit("devices", event.data);
+  }
+
+  #recover(reason: V4l2Error, delay: number): void {
+    const isFinal = this.#options.reconnect === false || hasCode(reason, "UNAUTHORIZED", "VERSION", "UNSUPPORTED");
+    if (isFinal || this.#status === "connected") this.#setStatus(isFinal ? "closed" : "reconnecting", reason);
+    if (this.#status === "closed") return;
+    const retry = () =>
+      shakeHands(this.#dial, this.#options).then(
+        (link) => this.#resume(link),
+        (error) => this.#recover(error, Math.min(delay * 2, LAST_RETRY_MS)),
+      );
+    // The spread keeps an agent's clients from all returning at once.
+    this.#retry = setTimeout(retry, delay * (0.5 + Math.random()));
+  }
+
+  /** Subscriptions come back; writes, leases and calls that were under way do not. */
+  #resume(link: Link): void {
+    this.link = link;
+    if (this.#status === "closed") {
+      this.close();
+      return;
+    }
+    this.#adopt(link);
+    this.#watchDevices().then(
+      (data) => this.#dispatch({ event: "devices", data }),
+      () => {},
+    );
+    this.#setStatus("connected");
+  }
+}
