@@ -1,0 +1,139 @@
+// What tests do in the lab. One boot serves them all.
+import { connect } from "#built/client/index";
+import { sleep, until } from "../../support/suite.ts";
+import { boot, shellQuote } from "./vm.ts";
+
+export { DESK, RANGE } from "./webcam/profiles.ts";
+
+export const TOKEN = "lab-token";
+export const VIEW_TOKEN = "lab-view-token";
+export const VIVID = {
+  capture: "/dev/video0",
+  output: "/dev/video1",
+  metadata: "/dev/video2",
+  multiplanar: "/dev/video3",
+};
+
+let booted: ReturnType<typeof boot>;
+export function vm() {
+  booted ??= boot();
+  return booted;
+}
+
+export const exec = async (command) => (await vm()).exec(command);
+export const attempt = async (command) => (await vm()).attempt(command);
+export const v4l2ctl = (path, args) => exec(`v4l2-ctl -d ${path} ${args}`);
+
+let processCount = 0;
+
+/** Starts a program in the guest, until the test ends. */
+export async function background(t, command) {
+  const log = `/run/process-${++processCount}.log`;
+  const pid = Number(await exec(`${command} >${log} 2>&1 & echo $!`));
+  const isRunning = async () =>
+    (await attempt(`read -r _ _ state _ </proc/${pid}/stat && [[ $state != Z ]]`)).status === 0;
+  const program = {
+    pid,
+    isRunning,
+    output: () => exec(`echo "$(<${log})"`),
+    signal: (name) => attempt(`kill -${name} ${pid}`),
+    async stop(signal = "KILL") {
+      await program.signal(signal);
+      await until(async () => !(await isRunning()));
+    },
+    /** Waits for the output to match, at a pace that leaves the guest its two emulated cores. */
+    printed: (pattern) => until(async () => (await sleep(150)) ?? pattern.exec(await program.output()), 120),
+  };
+  t.after(() => program.stop());
+  return program;
+}
+
+export async function plug(t, profile) {
+  const camera = await background(t, `${process.execPath} /run/webcam.mjs ${shellQuote(JSON.stringify(profile))}`);
+  let plugs = 0;
+  const nextNode = async () =>
+    (await camera.printed(new RegExp(`^(?:/dev/video\\d+\\s+){${plugs++}}(/dev/video\\d+)`)))[1];
+  const webcam = {
+    ...camera,
+    path: await nextNode(),
+    async unplug() {
+      await camera.stop();
+      await until(async () => (await attempt(`[[ ! -e ${webcam.path} ]]`)).status === 0);
+      webcam.unplug = () => {};
+    },
+    async replug() {
+      await camera.signal("USR2");
+      webcam.path = await nextNode();
+    },
+  };
+  t.after(() => webcam.unplug());
+  return webcam;
+}
+
+/** Another program that streams from the device. */
+export async function streamer(t, path) {
+  const program = await background(t, `v4l2-ctl -d ${path} --stream-mmap --stream-to=/dev/null`);
+  await program.printed(/</);
+  return program;
+}
+
+export async function startAgent(t, { flags = "", port, prefix = "", stateDir = `/run/state-${++processCount}` } = {}) {
+  const listening = port ?? (await vm()).ports[1];
+  const options = `--host 0.0.0.0 --port ${listening} --token ${TOKEN} --view-token ${VIEW_TOKEN} --state-dir ${stateDir}`;
+  const program = await background(t, `${prefix} ${process.execPath} dist/agent/main.js ${options} ${flags}`);
+  await program.printed(/^Open /m);
+  const url = `http://127.0.0.1:${listening}/`;
+  return {
+    ...program,
+    url,
+    stateDir,
+    async connect(test, more = {}) {
+      const host = await connect(url, { token: TOKEN, timeout: 120_000, ...more });
+      test.after(() => host.close());
+      return host;
+    },
+    /** The video nodes that the agent has open. */
+    descriptors: async () =>
+      (await exec(`ls -l /proc/${program.pid}/fd 2>/dev/null; true`)).match(/\/dev\/video\d+/g) ?? [],
+  };
+}
+
+const FOREVER = { after() {} };
+let shared: ReturnType<typeof startAgent>;
+let desk: ReturnType<typeof plug>;
+
+/** The agent that tests share unless they need one of their own. */
+export async function sharedAgent() {
+  shared ??= startAgent(FOREVER, { port: (await vm()).ports[0] });
+  return shared;
+}
+
+export async function open(t, path, options) {
+  return (await (await sharedAgent()).connect(t, options)).open(path);
+}
+
+/** A webcam that stays plugged in, for tests that do not unplug it. Each finds it as it is when new. */
+export async function sharedWebcam(profile) {
+  desk ??= {};
+  desk[profile.name] ??= plug(FOREVER, { ...profile, serial: "SHARED" });
+  const { path } = await desk[profile.name];
+  const [[format, sizes]] = Object.entries(profile.formats);
+  const [width, height] = Object.keys(sizes)[0].split("x");
+  const controls =
+    "brightness=128,contrast=128,gain=0,power_line_frequency=2,auto_exposure=3,exposure_dynamic_framerate=0,white_balance_automatic=1,focus_automatic_continuous=1";
+  await until(() =>
+    v4l2ctl(path, `-v width=${width},height=${height},pixelformat=${format} -c ${controls}`).then(() => true),
+  );
+  return path;
+}
+
+/** A vivid node, on its first input and in a known mode. */
+export async function vivid(kind = "capture") {
+  const path = VIVID[kind];
+  const reset =
+    kind === "output"
+      ? "-o 0 -x width=720,height=576,pixelformat=YUYV"
+      : "-i 0 -v width=640,height=360,pixelformat=YUYV -c brightness=128,contrast=128";
+  await until(() => v4l2ctl(path, reset).then(() => true));
+  return path;
+}

@@ -1,0 +1,61 @@
+/** Y, Cb and Cr of the bars: white, yellow, cyan, green, magenta, red, blue, black. */
+const BARS = [
+  [235, 128, 128],
+  [210, 16, 146],
+  [170, 166, 16],
+  [145, 54, 34],
+  [106, 202, 222],
+  [81, 90, 240],
+  [41, 240, 110],
+  [16, 128, 128],
+];
+
+/** The standard Huffman codes for the size of a DC difference, and for the end of a block. */
+const LUMA = { sizes: "00 010 011 100 101 110 1110 11110 111110".split(" "), end: "1010" };
+const CHROMA = { sizes: "00 01 10 110 1110 11110 111110 1111110 11111110".split(" "), end: "00" };
+
+function columns(width, step, brightness) {
+  return Array.from({ length: Math.ceil(width / step) }, (_, index) => {
+    const [y, cb, cr] = BARS[Math.floor((index * step * 8) / width)];
+    return [Math.max(0, Math.min(255, y + brightness - 128)), cb, cr];
+  });
+}
+
+/** Flat 8x8 blocks in 4:2:2 and, like many webcams' frames, no Huffman tables. */
+function jpeg(width, height, brightness) {
+  const last = [128, 128, 128];
+  function block(component, level) {
+    const delta = level - last[component];
+    last[component] = level;
+    const size = 32 - Math.clz32(Math.abs(delta));
+    const extra = size ? (delta > 0 ? delta : delta + (1 << size) - 1).toString(2).padStart(size, "0") : "";
+    const { sizes, end } = component ? CHROMA : LUMA;
+    return sizes[size] + extra + end;
+  }
+  const row = () =>
+    columns(width, 16, brightness)
+      .map(([y, cb, cr]) => block(0, y) + block(0, y) + block(1, cb) + block(2, cr))
+      .join("");
+  const bits = row() + row().repeat(Math.ceil(height / 8) - 1);
+  const scan = [];
+  for (let at = 0; at < bits.length; at += 8) {
+    const byte = Number.parseInt(bits.slice(at, at + 8).padEnd(8, "1"), 2);
+    scan.push(byte);
+    if (byte === 0xff) scan.push(0);
+  }
+  const size = [height, width].map((length) => length.toString(16).padStart(4, "0")).join("");
+  const header = `ffd8ffdb004300${"08".repeat(64)}ffc0001108${size}03012100021100031100ffda000c03010002110311003f00`;
+  return Buffer.concat([Buffer.from(header, "hex"), Buffer.from(scan), Buffer.from("ffd9", "hex")]);
+}
+
+export function picture(fourcc, width, height, brightness) {
+  if (fourcc === "MJPG") return jpeg(width, height, brightness);
+  const rows = (count, bytesOfPair) => {
+    const row = Buffer.from(columns(width, 2, brightness).flatMap(bytesOfPair));
+    return Buffer.alloc(row.length * count, row);
+  };
+  if (fourcc === "YUYV") return rows(height, ([y, cb, cr]) => [y, cb, y, cr]);
+  if (fourcc === "Y16 ") return rows(height, ([y]) => [0, y, 0, y]);
+  const grey = rows(height, ([y]) => [y, y]);
+  return fourcc === "NV12" ? Buffer.concat([grey, rows(height / 2, ([, cb, cr]) => [cb, cr])]) : grey;
+}

@@ -1,0 +1,63 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { suite as uvuSuite } from "uvu";
+
+export { strict as assert } from "node:assert";
+export { sleep };
+
+/** A uvu suite whose tests cannot hang, and get `t.after` to clean up, last first. */
+export function suite(name, define, seconds = 60) {
+  const tests = uvuSuite(name);
+  define((title, body) => {
+    if (process.env.ONLY && !`${name} ${title}`.includes(process.env.ONLY)) return;
+    tests(title, async () => {
+      const cleanups = [];
+      let timer: NodeJS.Timeout;
+      const late = new Promise((_, reject) => {
+        timer = setTimeout(() => reject(new Error(`did not settle in ${seconds} s`)), seconds * 1000);
+      });
+      try {
+        await Promise.race([body({ after: (cleanup) => cleanups.unshift(cleanup) }), late]);
+      } finally {
+        for (const cleanup of cleanups)
+          await Promise.race([cleanup(), late]).catch((error) => console.error("cleanup:", error));
+        clearTimeout(timer);
+      }
+    });
+  });
+  tests.run();
+}
+
+/** Waits for `check` to give something truthy, and returns it. A throw counts as not yet. */
+export async function until(check, seconds = 30) {
+  const deadline = Date.now() + seconds * 1000;
+  for (;;) {
+    let last: unknown;
+    try {
+      last = await check();
+      if (last) return last;
+    } catch (error) {
+      last = error;
+    }
+    if (Date.now() > deadline) throw new Error(`never true: ${check} (last: ${last})`);
+    await sleep(25);
+  }
+}
+
+export function scratchFolder(t) {
+  const folder = mkdtempSync(join(tmpdir(), "v4l2-remote-test-"));
+  t.after(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** The error that a promise rejects with. */
+export function failure(promise) {
+  return promise.then(
+    (value) => Promise.reject(new Error(`expected a failure, got ${JSON.stringify(value)?.slice(0, 300)}`)),
+    (error) => error,
+  );
+}
+
+export const fraction = (numerator, denominator) => ({ numerator, denominator });

@@ -1,0 +1,44 @@
+import { spawnSync } from "node:child_process";
+import { chromiumPath, which } from "./tools.ts";
+
+/** Takes the commands that a tier needs, each with the Debian packages that bring it. */
+const needs = (tools) => () => {
+  const isPresent = (command) => (command === "chromium" ? chromiumPath() : which(command));
+  const missing = Object.entries(tools).flatMap(([command, packages]) => (isPresent(command) ? [] : packages));
+  return missing.length ? `To run it: sudo apt install ${[...new Set(missing)].join(" ")}` : undefined;
+};
+
+const labTools = needs({
+  "qemu-system-x86_64": "qemu-system-x86",
+  busybox: "busybox-static",
+  "v4l2-ctl": "v4l-utils",
+  cpio: "cpio",
+  depmod: "kmod",
+  xzcat: "xz-utils",
+  chromium: "chromium",
+  curl: "curl",
+  ffmpeg: "ffmpeg",
+  "nats-server": "nats-server",
+});
+
+/** The guest runs this machine's own programs under Debian's amd64 kernel. */
+export function labLack() {
+  const hasKernel = process.arch === "x64" && spawnSync("apt-cache", ["show", "linux-image-amd64"]).status === 0;
+  return labTools() ?? (hasKernel ? undefined : "It needs Debian on x86-64, with package lists: sudo apt update");
+}
+
+/** For each folder of tests: what it lacks on this machine, if anything. */
+export const TIERS = {
+  "codec-as": needs({}),
+  protocol: needs({}),
+  agent: needs({}),
+  client: needs({}),
+  layout: needs({
+    "x86_64-linux-gnu-gcc": "gcc libc6-dev",
+    "aarch64-linux-gnu-gcc": "gcc-aarch64-linux-gnu libc6-dev-arm64-cross",
+    "arm-linux-gnueabihf-gcc": "gcc-arm-linux-gnueabihf libc6-dev-armhf-cross",
+    "i686-linux-gnu-gcc": "gcc-i686-linux-gnu libc6-dev-i386-cross",
+  }),
+  browser: needs({ chromium: "chromium", nginx: "nginx-light" }),
+  kernel: labLack,
+};
