@@ -72,12 +72,14 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
   const access = new Access(token, viewToken);
   const log = guardedLog(options.log ?? ((line) => console.error(line)), [token ?? [], viewToken ?? []].flat());
   const codec = await loadCodec(kernels[0]?.abi);
+  const metrics = new Metrics();
   const registry = new Registry({
     codec,
     kernels,
     stallMs: tuning.stallMs ?? STALL_MS,
     twins: await loadTwinPorts(stateDir, log),
     only: options.devices,
+    countFrame: (outcome) => metrics.frames.count(outcome),
     arrived() {},
     failed: (error) => log(`cannot list devices: ${toProblem(error).message}`),
   });
@@ -88,7 +90,7 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     access,
     allowlist: new Allowlist(codec),
     log,
-    metrics: new Metrics(),
+    metrics,
   };
   const sockets = new Sockets(services, tuning.heartbeatMs ?? HEARTBEAT_MS);
   const undoings: (() => unknown)[] = [() => sockets.close()];
@@ -111,6 +113,7 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     },
     async close() {
       await Promise.all(undoings.splice(0).map((undo) => undo()));
+      registry.endCaptures();
       await within(DRAIN_MS, Promise.allSettled(registry.plugs.map(({ queue }) => queue.run(async () => {}))));
       registry.close();
     },

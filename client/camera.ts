@@ -3,6 +3,7 @@ import { BufType, SelFlag } from "../codec-as/constants.ts";
 import type { Structs } from "../codec-as/generated/structs.ts";
 import { bufferType } from "../protocol/buffer-type.ts";
 import { invalid, quote, V4l2Error } from "../protocol/errors.ts";
+import { LIMITS } from "../protocol/limits.ts";
 import type * as model from "../protocol/model.ts";
 import { chooseMode, type Mode, type ModeWish } from "../protocol/modes.ts";
 import { parseRate, type Rate } from "../protocol/rate.ts";
@@ -10,6 +11,7 @@ import { type Scaling, scalingOf } from "../protocol/scaling.ts";
 import { selectionTargetCode } from "../protocol/selection.ts";
 import type { ApplyOptions, ApplyResult, ControlInput, FormatRequest, Settings } from "../protocol/settings.ts";
 import { Emitter } from "./emitter.ts";
+import { type FrameOptions, streamFrames } from "./frames.ts";
 import type { Handle } from "./handle.ts";
 import { asV4l2Error, givenParmFields } from "./structs.ts";
 
@@ -25,6 +27,8 @@ export interface GrantedControl {
   exact: boolean;
   reason?: string;
 }
+
+let measurementCount = 0;
 
 /** An open video device. Each method is one round trip, and each setter returns what the driver granted. */
 export class Camera extends Emitter<{ change: model.Change }> {
@@ -230,6 +234,46 @@ export class Camera extends Emitter<{ change: model.Change }> {
 
   async release(): Promise<void> {
     await this.#handle.call("release", {});
+  }
+
+  /** The other programs that have the device open, as far as the agent's user can see them. */
+  holders(): Promise<model.Holder[]> {
+    return this.#handle.call("holders", {});
+  }
+
+  /** Live pictures. The camera streams, and is taken from other programs, until the loop ends. */
+  frames(options: FrameOptions = {}): AsyncGenerator<model.Frame, void> {
+    return streamFrames(this.#handle, options);
+  }
+
+  /** One picture, as a JPEG file. */
+  async snapshot({ width }: Pick<FrameOptions, "width"> = {}): Promise<Uint8Array> {
+    for await (const { jpeg, format } of this.frames({ width, signal: AbortSignal.timeout(LIMITS.firstFrameMs) })) {
+      if (jpeg) return jpeg;
+      throw new V4l2Error("UNSUPPORTED", `The agent cannot make a picture of ${format}. Choose MJPG, YUYV or NV12.`);
+    }
+    throw new V4l2Error("TIMEOUT", `The camera delivered no frame in ${LIMITS.firstFrameMs / 1000} s.`);
+  }
+
+  /** Streams for a while, and tells what really arrives and why it may be less than was granted. */
+  async measure({
+    seconds = 2,
+    onProgress,
+  }: {
+    seconds?: number;
+    onProgress?: (delivery: model.Delivery) => void;
+  } = {}): Promise<model.Measurement> {
+    const tag = ++measurementCount;
+    if (onProgress) this.#handle.onProgress.set(tag, onProgress);
+    try {
+      return await this.#handle.call(
+        "measure",
+        { seconds, progress: onProgress && tag },
+        seconds * 1000 + LIMITS.firstFrameMs,
+      );
+    } finally {
+      this.#handle.onProgress.delete(tag);
+    }
   }
 
   close(): Promise<void> {

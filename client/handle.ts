@@ -1,5 +1,5 @@
 import { hasCode, V4l2Error } from "../protocol/errors.ts";
-import type { CameraState, Change, DeviceInfo } from "../protocol/model.ts";
+import type { CameraState, Change, Delivery, DeviceInfo } from "../protocol/model.ts";
 import type { Method, Params } from "../protocol/requests.ts";
 import type { Result } from "../protocol/results.ts";
 import type { AgentEvent, Connection } from "./connection.ts";
@@ -10,6 +10,8 @@ export class Handle {
   info: DeviceInfo;
   state?: CameraState;
   onChange = (_: Change) => {};
+  /** Who wants a measurement's progress, by its tag. */
+  readonly onProgress = new Map<number, (delivery: Delivery) => void>();
   #opened?: { connection: Connection; number: Promise<number> };
   #topic: string;
   #wantsChanges = false;
@@ -78,8 +80,9 @@ export class Handle {
   }
 
   receive({ event, topic, data }: AgentEvent): void {
-    if (!this.#wantsChanges) return;
-    if (event === "devices") void this.watch();
+    if (event === "progress") this.onProgress.get(data.tag)?.(data.delivery);
+    else if (!this.#wantsChanges) return;
+    else if (event === "devices") void this.watch();
     else if (topic !== this.#topic) return;
     else if (event === "state") {
       const wasBehind = this.#isBehind;

@@ -154,3 +154,15 @@ export const Memory = { MMAP: 1 } as const;
 
 /** V4L2_BUF_FLAG_ */
 export const BufFlag = { ERROR: 0x40 } as const;
+
+/** V4L2_COLORSPACE_ */
+export const Colorspace = { SMPTE240M: 2, REC709: 3, JPEG: 7, BT2020: 10, DCI_P3: 12 } as const;
+
+/** V4L2_YCBCR_ENC_ */
+export const YcbcrEnc = { DEFAULT: 0, 709: 2, XV709: 4, BT2020: 6, BT2020_CONST_LUM: 7, SMPTE240M: 8 } as const;
+
+/** V4L2_QUANTIZATION_ */
+export const Quantization = { DEFAULT: 0, FULL_RANGE: 1, LIM_RANGE: 2 } as const;
+
+/** V4L2_FIELD_ */
+export const Field = { NONE: 1, ALTERNATE: 7 } as const;

@@ -27,6 +27,15 @@ export const LIMITS = {
   helloMs: 10_000,
   /** From one address in a minute; more, and its logins are refused until the minute ends. */
   failedLogins: 20,
+  /** Previews and measurements on one open camera. */
+  streamsPerHandle: 8,
+  /** Enough to hide a long round trip. */
+  framesInFlight: 4,
+  /** A viewer that asks for no frame for this long is ended, which frees the camera. */
+  idleViewerMs: 10_000,
+  /** Some cameras take seconds to start. */
+  firstFrameMs: 15_000,
+  measureSeconds: 600,
   nameLength: 64,
   leaseSeconds: 86_400,
 } as const;

@@ -1,6 +1,7 @@
 // What the agent tells about a device. results.ts checks these shapes; a newer agent may add fields.
 import type { Problem } from "./errors.ts";
 import type { Fraction } from "./fraction.ts";
+import type { Settings } from "./settings.ts";
 
 /** A 64-bit integer: a number while that is exact, a bigint beyond. */
 export type Wide = number | bigint;
@@ -224,4 +225,50 @@ export interface Change extends Partial<CameraState> {
   /** false when the camera is unplugged; `device` then comes with its return. */
   present?: boolean;
   device?: DeviceInfo;
+}
+
+/** Another process that has the device open. */
+export interface Holder {
+  pid: number;
+  command: string;
+  /** It has mapped the device's buffers. */
+  streaming: boolean;
+}
+
+/** Its size is that of the JPEG. */
+export interface Frame extends Size {
+  /** What the camera delivers. */
+  format: string;
+  /** null for a format that the agent cannot make a picture of. */
+  jpeg: Uint8Array | null;
+  /** null where the driver only offers read(). */
+  sequence: number | null;
+  /** In seconds, from an arbitrary start. */
+  timestamp: number;
+}
+
+export interface Delivery {
+  /** Whole frames that arrived, per second. */
+  fps: number;
+  /** The standard deviation of the time between them. */
+  jitterMs: number;
+  frames: number;
+  seconds: number;
+  /** Gaps in the driver's sequence numbers. */
+  dropped: number;
+  /** Frames that were short, or that the driver flagged. */
+  damaged: number;
+}
+
+export interface Shortfall {
+  /** "exposure", "loss" or "unknown". */
+  cause: string;
+  message: string;
+  fix?: { label: string; settings: Settings };
+}
+
+export interface Measurement extends Delivery {
+  granted: number | null;
+  /** Present when less than 90% of the granted rate arrives. */
+  shortfall?: Shortfall;
 }

@@ -60,6 +60,9 @@ export const settingsSchema = fields({
   ),
 });
 
+const outOfRange = `must be from 0.1 to ${LIMITS.measureSeconds}`;
+const duration = v.pipe(v.number(), v.minValue(0.1, outOfRange), v.maxValue(LIMITS.measureSeconds, outOfRange));
+
 const handle = { handle: u32 };
 const queue = { ...handle, queue: v.optional(v.picklist(["capture", "output"])) };
 
@@ -98,6 +101,10 @@ export const requestSchemas = {
   unwatch: fields(handle),
   lease: fields({ ...handle, name, seconds: integer(1, LIMITS.leaseSeconds) }),
   release: fields(handle),
+  holders: fields(handle),
+  nextFrame: fields({ ...handle, viewer: u32, width: v.optional(integer(1, 65_535)) }),
+  stopFrames: fields({ ...handle, viewer: u32 }),
+  measure: fields({ ...handle, seconds: duration, progress: v.optional(u32) }),
 };
 
 export type Method = keyof typeof requestSchemas;

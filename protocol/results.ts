@@ -185,6 +185,22 @@ const applied: Schema<ApplyResult> = object({
   failed: array(problem),
 });
 
+const holders: Schema<model.Holder[]> = array(object({ pid: number, command: string, streaming: boolean }));
+const frame: Schema<model.Frame> = object({
+  format: string,
+  ...sides,
+  jpeg: nullable(bytes),
+  sequence: nullable(number),
+  timestamp: number,
+});
+const delivery = { fps: number, jitterMs: number, frames: number, seconds: number, dropped: number, damaged: number };
+const shortfall = object({ cause: string, message: string, fix: optional(object({ label: string, settings })) });
+const measurement: Schema<model.Measurement> = object({
+  ...delivery,
+  granted: nullable(number),
+  shortfall: optional(shortfall),
+});
+
 export const resultSchemas = {
   hello: object({ version: number, abi: string, host: string, readOnly: boolean }),
   ping: nothing,
@@ -213,11 +229,20 @@ export const resultSchemas = {
   unwatch: nothing,
   lease,
   release: nothing,
+  holders,
+  nextFrame: nullable(frame),
+  stopFrames: nothing,
+  measure: measurement,
 } satisfies Record<Method, v.GenericSchema>;
 
 export type Result<Name extends Method> = v.InferOutput<(typeof resultSchemas)[Name]>;
 
-export const eventSchemas = { devices: array(device), state, change };
+export const eventSchemas = {
+  devices: array(device),
+  state,
+  change,
+  progress: object({ tag: number, delivery: object(delivery) }),
+};
 
 export type EventName = keyof typeof eventSchemas;
 export type EventData<Name extends EventName> = v.InferOutput<(typeof eventSchemas)[Name]>;

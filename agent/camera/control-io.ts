@@ -94,9 +94,7 @@ export function readValue(file: VideoFile, control: Control): Promise<ControlVal
 
 export async function readDefault(file: VideoFile, control: Control): Promise<ControlValue> {
   if (!(control.flags & CtrlFlag.HAS_PAYLOAD)) return control.default;
-  // A dynamic array's default is a single element.
-  const elements = control.flags & CtrlFlag.DYNAMIC_ARRAY ? 1 : control.elements;
-  return transfer(file, "VIDIOC_G_EXT_CTRLS", { ...control, elements }, undefined, CtrlWhich.DEF_VAL);
+  return transfer(file, "VIDIOC_G_EXT_CTRLS", control, undefined, CtrlWhich.DEF_VAL);
 }
 
 /** Returns the value as the driver adjusted it. */

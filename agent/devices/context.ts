@@ -46,7 +46,8 @@ export class DeviceContext {
       try {
         return await (this.isPrivate ? this.#withKept(plug, job) : this.#withFresh(plug, job));
       } finally {
-        this.watcher.refresh();
+        // Watchers hear before the writer's reply, so a client's watched state already holds its own change.
+        if (this.watcher.active) await this.#withKept(plug, (file) => this.watcher.update(file)).catch(() => {});
       }
     };
     return plug.run(work, { writes: true, mergeKey });
@@ -54,11 +55,18 @@ export class DeviceContext {
 
   /** uvcvideo makes a descriptor that has set anything the owner, and locks other programs out until it closes. */
   async #withFresh<Value>(plug: Plug, job: Job<Value>): Promise<Value> {
-    const file = new VideoFile(plug, await plug.open());
+    const { capture } = this.device;
+    let paused = false;
+    const file = new VideoFile(plug, await plug.open(), async () => {
+      const wasRunning = await capture.pause();
+      paused ||= wasRunning;
+      return wasRunning;
+    });
     try {
       return await job(file);
     } finally {
       await file.kernelFile.close();
+      if (paused) capture.resume(plug);
       this.rest();
     }
   }

@@ -1,5 +1,6 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { DeviceInfo } from "../../protocol/model.ts";
+import { Capture } from "../capture/capture.ts";
 import { DeviceContext } from "./context.ts";
 import { LeaseSlot } from "./lease.ts";
 import type { Plug } from "./plug.ts";
@@ -9,6 +10,7 @@ export class Device {
   readonly lease = new LeaseSlot(() => {
     for (const { watcher } of this.#contexts) watcher.announce({ lease: this.lease.current });
   });
+  readonly capture = new Capture(this);
   #contexts = new Set<DeviceContext>();
   #plug?: Plug;
   #last: Plug;
@@ -33,7 +35,11 @@ export class Device {
 
   requirePlug(): Plug {
     if (this.#plug) return this.#plug;
-    throw new V4l2Error("DEVICE_GONE", `${this.info.name} (${this.info.id}) is unplugged. Plug it in again.`);
+    throw this.#gone();
+  }
+
+  #gone(): V4l2Error {
+    return new V4l2Error("DEVICE_GONE", `${this.info.name} (${this.info.id}) is unplugged. Plug it in again.`);
   }
 
   attach(plug: Plug): void {
@@ -47,6 +53,7 @@ export class Device {
 
   detach(): void {
     this.#plug = undefined;
+    this.capture.fail(this.#gone());
     for (const context of this.#contexts) context.unplugged();
     if (this.#contexts.size === 0) this.unused();
   }

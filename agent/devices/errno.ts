@@ -1,5 +1,5 @@
 import { type ErrorCode, V4l2Error } from "../../protocol/errors.ts";
-import type { Holder } from "../kernel/kernel.ts";
+import type { Holder } from "../../protocol/model.ts";
 
 type Explanation = [ErrorCode, string];
 

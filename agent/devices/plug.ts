@@ -12,6 +12,7 @@ export interface PlugOptions {
   stallMs: number;
   /** The kernel has said that a device is gone. */
   vanished(): void;
+  countFrame(outcome: string): void;
 }
 
 function firstProblem({ path, impostor }: VideoNode): Problem {
@@ -27,6 +28,7 @@ function firstProblem({ path, impostor }: VideoNode): Problem {
 export class Plug implements FileOwner {
   readonly codec: Codec;
   readonly queue: DeviceQueue;
+  readonly countFrame: PlugOptions["countFrame"];
   info: DeviceInfo;
   controlKeys?: ControlKey[];
   readonly hasSetParm: FileOwner["hasSetParm"] = {};
@@ -41,6 +43,7 @@ export class Plug implements FileOwner {
     private readonly options: PlugOptions,
   ) {
     this.codec = options.codec;
+    this.countFrame = options.countFrame;
     this.queue = new DeviceQueue(node.path, options.stallMs);
     this.info = unprobedInfo(id, node, kernel.simulated, firstProblem(node));
   }

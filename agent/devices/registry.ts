@@ -81,6 +81,11 @@ export class Registry {
     );
   }
 
+  endCaptures(): void {
+    for (const { capture } of this.#devices.values())
+      capture.fail(new V4l2Error("CONNECTION_LOST", "The agent is stopping."));
+  }
+
   close(): void {
     this.#closed = true;
     clearTimeout(this.#settling);

@@ -1,7 +1,7 @@
 import type { Codec, Init, IoctlArgument, IoctlName } from "../../codec-as/codec.ts";
 import { bufferType } from "../../protocol/buffer-type.ts";
 import type { DeviceInfo, Queue } from "../../protocol/model.ts";
-import type { IoctlReply, KernelFile } from "../kernel/kernel.ts";
+import { ErrnoError, type KernelFile, type Mapping } from "../kernel/kernel.ts";
 import { hasErrno, kernelError } from "./errno.ts";
 
 /** How drivers old and new say that they lack something. */
@@ -10,6 +10,17 @@ export const ABSENT = ["ENOTTY", "EINVAL", "ENODATA"];
 /** A driver that never ends its list is cut off here. The longest real list, of timings, has a few hundred entries. */
 const MAX_ENTRIES = 1024;
 const ENTRIES_PER_HOP = 16;
+
+/** Drivers refuse these while streaming, or put them off until the next start. */
+const RECONFIGURING: IoctlName[] = [
+  "VIDIOC_S_FMT",
+  "VIDIOC_S_PARM",
+  "VIDIOC_S_INPUT",
+  "VIDIOC_S_STD",
+  "VIDIOC_S_DV_TIMINGS",
+  "VIDIOC_S_SELECTION",
+  "VIDIOC_S_CROP",
+];
 
 export interface ControlKey {
   id: number;
@@ -36,6 +47,8 @@ export class VideoFile {
   constructor(
     readonly owner: FileOwner,
     readonly kernelFile: KernelFile,
+    /** Stops the agent's own stream, and says whether there was one. */
+    private readonly pauseStream?: () => Promise<boolean>,
   ) {}
 
   get codec(): Codec {
@@ -50,13 +63,20 @@ export class VideoFile {
     return bufferType(this.info, queue);
   }
 
-  protected send(name: IoctlName, data: Uint8Array, pointers?: number[]): Promise<IoctlReply> {
-    return this.kernelFile.ioctl(this.codec.ioctls[name].request, data, pointers);
+  async map(offset: number, length: number): Promise<Mapping> {
+    try {
+      return await this.kernelFile.map(offset, length);
+    } catch (error) {
+      throw error instanceof ErrnoError ? kernelError(this.info.path, "mmap", error.errno) : error;
+    }
   }
 
   async raw(name: IoctlName, data: Uint8Array, pointers?: number[]): Promise<Uint8Array> {
-    const reply = await this.send(name, data, pointers);
+    if (this.pauseStream && RECONFIGURING.includes(name)) await this.pauseStream();
+    const reply = await this.kernelFile.ioctl(this.codec.ioctls[name].request, data, pointers);
     this.owner.progress(reply.errno);
+    // Streaming also locks some controls.
+    if (reply.errno === "EBUSY" && (await this.pauseStream?.())) return this.raw(name, data, pointers);
     if (reply.errno) throw kernelError(this.info.path, name, reply.errno);
     return reply.data;
   }

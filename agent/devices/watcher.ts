@@ -27,7 +27,7 @@ export class Watcher {
   /** Sends the state that later changes are relative to. `isWanted` guards against a client that left meanwhile. */
   add(listener: Listener, isWanted: () => boolean): Promise<void> {
     return this.context.read(async (file) => {
-      const mirror = await this.#update(file);
+      const mirror = await this.update(file);
       if (!isWanted()) return;
       this.#listeners.add(listener);
       this.#poll();
@@ -60,7 +60,7 @@ export class Watcher {
     this.context
       .read((file) => {
         this.#queued = false;
-        return this.#update(file);
+        return this.update(file);
       }, "poll")
       .catch((error) => {
         // The next beat tries again; a client's own calls report what is wrong.
@@ -93,7 +93,8 @@ export class Watcher {
     return { ...mirror.state, lease: this.context.device.lease.current };
   }
 
-  async #update(file: VideoFile): Promise<Mirror> {
+  /** For a job in the device's queue. */
+  async update(file: VideoFile): Promise<Mirror> {
     let mirror = this.#mirror;
     if (mirror?.file === file) {
       const change = await mirror.update();

@@ -1,4 +1,5 @@
 import type { Abi } from "../../codec-as/abi.ts";
+import type { Holder } from "../../protocol/model.ts";
 
 /** A /dev/videoN entry, and what sysfs tells about it without opening it. */
 export interface VideoNode {
@@ -23,11 +24,16 @@ export interface UsbIdentity {
   interface: number;
 }
 
-export interface Holder {
-  pid: number;
-  command: string;
-  /** It has mapped the device's buffers. */
-  streaming: boolean;
+/** A driver's buffer, mapped into this process. */
+export interface Mapping {
+  address: bigint;
+  length: number;
+}
+
+export interface Span {
+  mapping: Mapping;
+  start: number;
+  length: number;
 }
 
 /** `data` is the argument as the kernel left it; `errno` is a name such as "EINVAL". */
@@ -44,6 +50,14 @@ export interface KernelFile {
   ioctl(request: number, data: Uint8Array, pointers?: number[]): Promise<IoctlReply>;
   /** One call for each `size` bytes of `data`, until one fails. The reply's data is that of the calls that passed. */
   ioctlSeries(request: number, data: Uint8Array, size: number): Promise<IoctlReply>;
+  /** Throws ErrnoError. */
+  map(offset: number, length: number): Promise<Mapping>;
+  /** The spans' bytes, joined. */
+  copy(spans: Span[]): Promise<Uint8Array>;
+  unmap(mapping: Mapping): Promise<void>;
+  /** Returns when a frame or an error is ready, or after `ms`. */
+  waitForFrame(ms: number): Promise<void>;
+  read(length: number): Promise<IoctlReply>;
   close(): Promise<void>;
 }
 

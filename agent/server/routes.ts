@@ -3,6 +3,7 @@ import { toProblem, V4l2Error } from "../../protocol/errors.ts";
 import type { Services } from "../session/services.ts";
 import { serveAsset } from "./assets.ts";
 import type { Origins } from "./origins.ts";
+import { servePictures } from "./pictures.ts";
 
 const STATUS: Record<string, number> = {
   INVALID_ARGUMENT: 400,
@@ -63,9 +64,11 @@ export class Routes {
     }
     if (request.headers.origin) response.setHeader("access-control-allow-origin", request.headers.origin);
     if (await serveAsset(route, request, response, this.origins.allowed)) return;
-    if (route !== "/metrics") throw new V4l2Error("NOT_FOUND", "The agent has no such page.");
+    const [, id, file] = /^\/devices\/([\w-]+)\/(snapshot\.jpg|stream\.mjpg)$/.exec(route) ?? [];
+    if (!id && route !== "/metrics") throw new V4l2Error("NOT_FOUND", "The agent has no such page.");
     const token = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? "")?.[1] ?? query.get("token") ?? undefined;
     access.admit(token, request.socket.remoteAddress ?? "a local socket");
+    if (id) return servePictures(registry, id, file === "stream.mjpg", query, response);
     sendText(response, 200, metrics.render(registry), "text/plain; version=0.0.4");
   }
 }

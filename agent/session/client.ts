@@ -2,16 +2,19 @@ import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { DeviceInfo, Queue } from "../../protocol/model.ts";
 import type { Result } from "../../protocol/results.ts";
+import type { ApplyResult } from "../../protocol/settings.ts";
 import { encodeMessage } from "../../protocol/wire.ts";
 import type { Target } from "../apply/aspects.ts";
 import type { DeviceContext } from "../devices/context.ts";
 import type { VideoFile } from "../devices/video-file.ts";
 import type { Role } from "./access.ts";
 import type { Services } from "./services.ts";
+import { Streams } from "./streams.ts";
 
 interface Handle {
   context: DeviceContext;
   watching: boolean;
+  streams: Streams;
 }
 
 export interface Address {
@@ -46,7 +49,7 @@ export class Client {
     readonly services: Services,
     readonly role: Role,
     readonly label: string,
-    private readonly send: (message: Uint8Array) => void,
+    readonly send: (message: Uint8Array) => void,
   ) {}
 
   async open(reference: string): Promise<Result<"open">> {
@@ -57,7 +60,7 @@ export class Client {
     }
     device.requirePlug();
     const context = device.acquire();
-    this.#handles.set(++this.#lastHandle, { context, watching: false });
+    this.#handles.set(++this.#lastHandle, { context, watching: false, streams: new Streams(context, this) });
     return { handle: this.#lastHandle, topic: context.topic, device: device.info };
   }
 
@@ -69,8 +72,9 @@ export class Client {
   }
 
   close(address: Address): void {
-    const { context } = this.handle(address);
+    const { context, streams } = this.handle(address);
     const { device } = context;
+    streams.close();
     this.unwatch(address);
     this.#handles.delete(address.handle);
     if (![...this.#handles.values()].some((other) => other.context.device === device)) device.lease.release(this);
@@ -123,7 +127,8 @@ export class Client {
     const logged = async (file: VideoFile) => {
       try {
         const value = await job(targetOf(file, address.queue));
-        this.record(address, change, context);
+        // An apply's result has every control by name, and what really happened.
+        this.record(address, (value as Partial<ApplyResult> | undefined)?.granted ?? change, context);
         return value;
       } catch (error) {
         this.services.log(

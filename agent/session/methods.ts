@@ -1,7 +1,9 @@
 import { findControl } from "../../protocol/control-names.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
+import type { Delivery } from "../../protocol/model.ts";
 import type { Method, Params } from "../../protocol/requests.ts";
 import type { Result } from "../../protocol/results.ts";
+import { encodeMessage } from "../../protocol/wire.ts";
 import { applySettings } from "../apply/apply.ts";
 import type { Target } from "../apply/aspects.ts";
 import { resetControls, setFrameRate } from "../apply/shortcuts.ts";
@@ -127,6 +129,19 @@ export const methods: Methods = {
     const lease = client.handle(params).context.device.lease.take(client, params.name, params.seconds);
     client.record(params, { lease: params.name, seconds: params.seconds });
     return lease;
+  },
+
+  holders(client, params) {
+    const { kernel, node } = client.handle(params).context.device.requirePlug();
+    return kernel.holders(node);
+  },
+
+  nextFrame: (client, params) => client.handle(params).streams.nextFrame(params.viewer, params.width),
+  stopFrames: (client, params) => client.handle(params).streams.stopViewer(params.viewer),
+
+  measure(client, { handle, seconds, progress: tag }) {
+    const report = (delivery: Delivery) => client.send(encodeMessage({ event: "progress", data: { tag, delivery } }));
+    return client.handle({ handle }).streams.measure(seconds, tag === undefined ? undefined : report);
   },
 
   release: (client, params) => client.handle(params).context.device.lease.release(client),

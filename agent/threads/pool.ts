@@ -1,6 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { ErrnoError } from "../kernel/kernel.ts";
-import type { Answer, Calls } from "./serve.ts";
+import { type Answer, type Calls, transferables } from "./serve.ts";
 
 /** When every thread has been busy this long, one more starts, so that a call that hangs keeps none from others. */
 const GROW_AFTER_MS = 40;
@@ -26,7 +26,7 @@ export class ThreadPool<Served extends Calls> {
   #waiting: Task[] = [];
   #starting = false;
   #closed = false;
-  #growth = setTimeout(() => this.#threads.size && !this.#idle.length && this.#start(), GROW_AFTER_MS).unref();
+  #growth = setTimeout(() => this.keepSpare(), GROW_AFTER_MS).unref();
 
   constructor(
     private readonly script: URL,
@@ -47,6 +47,11 @@ export class ThreadPool<Served extends Calls> {
     });
   }
 
+  /** Starts a thread now if none is free: for after a call that is known to block. */
+  keepSpare(): void {
+    if (this.#threads.size && this.#idle.length === 0) this.#start();
+  }
+
   /** Calls under way still finish, because they may be putting a device back as it was. */
   close(): void {
     this.#closed = true;
@@ -56,7 +61,7 @@ export class ThreadPool<Served extends Calls> {
   #assign(thread: Thread, task: Task): void {
     thread.task = task;
     thread.worker.ref();
-    thread.worker.postMessage(task.message);
+    thread.worker.postMessage(task.message, transferables(task.message));
     if (this.#idle.length === 0) this.#growth.refresh();
   }
 

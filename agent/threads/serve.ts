@@ -5,6 +5,12 @@ export type Calls = Record<string, (...args: never[]) => unknown>;
 
 export type Answer = { value: unknown } | { message: string; errno?: string };
 
+/** Pictures are handed over, not copied. For small arrays a copy is quicker. */
+export function transferables(value: unknown): ArrayBuffer[] {
+  if (value instanceof Uint8Array) return value.length > 1 << 16 ? [value.buffer as ArrayBuffer] : [];
+  return typeof value === "object" && value ? Object.values(value).flatMap(transferables) : [];
+}
+
 /** Runs on a worker: answers the pool's calls, one at a time. */
 export function serveCalls(calls: Calls): void {
   parentPort?.on("message", async ([name, ...args]: [string, ...never[]]) => {
@@ -15,7 +21,7 @@ export function serveCalls(calls: Calls): void {
       const { message, syscall, code } = error as NodeJS.ErrnoException;
       answer = { message, errno: error instanceof ErrnoError ? error.errno : syscall && code };
     }
-    parentPort?.postMessage(answer);
+    parentPort?.postMessage(answer, transferables(answer));
   });
   parentPort?.postMessage({ value: "ready" });
 }

@@ -23,5 +23,7 @@ export async function compileModules(): Promise<void> {
   mkdirSync(GENERATED, { recursive: true });
   const codec = compile("codec-as/assembly/index.ts", "codec");
   embed("wasm.ts", codec);
+  for (const target of ["pixels-simd", "pixels-scalar"])
+    embed(`${target}.ts`, compile("codec-as/assembly/pixels/index.ts", target));
   writeFileSync(`${GENERATED}/structs.ts`, faceSource(readLayouts(await instantiate<CodecExports>(codec), 0)));
 }

@@ -133,7 +133,7 @@ suite("vivid", (test) => {
     }
     const { granted } = await camera.resetControls(["u32_dynamic_array", "string", "area", "bitmask"]);
     assert.deepEqual(granted.controls, {
-      u32_dynamic_array: [50],
+      u32_dynamic_array: [50, 50, 50],
       string: "  ",
       area: { width: 1000, height: 2000 },
       bitmask: 0x80002000,

@@ -38,7 +38,7 @@ const PREFIXES = {
   EventType: ["EVENT"],
   Memory: ["MEMORY"],
   BufFlag: ["BUF_FLAG"],
-  Std: ["STD"],
+  Field: ["FIELD"],
   Colorspace: ["COLORSPACE"],
   YcbcrEnc: ["YCBCR_ENC"],
   Quantization: ["QUANTIZATION"],

@@ -39,6 +39,7 @@ export const TIERS = {
     "arm-linux-gnueabihf-gcc": "gcc-arm-linux-gnueabihf libc6-dev-armhf-cross",
     "i686-linux-gnu-gcc": "gcc-i686-linux-gnu libc6-dev-i386-cross",
   }),
+  pictures: needs({ ffmpeg: "ffmpeg", curl: "curl" }),
   browser: needs({ chromium: "chromium", nginx: "nginx-light" }),
   kernel: labLack,
 };

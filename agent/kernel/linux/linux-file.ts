@@ -1,5 +1,5 @@
 import type { ThreadPool } from "../../threads/pool.ts";
-import type { IoctlReply, KernelFile } from "../kernel.ts";
+import type { IoctlReply, KernelFile, Mapping, Span } from "../kernel.ts";
 import type { Syscalls } from "./syscalls.ts";
 
 const CLOSED = -1;
@@ -17,6 +17,28 @@ export class LinuxFile implements KernelFile {
 
   ioctlSeries(request: number, data: Uint8Array, size: number): Promise<IoctlReply> {
     return this.pool.call("ioctlSeries", this.fd, request, data, size);
+  }
+
+  map(offset: number, length: number): Promise<Mapping> {
+    return this.pool.call("map", this.fd, offset, length);
+  }
+
+  copy(spans: Span[]): Promise<Uint8Array> {
+    return this.pool.call("copy", spans);
+  }
+
+  unmap(mapping: Mapping): Promise<void> {
+    return this.pool.call("unmap", mapping);
+  }
+
+  waitForFrame(ms: number): Promise<void> {
+    const waited = this.pool.call("waitForFrame", this.fd, ms);
+    this.pool.keepSpare();
+    return waited;
+  }
+
+  read(length: number): Promise<IoctlReply> {
+    return this.pool.call("read", this.fd, length);
   }
 
   async close(): Promise<void> {

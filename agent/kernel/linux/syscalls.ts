@@ -1,8 +1,8 @@
 // The blocking calls. Only workers load this file, and with it koffi.
-import { closeSync, constants, fstatSync, openSync, statSync } from "node:fs";
+import { closeSync, constants, fstatSync, openSync, readSync, statSync } from "node:fs";
 import { constants as os } from "node:os";
 import koffi from "koffi";
-import { ErrnoError, type IoctlReply } from "../kernel.ts";
+import { ErrnoError, type IoctlReply, type Mapping, type Span } from "../kernel.ts";
 import { findHolders } from "./holders.ts";
 import { retryInterrupted } from "./retry.ts";
 import { currentInstance, identify } from "./sysfs.ts";
@@ -12,6 +12,29 @@ const libc = koffi.load(null);
 const libcIoctl: (fd: number, request: number, argument: bigint) => number = libc.func(
   "int ioctl(int, unsigned long, void *)",
 );
+
+const libcMunmap = libc.func("int munmap(uintptr_t, size_t)");
+const libcMemcpy = libc.func("void *memcpy(void *, uintptr_t, size_t)");
+const libcPoll = libc.func("poll", "int", [
+  koffi.pointer(koffi.struct({ fd: "int", events: "short", revents: "short" })),
+  "unsigned long",
+  "int",
+]);
+
+function declareMmap(name: string) {
+  return libc.func(`intptr_t ${name}(void *, size_t, int, int, int, int64_t)`);
+}
+
+// On 32-bit glibc only mmap64 takes a 64-bit offset; musl has only mmap, which always does.
+const libcMmap = (() => {
+  try {
+    return declareMmap("mmap64");
+  } catch {
+    return declareMmap("mmap");
+  }
+})();
+
+const [PROT_READ, MAP_SHARED, MAP_FAILED, POLLIN] = [1, 1, -1n, 1];
 
 // Drivers use a few codes that Node has no name for. Where two names share a number, the first is the usual one.
 const ERRNO_NAMES = new Map(
@@ -77,6 +100,41 @@ export const syscalls = {
       if (errno) break;
     }
     return { data: new Uint8Array(memory.subarray(0, done)), errno };
+  },
+
+  map(fd: number, offset: number, length: number): Mapping {
+    const address = BigInt(libcMmap(null, length, PROT_READ, MAP_SHARED, fd, offset));
+    if (address === MAP_FAILED) throw new ErrnoError(lastErrno());
+    return { address: BigInt.asUintN(koffi.sizeof("void *") * 8, address), length };
+  },
+
+  copy(spans: Span[]): Uint8Array {
+    const joined = Buffer.allocUnsafeSlow(spans.reduce((sum, { length }) => sum + length, 0));
+    let filled = 0;
+    for (const { mapping, start, length } of spans.filter((span) => span.length)) {
+      if (start + length > mapping.length) throw new RangeError("A copy would pass the end of its buffer.");
+      libcMemcpy(joined.subarray(filled), mapping.address + BigInt(start), length);
+      filled += length;
+    }
+    return joined;
+  },
+
+  unmap({ address, length }: Mapping): void {
+    libcMunmap(address, length);
+  },
+
+  /** The call that follows reports whatever went wrong. */
+  waitForFrame(fd: number, ms: number): void {
+    libcPoll({ fd, events: POLLIN, revents: 0 }, 1, ms);
+  },
+
+  read(fd: number, length: number): IoctlReply {
+    const data = Buffer.allocUnsafeSlow(length);
+    try {
+      return { data: data.subarray(0, readSync(fd, data)) };
+    } catch (error) {
+      return { data: new Uint8Array(), errno: (error as NodeJS.ErrnoException).code };
+    }
   },
 };
 

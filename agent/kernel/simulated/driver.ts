@@ -24,6 +24,11 @@ type Reply<Name extends IoctlName> = Init<IoctlArgument<Name>> | void;
 
 export interface Driver {
   ioctls: Handlers;
+  frames?: {
+    memoryAt(offset: number): Uint8Array;
+    wait(): Promise<void>;
+    read(file: OpenFile): Uint8Array;
+  };
   release?(file: OpenFile): void;
 }
 

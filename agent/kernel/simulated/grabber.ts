@@ -4,6 +4,7 @@ import { type Driver, entryAt, refuse, type SimulatedDevice } from "./driver.ts"
 import { Scaler } from "./scaler.ts";
 import { STANDARDS, TIMINGS } from "./signals.ts";
 import { streamHandlers } from "./stream.ts";
+import { Streamer } from "./streamer.ts";
 
 const CAMERA_INPUT = 2;
 const SQUARE = { numerator: 1, denominator: 1 };
@@ -80,11 +81,12 @@ export function grabber(standards = STANDARDS): SimulatedDevice {
       },
     },
   };
+  const streaming = new Streamer(scaler, controls).drive(driver);
   return {
     name: "Simulated grabber",
     driverName: "simulated",
     bus: "platform:grabber",
     deviceCaps: Cap.VIDEO_CAPTURE | Cap.STREAMING | Cap.READWRITE,
-    open: () => driver,
+    open: () => streaming,
   };
 }

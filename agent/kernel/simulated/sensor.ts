@@ -3,6 +3,7 @@ import type { SizeChoice } from "../../../protocol/model.ts";
 import { Controls } from "./controls.ts";
 import type { SimulatedDevice } from "./driver.ts";
 import { formatModes, Stream, streamHandlers } from "./stream.ts";
+import { Streamer } from "./streamer.ts";
 
 const ONE = { numerator: 1, denominator: 1 };
 const PRIVATE = 0x98_f000;
@@ -54,7 +55,7 @@ export function sensor(): SimulatedDevice {
     { id: PRIVATE + 5, name: "Metering Area", type: CtrlType.AREA, payload: new Uint8Array(8) },
     { id: PRIVATE + 6, name: "Temperature", max: 120, default: 41, flags: CtrlFlag.READ_ONLY },
   ]);
-  const driver = { ioctls: { ...streamHandlers(stream), ...controls.handlers } };
+  const driver = new Streamer(stream, controls).drive({ ioctls: { ...streamHandlers(stream), ...controls.handlers } });
   return {
     name: "Simulated sensor",
     driverName: "simulated",

@@ -1,5 +1,6 @@
 import type { Codec, IoctlCodec, IoctlName } from "../../../codec-as/codec.ts";
-import { ErrnoError, type IoctlReply, type KernelFile } from "../kernel.ts";
+import { within } from "../../wait.ts";
+import { ErrnoError, type IoctlReply, type KernelFile, type Mapping, type Span } from "../kernel.ts";
 import { checkBufferType, withCore } from "./core.ts";
 import { type Call, type Driver, type Handlers, type OpenFile, refuse, type SimulatedDevice } from "./driver.ts";
 
@@ -70,6 +71,35 @@ export class SimulatedFile implements KernelFile, OpenFile {
       memory.set(reply.data, done);
     }
     return { data: memory };
+  }
+
+  async map(offset: number, length: number): Promise<Mapping> {
+    return { address: BigInt(offset), length };
+  }
+
+  async copy(spans: Span[]): Promise<Uint8Array> {
+    const { memoryAt } = this.#driver.frames ?? refuse("EINVAL");
+    return new Uint8Array(
+      Buffer.concat(
+        spans.map(({ mapping, start, length }) => memoryAt(Number(mapping.address)).subarray(start, start + length)),
+      ),
+    );
+  }
+
+  async unmap(): Promise<void> {}
+
+  async waitForFrame(ms: number): Promise<void> {
+    if (this.#driver.frames) await within(ms, this.#driver.frames.wait());
+  }
+
+  async read(): Promise<IoctlReply> {
+    try {
+      if (!this.socket.plugged) refuse("ENODEV");
+      return { data: (this.#driver.frames ?? refuse("EINVAL")).read(this) };
+    } catch (error) {
+      if (error instanceof ErrnoError) return { data: new Uint8Array(), errno: error.errno };
+      throw error;
+    }
   }
 
   async close(): Promise<void> {

@@ -1,4 +1,4 @@
-import { BufType, Cap, FmtFlag, RangeType } from "../../../codec-as/constants.ts";
+import { BufType, Cap, Field, FmtFlag, RangeType } from "../../../codec-as/constants.ts";
 import { fourcc, fourccName } from "../../../codec-as/fourcc.ts";
 import type { Structs } from "../../../codec-as/generated/structs.ts";
 import { type Fraction, isKnown } from "../../../protocol/fraction.ts";
@@ -7,7 +7,6 @@ import { nearestSize } from "../../../protocol/modes.ts";
 import { nearestInterval } from "../../../protocol/rate.ts";
 import { clamp, entryAt, type Handlers, refuse } from "./driver.ts";
 
-const FIELD_NONE = 1;
 const COLORSPACE_SRGB = 8;
 const RANGE_TYPES = { discrete: RangeType.DISCRETE, continuous: RangeType.CONTINUOUS, stepwise: RangeType.STEPWISE };
 
@@ -80,7 +79,7 @@ export class Stream {
 
 function formatOf(type: number, picture: Picture) {
   const { width, height } = picture;
-  const shared = { width, height, pixelformat: fourcc(picture.format), field: FIELD_NONE, colorspace: COLORSPACE_SRGB };
+  const shared = { width, height, pixelformat: fourcc(picture.format), field: Field.NONE, colorspace: COLORSPACE_SRGB };
   const planes = planesOf(picture);
   return type < BufType.VIDEO_CAPTURE_MPLANE
     ? { pix: { ...shared, ...planes[0] } }

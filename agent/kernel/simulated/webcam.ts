@@ -3,6 +3,7 @@ import type { FormatModes } from "../../../protocol/model.ts";
 import { type ControlSpec, Controls } from "./controls.ts";
 import { type Driver, entryAt, type OpenFile, refuse, type SimulatedDevice } from "./driver.ts";
 import { discreteSize, formatModes, Stream, streamHandlers } from "./stream.ts";
+import { Streamer } from "./streamer.ts";
 
 const NTSC = { numerator: 100, denominator: 2997 };
 const SEVEN_AND_A_HALF = { numerator: 2, denominator: 15 };
@@ -115,6 +116,7 @@ export function webcam({
       if (owner === file) owner = undefined;
     },
   };
+  const streaming = new Streamer(stream, controls).drive(driver);
   const usb = { vendorId: "0000", productId: "0000", product: name, serial, port, interface: 0 };
   return {
     name,
@@ -122,7 +124,7 @@ export function webcam({
     bus: `usb-${port}`,
     deviceCaps: Cap.VIDEO_CAPTURE | Cap.STREAMING,
     usb,
-    open: () => driver,
+    open: () => streaming,
   };
 }
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { colourBars } from "#built/agent/kernel/simulated/picture";
 import { CONTROLS } from "./controls.ts";
 import { bitsPerPixel, describe, little } from "./descriptors.ts";
-import { picture } from "./picture.ts";
 
 export const PAYLOAD_BYTES = 16_384;
 
@@ -110,7 +110,7 @@ export class Camera {
   frame() {
     const { fourcc, width, height } = this.committed;
     const key = [fourcc, width, height, this.values.brightness];
-    if (this.drawn?.key !== key.join()) this.drawn = { key: key.join(), bytes: picture(...key) };
+    if (this.drawn?.key !== key.join()) this.drawn = { key: key.join(), bytes: colourBars(...key)[0] };
     return this.drawn.bytes;
   }
 }

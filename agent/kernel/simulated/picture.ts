@@ -1,5 +1,9 @@
-/** Y, Cb and Cr of the bars: white, yellow, cyan, green, magenta, red, blue, black. */
-const BARS = [
+// Eight colour bars, in each format that the simulator and the lab's webcam deliver.
+
+type Colour = [y: number, cb: number, cr: number];
+
+/** White, yellow, cyan, green, magenta, red, blue and black, in limited-range BT.601. */
+const BARS: Colour[] = [
   [235, 128, 128],
   [210, 16, 146],
   [170, 166, 16],
@@ -14,17 +18,17 @@ const BARS = [
 const LUMA = { sizes: "00 010 011 100 101 110 1110 11110 111110".split(" "), end: "1010" };
 const CHROMA = { sizes: "00 01 10 110 1110 11110 111110 1111110 11111110".split(" "), end: "00" };
 
-function columns(width, step, brightness) {
+function columns(width: number, step: number, brightness: number): Colour[] {
   return Array.from({ length: Math.ceil(width / step) }, (_, index) => {
-    const [y, cb, cr] = BARS[Math.floor((index * step * 8) / width)];
+    const [y, cb, cr] = BARS[Math.floor((index * step * 8) / width)] as Colour;
     return [Math.max(0, Math.min(255, y + brightness - 128)), cb, cr];
   });
 }
 
 /** Flat 8x8 blocks in 4:2:2 and, like many webcams' frames, no Huffman tables. */
-function jpeg(width, height, brightness) {
-  const last = [128, 128, 128];
-  function block(component, level) {
+function jpeg(width: number, height: number, brightness: number): Buffer {
+  const last: Colour = [128, 128, 128];
+  function block(component: 0 | 1 | 2, level: number): string {
     const delta = level - last[component];
     last[component] = level;
     const size = 32 - Math.clz32(Math.abs(delta));
@@ -37,7 +41,7 @@ function jpeg(width, height, brightness) {
       .map(([y, cb, cr]) => block(0, y) + block(0, y) + block(1, cb) + block(2, cr))
       .join("");
   const bits = row() + row().repeat(Math.ceil(height / 8) - 1);
-  const scan = [];
+  const scan: number[] = [];
   for (let at = 0; at < bits.length; at += 8) {
     const byte = Number.parseInt(bits.slice(at, at + 8).padEnd(8, "1"), 2);
     scan.push(byte);
@@ -48,14 +52,17 @@ function jpeg(width, height, brightness) {
   return Buffer.concat([Buffer.from(header, "hex"), Buffer.from(scan), Buffer.from("ffd9", "hex")]);
 }
 
-export function picture(fourcc, width, height, brightness) {
-  if (fourcc === "MJPG") return jpeg(width, height, brightness);
-  const rows = (count, bytesOfPair) => {
+/** A buffer for each plane. An unknown format gets the bytes of YUYV. */
+export function colourBars(format: string, width: number, height: number, brightness: number): Buffer[] {
+  if (format === "MJPG") return [jpeg(width, height, brightness)];
+  function rows(count: number, bytesOfPair: (colour: Colour) => number[]): Buffer {
     const row = Buffer.from(columns(width, 2, brightness).flatMap(bytesOfPair));
     return Buffer.alloc(row.length * count, row);
-  };
-  if (fourcc === "YUYV") return rows(height, ([y, cb, cr]) => [y, cb, y, cr]);
-  if (fourcc === "Y16 ") return rows(height, ([y]) => [0, y, 0, y]);
-  const grey = rows(height, ([y]) => [y, y]);
-  return fourcc === "NV12" ? Buffer.concat([grey, rows(height / 2, ([, cb, cr]) => [cb, cr])]) : grey;
+  }
+  if (format === "UYVY") return [rows(height, ([y, cb, cr]) => [cb, y, cr, y])];
+  if (format === "Y16 ") return [rows(height, ([y]) => [0, y, 0, y])];
+  if (format === "GREY") return [rows(height, ([y]) => [y, y])];
+  if (format !== "NV12" && format !== "NM12") return [rows(height, ([y, cb, cr]) => [y, cb, y, cr])];
+  const planes = [rows(height, ([y]) => [y, y]), rows(height >> 1, ([, cb, cr]) => [cb, cr])];
+  return format === "NM12" ? planes : [Buffer.concat(planes)];
 }

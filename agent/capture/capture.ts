@@ -1,0 +1,93 @@
+import { hasCode } from "../../protocol/errors.ts";
+import type { Device } from "../devices/device.ts";
+import type { Plug } from "../devices/plug.ts";
+import { VideoFile } from "../devices/video-file.ts";
+import { type Consumer, Pump } from "./pump.ts";
+import { startSource } from "./start.ts";
+
+/** A device's one stream. It runs while anyone consumes it, and starts and stops in the device's queue. */
+export class Capture {
+  #consumers = new Set<Consumer>();
+  #running?: { pump: Pump; file: VideoFile; plug: Plug };
+
+  #stopped = Promise.resolve();
+
+  constructor(private readonly device: Device) {}
+
+  get active(): boolean {
+    return this.#consumers.size > 0;
+  }
+
+  /** A failure to start, or a later one, goes to the consumer, which is then dropped. Nothing retries. */
+  add(consumer: Consumer, client: object | undefined): void {
+    const plug = this.device.requirePlug();
+    // Starting would take the camera from a lease holder's own programs; joining takes nothing.
+    if (!this.active) this.device.lease.check(client);
+    this.#consumers.add(consumer);
+    if (!this.#running) this.resume(plug);
+  }
+
+  /** Resolves when the device is free again, if this was the last consumer. */
+  async remove(consumer: Consumer): Promise<void> {
+    if (this.#consumers.delete(consumer) && !this.active) await this.#stopSoon();
+  }
+
+  /** For a job in the queue that needs the stream out of its way. Returns whether it was running. */
+  async pause(): Promise<boolean> {
+    const running = this.#running;
+    this.#running = undefined;
+    if (running) this.#stopped = running.pump.stop().finally(() => running.file.kernelFile.close());
+    await this.#stopped;
+    running?.plug.progress();
+    return running !== undefined;
+  }
+
+  /** It waits its turn, so a run of changes costs one restart. */
+  resume(plug: Plug): void {
+    if (this.active)
+      plug
+        .run(() => this.#start(plug), { mergeKey: "capture" })
+        .catch((error) => plug === this.device.plug && this.fail(error));
+  }
+
+  fail(error: unknown): void {
+    const consumers = [...this.#consumers];
+    this.#consumers.clear();
+    for (const consumer of consumers) consumer.fail(error);
+    void this.#stopSoon();
+  }
+
+  async #stopSoon(): Promise<void> {
+    const plug = this.#running?.plug ?? this.device.plug;
+    const stop = async () => !this.active && this.pause();
+    // A hung device refuses the job; the stream is then stopped as soon as the driver lets it be.
+    await plug?.run(stop).catch((error) => void (hasCode(error, "TIMEOUT") && stop()));
+  }
+
+  async #start(plug: Plug): Promise<void> {
+    if (this.#running?.plug !== plug) await this.pause();
+    if (this.#running || !this.active) return;
+    // Frames that keep coming must not hide a control call that hangs.
+    let isStarting = true;
+    const progress = (errno?: string) => (isStarting || errno === "ENODEV") && plug.progress(errno);
+    const file = new VideoFile(
+      { codec: plug.codec, info: plug.info, hasSetParm: plug.hasSetParm, progress },
+      await plug.open(),
+    );
+    try {
+      const source = await startSource(file);
+      isStarting = false;
+      const pump = new Pump(source, this.#consumers, plug.countFrame, (error) => {
+        void this.pause();
+        this.fail(error);
+      });
+      this.#running = { pump, file, plug };
+    } catch (error) {
+      await file.kernelFile.close();
+      throw error;
+    }
+    // Those who waited may have given up meanwhile.
+    if (!this.active) await this.pause();
+    for (const consumer of this.#consumers) consumer.restarted?.();
+  }
+}

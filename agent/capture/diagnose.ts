@@ -1,0 +1,69 @@
+import { Cid, Exposure } from "../../codec-as/constants.ts";
+import { fpsOf } from "../../protocol/fraction.ts";
+import type { Delivery, Measurement, Shortfall } from "../../protocol/model.ts";
+import { listControls } from "../camera/controls.ts";
+import { readFormat } from "../camera/formats.ts";
+import { readParm } from "../camera/parm.ts";
+import type { VideoFile } from "../devices/video-file.ts";
+import { lighterMode } from "./start.ts";
+
+/** Delivery below this share of the granted rate needs an explanation. */
+const ENOUGH = 0.9;
+/** exposure_time_absolute counts in 100 µs. */
+const EXPOSURE_UNITS_PER_SECOND = 10_000;
+
+async function explainLoss(file: VideoFile, { dropped, damaged }: Delivery): Promise<Shortfall> {
+  const format = await readFormat(file, "capture");
+  const lighter = format && (await lighterMode(file, format));
+  const link = file.info.bus.startsWith("usb") ? "USB bandwidth" : "The link";
+  const message = `${dropped + damaged} frames were lost or damaged on the way. ${link} or the host's processor is not keeping up.`;
+  if (!lighter) return { cause: "loss", message };
+  return {
+    cause: "loss",
+    message,
+    fix: { label: `Switch to ${lighter.format.trim()} ${lighter.width}x${lighter.height}`, settings: lighter },
+  };
+}
+
+async function explain(file: VideoFile, delivery: Delivery, granted: number): Promise<Shortfall> {
+  const controls = await listControls(file);
+  const [mode, time, dynamic] = [Cid.EXPOSURE_AUTO, Cid.EXPOSURE_ABSOLUTE, Cid.EXPOSURE_AUTO_PRIORITY].map((wanted) =>
+    controls.find(({ id }) => id === wanted),
+  );
+  const longest = Math.floor(EXPOSURE_UNITS_PER_SECOND / granted);
+  const shorten = (extra = {}) =>
+    time && { label: `Set exposure to ${longest / 10} ms`, settings: { controls: { ...extra, [time.name]: longest } } };
+  const isManual = time !== undefined && !time.blockedBy;
+  if (isManual && Number(time.value) * ENOUGH > longest) {
+    const message = `Exposure is ${Number(time.value) / 10} ms (${time.name}), longer than the ${longest / 10} ms that a frame may take.`;
+    return { cause: "exposure", message, fix: shorten() };
+  }
+  if (dynamic?.value === 1 && !isManual) {
+    const message = `Automatic exposure is allowed to slow the camera in dim light (${dynamic.name}).`;
+    return {
+      cause: "exposure",
+      message,
+      fix: { label: "Keep the frame rate constant", settings: { controls: { [dynamic.name]: 0 } } },
+    };
+  }
+  const sent = delivery.frames + delivery.dropped + delivery.damaged;
+  if (delivery.frames < sent * ENOUGH) return explainLoss(file, delivery);
+  if (mode && time && !isManual) {
+    return {
+      cause: "exposure",
+      message: "Automatic exposure may be taking long exposures in dim light. Add light, or fix the exposure.",
+      fix: shorten({ [mode.name]: Exposure.MANUAL }),
+    };
+  }
+  return {
+    cause: "unknown",
+    message: "The camera sends fewer frames than its driver granted, and none of its settings says why.",
+  };
+}
+
+/** Puts the granted rate beside the delivered one, and the likely cause of any gap. */
+export async function diagnose(file: VideoFile, delivery: Delivery): Promise<Measurement> {
+  const granted = fpsOf((await readParm(file, "capture"))?.timeperframe);
+  const isShort = granted !== null && delivery.fps < granted * ENOUGH;
+  return { ...delivery, granted, shortfall: isShort ? await explain(file, delivery, granted) : undefined };
+}
