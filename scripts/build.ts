@@ -1,11 +1,13 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, readFileSync, rmSync } from "node:fs";
 import { compileModules } from "../codec-as/build/compile.ts";
+import { buildPage } from "./page.ts";
 
 rmSync("dist", { recursive: true, force: true });
 await compileModules();
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.build.json"], {
   stdio: "inherit",
 });
+await buildPage();
 for (const command of Object.values<string>(JSON.parse(readFileSync("package.json", "utf8")).bin))
   chmodSync(command, 0o755);

@@ -1,0 +1,72 @@
+import { CtrlFlag } from "../../codec-as/index.ts";
+import type { CameraState, Control, DeviceInfo, Rect } from "../index.ts";
+
+const UNSETTABLE = CtrlFlag.READ_ONLY | CtrlFlag.INACTIVE | CtrlFlag.WRITE_ONLY | CtrlFlag.VOLATILE;
+const TIMING_KEYS = {
+  width: "width",
+  height: "height",
+  interlaced: "interlaced",
+  polarities: "polarities",
+  pixelclock: "pixelclock",
+  hfp: "hfrontporch",
+  hs: "hsync",
+  hbp: "hbackporch",
+  vfp: "vfrontporch",
+  vs: "vsync",
+  vbp: "vbackporch",
+  il_vfp: "il_vfrontporch",
+  il_vs: "il_vsync",
+  il_vbp: "il_vbackporch",
+};
+
+function shellWord(word: string): string {
+  return /^[\w/=,.:+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+/** v4l2-ctl has no way to take arrays, or text with its own separators; and control characters would act when pasted. */
+function isExpressible({ value, flags, blockedBy }: Control): boolean {
+  const isPlain = typeof value === "string" ? !/[,"\p{Cc}]/u.test(value) : typeof value !== "object";
+  return isPlain && !(flags & UNSETTABLE) && !blockedBy;
+}
+
+function geometryFlags(
+  { queues, multiplanar }: DeviceInfo,
+  { source, format, selections, frameRate }: CameraState,
+): string[][] {
+  const isOutput = queues[0] === "output";
+  const area = (target: string, { left, top, width, height }: Rect) =>
+    `--set-selection${isOutput ? "-output" : ""}=target=${target},left=${left},top=${top},width=${width},height=${height}`;
+  const timings = Object.entries(TIMING_KEYS).map(([key, field]) => `${key}=${source.timings?.bt[field]}`);
+  const mode = [
+    source.inputs.length > 1 && `--set-input=${source.input}`,
+    source.outputs.length > 1 && `--set-output=${source.output}`,
+    source.standard && `--set-standard=0x${source.standard.id.toString(16)}`,
+    source.timings && `--set-dv-bt-timings=${timings}`,
+    format &&
+      `--set-fmt-video${isOutput ? "-out" : ""}=width=${format.width},height=${format.height},pixelformat=${format.format}`,
+    // v4l2-ctl cannot set a multi-planar device's rate.
+    frameRate.support === "adjustable" &&
+      frameRate.fps &&
+      !multiplanar &&
+      `--set${isOutput ? "-output" : ""}-parm=${Number(frameRate.fps.toFixed(3))}`,
+  ];
+  const crop = selections.canCrop && selections.crop && area("crop", selections.crop);
+  const compose = selections.canCompose && selections.compose && area("compose", selections.compose);
+  return [mode, [crop], [compose]].map((flags) => flags.filter((flag) => typeof flag === "string"));
+}
+
+/** Shell commands that give a device these settings. v4l2-ctl reorders a call's writes and takes one area, so each step is a call. */
+export function v4l2ctlCommand(info: DeviceInfo, state: CameraState): string {
+  const controls = state.controls.filter(isExpressible);
+  const setControls = (some: Control[]) =>
+    some.length ? [`--set-ctrl=${some.map(({ name, value }) => `${name}=${value}`)}`] : [];
+  const isAuto = ({ name }: Control) => name.includes("auto");
+  return [
+    ...geometryFlags(info, state),
+    setControls(controls.filter(isAuto)),
+    setControls(controls.filter((control) => !isAuto(control))),
+  ]
+    .filter((flags) => flags.length)
+    .map((flags) => ["v4l2-ctl", "-d", info.path, ...flags].map(shellWord).join(" "))
+    .join(" &&\n");
+}

@@ -1,0 +1,95 @@
+import { html, LitElement, type PropertyDeclarations } from "lit";
+import type { V4l2Error } from "../../index.ts";
+import { HostModel } from "../models/host-model.ts";
+import { Follower } from "../models/model.ts";
+import { define, noticeView, type View } from "../parts.ts";
+import { base } from "../styles.ts";
+import { deviceLink, fragment, headerView, isListed, linkWith, messageView, panelView, shellStyles } from "./shell.ts";
+
+function tokenView(error: V4l2Error): View {
+  const submit = (event: SubmitEvent) => {
+    event.preventDefault();
+    const typed = String(new FormData(event.currentTarget as HTMLFormElement).get("token")).trim();
+    // People paste the whole link as often as the token.
+    const linked = /[#&]token=([^&]*)/.exec(typed)?.[1];
+    location.hash = linked === undefined ? linkWith({ token: typed }) : `token=${linked}`;
+  };
+  const wasGiven = fragment().has("token");
+  return messageView(
+    wasGiven ? "Wrong token" : "Token needed",
+    html`${noticeView({ kind: wasGiven ? "error" : "info", text: error.message })}
+      <form class="row fields" @submit=${submit}>
+        <label class="field"><span>Token</span><input name="token" type="password" required autocomplete="current-password"></label>
+        <button class="primary">Connect</button>
+      </form>`,
+  );
+}
+
+/** `<v4l2-app>`: a whole page for one agent. The token and the chosen device come from the address's fragment. */
+export class AppElement extends LitElement {
+  static override properties: PropertyDeclarations = { url: {} };
+  static override styles = [base, shellStyles];
+
+  declare url?: string;
+  /** The camera that was shown first stays, even when it is unplugged or another sorts before it. */
+  #first?: string;
+  #navigated = () => this.requestUpdate();
+
+  constructor() {
+    super();
+    new Follower(this, () => this.#model);
+  }
+
+  get #model(): HostModel {
+    return HostModel.for(this.url ?? undefined, fragment().get("token") ?? undefined);
+  }
+
+  override connectedCallback(): void {
+    super.connectedCallback();
+    addEventListener("hashchange", this.#navigated);
+  }
+
+  override disconnectedCallback(): void {
+    super.disconnectedCallback();
+    removeEventListener("hashchange", this.#navigated);
+  }
+
+  #body(model: HostModel): View {
+    const { devices, error } = model;
+    if (error?.code === "UNAUTHORIZED") return tokenView(error);
+    if (!devices)
+      return messageView(
+        error ? "Cannot reach the agent" : "Connecting…",
+        noticeView(error && { kind: "error", text: `${error.message} Trying again…` }),
+      );
+    const listed = devices.filter(isListed);
+    this.#first ??= listed[0]?.id;
+    const chosen = fragment().get("device") ?? this.#first;
+    if (!chosen)
+      return messageView(
+        "No cameras",
+        html`<p>Plug one into ${model.host?.name}, and it appears here. To look around without one, start the agent with --demo.</p>`,
+      );
+    return html`<div class="layout">
+      <nav aria-label="Devices"><ul>${listed.map((device) => deviceLink(device, linkWith({ device: device.id }), chosen === device.id || chosen === device.path))}</ul></nav>
+      <main>${panelView(model.camera(chosen))}</main>
+    </div>`;
+  }
+
+  override render(): unknown {
+    const model = this.#model;
+    const { host, error, connected } = model;
+    const status = connected
+      ? host?.readOnly
+        ? "View only"
+        : "Connected"
+      : host?.status === "reconnecting"
+        ? "Reconnecting"
+        : error
+          ? "Not connected"
+          : "Connecting";
+    return html`${headerView(host?.name ?? "", status, connected ? "on" : error ? "off" : "")}${this.#body(model)}`;
+  }
+}
+
+define("v4l2-app", AppElement);

@@ -1,0 +1,108 @@
+import { html, nothing } from "lit";
+import { fpsOf } from "../../../protocol/index.ts";
+import type { CameraState, Settings, SizeChoice, Source, Timings } from "../../index.ts";
+import type { CameraModel } from "../models/camera-model.ts";
+import { define, fpsText, noticeView, numberField, selectField, type View } from "../parts.ts";
+import { CameraElement } from "./camera-element.ts";
+import "./frame-rate.ts";
+
+type Apply = (settings: Settings) => unknown;
+
+function sizeView({ format, modes }: CameraState, apply: Apply): View {
+  if (!format) return nothing;
+  const sizes = modes.find((entry) => entry.format === format.format)?.sizes ?? [];
+  const discrete = sizes.filter((size) => size.type === "discrete");
+  if (discrete.length === 0) {
+    const range = sizes.find((size) => size.type !== "discrete");
+    const side = (label: string, key: "width" | "height") =>
+      numberField(label, format[key], (value) => apply({ [key]: value }), {
+        min: range?.min[key],
+        max: range?.max[key],
+      });
+    return html`${side("Width", "width")}${side("Height", "height")}`;
+  }
+  const fastest = ({ intervals }: SizeChoice) =>
+    Math.max(0, ...intervals.map((choice) => fpsOf(choice.type === "discrete" ? choice.interval : choice.min) ?? 0));
+  const choices = discrete
+    .sort((a, b) => b.width * b.height - a.width * a.height)
+    .map((size) => ({
+      value: { width: size.width, height: size.height },
+      label: `${size.width} × ${size.height}${fastest(size) ? `, up to ${fpsText(fastest(size))} fps` : ""}`,
+      selected: size.width === format.width && size.height === format.height,
+    }));
+  return selectField("Size", choices, apply, `${format.width} × ${format.height}`);
+}
+
+function sourceView(source: Source, timings: Timings[], apply: Apply): View {
+  const ports = (label: string, side: "input" | "output") => {
+    const choices = source[`${side}s`].map(({ index, name }) => ({
+      value: index,
+      label: name,
+      selected: index === source[side],
+    }));
+    return choices.length > 1 ? selectField(label, choices, (index) => apply({ [side]: index })) : nothing;
+  };
+  const standards = source.standards.map(({ id, name, interval }) => ({
+    value: id,
+    label: `${name}, ${fpsText(fpsOf(interval))} fps`,
+    selected: id === source.standard?.id,
+  }));
+  const listed = timings.map(({ name }, index) => ({
+    value: index,
+    label: name,
+    selected: name === source.timings?.name,
+  }));
+  const fields = [
+    ports("Input", "input"),
+    ports("Output", "output"),
+    standards.length
+      ? selectField("Standard", standards, (standard) => apply({ standard }), source.standard?.name)
+      : nothing,
+    source.timings
+      ? selectField("Timings", listed, (index) => apply({ timings: index }), source.timings.name)
+      : nothing,
+  ];
+  const status =
+    source.inputs.find(({ index }) => index === source.input)?.status.filter((flag) => flag.startsWith("no_")) ?? [];
+  return html`${fields.some((field) => field !== nothing) ? html`<div class="row fields">${fields}</div>` : nothing}
+    ${noticeView(status.length ? { kind: "adjusted", text: `This input reports ${status.join(", ").replaceAll("_", " ")}.` } : undefined)}`;
+}
+
+/** `<v4l2-format>`: input, standard or timings, format, size and rate. */
+export class FormatElement extends CameraElement {
+  #timings: { of?: Source; list: Timings[] } = { list: [] };
+
+  /** The list is long and rarely needed, so it is not part of the state. */
+  #loadTimings(source: Source, model: CameraModel): void {
+    if (!source.timings || this.#timings.of === source) return;
+    this.#timings.of = source;
+    model.camera?.listTimings().then(
+      (list) => {
+        this.#timings.list = list;
+        this.requestUpdate();
+      },
+      () => {},
+    );
+  }
+
+  /** @internal */
+  protected view(state: CameraState, model: CameraModel): View {
+    const { format, modes, source } = state;
+    const apply: Apply = (settings) => model.apply("format", settings);
+    const formats = modes.map((entry) => ({
+      value: entry.format,
+      label: `${entry.format.trim()} (${entry.description})`,
+      selected: entry.format === format?.format,
+    }));
+    this.#loadTimings(source, model);
+    return html`<fieldset class="stack" ?disabled=${!model.writable}>
+        ${sourceView(source, this.#timings.list, apply)}
+        ${format ? nothing : html`<p class="muted">This device has no format yet. A loopback gets one when its producer starts.</p>`}
+        <div class="row fields">${modes.length ? selectField("Format", formats, (value) => apply({ format: value }), format?.format) : nothing}${sizeView(state, apply)}</div>
+      </fieldset>
+      ${noticeView(model.notices.get("format"))}
+      <v4l2-frame-rate nested .model=${model}></v4l2-frame-rate>`;
+  }
+}
+
+define("v4l2-format", FormatElement);

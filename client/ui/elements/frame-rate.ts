@@ -1,0 +1,52 @@
+import { html, nothing } from "lit";
+import { compareFractions, fpsOf } from "../../../protocol/index.ts";
+import type { CameraState, Fraction, Rate } from "../../index.ts";
+import { adjustment, type CameraModel } from "../models/camera-model.ts";
+import { define, fpsText, inputOf, noticeView, type View } from "../parts.ts";
+import { shows } from "../shows.ts";
+import { CameraElement } from "./camera-element.ts";
+
+const COMMON_RATES = [120, 60, 30, 25, 15, 10, 5, 1];
+
+/** The rates to offer as buttons, fastest first: those listed, or the common ones within a range. */
+function offered({ intervals }: CameraState["frameRate"]): Fraction[] {
+  const all = intervals.flatMap((choice) => {
+    if (choice.type === "discrete") return fpsOf(choice.interval) ? choice.interval : [];
+    const common = COMMON_RATES.map((denominator) => ({ numerator: 1, denominator }));
+    return common.filter((each) => compareFractions(choice.min, each) <= 0 && compareFractions(each, choice.max) <= 0);
+  });
+  return all.sort(compareFractions).filter((each, index) => fpsText(fpsOf(each)) !== fpsText(fpsOf(all[index - 1])));
+}
+
+/** `<v4l2-frame-rate>`: the rates of the current mode, with free entry where the device has a range. */
+export class FrameRateElement extends CameraElement {
+  /** @internal */
+  protected view({ frameRate }: CameraState, model: CameraModel): View {
+    const { support, fps, intervals } = frameRate;
+    const set = (rate: Rate) =>
+      model.act("rate", async (camera) => {
+        const { requested, reason } = await camera.setFrameRate(rate);
+        model.requested = requested;
+        return adjustment(reason);
+      });
+    const button = (interval: Fraction) => {
+      const label = fpsText(fpsOf(interval));
+      return html`<button aria-pressed=${label === fpsText(fps)} aria-label="${label} fps" @click=${() => set({ interval })}>${label}</button>`;
+    };
+    const range = intervals.find((choice) => choice.type !== "discrete");
+    const entry = html`<label class="row">
+      <input size="10" inputmode="decimal" aria-label="Frames per second" ${shows(fps ? fpsText(fps) : "")} @change=${(event: Event) => set(inputOf(event).value)}>
+      <span class="muted">${range ? `${fpsText(fpsOf(range.max))} to ${fpsText(fpsOf(range.min))} fps` : "fps"}, or a fraction such as 30000/1001</span>
+    </label>`;
+    const body = {
+      unsupported: () => html`<p>This device does not report a frame rate.</p>`,
+      fixed: () =>
+        html`<p>${fps ? `${fpsText(fps)} fps` : "Unknown"} <span class="muted">(fixed in this mode)</span></p>`,
+      adjustable: () =>
+        html`<div class="stack"><div class="chips">${offered(frameRate).map(button)}</div>${range || !intervals.length ? entry : nothing}</div>`,
+    };
+    return html`<fieldset ?disabled=${!model.writable}><legend>Frame rate (fps)</legend>${body[support]()}</fieldset>${noticeView(model.notices.get("rate"))}`;
+  }
+}
+
+define("v4l2-frame-rate", FrameRateElement);

@@ -1,0 +1,7 @@
+// Importing this defines the elements.
+export { AppElement } from "./elements/app.ts";
+export { ControlsElement } from "./elements/controls.ts";
+export { FormatElement } from "./elements/format.ts";
+export { FrameRateElement } from "./elements/frame-rate.ts";
+export { PanelElement } from "./elements/panel.ts";
+export { PreviewElement } from "./elements/preview.ts";

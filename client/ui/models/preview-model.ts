@@ -1,0 +1,96 @@
+import type { Camera, Frame, Measurement, V4l2Error } from "../../index.ts";
+import type { CameraModel } from "./camera-model.ts";
+import { Model } from "./model.ts";
+
+const HISTORY = 60;
+
+export interface Screen {
+  /** The width that a picture should have, in device pixels. */
+  width(): number;
+  draw(jpeg: Uint8Array): Promise<void>;
+}
+
+/** Streams and measures while the user wants it, the camera is there, and the tab can be seen. */
+export class PreviewModel extends Model {
+  wanted = false;
+  error?: V4l2Error;
+  /** The latest frame's facts; undefined until one comes. */
+  frame?: Pick<Frame, "format"> & { hasPicture: boolean };
+  /** The newest is last. */
+  history: Measurement[] = [];
+  #run?: AbortController;
+  #unsubscribe = () => {};
+
+  constructor(
+    readonly cameraModel: CameraModel,
+    private readonly screen: Screen,
+  ) {
+    super();
+  }
+
+  toggle(): void {
+    [this.wanted, this.error] = [!this.wanted, undefined];
+    this.#sync();
+  }
+
+  protected start(): void {
+    this.#unsubscribe = this.cameraModel.subscribe(this.#sync);
+    document.addEventListener("visibilitychange", this.#sync);
+  }
+
+  protected stop(): void {
+    this.#unsubscribe();
+    document.removeEventListener("visibilitychange", this.#sync);
+    this.wanted = false;
+    this.#sync();
+  }
+
+  #sync = (): void => {
+    const { camera, available } = this.cameraModel;
+    const shouldRun = this.wanted && available && !document.hidden;
+    if (shouldRun && camera && !this.#run) {
+      const run = new AbortController();
+      this.#run = run;
+      Promise.all([this.#show(camera, run.signal), this.#measure(camera, run.signal)]).catch(
+        (error) => run.signal.aborted || this.#fail(error),
+      );
+    } else if (!shouldRun && this.#run) {
+      this.#run.abort();
+      [this.#run, this.frame, this.history] = [undefined, undefined, []];
+    }
+    this.changed();
+  };
+
+  /** After an unplugging or a lost connection it goes on by itself. Anything else waits for the user. */
+  #fail(error: V4l2Error): void {
+    const isOutage = error.code === "DEVICE_GONE" || error.code === "CONNECTION_LOST";
+    if (error.code === "BUSY") this.cameraModel.findHolders();
+    const judge = () => {
+      if (isOutage && !this.cameraModel.available) return;
+      [this.wanted, this.error] = [false, error];
+      this.#sync();
+    };
+    // The news of an outage can come a moment after the error.
+    const run = this.#run;
+    if (isOutage) setTimeout(() => run === this.#run && judge(), 2000);
+    else judge();
+  }
+
+  async #show(camera: Camera, signal: AbortSignal): Promise<void> {
+    for await (const { jpeg, format } of camera.frames({ width: this.screen.width(), signal })) {
+      if (jpeg) await this.screen.draw(jpeg);
+      if (signal.aborted || this.frame?.format === format) continue;
+      this.frame = { format, hasPicture: jpeg !== null };
+      this.cameraModel.findHolders();
+    }
+  }
+
+  async #measure(camera: Camera, signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      const measurement = await camera.measure({ seconds: 1 });
+      if (signal.aborted) return;
+      this.history = [...this.history.slice(1 - HISTORY), measurement];
+      this.changed();
+    }
+  }
+}

@@ -1,0 +1,3 @@
+// The bundle that the agent serves. Its elements talk to that agent unless told otherwise.
+import "./set-default-url.ts";
+import "./index.ts";

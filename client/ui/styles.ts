@@ -1,0 +1,57 @@
+import { css } from "lit";
+
+/** Sites theme the elements through the --v4l2- properties; light and dark follow the site's color-scheme. */
+export const base = css`
+  :host {
+    --accent: var(--v4l2-accent, light-dark(#2458d6, #86a9ff));
+    --on-accent: var(--v4l2-on-accent, light-dark(#fff, #0c1424));
+    --surface: var(--v4l2-surface, light-dark(#fff, #1a1e26));
+    --text: var(--v4l2-text, light-dark(#181c25, #e8ebf1));
+    --muted: var(--v4l2-muted, light-dark(#596173, #a0a8b8));
+    --border: var(--v4l2-border, light-dark(#d7dbe3, #343b49));
+    --radius: var(--v4l2-radius, 10px);
+    --warning: light-dark(#7a4b00, #f5c26b);
+    --danger: light-dark(#b3231c, #ff9d96);
+    --good: light-dark(#146c38, #72d99a);
+    display: block;
+    color: var(--text);
+    font-family: var(--v4l2-font, inherit);
+    accent-color: var(--accent);
+  }
+  :host([hidden]), [hidden] { display: none !important; }
+  * { box-sizing: border-box; }
+  :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
+  h1, h2, h3, p { margin: 0; overflow-wrap: anywhere; }
+  h3 { font-size: 1em; }
+  fieldset { border: 0; margin: 0; padding: 0; min-width: 0; }
+  button, select, textarea, input { font: inherit; color: inherit; }
+  button, select, textarea, input:not([type="range"], [type="checkbox"]) {
+    min-height: 2.4em;
+    min-width: 0;
+    padding: 0.35em 0.7em;
+    border: 1px solid var(--border);
+    border-radius: calc(var(--radius) * 0.7);
+    background: var(--surface);
+  }
+  input[type="checkbox"] { width: 1.25em; height: 1.25em; margin: 0; }
+  button, summary { cursor: pointer; }
+  button:hover:enabled { border-color: var(--accent); }
+  :is(button, select, input, textarea):disabled { opacity: 0.55; cursor: not-allowed; }
+  button.primary, .chips [aria-pressed="true"] { background: var(--accent); border-color: var(--accent); color: var(--on-accent); font-weight: 600; }
+  button.quiet { border-color: transparent; background: none; color: var(--accent); }
+  summary { font-weight: 600; padding: 0.3em 0; }
+  .card { padding: 1em 1.1em; border: 1px solid var(--border); border-radius: var(--radius); background: var(--surface); }
+  .stack { display: grid; grid-template-columns: minmax(0, 1fr); gap: 0.8em; align-content: start; }
+  .row, .chips { display: flex; flex-wrap: wrap; align-items: center; gap: 0.5em; }
+  .row.fields { align-items: end; }
+  .grow { flex: 1; min-width: 0; }
+  .field { display: grid; grid-template-columns: minmax(0, 1fr); gap: 0.25em; flex: 1 1 9em; }
+  .field.short { flex-basis: 4.5em; }
+  .field > span, legend, .muted { color: var(--muted); font-size: 0.87em; }
+  legend { padding: 0; margin-bottom: 0.3em; }
+  .badge { padding: 0.1em 0.6em; border: 1px solid; border-radius: 1em; color: var(--muted); font-size: 0.78em; font-weight: 500; white-space: nowrap; }
+  .notice { --tone: var(--muted); padding: 0.55em 0.8em; border-radius: calc(var(--radius) * 0.7); background: color-mix(in srgb, var(--tone) 11%, var(--surface)); color: var(--tone); font-size: 0.92em; overflow-wrap: anywhere; }
+  .notice.error { --tone: var(--danger); }
+  .notice.adjusted { --tone: var(--warning); }
+  .notice.done { --tone: var(--good); }
+`;

@@ -1,0 +1,106 @@
+import { once } from "node:events";
+import { readFileSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { join } from "node:path";
+import { assertColours, bars } from "../support/bars.ts";
+import { barsShown, button, openPage, sees } from "../support/browser.ts";
+import { freePorts } from "../support/ports.ts";
+import { start } from "../support/process.ts";
+import { simulate, TOKEN, webcam } from "../support/simulator.ts";
+import { assert, scratchFolder, suite, until } from "../support/suite.ts";
+import { which } from "../support/tools.ts";
+
+/** Another site, with an agent that allows it. `pageFor` gets the agent's address. */
+async function site(t, devices, pageFor) {
+  const server = createServer((_, response) => response.setHeader("content-type", "text/html").end(pageFor(lab.url)));
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  t.after(() => server.close().closeAllConnections());
+  const origin = `http://127.0.0.1:${server.address().port}`;
+  const lab = await simulate(t, devices, { allowOrigins: [origin] });
+  return { ...lab, page: await openPage(t, origin) };
+}
+
+suite("embedding", (test) => {
+  test("the example's picker and panel work on another site, in its colours, over one connection", async (t) => {
+    const example = (url) =>
+      readFileSync("examples/embed.html", "utf8").replace("http://127.0.0.1:8740/", url).replaceAll("TOKEN", TOKEN);
+    const { page, open, agent } = await site(t, undefined, example);
+    await button(page, "15 fps").first().click();
+    await button(page, "15 fps").nth(1).and(page.locator("[aria-pressed=true]")).waitFor();
+    assert.equal(
+      await button(page, "15 fps")
+        .first()
+        .evaluate((chip) => getComputedStyle(chip).backgroundColor),
+      "rgb(138, 43, 226)",
+    );
+    assert.deepEqual(
+      [agent.services.metrics.sessions, (await (await open()).getFrameRate()).fps, page.problems],
+      [1, 15, []],
+    );
+    await page.evaluate("document.body.replaceChildren()");
+    await until(() => agent.services.metrics.sessions === 1);
+  });
+
+  test("seven previews run at once, and stop when they are removed", async (t) => {
+    const cameras = Array.from({ length: 7 }, (_, port) => webcam({ serial: `S${port}`, port: `${port}` }));
+    const elements = cameras.map(
+      (_, index) => `<v4l2-preview token="${TOKEN}" device="/demo/video${index}" style="width:200px"></v4l2-preview>`,
+    );
+    const { page, kernel } = await site(
+      t,
+      cameras,
+      (url) => `<script type="module" src="${url}ui.js"></script>${elements.join("")}`,
+    );
+    for (const _ of cameras) await button(page, "Start preview").first().click();
+    await until(async () => (await page.getByText("Live").count()) === 7);
+    await page.evaluate("document.body.replaceChildren()");
+    await until(() => cameras.every((_, index) => kernel.openCount(`/demo/video${index}`) === 0));
+  });
+
+  test("a snapshot and a stream show in an img", async (t) => {
+    const images = (url) =>
+      ["snapshot.jpg", "stream.mjpg"]
+        .map(
+          (file) =>
+            `<img crossorigin src="${url}devices/simulated-webcam-0000-0000-demo-if0-0/${file}?token=${TOKEN}">`,
+        )
+        .join("");
+    const { page } = await site(t, undefined, images);
+    for (const image of await page.locator("img").all()) assertColours(await barsShown(image), bars());
+    assert.equal(await page.locator("img").count(), 2);
+  });
+
+  test("the mounting example serves the page beside the server's own", async (t) => {
+    const example = start(t, process.execPath, ["examples/mount.js"], {
+      env: { PORT: "0", XDG_STATE_HOME: scratchFolder(t) },
+    });
+    const [, origin, fragment] = await example.printed(/Open (\S+)\/camera\/(\S+)/);
+    assert.match(await (await fetch(`${origin}/cameras`)).text(), /own page/);
+    const page = await openPage(t, `${origin}/camera${fragment}`);
+    await sees(page, "Frame rate");
+  });
+
+  test("behind nginx under a sub-path, with the documented configuration, the page and the stream work", async (t) => {
+    const [[port], folder] = [await freePorts(1), scratchFolder(t)];
+    const lab = await simulate(t, undefined, { allowHosts: ["lab.test"] });
+    const location = /```nginx\n(.*?)```/s
+      .exec(readFileSync("docs/deployment.md", "utf8"))[1]
+      .replace("8740", lab.port);
+    const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+      .map((kind) => `${kind}_temp_path ${folder};`)
+      .join(" ");
+    const configuration = `daemon off; master_process off; pid ${folder}/pid; events {} http { access_log off; ${temporary} server { listen 127.0.0.1:${port}; ${location} } }`;
+    writeFileSync(join(folder, "nginx.conf"), configuration);
+    start(t, which("nginx"), ["-e", "stderr", "-c", join(folder, "nginx.conf")]);
+    await until(async () => (await fetch(`http://127.0.0.1:${port}/camera/healthz`)).ok);
+    const page = await openPage(t, `http://lab.test:${port}/camera/#token=${TOKEN}`);
+    await button(page, "Start preview").click();
+    await sees(page, "Live");
+    assertColours(await barsShown(page.locator("canvas")), bars());
+    const [{ id }] = await lab.agent.devices();
+    const width = await page.evaluate(
+      `new Promise((resolve) => { const image = new Image(); image.onload = () => resolve(image.width); image.src = "devices/${id}/stream.mjpg?token=${TOKEN}"; })`,
+    );
+    assert.deepEqual([width, page.problems], [640, []]);
+  });
+}, 120);
