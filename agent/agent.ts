@@ -8,6 +8,8 @@ import { chooseKernels } from "./kernel/choose.ts";
 import type { Kernel } from "./kernel/kernel.ts";
 import { guardedLog } from "./log.ts";
 import { Metrics } from "./metrics.ts";
+import { Profiles } from "./profiles/profiles.ts";
+import { ProfileStore } from "./profiles/store.ts";
 import { type ListenOptions, listenOn, makeServer } from "./server/listen.ts";
 import { mount } from "./server/mount.ts";
 import { Origins } from "./server/origins.ts";
@@ -73,14 +75,15 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
   const log = guardedLog(options.log ?? ((line) => console.error(line)), [token ?? [], viewToken ?? []].flat());
   const codec = await loadCodec(kernels[0]?.abi);
   const metrics = new Metrics();
+  const profiles = new Profiles(await ProfileStore.open(stateDir), log);
   const registry = new Registry({
     codec,
     kernels,
     stallMs: tuning.stallMs ?? STALL_MS,
     twins: await loadTwinPorts(stateDir, log),
     only: options.devices,
-    countFrame: (outcome) => metrics.frames.count(outcome),
-    arrived() {},
+    streams: { starting: (file) => profiles.guardStream(file), countFrame: (outcome) => metrics.frames.count(outcome) },
+    arrived: (device) => void profiles.restore(device),
     failed: (error) => log(`cannot list devices: ${toProblem(error).message}`),
   });
   const services: Services = {
@@ -91,6 +94,7 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     allowlist: new Allowlist(codec),
     log,
     metrics,
+    profiles,
   };
   const sockets = new Sockets(services, tuning.heartbeatMs ?? HEARTBEAT_MS);
   const undoings: (() => unknown)[] = [() => sockets.close()];

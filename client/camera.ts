@@ -13,6 +13,7 @@ import type { ApplyOptions, ApplyResult, ControlInput, FormatRequest, Settings }
 import { Emitter } from "./emitter.ts";
 import { type FrameOptions, streamFrames } from "./frames.ts";
 import type { Handle } from "./handle.ts";
+import { CameraProfiles } from "./profiles.ts";
 import { asV4l2Error, givenParmFields } from "./structs.ts";
 
 type Parm = Structs["v4l2_streamparm"];
@@ -32,12 +33,14 @@ let measurementCount = 0;
 
 /** An open video device. Each method is one round trip, and each setter returns what the driver granted. */
 export class Camera extends Emitter<{ change: model.Change }> {
+  readonly profiles: CameraProfiles;
   #handle: Handle;
 
   /** @internal */
   constructor(handle: Handle) {
     super();
     this.#handle = handle;
+    this.profiles = new CameraProfiles(handle);
     handle.onChange = (change) => this.emit("change", change);
   }
 

@@ -4,3 +4,4 @@ export type { Camera, GrantedControl, QueueOption } from "./camera.ts";
 export { connect } from "./connect.ts";
 export type { FrameOptions } from "./frames.ts";
 export type { ConnectOptions, Host, HostStatus } from "./host.ts";
+export type { CameraProfiles } from "./profiles.ts";

@@ -33,12 +33,24 @@ export function usualControlName(id: number): string {
   return SPELLINGS.get(id)?.[0] ?? controlIdText(id);
 }
 
+/** How a profile names a control: by its id, which every kernel keeps, and then by its name, for whoever reads the file. */
+export function controlKeyText({ id, name }: { id: number; name: string }): string {
+  return `${controlIdText(id)} ${name}`;
+}
+
+/** A driver's own controls are numbered from here within their class, and mean something else on another driver. */
+const FIRST_PRIVATE = 0x1000;
+
 /** By id (decimal or hexadecimal), by the device's own name or label, or by either spelling of a renamed control. */
 export function findControl<Item extends { id: number; name: string }>(key: string | number, controls: Item[]): Item {
   const text = String(key).trim();
   const name = snakeName(text);
-  const found = /^(0x[\da-f]+|\d+)$/i.test(text)
-    ? controls.find(({ id }) => id === Number(text))
+  const [, number, remark] = /^(0x[\da-f]+(?= |$)|\d+$)\s*(.*)$/i.exec(text) ?? [];
+  const found = number
+    ? controls.find(
+        ({ id, name }) =>
+          id === Number(number) && (!remark || id % 0x1_0000 < FIRST_PRIVATE || name === snakeName(remark)),
+      )
     : (controls.find((control) => control.name === name) ??
       controls.find(({ id }) => SPELLINGS.get(id)?.includes(name)));
   if (found) return found;

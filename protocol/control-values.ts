@@ -101,8 +101,9 @@ export function parseControlValue(control: Control, input: ControlInput): Contro
   };
   if (control.dims.length === 0) return parseOne(input);
   const capacity = control.dims.reduce((product, dim) => product * dim);
-  const isList = Array.isArray(input) || input instanceof Uint8Array;
-  const items: ControlInput[] = isList ? [...input] : Array(control.elements).fill(input);
+  const given = typeof input === "string" && input.includes(",") ? input.split(",") : input;
+  const items: ControlInput[] =
+    Array.isArray(given) || given instanceof Uint8Array ? [...given] : Array(control.elements).fill(given);
   const isDynamic = control.flags & CtrlFlag.DYNAMIC_ARRAY;
   if (isDynamic ? items.length < 1 || items.length > capacity : items.length !== capacity) {
     throw invalid(`${control.name} takes ${isDynamic ? "1 to " : ""}${capacity} values, not ${items.length}.`);

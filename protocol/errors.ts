@@ -9,6 +9,7 @@ export type ErrorCode =
   | "CONNECTION_FAILED"
   | "CONNECTION_LOST"
   | "DEVICE_GONE"
+  | "EXISTS"
   | "FORBIDDEN"
   | "INTERNAL"
   | "INVALID_ARGUMENT"

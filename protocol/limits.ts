@@ -36,6 +36,9 @@ export const LIMITS = {
   /** Some cameras take seconds to start. */
   firstFrameMs: 15_000,
   measureSeconds: 600,
+  /** vivid's profile, with every type of control, is the largest seen: under 100 KB at 4K. */
+  profileBytes: 256 << 10,
+  profilesPerCamera: 64,
   nameLength: 64,
   leaseSeconds: 86_400,
 } as const;

@@ -225,6 +225,15 @@ export interface Change extends Partial<CameraState> {
   /** false when the camera is unplugged; `device` then comes with its return. */
   present?: boolean;
   device?: DeviceInfo;
+  /** The list has changed, or the default has just been restored. */
+  profiles?: Profile[];
+}
+
+export interface Profile {
+  name: string;
+  isDefault: boolean;
+  /** What did not apply when the agent last restored it. */
+  problems: string[];
 }
 
 /** Another process that has the device open. */

@@ -27,6 +27,9 @@ const name = v.pipe(
   v.nonEmpty("must not be empty"),
   v.maxLength(LIMITS.nameLength, `may have ${LIMITS.nameLength} characters at most`),
 );
+
+export { name as nameSchema };
+
 const flag = v.optional(v.boolean());
 const bytes: v.GenericSchema<Uint8Array> = v.instance(Uint8Array, "must be binary");
 const wide = v.union([v.number(), v.bigint()]);
@@ -63,6 +66,7 @@ export const settingsSchema = fields({
 const outOfRange = `must be from 0.1 to ${LIMITS.measureSeconds}`;
 const duration = v.pipe(v.number(), v.minValue(0.1, outOfRange), v.maxValue(LIMITS.measureSeconds, outOfRange));
 
+const applyOptions = { strict: flag, dryRun: flag, partial: flag };
 const handle = { handle: u32 };
 const queue = { ...handle, queue: v.optional(v.picklist(["capture", "output"])) };
 
@@ -94,13 +98,26 @@ export const requestSchemas = {
     ...handle,
     only: v.optional(v.pipe(v.array(controlKey), v.maxLength(LIMITS.controlsPerApply))),
   }),
-  apply: fields({ ...queue, settings: settingsSchema, strict: flag, dryRun: flag, partial: flag }),
+  apply: fields({ ...queue, settings: settingsSchema, ...applyOptions }),
   settings: fields(queue),
   state: fields(queue),
   watch: fields(handle),
   unwatch: fields(handle),
   lease: fields({ ...handle, name, seconds: integer(1, LIMITS.leaseSeconds) }),
   release: fields(handle),
+  profiles: fields(handle),
+  saveProfile: fields({ ...handle, name, settings: v.optional(settingsSchema) }),
+  applyProfile: fields({ ...handle, name, ...applyOptions }),
+  deleteProfile: fields({ ...handle, name }),
+  setDefaultProfile: fields({ ...handle, name: v.nullable(name) }),
+  exportProfile: fields({ ...handle, name }),
+  importProfile: fields({
+    ...handle,
+    data: bytes,
+    name: v.optional(name),
+    defaultName: v.optional(name),
+    replace: flag,
+  }),
   holders: fields(handle),
   nextFrame: fields({ ...handle, viewer: u32, width: v.optional(integer(1, 65_535)) }),
   stopFrames: fields({ ...handle, viewer: u32 }),

@@ -149,6 +149,8 @@ const controls: Schema<model.Control[]> = array(
 
 const lease: Schema<model.Lease> = object({ name: string, expires: number });
 
+const profiles: Schema<model.Profile[]> = array(object({ name: string, isDefault: boolean, problems: array(string) }));
+
 const parts = {
   format: nullable(format),
   frameRate,
@@ -160,7 +162,9 @@ const parts = {
   lease: nullable(lease),
 };
 const state: Schema<model.CameraState> = object(parts);
-const change: Schema<model.Change> = v.partial(object({ ...parts, refreshed: boolean, present: boolean, device }));
+const change: Schema<model.Change> = v.partial(
+  object({ ...parts, refreshed: boolean, present: boolean, device, profiles }),
+);
 
 const shared = {
   format: string,
@@ -229,6 +233,13 @@ export const resultSchemas = {
   unwatch: nothing,
   lease,
   release: nothing,
+  profiles,
+  saveProfile: profiles,
+  applyProfile: applied,
+  deleteProfile: profiles,
+  setDefaultProfile: profiles,
+  exportProfile: string,
+  importProfile: profiles,
   holders,
   nextFrame: nullable(frame),
   stopFrames: nothing,

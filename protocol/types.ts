@@ -18,6 +18,7 @@ export type {
   Lease,
   Measurement,
   Port,
+  Profile,
   Queue,
   Rect,
   Selections,

@@ -65,8 +65,10 @@ function blocked({ name, blockedBy }: Control, errno?: string): V4l2Error {
 
 async function write(file: VideoFile, journal: Journal, control: Control, value: ControlValue): Promise<void> {
   const { name, value: before } = control;
-  if (before !== null && equal(before, value) && !(control.flags & (CtrlFlag.VOLATILE | CtrlFlag.EXECUTE_ON_WRITE)))
-    return;
+  // An unchanged value is written all the same where it can be: uvcvideo reads from a cache that a camera may have left.
+  const isOutOfRange = typeof value === "number" && (value < control.min || value > control.max);
+  const isLocked = control.blockedBy || control.flags & (CtrlFlag.INACTIVE | CtrlFlag.GRABBED);
+  if (equal(before, value) && (isLocked || isOutOfRange)) return;
   // A live reading moves by itself, so there is no earlier value to go back to.
   if (before !== null && !(control.flags & CtrlFlag.VOLATILE)) {
     journal.beforeControl(controlEntry(file, control));

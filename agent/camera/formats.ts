@@ -2,6 +2,7 @@ import type { Init } from "../../codec-as/codec.ts";
 import { PixFmt } from "../../codec-as/constants.ts";
 import { fourcc, fourccName } from "../../codec-as/fourcc.ts";
 import type { Structs } from "../../codec-as/generated/structs.ts";
+import { formatOfStruct } from "../../protocol/format.ts";
 import type { Format, Queue } from "../../protocol/model.ts";
 import { chooseMode, isAnyFormat, pickFormat } from "../../protocol/modes.ts";
 import type { FormatRequest, Settings } from "../../protocol/settings.ts";
@@ -9,23 +10,6 @@ import type { VideoFile } from "../devices/video-file.ts";
 import { listFormats, listModes } from "./modes.ts";
 
 type RawFormat = Structs["v4l2_format"];
-
-function fromRaw({ pix, pix_mp }: RawFormat): Format {
-  const raw = (pix ?? pix_mp) as NonNullable<typeof pix | typeof pix_mp>;
-  const planes = "plane_fmt" in raw ? raw.plane_fmt.slice(0, raw.num_planes) : [raw];
-  return {
-    format: fourccName(raw.pixelformat),
-    width: raw.width,
-    height: raw.height,
-    field: raw.field,
-    colorspace: raw.colorspace,
-    ycbcrEncoding: raw.ycbcr_enc,
-    quantization: raw.quantization,
-    transferFunction: raw.xfer_func,
-    flags: raw.flags,
-    planes: planes.map(({ bytesperline, sizeimage }) => ({ bytesPerLine: bytesperline, sizeImage: sizeimage })),
-  };
-}
 
 function toRaw(file: VideoFile, queue: Queue, format: Partial<Format>): Init<RawFormat> {
   const { width, height, field, colorspace, quantization, flags } = format;
@@ -54,7 +38,7 @@ function toRaw(file: VideoFile, queue: Queue, format: Partial<Format>): Init<Raw
 /** null while the device has no format. */
 export async function readFormat(file: VideoFile, queue: Queue): Promise<Format | null> {
   const raw = await file.optional("VIDIOC_G_FMT", { type: file.bufferType(queue) });
-  return raw ? fromRaw(raw) : null;
+  return raw ? formatOfStruct(raw) : null;
 }
 
 /** Tries or sets the current format with `changes` laid over it. */
@@ -67,7 +51,7 @@ export async function negotiateFormat(
   const current = await readFormat(file, queue);
   // The old stride and image size would be taken as a request for padding.
   const planes = current?.planes.map(() => ({ bytesPerLine: 0, sizeImage: 0 }));
-  return fromRaw(await file.call(call, toRaw(file, queue, { ...current, planes, ...changes })));
+  return formatOfStruct(await file.call(call, toRaw(file, queue, { ...current, planes, ...changes })));
 }
 
 /** The request with the device's own spelling of the fourcc. Drivers swap an unknown one silently, so it is refused here. */

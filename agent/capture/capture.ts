@@ -2,6 +2,7 @@ import { hasCode } from "../../protocol/errors.ts";
 import type { Device } from "../devices/device.ts";
 import type { Plug } from "../devices/plug.ts";
 import { VideoFile } from "../devices/video-file.ts";
+import { BUFFERS } from "./mmap-source.ts";
 import { type Consumer, Pump } from "./pump.ts";
 import { startSource } from "./start.ts";
 
@@ -75,9 +76,11 @@ export class Capture {
       await plug.open(),
     );
     try {
+      const started = await plug.streams.starting(file);
       const source = await startSource(file);
+      const staleFrames = (await started()) ? BUFFERS : 0;
       isStarting = false;
-      const pump = new Pump(source, this.#consumers, plug.countFrame, (error) => {
+      const pump = new Pump(source, this.#consumers, staleFrames, plug.streams.countFrame, (error) => {
         void this.pause();
         this.fail(error);
       });

@@ -5,7 +5,7 @@ import type { VideoFile } from "../devices/video-file.ts";
 import type { Mapping } from "../kernel/kernel.ts";
 import { type FrameSource, type RawFrame, secondsNow, WAIT_MS } from "./frame-source.ts";
 
-const BUFFERS = 4;
+export const BUFFERS = 4;
 const MAX_PLANES = 8;
 
 /** Streams through buffers that the driver allocates and the agent maps. */

@@ -39,6 +39,8 @@ export class Pump {
   constructor(
     private readonly source: FrameSource,
     private readonly consumers: Set<Consumer>,
+    /** The first few may have been taken before the controls were right, and are not shown. */
+    private staleFrames: number,
     private readonly count: (outcome: string) => void,
     failed: (error: unknown) => void,
   ) {
@@ -75,7 +77,7 @@ export class Pump {
   /** false if the picture turns out to be damaged. */
   async #serve(frame: RawFrame): Promise<boolean> {
     const ready = [...this.consumers].filter((consumer) => consumer.wanted?.() !== undefined);
-    if (ready.length === 0 || this.#compressing) return true;
+    if (this.staleFrames-- > 0 || ready.length === 0 || this.#compressing) return true;
     const { format, width, height } = this.source.format;
     const blank = { format, width, height, sequence: frame.sequence, timestamp: frame.timestamp, jpeg: null };
     if (this.#layout) {

@@ -1,5 +1,5 @@
 import { V4l2Error } from "../../protocol/errors.ts";
-import type { DeviceInfo } from "../../protocol/model.ts";
+import type { Change, DeviceInfo } from "../../protocol/model.ts";
 import { Capture } from "../capture/capture.ts";
 import { DeviceContext } from "./context.ts";
 import { LeaseSlot } from "./lease.ts";
@@ -7,9 +7,7 @@ import type { Plug } from "./plug.ts";
 
 /** One piece of hardware, under its stable id. Handles, watchers and leases stay with it across a replug. */
 export class Device {
-  readonly lease = new LeaseSlot(() => {
-    for (const { watcher } of this.#contexts) watcher.announce({ lease: this.lease.current });
-  });
+  readonly lease = new LeaseSlot(() => this.announce({ lease: this.lease.current }));
   readonly capture = new Capture(this);
   #contexts = new Set<DeviceContext>();
   #plug?: Plug;
@@ -40,6 +38,11 @@ export class Device {
 
   #gone(): V4l2Error {
     return new V4l2Error("DEVICE_GONE", `${this.info.name} (${this.info.id}) is unplugged. Plug it in again.`);
+  }
+
+  /** Tells everyone who watches. */
+  announce(change: Change): void {
+    for (const { watcher } of this.#contexts) watcher.announce(change);
   }
 
   attach(plug: Plug): void {

@@ -7,12 +7,18 @@ import { kernelError, nameHolders } from "./errno.ts";
 import { DeviceQueue, type JobOptions } from "./queue.ts";
 import { type ControlKey, type FileOwner, VideoFile } from "./video-file.ts";
 
+export interface StreamHooks {
+  /** Called before a stream starts. What it returns is called after, and tells whether it changed the picture. */
+  starting(file: VideoFile): Promise<() => Promise<boolean>>;
+  countFrame(outcome: string): void;
+}
+
 export interface PlugOptions {
   codec: Codec;
   stallMs: number;
   /** The kernel has said that a device is gone. */
   vanished(): void;
-  countFrame(outcome: string): void;
+  streams: StreamHooks;
 }
 
 function firstProblem({ path, impostor }: VideoNode): Problem {
@@ -28,7 +34,7 @@ function firstProblem({ path, impostor }: VideoNode): Problem {
 export class Plug implements FileOwner {
   readonly codec: Codec;
   readonly queue: DeviceQueue;
-  readonly countFrame: PlugOptions["countFrame"];
+  readonly streams: StreamHooks;
   info: DeviceInfo;
   controlKeys?: ControlKey[];
   readonly hasSetParm: FileOwner["hasSetParm"] = {};
@@ -43,7 +49,7 @@ export class Plug implements FileOwner {
     private readonly options: PlugOptions,
   ) {
     this.codec = options.codec;
-    this.countFrame = options.countFrame;
+    this.streams = options.streams;
     this.queue = new DeviceQueue(node.path, options.stallMs);
     this.info = unprobedInfo(id, node, kernel.simulated, firstProblem(node));
   }

@@ -16,13 +16,14 @@ import { detectSignal, readSource } from "../camera/source.ts";
 import { readSettings, readState } from "../camera/state.ts";
 import { listTimings } from "../camera/timings.ts";
 import type { Client } from "./client.ts";
+import { profileMethods } from "./profile-methods.ts";
 
 export type SessionMethod = Exclude<Method, "hello">;
 
 // biome-ignore lint/suspicious/noConfusingVoidType: a method with nothing to return answers nil
 type Answer<Name extends Method> = Result<Name> extends null ? void : Result<Name>;
 
-type Methods = {
+export type Methods = {
   [Name in SessionMethod]: (client: Client, params: Params<Name>) => Answer<Name> | Promise<Answer<Name>>;
 };
 
@@ -40,6 +41,8 @@ function sliderKey(client: Client, params: Params<"setControl">): string | undef
 
 /** Each of these queues its device's work before it first waits, which keeps pipelined calls in order. */
 export const methods: Methods = {
+  ...profileMethods,
+
   ping() {},
 
   devices(client, { watch }) {

@@ -2,6 +2,7 @@ import type { Codec } from "../../codec-as/codec.ts";
 import type { Registry } from "../devices/registry.ts";
 import type { Log } from "../log.ts";
 import type { Metrics } from "../metrics.ts";
+import type { Profiles } from "../profiles/profiles.ts";
 import type { Access } from "./access.ts";
 import type { Allowlist } from "./allowlist.ts";
 
@@ -14,4 +15,5 @@ export interface Services {
   allowlist: Allowlist;
   log: Log;
   metrics: Metrics;
+  profiles: Profiles;
 }

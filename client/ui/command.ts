@@ -37,10 +37,12 @@ function geometryFlags(
   const area = (target: string, { left, top, width, height }: Rect) =>
     `--set-selection${isOutput ? "-output" : ""}=target=${target},left=${left},top=${top},width=${width},height=${height}`;
   const timings = Object.entries(TIMING_KEYS).map(([key, field]) => `${key}=${source.timings?.bt[field]}`);
+  // v4l2-ctl takes a number as a position in the list.
+  const standard = source.standards.findIndex(({ name }) => name === source.standard?.name);
   const mode = [
     source.inputs.length > 1 && `--set-input=${source.input}`,
     source.outputs.length > 1 && `--set-output=${source.output}`,
-    source.standard && `--set-standard=0x${source.standard.id.toString(16)}`,
+    standard >= 0 && `--set-standard=${standard}`,
     source.timings && `--set-dv-bt-timings=${timings}`,
     format &&
       `--set-fmt-video${isOutput ? "-out" : ""}=width=${format.width},height=${format.height},pixelformat=${format.format}`,

@@ -5,3 +5,4 @@ export { FormatElement } from "./elements/format.ts";
 export { FrameRateElement } from "./elements/frame-rate.ts";
 export { PanelElement } from "./elements/panel.ts";
 export { PreviewElement } from "./elements/preview.ts";
+export { ProfilesElement } from "./elements/profiles.ts";

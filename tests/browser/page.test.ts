@@ -124,6 +124,24 @@ suite("the page", (test) => {
     await until(async () => (await camera.getControl("gain")).value === 0);
   });
 
+  test("a profile is saved, made the default, exported, deleted, imported and applied", async (t) => {
+    const { page, camera } = await visit(t);
+    page.on("dialog", (dialog) => dialog.accept());
+    await camera.setControl("gain", 44);
+    await enter(field(page, "Profile name"), "evening");
+    await page.getByRole("checkbox", { name: "Default" }).click();
+    await until(async () => (await camera.profiles.list())[0].isDefault);
+    const [download] = await Promise.all([page.waitForEvent("download"), button(page, "Export").click()]);
+    await button(page, "Delete").click();
+    await until(async () => (await camera.profiles.list()).length === 0);
+    await camera.setControl("gain", 0);
+    await page.locator("[type=file]").setInputFiles(await download.path());
+    await button(page, "Apply").click();
+    await sees(page, "Applied evening.");
+    assert.deepEqual([download.suggestedFilename(), (await camera.getControl("gain")).value], ["evening.json", 44]);
+    await assertAccessible(page);
+  });
+
   test("no cameras, plugged, unplugged, back and disconnected are each a clear state", async (t) => {
     const { page, kernel, agent } = await visit(t, { devices: [], device: "" });
     await sees(page, "No cameras");

@@ -87,6 +87,7 @@ suite("the page on real drivers", (test) => {
     await until(async () => /test_pattern=1/.test(await field(page, "v4l2-ctl command").inputValue()));
     const [command, before] = [await field(page, "v4l2-ctl command").inputValue(), await camera.settings()];
     await assertAccessible(page);
+    await camera.apply({ standard: "PAL" });
     await camera.apply({ input: 0, controls: { contrast: 1, string: "zz" } });
     await exec(command);
     assert.deepEqual(await camera.settings(), before);

@@ -33,6 +33,8 @@ export const TIERS = {
   protocol: needs({}),
   agent: needs({}),
   client: needs({}),
+  cli: needs({}),
+  install: needs({ git: "git", openssl: "openssl", "systemd-analyze": "systemd" }),
   layout: needs({
     "x86_64-linux-gnu-gcc": "gcc libc6-dev",
     "aarch64-linux-gnu-gcc": "gcc-aarch64-linux-gnu libc6-dev-arm64-cross",

@@ -10,6 +10,7 @@ import "./controls.ts";
 import "./format.ts";
 import "./other-queue.ts";
 import "./preview.ts";
+import "./profiles.ts";
 import "./tools.ts";
 
 const card = (title: string, body: View) =>
@@ -52,6 +53,7 @@ export class PanelElement extends CameraElement {
           ${canCrop ? folded("Crop", html`<v4l2-area nested target="crop" .model=${model}></v4l2-area>`, true) : nothing}
           ${canCompose ? folded("Compose", html`<v4l2-area nested target="compose" .model=${model}></v4l2-area>`, !canCrop) : nothing}
           ${card("Controls", html`<v4l2-controls nested .model=${model}></v4l2-controls>`)}
+          ${card("Profiles", html`<v4l2-profiles nested .model=${model}></v4l2-profiles>`)}
           ${card("Share", html`<v4l2-tools nested .model=${model}></v4l2-tools>`)}
           ${folded("Advanced", advancedView(state, model, info))}
         </div>

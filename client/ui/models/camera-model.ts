@@ -1,4 +1,14 @@
-import type { Camera, CameraState, Change, DeviceInfo, Fraction, Holder, Settings, V4l2Error } from "../../index.ts";
+import type {
+  Camera,
+  CameraState,
+  Change,
+  DeviceInfo,
+  Fraction,
+  Holder,
+  Profile,
+  Settings,
+  V4l2Error,
+} from "../../index.ts";
 import type { HostModel } from "./host-model.ts";
 import { Model } from "./model.ts";
 
@@ -14,6 +24,7 @@ export class CameraModel extends Model {
   error?: V4l2Error;
   present = true;
   holders: Holder[] = [];
+  profiles: Profile[] = [];
   /** The rate that this page last asked for. */
   requested?: Fraction;
   holdsLease = false;
@@ -109,7 +120,7 @@ export class CameraModel extends Model {
     let camera: Camera | undefined;
     try {
       camera = await this.hostModel.host?.open(device);
-      await camera?.watch((change) => this.#hear(change));
+      await Promise.all([camera?.watch((change) => this.#hear(change)), camera && this.#loadProfiles(camera)]);
       if (this.live) [this.camera, this.error] = [camera, undefined];
       this.findHolders();
     } catch (error) {
@@ -120,7 +131,18 @@ export class CameraModel extends Model {
     if (this.live) this.#follow();
   }
 
-  #hear({ present, lease, refreshed }: Change): void {
+  async #loadProfiles(camera: Camera): Promise<void> {
+    try {
+      this.profiles = await camera.profiles.list();
+    } catch (error) {
+      this.notices.set("profiles", { kind: "error", text: (error as Error).message });
+    }
+    this.changed();
+  }
+
+  #hear({ present, lease, refreshed, profiles }: Change): void {
+    this.profiles = profiles ?? this.profiles;
+    if (refreshed && this.camera) void this.#loadProfiles(this.camera);
     this.present = present ?? this.present;
     if (lease === null) this.holdsLease = false;
     if (refreshed) this.notices.clear();

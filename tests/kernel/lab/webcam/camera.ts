@@ -10,7 +10,7 @@ const [WRONG_STATE, INVALID_CONTROL, UNKNOWN_ERROR] = [2, 6, 0xff];
 const GET_DESCRIPTOR = 6;
 const COMMIT = 2;
 
-/** A UVC camera's firmware. The profile may add `delayMs` for each request, and the name of a `broken` control. */
+/** A UVC camera's firmware. The profile may add `delayMs` for each request, a control that is `broken` or `refusesWrites`, and `forgetsOnStream`. */
 export class Camera {
   values = Object.fromEntries(Object.entries(CONTROLS).map(([name, { initial }]) => [name, initial]));
   error = 0;
@@ -40,6 +40,7 @@ export class Camera {
     if (request === SET_CUR) {
       this.probed = this.negotiate(data[2] || 1, data[3] || 1, data.readUInt32LE(4));
       if (selector === COMMIT) this.committed = this.probed;
+      if (selector === COMMIT && this.profile.forgetsOnStream) this.values.brightness = CONTROLS.brightness.initial;
       return [];
     }
     const { formatIndex, frameIndex, interval, fourcc, width, height } =

@@ -1,0 +1,55 @@
+import { controlKeyText } from "../../protocol/control-names.ts";
+import { parseControlValue } from "../../protocol/control-values.ts";
+import { fromProblem, hasCode, toProblem, V4l2Error } from "../../protocol/errors.ts";
+import { isKnown } from "../../protocol/fraction.ts";
+import { isAnyFormat, pickFormat } from "../../protocol/modes.ts";
+import { parseRate, rateText } from "../../protocol/rate.ts";
+import { settingsSchema } from "../../protocol/requests.ts";
+import type { Settings } from "../../protocol/settings.ts";
+import type { Target } from "../apply/aspects.ts";
+import { readControl } from "../camera/controls.ts";
+import { listFormats } from "../camera/modes.ts";
+
+async function at<Value>(place: string, step: () => Value | Promise<Value>): Promise<Value> {
+  try {
+    return await step();
+  } catch (error) {
+    const problem = toProblem(error);
+    throw fromProblem({ ...problem, message: `settings.${place}: ${problem.message}` });
+  }
+}
+
+async function canonicalControls(
+  { file }: Target,
+  given: NonNullable<Settings["controls"]>,
+): Promise<Settings["controls"]> {
+  const controls = new Map<string, (typeof given)[string]>();
+  for (const [key, input] of Object.entries(given)) {
+    await at(`controls.${key}`, async () => {
+      // A profile from another model may have controls that this one lacks. Applying it reports them.
+      const control = await readControl(file, key).catch((error) =>
+        hasCode(error, "NOT_FOUND") && /^0x/i.test(key) ? undefined : Promise.reject(error),
+      );
+      const name = control ? controlKeyText(control) : key;
+      if (controls.has(name)) throw new V4l2Error("AMBIGUOUS", `It is a second name for ${control?.name}. Keep one.`);
+      // An array's length can follow the profile's format, not the current one.
+      controls.set(name, !control || control.error || control.dims.length ? input : parseControlValue(control, input));
+    });
+  }
+  return Object.fromEntries([...controls].sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+/** Settings as people write them, in the one spelling that is stored: controls by id, the driver's fourcc, an exact rate. */
+export async function canonicalSettings(target: Target, settings: Settings): Promise<Settings> {
+  const { format, fps, controls } = settings;
+  const canonical = { ...settings, controls: controls && (await canonicalControls(target, controls)) };
+  if (fps !== undefined) {
+    const interval = await at("fps", () => parseRate(fps));
+    canonical.fps = isKnown(interval) ? rateText(interval) : "0";
+  }
+  const formats = format === undefined || isAnyFormat(format) ? [] : await listFormats(target.file, target.queue);
+  if (format !== undefined && formats.length)
+    canonical.format = await at("format", () => pickFormat(format, formats).format);
+  const keys = Object.keys(settingsSchema.entries) as (keyof Settings)[];
+  return Object.fromEntries(keys.flatMap((key) => (canonical[key] === undefined ? [] : [[key, canonical[key]]])));
+}

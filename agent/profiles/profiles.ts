@@ -1,0 +1,163 @@
+import { equal } from "../../protocol/equal.ts";
+import { invalid, quote, toProblem, V4l2Error } from "../../protocol/errors.ts";
+import { LIMITS } from "../../protocol/limits.ts";
+import type { Profile } from "../../protocol/model.ts";
+import { suggestion } from "../../protocol/names.ts";
+import type { Settings } from "../../protocol/settings.ts";
+import { applySettings } from "../apply/apply.ts";
+import { governedBy } from "../camera/auto-modes.ts";
+import { writeValue } from "../camera/control-io.ts";
+import { readControl } from "../camera/controls.ts";
+import { isSetting } from "../camera/state.ts";
+import type { Device } from "../devices/device.ts";
+import type { VideoFile } from "../devices/video-file.ts";
+import type { Log } from "../log.ts";
+import { type Shelf, type StoredProfile, writeDocument } from "./documents.ts";
+import type { ProfileStore } from "./store.ts";
+
+const tidyName = (name: string) => name.normalize().trim();
+const isNamed = (name: string) => (profile: StoredProfile) =>
+  tidyName(profile.name).toLowerCase() === tidyName(name).toLowerCase();
+
+function named({ profiles }: Shelf, name: string): StoredProfile {
+  const found = profiles.find(isNamed(name));
+  if (found) return found;
+  throw new V4l2Error(
+    "NOT_FOUND",
+    `This camera has no profile ${quote(name)}.${suggestion(
+      name,
+      profiles.map((profile) => profile.name),
+    )}`,
+  );
+}
+
+/** Cameras' named settings, and the restoring of each camera's default. */
+export class Profiles {
+  /** By camera: what did not apply when its default was last restored. */
+  #problems = new WeakMap<Device, { profile: string; problems: string[] }>();
+
+  constructor(
+    private readonly store: ProfileStore,
+    private readonly log: Log,
+  ) {}
+
+  async list(device: Device): Promise<Profile[]> {
+    return this.#describe(device, await this.store.read(device.info.id));
+  }
+
+  async get(id: string, name: string): Promise<StoredProfile> {
+    return named(await this.store.read(id), name);
+  }
+
+  async save(device: Device, typedName: string, settings: Settings, replace: boolean): Promise<Profile[]> {
+    const name = tidyName(typedName);
+    if (!name || name.length > LIMITS.nameLength)
+      throw invalid(`A profile needs a name of 1 to ${LIMITS.nameLength} characters.`);
+    if (Buffer.byteLength(writeDocument(settings)) > LIMITS.profileBytes)
+      throw new V4l2Error("LIMIT", `A profile may take ${LIMITS.profileBytes} bytes at most.`);
+    return this.#update(device, (shelf) => {
+      const old = shelf.profiles.find(isNamed(name));
+      if (old && !replace && !equal(writeDocument(old.settings), writeDocument(settings))) {
+        throw new V4l2Error(
+          "EXISTS",
+          `This camera has another profile named ${quote(old.name)}. Give a new name, or choose to replace it.`,
+        );
+      }
+      if (!old && shelf.profiles.length >= LIMITS.profilesPerCamera)
+        throw new V4l2Error("LIMIT", `A camera may have ${LIMITS.profilesPerCamera} profiles. Delete one.`);
+      if (old && old.name === this.#problems.get(device)?.profile) this.#problems.delete(device);
+      const profiles = old
+        ? shelf.profiles.map((each) => (each === old ? { ...old, settings } : each))
+        : [...shelf.profiles, { name, settings }];
+      return { ...shelf, profiles };
+    });
+  }
+
+  delete(device: Device, name: string): Promise<Profile[]> {
+    return this.#update(device, (shelf) => {
+      const doomed = named(shelf, name);
+      return {
+        default: shelf.default === doomed.name ? null : shelf.default,
+        profiles: shelf.profiles.filter((each) => each !== doomed),
+      };
+    });
+  }
+
+  async setDefault(device: Device, name: string | null): Promise<Profile[]> {
+    if (device.info.kind === "codec")
+      throw new V4l2Error(
+        "UNSUPPORTED",
+        "A codec forgets its settings when it is closed, so it cannot have a default.",
+      );
+    return this.#update(device, (shelf) => ({ ...shelf, default: name === null ? null : named(shelf, name).name }));
+  }
+
+  /** Applies as much of the default profile as it can. It takes its place in the queue at once, ahead of any client. */
+  async restore(device: Device): Promise<void> {
+    const { id, queues } = device.info;
+    const [queue] = queues;
+    if (!queue || !this.store.knows(id)) return;
+    const context = device.acquire();
+    try {
+      await context.write(
+        async (file) => {
+          const shelf = await this.store.read(id);
+          if (shelf.default === null) return;
+          const { failed, adjusted } = await applySettings({ file, queue }, named(shelf, shelf.default).settings, {
+            partial: true,
+          });
+          const problems = [
+            ...failed.map(({ setting, message }) => `${setting}: ${message}`),
+            ...adjusted.map(({ reason }) => reason),
+          ];
+          this.#problems.set(device, { profile: shelf.default, problems });
+          this.log(
+            `restored profile ${quote(shelf.default)} on ${id}${problems.length ? `, except: ${problems.join(" ")}` : ""}`,
+          );
+          device.announce({ profiles: this.#describe(device, shelf) });
+        },
+        { despiteLease: true },
+      );
+    } catch (error) {
+      this.log(`cannot restore the default profile of ${id}: ${toProblem(error).message}`);
+    } finally {
+      device.release(context);
+    }
+  }
+
+  /**
+   * Some cameras forget their controls when a stream starts, unseen by the driver. This notes the present values of
+   * those in the default profile, and returns the function that writes them again.
+   */
+  async guardStream(file: VideoFile): Promise<() => Promise<boolean>> {
+    const { id } = file.info;
+    // What is wrong with a file or a control is reported where it is used, and must not stop a preview.
+    const ignore = () => undefined;
+    const shelf = this.store.knows(id) ? await this.store.read(id).catch(ignore) : undefined;
+    const keys = Object.keys(shelf?.profiles.find(({ name }) => name === shelf.default)?.settings.controls ?? {});
+    const controls = [];
+    for (const key of keys) controls.push(await readControl(file, key).catch(ignore));
+    const settable = controls.filter((control) => control !== undefined).filter(isSetting);
+    settable.sort((a, b) => Number(governedBy(b.id).length > 0) - Number(governedBy(a.id).length > 0));
+    return async () => {
+      for (const control of settable)
+        if (control.value !== null) await writeValue(file, control, control.value).catch(ignore);
+      return settable.length > 0;
+    };
+  }
+
+  async #update(device: Device, change: (shelf: Shelf) => Shelf): Promise<Profile[]> {
+    const profiles = this.#describe(device, await this.store.update(device.info.id, change));
+    device.announce({ profiles });
+    return profiles;
+  }
+
+  #describe(device: Device, shelf: Shelf): Profile[] {
+    const last = this.#problems.get(device);
+    return shelf.profiles.map(({ name }) => ({
+      name,
+      isDefault: name === shelf.default,
+      problems: name === last?.profile ? last.problems : [],
+    }));
+  }
+}

@@ -1,0 +1,53 @@
+import type { Profile } from "../protocol/model.ts";
+import type { ApplyOptions, ApplyResult, Settings } from "../protocol/settings.ts";
+import type { Handle } from "./handle.ts";
+
+/** A camera's named settings, kept by the agent. Each change resolves to the new list, once it is on disk. */
+export class CameraProfiles {
+  #handle: Handle;
+
+  /** @internal */
+  constructor(handle: Handle) {
+    this.#handle = handle;
+  }
+
+  list(): Promise<Profile[]> {
+    return this.#handle.call("profiles", {});
+  }
+
+  /** Stores these settings, or the camera's current ones, in place of any profile with that name. */
+  save(name: string, settings?: Settings): Promise<Profile[]> {
+    return this.#handle.call("saveProfile", { name, settings });
+  }
+
+  apply(name: string, { strict, dryRun, partial }: ApplyOptions = {}): Promise<ApplyResult> {
+    return this.#handle.call("applyProfile", { name, strict, dryRun, partial });
+  }
+
+  delete(name: string): Promise<Profile[]> {
+    return this.#handle.call("deleteProfile", { name });
+  }
+
+  /** The agent applies the default when it starts, and whenever the camera is plugged in. null is none. */
+  setDefault(name: string | null): Promise<Profile[]> {
+    return this.#handle.call("setDefaultProfile", { name });
+  }
+
+  /** The profile as JSON text. */
+  export(name: string): Promise<string> {
+    return this.#handle.call("exportProfile", { name });
+  }
+
+  /** Takes an exported profile, or bare settings. `name` overrides the file's; `defaultName` stands in for none. A different profile of that name needs `replace`. */
+  import(
+    file: string | Uint8Array,
+    { name, defaultName, replace }: { name?: string; defaultName?: string; replace?: boolean } = {},
+  ): Promise<Profile[]> {
+    return this.#handle.call("importProfile", {
+      data: typeof file === "string" ? new TextEncoder().encode(file) : file,
+      name,
+      defaultName,
+      replace,
+    });
+  }
+}

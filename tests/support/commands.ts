@@ -1,0 +1,32 @@
+import { run, start } from "./process.ts";
+import { scratchFolder } from "./suite.ts";
+
+export const AGENT = "dist/agent/main.js";
+export const CLI = "dist/client/cli/main.js";
+
+const words = (args) => (Array.isArray(args) ? args : args.split(" "));
+
+/** Runs v4l2-remote against one agent. Arguments are a list, or one string to split at spaces. */
+export function cliFor(t, url, token) {
+  const env = { V4L2_REMOTE_URL: url, V4L2_REMOTE_TOKEN: token };
+  const cli = (args, options = {}) => run(t, process.execPath, [CLI, ...words(args)], { env, ...options });
+  cli.json = async (args, options?) => JSON.parse((await cli([...words(args), "--json"], options)).stdout);
+  cli.start = (args) => start(t, process.execPath, [CLI, ...words(args)], { env });
+  return cli;
+}
+
+/** v4l2-agent in a process of its own, with the demo's devices. */
+export async function agentProcess(
+  t,
+  args = [],
+  { stateDir = scratchFolder(t), port = 0, nodeFlags = [], ...options } = {},
+) {
+  const agent = start(
+    t,
+    process.execPath,
+    [...nodeFlags, AGENT, "--demo", "--port", `${port}`, "--state-dir", stateDir, ...args],
+    options,
+  );
+  const [, link] = await agent.printed(/^Open (\S+)$/m);
+  return Object.assign(agent, { link, stateDir, url: link.split("#")[0] });
+}
