@@ -1,0 +1,42 @@
+import { invalid, quote } from "../../protocol/errors.ts";
+import { SELECTION_TARGETS, type SelectionTarget } from "../../protocol/model.ts";
+import type { Rect } from "../index.ts";
+import { Suboptions } from "./suboptions.ts";
+
+/** v4l2-ctl's spelling: crop_default for cropDefault. */
+export const targetWord = (target: SelectionTarget) => target.replace(/[A-Z]/, (letter) => `_${letter.toLowerCase()}`);
+
+export interface AreaArgument {
+  target: "crop" | "compose";
+  rect: Partial<Rect>;
+  flags: string[];
+}
+
+export function parseTarget(flag: string, text: string): SelectionTarget {
+  return (
+    SELECTION_TARGETS[
+      new Suboptions(flag, [text], ["target"], "target").choice("target", SELECTION_TARGETS.map(targetWord)) ?? 0
+    ] ?? "crop"
+  );
+}
+
+/** @param fixedTarget For the older crop flags, which take neither a target nor flags. */
+export function parseArea(flag: string, lists: string[], fixedTarget?: AreaArgument["target"]): AreaArgument {
+  const options = new Suboptions(flag, lists, [
+    "left",
+    "top",
+    "width",
+    "height",
+    ...(fixedTarget ? [] : ["target", "flags"]),
+  ]);
+  const flags =
+    options
+      .text("flags")
+      ?.toLowerCase()
+      .split("|")
+      .map((word) => word.trim()) ?? [];
+  const unknown = flags.find((word) => !["le", "ge", "keep-config"].includes(word));
+  if (unknown !== undefined) throw invalid(`--${flag} takes the flags le, ge and keep-config, not ${quote(unknown)}.`);
+  const target = fixedTarget ?? (options.choice("target", ["crop", "compose"]) ? "compose" : "crop");
+  return { target, rect: options.numbers("left", "top", "width", "height"), flags };
+}

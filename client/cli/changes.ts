@@ -1,0 +1,102 @@
+// The flags that set something.
+import { V4l2Error } from "../../protocol/errors.ts";
+import { parseRate } from "../../protocol/index.ts";
+import type { ApplyResult, Camera, Queue, Settings } from "../index.ts";
+import { type AreaArgument, parseArea } from "./area-request.ts";
+import type { Flags } from "./flags.ts";
+import { FormatArgument } from "./format-request.ts";
+import { isPosition, standardRequest, TimingsArgument } from "./source-request.ts";
+import { numberOrText, parseControls } from "./suboptions.ts";
+
+interface QueueChanges {
+  queue: Queue;
+  format?: FormatArgument;
+  areas: AreaArgument[];
+  fps?: string;
+}
+
+function queueChanges(flags: Flags, queue: Queue): QueueChanges {
+  const isCapture = queue === "capture";
+  const formatFlag = isCapture ? "set-fmt-video" : "set-fmt-video-out";
+  const cropFlag = isCapture ? "set-crop" : "set-crop-output";
+  const selectionFlag = isCapture ? "set-selection" : "set-selection-output";
+  const [format, crop, fps] = [flags[formatFlag], flags[cropFlag], flags[isCapture ? "set-parm" : "set-output-parm"]];
+  if (fps !== undefined) parseRate(fps);
+  const selections = (flags[selectionFlag] ?? []).map((list) => parseArea(selectionFlag, [list]));
+  return {
+    queue,
+    format: format && new FormatArgument(formatFlag, format),
+    areas: [...(crop ? [parseArea(cropFlag, crop, isCapture ? "crop" : "compose")] : []), ...selections],
+    fps,
+  };
+}
+
+/**
+ * What the flags ask to set, checked before anything is connected. It all goes into one `apply`, which is undone as a
+ * whole on failure, unless a part needs an ioctl of its own or depends on an input that has yet to be selected.
+ */
+export class Changes {
+  #queues: QueueChanges[];
+  #timings?: TimingsArgument;
+  #controls?: Settings["controls"];
+
+  constructor(private readonly flags: Flags) {
+    const isAsked = ({ format, areas, fps }: QueueChanges) => format || areas.length || fps !== undefined;
+    // An encoder's raw side decides what its coded side can be.
+    this.#queues = [queueChanges(flags, "output"), queueChanges(flags, "capture")].filter(isAsked);
+    this.#timings = flags["set-dv-bt-timings"] && new TimingsArgument(flags["set-dv-bt-timings"]);
+    this.#controls = flags["set-ctrl"] && parseControls(flags["set-ctrl"]);
+  }
+
+  /** Calls `applied` after each step that the agent has made. */
+  async make(camera: Camera, applied: (result: ApplyResult) => unknown): Promise<void> {
+    const { flags } = this;
+    const { strict, "set-standard": standard, "apply-profile": profile } = flags;
+    let pending: Settings = {};
+    const add = (settings: Settings) =>
+      Object.assign(pending, Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined)));
+    const flush = async (queue?: Queue) => {
+      const settings = pending;
+      pending = {};
+      if (Object.keys(settings).length) await applied(await camera.apply(settings, { queue, strict }));
+    };
+
+    if (profile !== undefined) await applied(await camera.profiles.apply(profile, { strict }));
+    for (const side of ["input", "output"] as const) {
+      const port = flags[`set-${side}`];
+      if (port !== undefined) add({ [side]: numberOrText(port) });
+    }
+    if (this.#timings || (standard !== undefined && isPosition(standard))) await flush();
+    add({
+      standard: standard === undefined ? undefined : await standardRequest(camera, standard),
+      timings: await this.#timings?.request(camera),
+    });
+
+    for (const changes of this.#queues) {
+      const { queue, format, areas, fps } = changes;
+      if (format?.isDetailed) {
+        await flush(queue);
+        await format.negotiate(camera, queue, "VIDIOC_S_FMT");
+      } else add((await format?.request(camera, queue)) ?? {});
+      for (const area of areas) {
+        if (area.flags.length) await flush(queue).then(() => setWithFlags(camera, queue, area));
+        else add({ [area.target]: { ...(pending[area.target] as object | undefined), ...area.rect } });
+      }
+      add({ fps });
+      if (changes !== this.#queues.at(-1)) await flush(queue);
+    }
+    add({ controls: this.#controls });
+    await flush(this.#queues.at(-1)?.queue);
+  }
+}
+
+async function setWithFlags(camera: Camera, queue: Queue, { target, rect, flags }: AreaArgument): Promise<void> {
+  const current = (await camera.selections({ queue }))[target];
+  if (!current)
+    throw new V4l2Error("UNSUPPORTED", `${camera.info.path} cannot ${target} on its current input or output.`);
+  await camera.setSelection(
+    target,
+    { ...current, ...rect },
+    { queue, atLeast: flags.includes("ge"), atMost: flags.includes("le"), keepConfig: flags.includes("keep-config") },
+  );
+}

@@ -1,0 +1,113 @@
+import { hasCode, invalid } from "../../protocol/errors.ts";
+import type { ApplyResult, Camera, Host } from "../index.ts";
+import { Changes } from "./changes.ts";
+import type { Flags } from "./flags.ts";
+import { measure, parseSeconds, snapshot, watch } from "./live.ts";
+import type { Output } from "./output.ts";
+import { deviceListLines, infoLines } from "./print/device.ts";
+import { fpsText } from "./print/formats.ts";
+import { inputType, statusText } from "./print/sources.ts";
+import { editProfiles, importProfile, showProfiles } from "./profiles.ts";
+import { type Query, queriesOf } from "./queries.ts";
+
+/** Flags that say how and where, and ask for nothing themselves. */
+const MODIFIERS: string[] = [
+  "url",
+  "token",
+  "device",
+  "json",
+  "strict",
+  "replace",
+  "profile-name",
+] satisfies (keyof Flags)[];
+
+async function openDevice(host: Host, typed = "0"): Promise<Camera> {
+  const device = typed.trim();
+  if (/^\d+$/.test(device)) return host.open(`/dev/video${Number(device)}`);
+  const onBus = device.startsWith("/") ? undefined : (await host.devices()).find(({ bus }) => bus === device);
+  return host.open(onBus?.id ?? device);
+}
+
+/** What v4l2-ctl says after the sets that it reports. */
+async function confirmations(camera: Camera, { granted }: ApplyResult): Promise<string[]> {
+  const input =
+    granted.input === undefined
+      ? undefined
+      : (await camera.source()).inputs.find(({ index }) => index === granted.input);
+  return [
+    input && `Video input set to ${input.index} (${input.name}: ${inputType(input)}, ${statusText(input)})`,
+    granted.output !== undefined && `Output set to ${granted.output}`,
+    granted.standard !== undefined && `Standard set to ${granted.standard.toString(16).padStart(8, "0")}`,
+    granted.timings && "BT timings set",
+    granted.interval && `Frame rate set to ${fpsText(granted.interval)} fps`,
+  ].filter((line) => typeof line === "string");
+}
+
+/** What the flags ask of one host. Making it checks every argument, so a mistake stops it before anything is changed. */
+export class Command {
+  readonly changes: Changes;
+  #queries: Query[];
+  #seconds?: number;
+
+  constructor(
+    private readonly flags: Flags,
+    private readonly output: Output,
+  ) {
+    if (this.actions.length === 0) throw invalid("There is nothing to do. Try --list-devices, --all or --help.");
+    if (flags["default-profile"] !== undefined && flags["no-default-profile"])
+      throw invalid("--default-profile and --no-default-profile contradict each other.");
+    this.changes = new Changes(flags);
+    this.#queries = queriesOf(flags);
+    this.#seconds = flags.measure === undefined ? undefined : parseSeconds(flags.measure);
+  }
+
+  get actions(): string[] {
+    return Object.keys(this.flags).filter((name) => !MODIFIERS.includes(name));
+  }
+
+  async run(host: Host): Promise<void> {
+    const { flags, output } = this;
+    const attempt = (step: Promise<unknown>) => step.catch((error) => output.fail(error));
+    if (flags["list-devices"]) {
+      const value = await host.devices();
+      output.show({ key: "devices", value, lines: deviceListLines(value) });
+      if (this.actions.length === 1) return;
+    }
+    const camera = await openDevice(host, flags.device);
+    if (flags.info || flags.all) output.show({ key: "info", value: camera.info, lines: infoLines(camera.info) });
+    await attempt(this.#change(camera));
+    // As in v4l2-ctl, a failed set does not stop the gets, which show how things are.
+    await this.#read(camera);
+    await attempt(showProfiles(camera, flags, output));
+    if (this.#seconds !== undefined) await attempt(measure(camera, this.#seconds, output));
+    if (flags.snapshot !== undefined) await attempt(snapshot(camera, flags.snapshot));
+    if (flags.watch) {
+      output.flush(0);
+      await watch(host, camera, output);
+    }
+  }
+
+  /** A profile is saved only if the changes before it were made. */
+  async #change(camera: Camera): Promise<void> {
+    const results: ApplyResult[] = [];
+    await importProfile(camera, this.flags);
+    await this.changes.make(camera, async (result) => {
+      results.push(result);
+      this.output.show({ key: "applied", value: results, lines: await confirmations(camera, result) });
+      for (const { reason } of result.adjusted) this.output.note(reason);
+    });
+    await editProfiles(camera, this.flags);
+  }
+
+  async #read(camera: Camera): Promise<void> {
+    const results = await Promise.allSettled(this.#queries.map(({ run }) => run(camera)));
+    for (const [index, result] of results.entries()) {
+      if (result.status === "fulfilled") this.output.show(result.value);
+      else if (
+        !this.#queries[index]?.optional ||
+        !(hasCode(result.reason, "UNSUPPORTED", "NO_FORMAT") || result.reason.errno === "EINVAL")
+      )
+        this.output.fail(result.reason);
+    }
+  }
+}

@@ -1,0 +1,107 @@
+import { fourcc, type Structs } from "../../codec-as/index.ts";
+import { bufferType } from "../../protocol/buffer-type.ts";
+import { V4l2Error } from "../../protocol/errors.ts";
+import { formatOfStruct } from "../../protocol/format.ts";
+import { pickFormat } from "../../protocol/modes.ts";
+import type { Camera, Format, FormatRequest, Queue } from "../index.ts";
+import { numberOrText, Suboptions } from "./suboptions.ts";
+
+const FIELDS = [
+  "any",
+  "none",
+  "top",
+  "bottom",
+  "interlaced",
+  "seq_tb",
+  "seq_bt",
+  "alternate",
+  "interlaced_tb",
+  "interlaced_bt",
+];
+const COLORSPACES = [
+  "default",
+  "smpte170m",
+  "smpte240m",
+  "rec709",
+  "bt878",
+  "470m",
+  "470bg",
+  "jpeg",
+  "srgb",
+  "oprgb",
+  "bt2020",
+  "raw",
+  "dcip3",
+];
+const TRANSFERS = ["default", "709", "srgb", "oprgb", "smpte240m", "none", "dcip3", "smpte2084"];
+const ENCODINGS = ["default", "601", "709", "xv601", "xv709", "", "bt2020", "bt2020c", "smpte240m"];
+const QUANTIZATIONS = ["default", "full-range", "lim-range"];
+const KEYS = [
+  "width",
+  "height",
+  "pixelformat",
+  "field",
+  "bytesperline",
+  "sizeimage",
+  "colorspace",
+  "xfer",
+  "ycbcr",
+  "quantization",
+];
+/** V4L2_PIX_FMT_FLAG_SET_CSC: without it a capture driver ignores the colour fields. */
+const SET_CSC = 2;
+
+const given = <Fields extends object>(fields: Fields) =>
+  Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<Fields>;
+
+/** What a format flag asks for. */
+export class FormatArgument {
+  #format?: string | number;
+  #request: FormatRequest;
+  #plane;
+  #colour;
+
+  constructor(flag: string, lists: string[]) {
+    const options = new Suboptions(flag, lists, KEYS, "pixelformat");
+    const format = options.text("pixelformat");
+    this.#format = format === undefined ? undefined : numberOrText(format);
+    this.#request = given({ ...options.numbers("width", "height"), field: options.choice("field", FIELDS) });
+    this.#plane = options.numbers("bytesperline", "sizeimage");
+    this.#colour = given({
+      colorspace: options.choice("colorspace", COLORSPACES),
+      xfer_func: options.choice("xfer", TRANSFERS),
+      ycbcr_enc: options.choice("ycbcr", ENCODINGS),
+      quantization: options.choice("quantization", QUANTIZATIONS),
+    });
+  }
+
+  /** It has fields that `apply` leaves to the driver, so it needs the ioctl itself. */
+  get isDetailed(): boolean {
+    return Object.keys({ ...this.#plane, ...this.#colour }).length > 0;
+  }
+
+  /** A number stands for that position in the device's list. */
+  async request(camera: Camera, queue: Queue): Promise<FormatRequest> {
+    if (typeof this.#format !== "number") return given({ ...this.#request, format: this.#format });
+    const format = (await camera.modes({ queue }))[this.#format]?.format;
+    if (!format) throw new V4l2Error("NOT_FOUND", `The device lists no format number ${this.#format}.`);
+    return { ...this.#request, format };
+  }
+
+  async negotiate(camera: Camera, queue: Queue, call: "VIDIOC_TRY_FMT" | "VIDIOC_S_FMT"): Promise<Format> {
+    const { format, ...size } = await this.request(camera, queue);
+    if (!this.isDetailed && call === "VIDIOC_TRY_FMT") return camera.tryFormat({ format, ...size }, { queue });
+    const { type, pix, pix_mp }: Structs["v4l2_format"] = await camera.ioctl("VIDIOC_G_FMT", {
+      type: bufferType(camera.info, queue),
+    });
+    const pixelformat =
+      format === undefined ? undefined : fourcc(pickFormat(format, await camera.modes({ queue })).format);
+    const flags = queue === "capture" && Object.keys(this.#colour).length ? SET_CSC : undefined;
+    const changes = { ...size, ...this.#colour, ...given({ pixelformat, flags }) };
+    const plane = { bytesperline: 0, sizeimage: 0, ...this.#plane };
+    const wanted = pix_mp
+      ? { pix_mp: { ...pix_mp, ...changes, plane_fmt: [plane] } }
+      : { pix: { ...pix, ...changes, ...plane } };
+    return formatOfStruct(await camera.ioctl(call, { type, ...wanted }));
+  }
+}

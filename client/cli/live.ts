@@ -1,0 +1,94 @@
+// --measure, --snapshot and --watch.
+import { writeFile } from "node:fs/promises";
+import { invalid, quote } from "../../protocol/errors.ts";
+import { describeRate } from "../../protocol/rate.ts";
+import type { Camera, Change, Host } from "../index.ts";
+import { jsonText, type Output } from "./output.ts";
+import { valueLines } from "./print/controls.ts";
+import { rectText } from "./print/device.ts";
+import { rows } from "./print/words.ts";
+import { profileLines } from "./profiles.ts";
+
+export function parseSeconds(text: string): number {
+  const [, number] = /^(\d*[.,]?\d+)\s*s?$/i.exec(text.trim()) ?? [];
+  if (!number) throw invalid(`--measure takes a number of seconds, not ${quote(text)}.`);
+  return Number(number.replace(",", "."));
+}
+
+export async function measure(camera: Camera, seconds: number, output: Output): Promise<void> {
+  output.progress("Waiting for frames…");
+  const value = await camera
+    .measure({
+      seconds,
+      onProgress: (so) => output.progress(`${so.seconds.toFixed(1)} of ${seconds} s: ${so.fps.toFixed(2)} fps`),
+    })
+    .finally(() => output.progress(""));
+  const { granted, fps, jitterMs, frames, dropped, damaged, shortfall } = value;
+  const lines = rows(12, [
+    ["Granted", granted === null ? "unknown" : `${granted.toFixed(3)} fps`],
+    ["Measured", `${fps.toFixed(3)} fps`],
+    ["Jitter", `${jitterMs.toFixed(2)} ms`],
+    ["Frames", `${frames} (${dropped} dropped, ${damaged} damaged)`],
+  ]);
+  if (shortfall) lines.push(...rows(12, [["Likely cause", shortfall.message]]));
+  if (shortfall?.fix) lines.push(...rows(12, [["Fix", `${shortfall.fix.label}: ${jsonText(shortfall.fix.settings)}`]]));
+  output.show({ key: "measurement", value, lines: ["Delivered frame rate:", ...lines] });
+}
+
+export async function snapshot(camera: Camera, path: string): Promise<void> {
+  if (path === "-" && process.stdout.isTTY)
+    throw invalid("A picture would garble the terminal. Give a file, or redirect the output.");
+  const jpeg = await camera.snapshot();
+  if (path === "-") process.stdout.write(jpeg);
+  else
+    await writeFile(path, jpeg).catch((error) => Promise.reject(invalid(`Cannot save the snapshot: ${error.message}`)));
+}
+
+function changeLines({
+  present,
+  device,
+  source,
+  format,
+  selections,
+  frameRate,
+  streaming,
+  controls = [],
+  lease,
+  profiles,
+  refreshed,
+}: Change): string[] {
+  const port =
+    source?.inputs.find(({ index }) => index === source.input) ??
+    source?.outputs.find(({ index }) => index === source.output);
+  return [
+    present !== undefined && (present ? `present at ${device?.path}` : "unplugged"),
+    port &&
+      `source: ${[port.name, source?.standard?.name ?? source?.timings?.name ?? [], port.status].flat().join(", ")}`,
+    format && `format: ${format.format} ${format.width}x${format.height}`,
+    selections?.crop && `crop: ${rectText(selections.crop)}`,
+    selections?.compose && `compose: ${rectText(selections.compose)}`,
+    frameRate && `rate: ${describeRate(frameRate.interval)}`,
+    streaming && !refreshed && `streaming: ${jsonText(streaming)}`,
+    ...(refreshed ? [] : controls.flatMap((control) => valueLines(control.name, control))),
+    lease !== undefined && (lease ? `leased by ${lease.name}` : !refreshed && "lease ended"),
+    ...profileLines(profiles ?? []).map((line) => `profile: ${line.trim()}`),
+  ].filter((line) => typeof line === "string");
+}
+
+/** Runs until it is interrupted, or the agent refuses the token. Under --json, each change is one line. */
+export async function watch(host: Host, camera: Camera, output: Output): Promise<void> {
+  await camera.watch((change) => {
+    output.show({ key: "change", value: change, lines: changeLines(change) });
+    output.flush(0);
+  });
+  const ended = new Promise<void>((resolve, reject) => {
+    process.once("SIGINT", () => resolve()).once("SIGTERM", () => resolve());
+    host.on("status", (status) => {
+      if (status !== "closed")
+        output.note(status === "connected" ? "Connected again." : "The connection is lost. Reconnecting…");
+      else reject(host.error);
+    });
+  });
+  output.note(`Watching ${camera.info.path}. Ctrl-C stops.`);
+  await ended;
+}

@@ -1,0 +1,38 @@
+#!/usr/bin/env node
+import { readFileSync } from "node:fs";
+import { LIMITS } from "../../protocol/index.ts";
+import { connect } from "../index.ts";
+import { Command } from "./command.ts";
+import { parseFlags } from "./flags.ts";
+import { Output } from "./output.ts";
+import { USAGE } from "./usage.ts";
+
+const { env } = process;
+
+async function main(args: string[], output: Output): Promise<void> {
+  const flags = parseFlags(args);
+  if (flags.help || args.length === 0) return console.log(USAGE);
+  if (flags.version)
+    return console.log(
+      `v4l2-remote ${JSON.parse(readFileSync(new URL("../../../package.json", import.meta.url), "utf8")).version}`,
+    );
+  const command = new Command(flags, output);
+  const url = flags.url ?? (env.V4L2_REMOTE_URL || "ws://127.0.0.1:8740");
+  // A token in the link is for that agent, so it goes before the environment's.
+  const token = flags.token ?? (/[#?&]token=/.test(url) ? undefined : env.V4L2_REMOTE_TOKEN || undefined);
+  const name = (env.USER || env.USERNAME || undefined)?.slice(0, LIMITS.nameLength);
+  const host = await connect(url, { token, name, reconnect: flags.watch ?? false });
+  await command.run(host).finally(() => host.close());
+}
+
+// A reader such as `head` may leave early. That ends --watch, and nothing else.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+  process.emit("SIGTERM");
+});
+
+const args = process.argv.slice(2);
+const output = new Output(args.some((arg) => arg.toLowerCase() === "--json"));
+await main(args, output).catch((error) => output.fail(error));
+output.flush();
+process.exitCode = output.status;

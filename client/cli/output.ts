@@ -1,0 +1,59 @@
+import { toProblem } from "../../protocol/errors.ts";
+import { printable } from "../../protocol/printable.ts";
+
+/** A result in both forms. Under --json, `value` appears under `key`. */
+export interface Section {
+  key: string;
+  value: unknown;
+  lines: string[];
+}
+
+/** v4l2-ctl's statuses: 255 where a device refused, and 1 for a mistake in the command or the connection. */
+const [MISTAKE, REFUSAL] = [1, 255];
+
+/** Only a line's indentation may hold control characters. */
+const safeLine = (line: string) => line.replace(/^(\t*)(.*)$/s, (_, tabs, rest) => tabs + printable(rest));
+
+export function jsonText(value: unknown, indent?: number): string {
+  const plain = (_: string, item: unknown) =>
+    typeof item === "bigint" ? String(item) : item instanceof Uint8Array ? [...item] : item;
+  // JSON leaves C1 and direction characters as they are; escaped, they mean the same.
+  return JSON.stringify(value, plain, indent).split("\n").map(printable).join("\n");
+}
+
+/** Results go to standard output, and everything else to standard error. */
+export class Output {
+  status = 0;
+  #document: Record<string, unknown> = {};
+  #errors: unknown[] = [];
+
+  constructor(readonly json: boolean) {}
+
+  show({ key, value, lines }: Section): void {
+    if (this.json) this.#document[key] = value;
+    else if (lines.length) process.stdout.write(`${lines.map(safeLine).join("\n")}\n`);
+  }
+
+  note(text: string): void {
+    process.stderr.write(`${printable(text)}\n`);
+  }
+
+  /** One line that is rewritten on a terminal, and repeated elsewhere. */
+  progress(text: string): void {
+    process.stderr.write(process.stderr.isTTY ? `\r\x1b[K${printable(text)}` : text && `${printable(text)}\n`);
+  }
+
+  fail(error: unknown): void {
+    const problem = toProblem(error);
+    this.note(`v4l2-remote: ${problem.message}`);
+    this.#errors.push(problem);
+    this.status ||= problem.errno || problem.code === "ADJUSTED" ? REFUSAL : MISTAKE;
+  }
+
+  /** Prints the JSON that has gathered. */
+  flush(indent = 2): void {
+    const document = { ...this.#document, ...(this.#errors.length && { errors: this.#errors }) };
+    if (this.json && Object.keys(document).length) process.stdout.write(`${jsonText(document, indent)}\n`);
+    [this.#document, this.#errors] = [{}, []];
+  }
+}

@@ -1,0 +1,107 @@
+import { Cap, Mode, type Structs } from "../../../codec-as/index.ts";
+import type { DeviceInfo, Rect } from "../../index.ts";
+import { fpsText } from "./formats.ts";
+import { hex, rows, typeName } from "./words.ts";
+
+/** Each capability's bit, in the order in which v4l2-ctl lists them. */
+const CAPABILITIES: [number, string][] = [
+  [0, "Video Capture"],
+  [12, "Video Capture Multiplanar"],
+  [1, "Video Output"],
+  [13, "Video Output Multiplanar"],
+  [15, "Video Memory-to-Memory"],
+  [14, "Video Memory-to-Memory Multiplanar"],
+  [2, "Video Overlay"],
+  [9, "Video Output Overlay"],
+  [4, "VBI Capture"],
+  [5, "VBI Output"],
+  [6, "Sliced VBI Capture"],
+  [7, "Sliced VBI Output"],
+  [8, "RDS Capture"],
+  [11, "RDS Output"],
+  [20, "SDR Capture"],
+  [22, "SDR Output"],
+  [23, "Metadata Capture"],
+  [27, "Metadata Output"],
+  [16, "Tuner"],
+  [28, "Touch Device"],
+  [10, "HW Frequency Seek"],
+  [19, "Modulator"],
+  [17, "Audio"],
+  [18, "Radio"],
+  [29, "I/O MC"],
+  [24, "Read/Write"],
+  [26, "Streaming"],
+  [21, "Extended Pix Format"],
+  [31, "Device Capabilities"],
+];
+
+export function infoLines({ driver, name, bus, version, capabilities, deviceCaps }: DeviceInfo): string[] {
+  const caps = (label: string, bits: number) => [
+    ...rows(17, [[label, hex(bits)]]),
+    ...CAPABILITIES.flatMap(([bit, text]) => ((bits >>> bit) & 1 ? `\t\t${text}` : [])),
+  ];
+  return [
+    "Driver Info:",
+    ...rows(17, [
+      ["Driver name", driver],
+      ["Card type", name],
+      ["Bus info", bus],
+      ["Driver version", `${version >>> 16}.${(version >> 8) & 255}.${version & 255}`],
+    ]),
+    ...caps("Capabilities", capabilities),
+    ...(capabilities & Cap.DEVICE_CAPS ? caps("Device Caps", deviceCaps) : []),
+  ];
+}
+
+/** Nodes under the hardware that they belong to. */
+export function deviceListLines(devices: DeviceInfo[]): string[] {
+  const byPath = devices.toSorted((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
+  const hardware = ({ bus, id }: DeviceInfo) => bus || id;
+  return [...new Set(byPath.map(hardware))].sort().flatMap((key) => {
+    const nodes = byPath.filter((device) => hardware(device) === key);
+    const lines = nodes.map(({ path, problem }) => `\t${path}${problem ? ` (${problem.message})` : ""}`);
+    return [`${nodes[0]?.name} (${nodes[0]?.bus})${nodes[0]?.simulated ? " [simulated]" : ""}:`, ...lines, ""];
+  });
+}
+
+export function parmLines({ capture, output }: Structs["v4l2_streamparm"]): string[] {
+  const { capability = 0, timeperframe = { numerator: 0, denominator: 0 } } = capture ?? output ?? {};
+  const { numerator, denominator } = timeperframe;
+  const all: [string, string | number | false][] = [
+    ["Capabilities", (capability & Cap.TIMEPERFRAME) !== 0 && "timeperframe"],
+    [
+      capture ? "Capture mode" : "Output mode",
+      ((capture?.capturemode ?? output?.outputmode ?? 0) & Mode.HIGHQUALITY) !== 0 && "high quality",
+    ],
+    [
+      "Frames per second",
+      `${numerator && denominator ? fpsText(timeperframe) : "invalid"} (${denominator}/${numerator})`,
+    ],
+    [capture ? "Read buffers" : "Write buffers", capture?.readbuffers ?? output?.writebuffers ?? 0],
+  ];
+  return [
+    `Streaming Parameters ${typeName(capture ? "capture" : "output")}:`,
+    ...rows(
+      17,
+      all.filter((row): row is [string, string | number] => row[1] !== false),
+    ),
+  ];
+}
+
+export const rectText = ({ left, top, width, height }: Rect) =>
+  `Left ${left}, Top ${top}, Width ${width}, Height ${height}`;
+
+export function cropcapLines(queue: string, { bounds, defrect, pixelaspect }: Structs["v4l2_cropcap"]): string[] {
+  return [
+    `Crop Capability ${typeName(queue)}:`,
+    ...rows(12, [
+      ["Bounds", rectText(bounds)],
+      ["Default", rectText(defrect)],
+      ["Pixel Aspect", `${pixelaspect.numerator}/${pixelaspect.denominator}`],
+    ]),
+  ];
+}
+
+export const selectionLine = (queue: string, target: string, rect: Rect) =>
+  `Selection ${typeName(queue)}: ${target}, ${rectText(rect)}, Flags: `;

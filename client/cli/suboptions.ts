@@ -1,0 +1,88 @@
+// The key=value,key=value lists that v4l2-ctl's flags take.
+import { parseSize } from "../../protocol/control-values.ts";
+import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
+import { suggestion } from "../../protocol/names.ts";
+import type { ControlInput } from "../index.ts";
+
+export class Suboptions {
+  #values = new Map<string, string>();
+
+  /** @param bareKey What an item without a key stands for, unless it is a size or one of the keys. */
+  constructor(
+    private readonly flag: string,
+    lists: string[],
+    keys: string[],
+    bareKey?: string,
+  ) {
+    for (const item of lists.flatMap((list) => list.split(",")).filter((each) => each.trim())) {
+      const [left = "", right] = item.split(/=(.*)/s);
+      const key = left.trim().toLowerCase();
+      const size = parseSize(right === undefined ? item : key === "size" ? right : "");
+      if (size) for (const [side, length] of Object.entries(size)) this.#set(side, String(length));
+      else if (keys.includes(key)) this.#set(key, right ?? "");
+      else if (right === undefined && bareKey && !/^\d+$/.test(key)) this.#set(bareKey, item);
+      else
+        throw invalid(
+          `--${flag} does not take ${quote(item.trim())}.${suggestion(key, keys)} It takes ${keys.join(", ")}.`,
+        );
+    }
+  }
+
+  #set(key: string, value: string): void {
+    const earlier = this.#values.get(key);
+    if (key === "flags" && earlier) this.#values.set(key, `${earlier}|${value}`);
+    else if (earlier === undefined || earlier === value) this.#values.set(key, value);
+    else throw new V4l2Error("AMBIGUOUS", `--${this.flag} gives ${key} twice: ${quote(earlier)} and ${quote(value)}.`);
+  }
+
+  text(key: string): string | undefined {
+    return this.#values.get(key);
+  }
+
+  number(key: string): number | undefined {
+    const text = this.#values.get(key)?.trim();
+    if (text === undefined) return undefined;
+    if (/^(-?\d+|0x[\da-f]+)$/i.test(text)) return Number(text);
+    throw invalid(`--${this.flag} takes a whole number for ${key}, not ${quote(text)}.`);
+  }
+
+  /** Those of the keys that are given. */
+  numbers<Key extends string>(...keys: Key[]): Partial<Record<Key, number>> {
+    return Object.fromEntries(
+      keys.flatMap((key) => (this.#values.has(key) ? [[key, this.number(key)]] : [])),
+    ) as Partial<Record<Key, number>>;
+  }
+
+  /** The position of the value among `names`. */
+  choice(key: string, names: readonly string[]): number | undefined {
+    const text = this.#values.get(key)?.trim().toLowerCase();
+    if (text === undefined) return undefined;
+    if (text && names.includes(text)) return names.indexOf(text);
+    throw invalid(`--${this.flag} takes one of ${names.filter(Boolean).join(", ")} for ${key}, not ${quote(text)}.`);
+  }
+}
+
+/** A number where the text is exactly one, so that "007" stays text for a string control. */
+export function numberOrText(text: string): number | string {
+  return /^(0|-?[1-9]\d{0,14})$/.test(text.trim()) ? Number(text) : text;
+}
+
+/** A comma starts another control only where a name and "=" follow, so lists and labels keep theirs. */
+export function parseControls(lists: string[]): Record<string, ControlInput> {
+  const controls = new Map<string, ControlInput>();
+  for (const list of lists) {
+    let rest = list.trim().replace(/,$/, "");
+    while (rest) {
+      const [matched, name, quoted, plain = ""] =
+        /^([^=]+)=\s*(?:"([^"]*)"\s*(?:,|$)|(.*?)(?:,(?=[^,=]+=)|$))/s.exec(rest) ?? [];
+      if (!matched || !name) throw invalid(`--set-ctrl takes NAME=VALUE, not ${quote(rest)}.`);
+      const value = quoted ?? numberOrText(plain.trim());
+      const earlier = controls.get(name.trim());
+      if (earlier !== undefined && earlier !== value)
+        throw new V4l2Error("AMBIGUOUS", `--set-ctrl gives ${quote(name.trim())} twice, with different values.`);
+      controls.set(name.trim(), value);
+      rest = rest.slice(matched.length);
+    }
+  }
+  return Object.fromEntries(controls);
+}

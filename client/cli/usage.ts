@@ -1,0 +1,43 @@
+export const USAGE = `Usage: v4l2-remote [--url URL] [--token TOKEN] [-d DEVICE] FLAGS...
+
+Configures a camera on another machine, with v4l2-ctl's flags. Sets run first, as one step, then gets, then lists.
+
+  --url URL                    the agent, or the link that it prints (V4L2_REMOTE_URL; default ws://127.0.0.1:8740)
+  --token TOKEN                (V4L2_REMOTE_TOKEN)
+  -d, --device DEVICE          a number, a path, an id or bus info (default /dev/video0)
+  --json                       print JSON
+  --strict                     fail, and restore, if the driver adjusts anything
+
+  --list-devices   -D, --info   --all
+
+Frame rate                     30, 29.97 or 30000/1001
+  -P, --get-parm   -p, --set-parm FPS   --get-output-parm   --set-output-parm FPS
+
+Formats                        FORMAT is width=W,height=H,pixelformat=MJPG, or 1280x720,mjpeg
+  -V, --get-fmt-video   -v, --set-fmt-video FORMAT   --try-fmt-video FORMAT
+  -X, --get-fmt-video-out   -x, --set-fmt-video-out FORMAT   --try-fmt-video-out FORMAT
+  --list-formats[-out][-ext]   --list-framesizes FOURCC   --list-frameintervals FORMAT
+
+Cropping                       AREA is left=L,top=T,width=W,height=H; each flag has an -output twin
+  --get-cropcap   --get-crop   --set-crop AREA
+  --get-selection target=TARGET   --set-selection target=TARGET,AREA[,flags=le|ge|keep-config]
+
+Inputs and signals             by number or by name
+  -n, --list-inputs    -I, --get-input    -i, --set-input INPUT
+  -N, --list-outputs   -O, --get-output   -o, --set-output OUTPUT
+  --list-standards   -S, --get-standard   -s, --set-standard STANDARD   --get-detected-standard
+  --list-dv-timings   --get-dv-timings   --query-dv-timings   --set-dv-bt-timings index=N|query|1280x720p60|FIELDS
+
+Controls                       old and new names, ids, menu labels, on and off
+  -l, --list-ctrls   -L, --list-ctrls-menus   -C, --get-ctrl NAME,...   -c, --set-ctrl NAME=VALUE,...
+
+Profiles
+  --list-profiles   --save-profile NAME   --apply-profile NAME   --delete-profile NAME
+  --default-profile NAME   --no-default-profile   --export-profile NAME
+  --import-profile FILE [--profile-name NAME] [--replace]
+
+Pictures and changes
+  --measure [SECONDS]          stream, and report the rate that really arrives
+  --snapshot FILE              save a JPEG; - is standard output
+  --watch                      print changes until interrupted
+`;

@@ -1,0 +1,104 @@
+import { cliFor } from "../support/commands.ts";
+import { assert, suite } from "../support/suite.ts";
+import { attempt, DESK, plug, RANGE, sharedAgent, sharedWebcam, TOKEN, v4l2ctl, vivid } from "./lab/lab.ts";
+import { oracleOf } from "./lab/oracle.ts";
+
+const remote = async (t) => cliFor(t, (await sharedAgent()).url, TOKEN);
+
+/** The media controller's lines are left out on purpose, and vivid's gain changes by itself. */
+const comparable = (text) =>
+  text
+    .replace(/^Media Driver Info:.*?(?=^(?!\t|\w+ Info:))/ms, "")
+    .replace(/^Media Driver Info:.*/ms, "")
+    .replace(/^Priority: 2\n/m, "")
+    .replace(/value=\d+( flags=inactive, volatile)/, "$1")
+    .trimEnd();
+
+/** Runs each command with both programs, each from the same state. */
+async function assertSame(t, prepare, commands) {
+  const cli = await remote(t);
+  for (const command of commands) {
+    const theirs = await attempt(`v4l2-ctl -d ${await prepare()} ${command}`);
+    const ours = await cli(`-d ${await prepare()} ${command}`);
+    assert.deepEqual(
+      { command, status: ours.status, lines: comparable(ours.stdout).split("\n") },
+      { command, status: theirs.status, lines: comparable(theirs.output).split("\n") },
+    );
+  }
+}
+
+suite("v4l2-remote beside v4l2-ctl", (test) => {
+  test("the output is the same on uvcvideo", async (t) => {
+    await assertSame(t, () => sharedWebcam(DESK), [
+      "--all",
+      "-n -l --list-formats-ext --list-formats --list-framesizes MJPG --list-frameintervals width=1280,height=720,pixelformat=MJPG -I",
+      "-P -V -p 29.97 -v width=1280,height=720,pixelformat=MJPG --get-cropcap --get-selection target=crop_bounds",
+      "--try-fmt-video width=1900,height=1000,pixelformat=1 -V -c gain=9,power_line_frequency=1 -C auto_exposure,power_line_frequency,gain",
+    ]);
+    await assertSame(t, () => sharedWebcam(RANGE), ["--list-formats-ext -p 12.5 -P -V", "-v pixelformat=1 -V"]);
+  });
+
+  test("the output is the same on vivid's capture nodes", async (t) => {
+    await assertSame(t, () => vivid(), [
+      "-D -L -n -V -p 7.5 -P --list-formats-ext",
+      "-C test_pattern,area,string,bitmask,integer_menu,integer_64_bits,hue",
+      "-C u8_2x3x4x5_array",
+      "-C menu,integer_menu,test_pattern",
+      "-v pixelformat=RGB3,bytesperline=2048 -V",
+      "-i 1 -s ntsc -I -S --get-detected-standard --list-standards -P --list-framesizes YUYV",
+      "-i 2 -s pal-B/G -v width=640,height=480,field=interlaced --set-crop left=8,width=600 --get-crop --get-cropcap -V -S",
+      "-i 2 -s 5 --set-selection target=compose,width=101,flags=ge --get-selection target=compose -S",
+      "-i 3 --set-dv-bt-timings index=5 --get-dv-timings --query-dv-timings -V",
+    ]);
+    await assertSame(t, () => vivid("multiplanar"), [
+      "-v pixelformat=NM12 -V --try-fmt-video pixelformat=RGB3,width=100 --list-formats",
+    ]);
+  });
+
+  test("the output is the same on vivid's output", async (t) => {
+    await assertSame(t, () => vivid("output"), [
+      "-X -N -O --get-output-parm --list-formats-out-ext --try-fmt-video-out width=100 --get-cropcap-output",
+      "-o 1 -x width=640,height=360,pixelformat=UYVY,colorspace=rec709 -X --set-crop-output width=320 --get-crop-output --get-selection-output target=compose",
+    ]);
+  });
+
+  test("every format is described in v4l2-ctl's words", async (t) => {
+    const path = await vivid();
+    const cli = await remote(t);
+    const formats = ["GREY", "Y10 ", "BA81", "RG12", "HSV3", "XR24", "RGBP", "RGB1", "AYUV", "NV24"];
+    for (const format of formats) {
+      const ours = await cli(["-d", path, "-v", `pixelformat=${format}`, "-V"]);
+      assert.equal(ours.stdout.trimEnd(), (await v4l2ctl(path, "-V")).trimEnd());
+    }
+  });
+
+  test("the device list and a refusal's status are v4l2-ctl's", async (t) => {
+    const [cli, path] = [await remote(t), await sharedWebcam(DESK)];
+    assert.equal(
+      (await cli("--list-devices")).stdout.trimEnd(),
+      (await attempt("v4l2-ctl --list-devices | grep -v /dev/media")).output.trimEnd(),
+    );
+    for (const args of ["--get-crop", "-S", "-c focus_absolute=55", "-C nope"])
+      assert.equal(
+        (await cli(`-d ${path} ${args}`)).status,
+        (await attempt(`v4l2-ctl -d ${path} ${args}`)).status,
+        args,
+      );
+  });
+
+  test("where v4l2-ctl is wrong, it is right", async (t) => {
+    const [cli, multiplanar, path] = [await remote(t), await vivid("multiplanar"), await sharedWebcam(DESK)];
+    assert.match((await cli(`-d ${multiplanar} -p 25 -P`)).stdout, /25\.000 \(25\/1\)/);
+    assert.deepEqual((await oracleOf(multiplanar, 9).parm()).interval, { numerator: 1, denominator: 25 });
+    const { status } = await cli(
+      `-d ${path} -v 1280x720,mjpeg -p 30000/1001 -c exposure_absolute=77,exposure_auto=manual,power_line_frequency=50hz`,
+    );
+    assert.equal(status, 0);
+    assert.match(await v4l2ctl(path, "-P -C power_line_frequency,exposure_time_absolute"), /: 1\n.*: 77\n.*2997\/100/s);
+    const broken = await plug(t, { ...DESK, broken: "contrast" });
+    assert.match(
+      (await cli(`-d ${broken.path} -l`)).stdout,
+      /contrast 0x00980901 \(unknown\): error=E\w+\n.*focus_automatic_continuous/s,
+    );
+  });
+}, 300);
