@@ -1,11 +1,11 @@
 // Runs each tier in a process of its own, and ends with the totals. Arguments name the tiers; the default is all.
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { TIERS } from "./support/tiers.ts";
 
 const TIER_TIMEOUT_MS = 15 * 60_000;
 
-async function runTier(name, pattern) {
+async function runTier(node, name, pattern) {
   const args = [
     "--expose-gc",
     "--import",
@@ -14,7 +14,7 @@ async function runTier(name, pattern) {
     `tests/${name}`,
     `${pattern}.*\\.test\\.ts$`,
   ];
-  const child = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "inherit"], timeout: TIER_TIMEOUT_MS });
+  const child = spawn(node, args, { stdio: ["ignore", "pipe", "inherit"], timeout: TIER_TIMEOUT_MS });
   let output = "";
   child.stdout.on("data", (chunk) => {
     output += chunk;
@@ -29,11 +29,20 @@ async function runTier(name, pattern) {
   return { passed, failed: total - passed + count("Skipped") + Number(isBroken) };
 }
 
+// "agent/queue" runs only the files of that tier whose names match.
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TIERS);
+const runs = wanted.map((tier) => [process.execPath, tier]);
+// With a second Node, everything runs again but the layouts, which are gcc's, and the slowest of the lab's files.
+if (process.env.SECOND_NODE) {
+  for (const tier of wanted)
+    if (tier !== "layout")
+      runs.push([process.env.SECOND_NODE, tier === "kernel" ? "kernel/(neighbour|capture)" : tier]);
+}
+
 const totals = { passed: 0, failed: 0 };
 const notes = [];
-// "agent/queue" runs only the files of that tier whose names match.
-for (const wanted of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TIERS)) {
-  const [name, pattern = ""] = wanted.split("/");
+for (const [node, tier] of runs) {
+  const [name, pattern = ""] = tier.split("/");
   if (!TIERS[name]) throw new Error(`There is no tier ${name}. The tiers are ${Object.keys(TIERS).join(", ")}.`);
   const lack = TIERS[name]();
   if (lack) {
@@ -41,8 +50,8 @@ for (const wanted of process.argv.length > 2 ? process.argv.slice(2) : Object.ke
     if (process.env.CI) totals.failed++;
     continue;
   }
-  console.log(`\n== ${name}`);
-  const { passed, failed } = await runTier(name, pattern);
+  console.log(`\n== ${name}, on Node ${execFileSync(node, ["--version"]).toString().trim()}`);
+  const { passed, failed } = await runTier(node, name, pattern);
   totals.passed += passed;
   totals.failed += failed;
 }

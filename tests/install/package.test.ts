@@ -1,0 +1,149 @@
+import { execFileSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { run, start } from "../support/process.ts";
+import { assert, scratchFolder, suite } from "../support/suite.ts";
+
+const tool = (name) => resolve("node_modules/.bin", name);
+/** This Node goes first on the path, and npm's settings for the test run stay behind. */
+const env = {
+  ...Object.fromEntries(
+    Object.keys(process.env)
+      .filter((name) => /^npm_(lifecycle|package|config_(local_prefix|loglevel))/i.test(name))
+      .map((name) => [name, undefined]),
+  ),
+  PATH: `${dirname(process.execPath)}:${process.env.PATH}`,
+};
+
+async function succeed(t, cwd, command, ...args) {
+  const { status, stdout, stderr } = await run(t, command, args, { cwd, env });
+  assert.equal(status, 0, `${command} ${args.join(" ")}\n${stdout}${stderr}`);
+  return stdout;
+}
+
+async function installed(t, source) {
+  const folder = scratchFolder(t);
+  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+  await succeed(t, folder, "npm", "install", "--prefer-offline", source);
+  return folder;
+}
+
+async function assertCommandsWork(t, folder) {
+  const agent = start(t, join(folder, "node_modules/.bin/v4l2-agent"), ["--demo", "--port", "0"], {
+    env: { ...env, XDG_STATE_HOME: folder },
+  });
+  const [, link] = await agent.printed(/^Open (\S+)$/m);
+  const output = await succeed(
+    t,
+    folder,
+    "node_modules/.bin/v4l2-remote",
+    "--url",
+    link,
+    "-d",
+    "/demo/video0",
+    "-p",
+    "15",
+    "--snapshot",
+    "a.jpg",
+  );
+  assert.deepEqual(
+    [output, existsSync(join(folder, "a.jpg")), existsSync(join(folder, "v4l2-remote/token"))],
+    ["Frame rate set to 15.000 fps\n", true, true],
+  );
+  assert.match(await (await fetch(link)).text(), /<v4l2-app>/);
+  assert.match(await (await fetch(new URL("ui.js", link))).text(), /v4l2-frame-rate/);
+  return link;
+}
+
+/** A repository with the project's files as they are now. */
+function freshClone(t) {
+  const folder = scratchFolder(t);
+  const files = execFileSync("git", ["ls-files", "-co", "--exclude-standard"], { encoding: "utf8" })
+    .trim()
+    .split("\n")
+    .filter((file) => existsSync(file));
+  for (const file of files) cpSync(file, join(folder, file));
+  execFileSync(
+    "sh",
+    ["-c", "git init -q && git add -A && git -c user.name=test -c user.email=test@example.invalid commit -qm test"],
+    { cwd: folder },
+  );
+  return folder;
+}
+
+const CONSUMER = `
+import { connect, type FrameRate } from "v4l2-remote";
+import { loadCodec } from "v4l2-remote/codec";
+import { parseRate } from "v4l2-remote/protocol";
+import "v4l2-remote/ui";
+const camera = await (await connect(location.href)).open("/dev/video0");
+const rate: FrameRate = await camera.setFrameRate({ interval: parseRate(30) });
+const buffers: number | undefined = (await camera.getParm()).capture?.readbuffers;
+// @ts-expect-error
+await camera.apply({ widht: 1 });
+// @ts-expect-error
+(await loadCodec()).structs.v4l2_fract.encode({ numerator: "1" });
+console.log(rate, buffers);
+`;
+
+suite("installing", (test) => {
+  test("from npm pack: the commands, the page, the types and a Vite build all work", async (t) => {
+    const packs = scratchFolder(t);
+    await succeed(t, ".", "npm", "pack", "--ignore-scripts", "--pack-destination", packs);
+    const tarball = join(packs, readdirSync(packs)[0]);
+    await succeed(t, ".", tool("publint"), "--strict", tarball);
+    await succeed(t, ".", tool("attw"), "--profile", "esm-only", "--no-definitely-typed", tarball);
+    const folder = await installed(t, tarball);
+    const link = await assertCommandsWork(t, folder);
+
+    writeFileSync(join(folder, "main.ts"), CONSUMER);
+    writeFileSync(join(folder, "index.html"), '<script type="module" src="main.ts"></script>');
+    // There are no Node types here, so this also shows that the browser side needs none.
+    await succeed(
+      t,
+      folder,
+      tool("tsc"),
+      ..."--noEmit --strict --module nodenext --target es2022 --lib es2023,dom main.ts".split(" "),
+    );
+    await succeed(t, folder, tool("vite"), "build");
+    const built = readdirSync(join(folder, "dist/assets"))
+      .map((name) => readFileSync(join(folder, "dist/assets", name), "utf8"))
+      .join();
+    assert.ok(built.includes("v4l2-panel") && !built.includes("koffi"));
+
+    mkdirSync(join(folder, "node_modules/@types"), { recursive: true });
+    for (const name of ["@types/node", "undici-types"])
+      cpSync(join("node_modules", name), join(folder, "node_modules", name), { recursive: true });
+    writeFileSync(
+      join(folder, "server.ts"),
+      'import { createAgent } from "v4l2-remote/agent";\nexport const url: string = await (await createAgent()).listen({ port: 0 });',
+    );
+    await succeed(
+      t,
+      folder,
+      tool("tsc"),
+      ..."--noEmit --strict --module nodenext --target es2022 --types node server.ts".split(" "),
+    );
+
+    // With koffi and sharp gone, as on a platform that has no build of them, the client works all the same.
+    execFileSync("rm", ["-r", "koffi", "@koromix", "sharp"], { cwd: join(folder, "node_modules") });
+    const script = `import { connect } from "v4l2-remote"; const host = await connect("${link}"); console.log((await host.devices())[0].kind); host.close();`;
+    assert.equal(await succeed(t, folder, process.execPath, "--input-type=module", "-e", script), "camera\n");
+  });
+
+  test("from a git URL: it builds itself, and both commands work", async (t) => {
+    await assertCommandsWork(t, await installed(t, `git+file://${freshClone(t)}`));
+  });
+
+  test("in a fresh clone, npm start installs, builds, serves and prints the link", async (t) => {
+    const cwd = freshClone(t);
+    const npm = start(t, "npm", ["start", "--", "--port", "0"], {
+      cwd,
+      env: { ...env, XDG_STATE_HOME: scratchFolder(t) },
+      detached: true,
+    });
+    t.after(() => process.kill(-npm.child.pid));
+    const [, link] = await npm.printed(/^Open (\S+)$/m, 240);
+    assert.match(await succeed(t, cwd, "dist/client/cli/main.js", "--url", link, "--list-devices"), /video\d/);
+  });
+}, 300);
