@@ -5,7 +5,7 @@ import { bufferType } from "../protocol/buffer-type.ts";
 import { invalid, quote, V4l2Error } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
 import type * as model from "../protocol/model.ts";
-import { chooseMode, type Mode, type ModeWish } from "../protocol/modes.ts";
+import type { Mode, ModeWish } from "../protocol/modes.ts";
 import { parseRate, type Rate } from "../protocol/rate.ts";
 import { type Scaling, scalingOf } from "../protocol/scaling.ts";
 import { selectionTargetCode } from "../protocol/selection.ts";
@@ -123,8 +123,8 @@ export class Camera extends Emitter<{ change: model.Change }> {
   }
 
   /** The best mode for a wish, ready for `apply`. Throws NOT_FOUND, naming the nearest modes, if none fits. */
-  async chooseMode(wish: ModeWish, options?: QueueOption): Promise<Mode> {
-    return chooseMode(await this.modes(options), wish);
+  chooseMode(wish: ModeWish, { queue }: QueueOption = {}): Promise<Mode> {
+    return this.#handle.call("chooseMode", { ...wish, queue });
   }
 
   /** null while the device has no format. */

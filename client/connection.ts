@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { Alarm } from "../protocol/alarm.ts";
 import { fromProblem, invalid, V4l2Error } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
 import type { Method, Params } from "../protocol/requests.ts";
@@ -19,7 +20,8 @@ interface Call {
   method: Method;
   /** Set while the call is held back. */
   unsent?: Uint8Array;
-  timer: ReturnType<typeof setTimeout>;
+  allowedMs: number;
+  startedAt: number;
   resolve(value: never): void;
   reject(error: V4l2Error): void;
 }
@@ -53,6 +55,7 @@ export class Connection {
   /** Counts what the agent still works on, which includes calls that timed out here. */
   #inFlight = 0;
   #lastId = 0;
+  #alarm = new Alarm(() => this.#expire());
   #ended?: V4l2Error;
 
   constructor(
@@ -76,11 +79,9 @@ export class Connection {
       this.#lastId = (this.#lastId + 1) >>> 0;
       const id = this.#lastId;
       const unsent = encodeRequest(id, method, params);
-      const timer = setTimeout(
-        () => this.#abandon(id, "TIMEOUT", `The agent did not answer within ${(this.timeout + extraMs) / 1000} s.`),
-        this.timeout + extraMs,
-      );
-      this.#calls.set(id, { method, unsent, timer, resolve, reject });
+      const allowedMs = this.timeout + extraMs;
+      this.#calls.set(id, { method, unsent, allowedMs, startedAt: performance.now(), resolve, reject });
+      this.#alarm.setUnlessSooner(allowedMs);
       this.#held.push(id);
       this.#sendHeld();
     });
@@ -105,10 +106,17 @@ export class Connection {
     }
   }
 
+  #expire(): void {
+    for (const [id, { allowedMs, startedAt }] of this.#calls) {
+      const left = startedAt + allowedMs - performance.now();
+      if (left > 0) this.#alarm.setUnlessSooner(left);
+      else this.#abandon(id, "TIMEOUT", `The agent did not answer within ${allowedMs / 1000} s.`);
+    }
+  }
+
   #take(id: number): Call | undefined {
     const call = this.#calls.get(id);
     this.#calls.delete(id);
-    clearTimeout(call?.timer);
     return call;
   }
 

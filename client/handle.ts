@@ -39,7 +39,11 @@ export class Handle {
     if (this.#closed) throw new V4l2Error("NOT_FOUND", `${this.info.path} has been closed. Open it again.`);
     const { connection } = this.host.link;
     if (this.#opened?.connection !== connection) this.#opened = { connection, number: this.#reopen(connection) };
-    return connection.call(method, { ...params, handle: await this.#opened.number } as Params<Name>, extraMs);
+    return connection.call(
+      method,
+      Object.assign(params, { handle: await this.#opened.number }) as Params<Name>,
+      extraMs,
+    );
   }
 
   async #reopen(connection: Connection): Promise<number> {

@@ -3,7 +3,7 @@ import { CodecError, explainFault, showValue } from "./errors.ts";
 import { type IoctlStructs, type Structs, transcoders } from "./generated/structs.ts";
 import { embedded } from "./generated/wasm.ts";
 import { readLayouts, type TypeLayout, visibleMembers } from "./layout.ts";
-import { bindSlots, SlotFault } from "./slots.ts";
+import { bindSlots, rewind, SlotFault } from "./slots.ts";
 import { type CodecExports, instantiate } from "./wasm.ts";
 
 /** What `encode` takes. A field that is left out is zero, as after `memset`. */
@@ -51,7 +51,8 @@ function structCodec(wasm: CodecExports, abi: number, type: TypeLayout): StructC
     size,
     encode(value, into) {
       try {
-        put(value, 0);
+        rewind();
+        put(value);
         const slot = encode(address, abi);
         if (slot >= 0) throw new SlotFault(slot);
       } catch (error) {
@@ -66,7 +67,8 @@ function structCodec(wasm: CodecExports, abi: number, type: TypeLayout): StructC
       checkLength(bytes);
       area.set(bytes);
       decode(address, abi);
-      return get(0) as object as Record<string, unknown>;
+      rewind();
+      return get() as object as Record<string, unknown>;
     },
     offsetOf(field) {
       const member = visibleMembers(type).find((candidate) => candidate.name === field);

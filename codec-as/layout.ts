@@ -48,13 +48,13 @@ export function readLayouts(wasm: CodecExports, abi: number): Layouts {
     return { name: `VIDIOC_${text(ask(0))}`, struct: text(wasm.askType(ask(1), abi, 0)), request: ask(2) >>> 0 };
   }
 
-  function list<Item>(addressAt: (index: number) => number, read: (address: number) => Item): Item[] {
+  function list<Item>(before: (address: number) => number, read: (address: number) => Item): Item[] {
     const items: Item[] = [];
-    while (addressAt(items.length)) items.push(read(addressAt(items.length)));
+    for (let address = before(0); address; address = before(address)) items.unshift(read(address));
     return items;
   }
 
-  return { structs: list(wasm.structAt, readType), ioctls: list(wasm.ioctlAt, readIoctl) };
+  return { structs: list(wasm.structBefore, readType), ioctls: list(wasm.ioctlBefore, readIoctl) };
 }
 
 /** A struct's members as JavaScript sees them: a union's arms stand in the union's place. */

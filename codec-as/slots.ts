@@ -1,4 +1,4 @@
-// Moves JavaScript values in and out of the module's slots. The generated face calls these, one per field.
+// Moves JavaScript values in and out of the module's slots, in order. The generated face calls these, one per field.
 import type { CodecExports } from "./wasm.ts";
 
 /** A value that cannot be put in its slot. codec.ts turns it into an error that names the field. */
@@ -10,12 +10,14 @@ export class SlotFault {
 }
 
 export type Fields = Record<string, unknown>;
-export type Put = (value: unknown, slot: number) => void;
-export type Get<Value> = (slot: number) => Value;
+export type Put = (value: unknown) => void;
+export type Get<Value> = () => Value;
 
 let numbers: Float64Array;
 let bigints: BigInt64Array;
 let octets: Uint8Array;
+/** The slot that was taken last. */
+let slot = -1;
 
 export function bindSlots({ memory, slotArea, slotCount }: CodecExports): void {
   numbers = new Float64Array(memory.buffer, slotArea.value, slotCount.value);
@@ -23,67 +25,92 @@ export function bindSlots({ memory, slotArea, slotCount }: CodecExports): void {
   octets = new Uint8Array(memory.buffer, slotArea.value, slotCount.value * 8);
 }
 
-export function fail(slot: number, unknownKey?: string): never {
+export function rewind(): void {
+  slot = -1;
+}
+
+/** Passes over slots, and hands `value` on, for use inside an expression. */
+export function skip<Value = undefined>(count: number, value?: Value): Value {
+  slot += count;
+  return value as Value;
+}
+
+/** The number in a slot further on. */
+export const peek = (ahead: number) => numbers[slot + ahead];
+
+export function fail(unknownKey?: string): never {
   throw new SlotFault(slot, unknownKey);
 }
 
 const NO_FIELDS: Fields = {};
 
-export function fieldsOf(value: unknown, slot: number): Fields {
+export function fieldsOf(value: unknown): Fields {
+  slot++;
   if (value === undefined) return NO_FIELDS;
-  if (typeof value !== "object" || value === null || Array.isArray(value)) fail(slot);
+  if (typeof value !== "object" || value === null || Array.isArray(value)) fail();
   return value as Fields;
 }
 
-export function putNumber(value: unknown, slot: number): void {
-  numbers[slot] = typeof value === "number" ? value : value === undefined ? 0 : fail(slot);
+export function putNumber(value: unknown): void {
+  numbers[++slot] = typeof value === "number" ? value : value === undefined ? 0 : fail();
 }
 
-export const getNumber: Get<number> = (slot) => numbers[slot] as number;
+export const getNumber: Get<number> = () => numbers[++slot] as number;
 
 function putBig(wrap: (bits: number, value: bigint) => bigint): Put {
-  return (value = 0n, slot) => {
+  return (value = 0n) => {
     const big = Number.isSafeInteger(value) ? BigInt(value as number) : value;
-    bigints[slot] = typeof big === "bigint" && wrap(64, big) === big ? big : fail(slot);
+    bigints[++slot] = typeof big === "bigint" && wrap(64, big) === big ? big : fail();
   };
 }
 
 export const putBigSigned = putBig(BigInt.asIntN);
 export const putBigUnsigned = putBig(BigInt.asUintN);
-export const getBigSigned: Get<bigint> = (slot) => bigints[slot] as bigint;
-export const getBigUnsigned: Get<bigint> = (slot) => BigInt.asUintN(64, getBigSigned(slot));
+export const getBigSigned: Get<bigint> = () => bigints[++slot] as bigint;
+export const getBigUnsigned: Get<bigint> = () => BigInt.asUintN(64, getBigSigned());
 
-export function putBytes(value: unknown, slot: number, capacity: number): void {
-  if (value !== undefined && !(value instanceof Uint8Array && value.length === capacity)) fail(slot);
+/** The bytes that follow a length's slot. */
+const contents = (length: number) => octets.subarray((slot + 1) * 8, (slot + 1) * 8 + length);
+const skipContents = <Value>(capacity: number, value?: Value) => skip(Math.ceil(capacity / 8), value);
+
+export function putBytes(value: unknown, capacity: number): void {
+  slot++;
+  if (value !== undefined && !(value instanceof Uint8Array && value.length === capacity)) fail();
   numbers[slot] = value?.length ?? 0;
-  if (value) octets.set(value, (slot + 1) * 8);
+  contents(capacity).set(value ?? []);
+  skipContents(capacity);
 }
 
-export function getBytes(slot: number): Uint8Array {
-  return octets.slice((slot + 1) * 8, (slot + 1) * 8 + getNumber(slot));
-}
+export const getBytes = (capacity: number): Uint8Array => skipContents(capacity, contents(getNumber()).slice());
 
 const utf8Encoder = new TextEncoder();
 const utf8Decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
-export function putText(value: unknown = "", slot: number, capacity: number): void {
-  if (typeof value !== "string" || value.includes("\0")) fail(slot);
-  const { read, written } = utf8Encoder.encodeInto(value, octets.subarray((slot + 1) * 8, (slot + 1) * 8 + capacity));
-  numbers[slot] = read === value.length ? written : fail(slot);
+export function putText(value: unknown = "", capacity: number): void {
+  slot++;
+  if (typeof value !== "string" || value.includes("\0")) fail();
+  const { read, written } = utf8Encoder.encodeInto(value, contents(capacity));
+  numbers[slot] = read === value.length ? written : fail();
+  skipContents(capacity);
 }
 
-export const getText: Get<string> = (slot) => utf8Decoder.decode(getBytes(slot));
+export const getText = (capacity: number): string => utf8Decoder.decode(getBytes(capacity));
 
-export function putArray(value: unknown = [], slot: number, length: number, stride: number, put: Put): void {
-  if (!Array.isArray(value) || value.length > length) fail(slot);
-  for (let index = 0; index < length; index++) put(value[index], slot + 1 + index * stride);
+export function putArray(value: unknown = [], length: number, put: Put): void {
+  slot++;
+  if (!Array.isArray(value) || value.length > length) fail();
+  for (let index = 0; index < length; index++) put(value[index]);
 }
 
-export function getArray<Item>(slot: number, length: number, stride: number, get: Get<Item>): Item[] {
-  return Array.from({ length }, (_, index) => get(slot + 1 + index * stride));
+export function getArray<Item>(length: number, get: Get<Item>): Item[] {
+  slot++;
+  return Array.from({ length }, get);
 }
 
-/** Records which arm of a union was given, and refuses a second. */
-export function chooseArm(slot: number, position: number): void {
-  numbers[slot] = numbers[slot] === -1 ? position : fail(slot);
+/** Records which arm of a union is given, or -1 for none, and refuses a second. */
+export function putArm(...arms: unknown[]): void {
+  let given = -1;
+  slot++;
+  for (let arm = 0; arm < arms.length; arm++) if (arms[arm] !== undefined) given = given < 0 ? arm : fail();
+  numbers[slot] = given;
 }

@@ -6,8 +6,8 @@ export interface CodecExports {
   structArea: { value: number };
   encode(type: number, abi: number): number;
   decode(type: number, abi: number): void;
-  structAt(index: number): number;
-  ioctlAt(index: number): number;
+  structBefore(type: number): number;
+  ioctlBefore(ioctl: number): number;
   askType(type: number, abi: number, question: number): number;
   askMember(member: number, abi: number, question: number): number;
   askIoctl(ioctl: number, abi: number, question: number): number;

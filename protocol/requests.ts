@@ -46,6 +46,8 @@ const formatRequest = {
   field: v.optional(u32),
 };
 
+const rate = v.optional(v.union([v.number(), text, fraction, v.object({ interval: fraction })]));
+
 export const settingsSchema = fields({
   input: indexOrName,
   output: indexOrName,
@@ -54,7 +56,7 @@ export const settingsSchema = fields({
   ...formatRequest,
   crop: v.optional(area),
   compose: v.optional(area),
-  fps: v.optional(v.union([v.number(), text, fraction, v.object({ interval: fraction })])),
+  fps: rate,
   controls: v.optional(
     v.pipe(
       v.record(text, controlInput),
@@ -86,6 +88,7 @@ export const requestSchemas = {
   setFrameRate: fields({ ...handle, data: bytes, strict: flag }),
   intervals: fields({ ...queue, ...formatRequest }),
   modes: fields(queue),
+  chooseMode: fields({ ...queue, ...formatRequest, fps: rate }),
   format: fields(queue),
   tryFormat: fields({ ...queue, ...formatRequest }),
   selections: fields(queue),

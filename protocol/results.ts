@@ -1,5 +1,6 @@
 // What an agent may answer. Objects are open, so that a newer agent can add fields.
 import * as v from "valibot";
+import { array, nullable, object, optional } from "valibot";
 import type { Problem } from "./errors.ts";
 import type * as model from "./model.ts";
 import type { Method } from "./requests.ts";
@@ -7,7 +8,6 @@ import type { ApplyResult, Settings } from "./settings.ts";
 
 type Schema<Value> = v.GenericSchema<Value>;
 
-const { array, nullable, object, optional } = v;
 const number = v.number();
 const string = v.string();
 const boolean = v.boolean();
@@ -217,6 +217,7 @@ export const resultSchemas = {
   setFrameRate: grantedRate,
   intervals,
   modes,
+  chooseMode: object({ format: string, ...sides, fps: optional(object({ interval: fraction })) }),
   format: nullable(format),
   tryFormat: format,
   selections,

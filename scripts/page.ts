@@ -12,7 +12,6 @@ export async function bundleForBrowsers(entry: string, options: BuildOptions = {
     format: "esm",
     target: "es2022",
     charset: "utf8",
-    external: ["ws"],
     ...options,
     write: false,
   });
@@ -22,7 +21,7 @@ export async function bundleForBrowsers(entry: string, options: BuildOptions = {
 /** Each file is also stored compressed, so that a small host does not compress it for every visitor. */
 export async function buildPage(): Promise<void> {
   const files = new Map(readdirSync(STATIC).map((name) => [name, readFileSync(`${STATIC}/${name}`, "utf8")]));
-  files.set("ui.js", await bundleForBrowsers("client/ui/served.ts"));
+  files.set("ui.js", await bundleForBrowsers("dist/client/ui/served.js"));
   mkdirSync("dist/page");
   for (const [name, text] of files) {
     writeFileSync(`dist/page/${name}`, text);

@@ -1,5 +1,8 @@
+import type { IoctlName } from "../../codec-as/codec.ts";
+import { Alarm } from "../../protocol/alarm.ts";
 import type { Device } from "./device.ts";
 import type { Plug } from "./plug.ts";
+import { ReadBatch } from "./read-batch.ts";
 import { VideoFile } from "./video-file.ts";
 import { Watcher } from "./watcher.ts";
 
@@ -22,7 +25,8 @@ export class DeviceContext {
   users = 0;
   #kept?: { file: VideoFile; plug: Plug; losses: number };
   #reading = false;
-  #linger = setTimeout(() => this.#tidy(), LINGER_MS).unref();
+  #linger = new Alarm(() => this.#tidy());
+  #batch?: { batch: ReadBatch; replies: Promise<(Uint8Array | Error)[]> };
 
   /**
    * @param topic Names this context in change events.
@@ -37,6 +41,22 @@ export class DeviceContext {
   async read<Value>(job: Job<Value>, mergeKey?: string): Promise<Value> {
     const plug = this.device.requirePlug();
     return plug.run(() => this.#withKept(plug, job), { mergeKey });
+  }
+
+  /** A client's own read-only ioctl. It joins those that wait right before it, if it can. */
+  async readRaw(name: IoctlName, data: Uint8Array): Promise<Uint8Array> {
+    const plug = this.device.requirePlug();
+    const last = this.#batch;
+    const joined = last && last.batch === plug.queue.lastTag && last.batch.takes(name) ? last : undefined;
+    const batch = joined?.batch ?? new ReadBatch(name);
+    const position = batch.add(data);
+    this.#batch = joined ?? {
+      batch,
+      replies: plug.queue.run(() => this.#withKept(plug, (file) => batch.run(file)), { tag: batch }),
+    };
+    const reply = (await this.#batch.replies)[position];
+    if (reply instanceof Uint8Array) return reply;
+    throw await plug.explain(reply);
   }
 
   async write<Value>(job: Job<Value>, { client, despiteLease, mergeKey }: WriteOptions = {}): Promise<Value> {
@@ -93,7 +113,7 @@ export class DeviceContext {
 
   /** Lets go of the descriptor soon, unless something still needs it. */
   rest(): void {
-    this.#linger.refresh();
+    this.#linger.set(LINGER_MS);
   }
 
   #tidy(): void {

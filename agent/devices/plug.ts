@@ -72,9 +72,12 @@ export class Plug implements FileOwner {
   }
 
   run<Value>(work: () => Promise<Value>, options?: JobOptions): Promise<Value> {
-    return this.queue.run(work, options).catch(async (error) => {
-      throw hasCode(error, "BUSY") ? nameHolders(error, await this.kernel.holders(this.node)) : error;
-    });
+    return this.queue.run(work, options).catch(async (error) => Promise.reject(await this.explain(error)));
+  }
+
+  /** Adds who holds the device to an error that says it is busy. */
+  async explain(error: unknown): Promise<unknown> {
+    return hasCode(error, "BUSY") ? nameHolders(error, await this.kernel.holders(this.node)) : error;
   }
 
   /** Asks what the device is, unless it has told already. Permissions often arrive a moment after the node. */

@@ -1,3 +1,4 @@
+import { Alarm } from "../../protocol/alarm.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
 
 /** While a device hangs, a new call waits this long for it to come back. */
@@ -7,9 +8,11 @@ export interface JobOptions {
   writes?: boolean;
   /** A waiting job with the same key is superseded, and shares this one's result. */
   mergeKey?: string;
+  tag?: unknown;
 }
 
-interface Job extends JobOptions {
+interface Job {
+  options: JobOptions;
   work(): Promise<unknown>;
   callers: { resolve(value: unknown): void; reject(error: unknown): void }[];
 }
@@ -19,7 +22,7 @@ export class DeviceQueue {
   #waiting: Job[] = [];
   #running?: Job;
   #stalled = false;
-  #watchdog?: NodeJS.Timeout;
+  #watchdog = new Alarm(() => this.#running && this.#stall());
   #grace?: NodeJS.Timeout;
 
   /** @param stallMs How long one system call may take. */
@@ -32,10 +35,15 @@ export class DeviceQueue {
     return this.#stalled;
   }
 
+  /** The `tag` of the job that waits last. */
+  get lastTag(): unknown {
+    return this.#waiting.at(-1)?.options.tag;
+  }
+
   run<Value>(work: () => Promise<Value>, options: JobOptions = {}): Promise<Value> {
     return new Promise((resolve, reject) => {
       const callers = [...this.#supersede(options.mergeKey), { resolve, reject }];
-      this.#waiting.push({ ...options, work, callers });
+      this.#waiting.push({ options, work, callers });
       if (!this.#running) void this.#drain();
       else if (this.#stalled) this.#grace ??= setTimeout(() => this.#refuseWaiting(), GRACE_MS);
     });
@@ -43,38 +51,39 @@ export class DeviceQueue {
 
   progress(): void {
     this.#stalled = false;
-    this.#watchdog?.refresh();
+    if (this.#running) this.#watchdog.set(this.stallMs);
   }
 
   /** Merging looks back only across other mergeable jobs, so that no write overtakes one it may depend on. */
   #supersede(key: string | undefined): Job["callers"] {
     if (key === undefined) return [];
-    const index = this.#waiting.findLastIndex(({ mergeKey }) => mergeKey === undefined || mergeKey === key);
-    return this.#waiting[index]?.mergeKey === key
+    const index = this.#waiting.findLastIndex(
+      ({ options: { mergeKey } }) => mergeKey === undefined || mergeKey === key,
+    );
+    return this.#waiting[index]?.options.mergeKey === key
       ? this.#waiting.splice(index, 1).flatMap(({ callers }) => callers)
       : [];
   }
 
   async #drain(): Promise<void> {
-    this.#watchdog = setTimeout(() => this.#stall(), this.stallMs);
     for (let job = this.#waiting.shift(); job; job = this.#waiting.shift()) {
       this.#running = job;
+      this.progress();
       try {
         const value = await job.work();
         for (const { resolve } of job.callers) resolve(value);
       } catch (error) {
         for (const { reject } of job.callers) reject(error);
       }
-      this.progress();
     }
-    clearTimeout(this.#watchdog);
-    this.#running = this.#watchdog = undefined;
+    this.#running = undefined;
+    this.#stalled = false;
   }
 
   /** The job itself runs on when the device returns, so that it never stops halfway. */
   #stall(): void {
     this.#stalled = true;
-    const writes = this.#running?.writes;
+    const writes = this.#running?.options.writes;
     const outcome = writes ? "The change may still take effect when it does. " : "";
     const message = `${this.path} has not answered for ${this.stallMs / 1000} s. ${outcome}Replug it if that goes on.`;
     for (const { reject } of this.#running?.callers ?? [])

@@ -2,6 +2,7 @@ import type { IncomingMessage } from "node:http";
 import { createRequire } from "node:module";
 import type { Duplex } from "node:stream";
 import type { WebSocket } from "ws";
+import { corked } from "../../protocol/corked.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { Transport } from "../../protocol/transport.ts";
@@ -14,19 +15,23 @@ const { WebSocketServer }: typeof import("ws") = createRequire(import.meta.url)(
 /** A peer that is told to close gets this long to agree. */
 const CLOSE_WAIT_MS = 1000;
 
-function transportOf(socket: WebSocket, overflowed: () => void): Transport {
+function transportOf(socket: WebSocket, stream: Duplex, overflowed: () => void): Transport {
+  const send = corked(stream, (message) => socket.send(message));
   return {
     send(message) {
       if (socket.readyState !== socket.OPEN) return;
       if (socket.bufferedAmount > LIMITS.queuedOutputBytes) overflowed();
-      else socket.send(message);
+      else send(message);
     },
     close() {
       socket.close();
       setTimeout(() => socket.terminate(), CLOSE_WAIT_MS).unref();
     },
     receive(message, closed) {
-      socket.on("message", message).on("close", closed);
+      // msgpackr tags its input with a property, which is slow on a Buffer.
+      socket
+        .on("message", (data: Buffer) => message(new Uint8Array(data.buffer, data.byteOffset, data.length)))
+        .on("close", closed);
     },
   };
 }
@@ -49,7 +54,7 @@ export class Sockets {
         this.services.log(`dropped ${address}: ${why}`);
         socket.terminate();
       };
-      const transport = transportOf(socket, () => drop(`it has left ${LIMITS.queuedOutputBytes} bytes unread`));
+      const transport = transportOf(socket, stream, () => drop(`it has left ${LIMITS.queuedOutputBytes} bytes unread`));
       const session = new Session(this.services, transport, { address });
       // ws has already told the peer, with a close code.
       socket.on("error", ({ message }) => this.services.log(`dropped ${address}: ${message}`));

@@ -1,6 +1,7 @@
 import { findControl } from "../../protocol/control-names.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { Delivery } from "../../protocol/model.ts";
+import { chooseMode } from "../../protocol/modes.ts";
 import type { Method, Params } from "../../protocol/requests.ts";
 import type { Result } from "../../protocol/results.ts";
 import { encodeMessage } from "../../protocol/wire.ts";
@@ -57,10 +58,9 @@ export const methods: Methods = {
 
   ioctl(client, params) {
     const { name, writes } = client.services.allowlist.check(params.request, params.data);
-    const run = ({ file }: Target) => file.raw(name, params.data);
-    return writes
-      ? client.write(params, { [name]: client.services.codec.ioctls[name].decode(params.data) }, run)
-      : client.read(params, run);
+    if (!writes) return client.handle(params).context.readRaw(name, params.data);
+    const change = { [name]: client.services.codec.ioctls[name].decode(params.data) };
+    return client.write(params, change, ({ file }) => file.raw(name, params.data));
   },
 
   async setParm(client, params) {
@@ -91,6 +91,8 @@ export const methods: Methods = {
     }),
 
   modes: (client, params) => client.read(params, ({ file, queue }) => listModes(file, queue)),
+  chooseMode: (client, params) =>
+    client.read(params, async ({ file, queue }) => chooseMode(await listModes(file, queue), params)),
   format: (client, params) => client.read(params, ({ file, queue }) => readFormat(file, queue)),
 
   tryFormat: (client, params) =>

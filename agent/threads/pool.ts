@@ -1,4 +1,5 @@
 import { Worker } from "node:worker_threads";
+import { Alarm } from "../../protocol/alarm.ts";
 import { ErrnoError } from "../kernel/kernel.ts";
 import { type Answer, type Calls, transferables } from "./serve.ts";
 
@@ -16,7 +17,7 @@ interface Task {
 interface Thread {
   worker: Worker;
   task?: Task;
-  retirement: NodeJS.Timeout;
+  retirement: Alarm;
 }
 
 /** Runs blocking calls on as many threads as are blocked, plus one. libuv's own pool stops at four. */
@@ -26,7 +27,7 @@ export class ThreadPool<Served extends Calls> {
   #waiting: Task[] = [];
   #starting = false;
   #closed = false;
-  #growth = setTimeout(() => this.keepSpare(), GROW_AFTER_MS).unref();
+  #growth = new Alarm(() => this.keepSpare());
 
   constructor(
     private readonly script: URL,
@@ -62,7 +63,7 @@ export class ThreadPool<Served extends Calls> {
     thread.task = task;
     thread.worker.ref();
     thread.worker.postMessage(task.message, transferables(task.message));
-    if (this.#idle.length === 0) this.#growth.refresh();
+    if (this.#idle.length === 0) this.#growth.set(GROW_AFTER_MS);
   }
 
   #start(): void {
@@ -74,7 +75,7 @@ export class ThreadPool<Served extends Calls> {
       execArgv: [],
       resourceLimits: { maxYoungGenerationSizeMb: 2 },
     });
-    const thread: Thread = { worker, retirement: setTimeout(() => this.#retire(thread), RETIRE_AFTER_MS).unref() };
+    const thread: Thread = { worker, retirement: new Alarm(() => this.#retire(thread)) };
     this.#threads.add(thread);
     let ready = false;
     worker.on("message", (answer: Answer) => {
@@ -101,7 +102,7 @@ export class ThreadPool<Served extends Calls> {
       return;
     }
     thread.worker.unref();
-    thread.retirement.refresh();
+    thread.retirement.set(RETIRE_AFTER_MS);
     this.#idle.push(thread);
     if (this.#closed) this.#retire(thread);
   }
@@ -109,7 +110,7 @@ export class ThreadPool<Served extends Calls> {
   #retire(thread: Thread): void {
     if (!this.#idle.includes(thread)) return;
     const isSpare = this.#idle.length === 1 && this.#threads.size > 1 && !this.#closed;
-    if (isSpare) thread.retirement.refresh();
+    if (isSpare) thread.retirement.set(RETIRE_AFTER_MS);
     else {
       this.#forget(thread);
       void thread.worker.terminate();
@@ -117,7 +118,6 @@ export class ThreadPool<Served extends Calls> {
   }
 
   #forget(thread: Thread): void {
-    clearTimeout(thread.retirement);
     this.#threads.delete(thread);
     this.#idle = this.#idle.filter((other) => other !== thread);
   }

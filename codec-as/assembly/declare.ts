@@ -27,10 +27,22 @@ export class Union extends Type {
 
 export class Struct extends Type {
   packed: bool = false;
+  earlier: Struct | null = null;
   /** Where the last member ends, before tail padding. */
   end: PerAbi = everywhere(0);
 
-  field(name: string, type: Type): Struct {
+  /** Members of one type, as in C's `int a, b`. Spaces part the names. */
+  field(names: string, type: Type): Struct {
+    let start = 0;
+    for (let end = 0; end <= names.length; end++) {
+      if (end < names.length && names.charCodeAt(end) !== 0x20) continue;
+      this.place(names.slice(start, end), type);
+      start = end + 1;
+    }
+    return this;
+  }
+
+  private place(name: string, type: Type): void {
     const member = this.append(name, type);
     for (let abi = 0; abi < ABI_COUNT; abi++) {
       const alignment = this.packed ? 1 : type.alignment[abi];
@@ -38,19 +50,18 @@ export class Struct extends Type {
       this.alignment[abi] = max(this.alignment[abi], alignment);
       this.endAt(abi, member.offset[abi] + type.size[abi]);
     }
-    return this;
   }
 
-  u8(name: string): Struct {
-    return this.field(name, U8);
+  u8(names: string): Struct {
+    return this.field(names, U8);
   }
 
-  u32(name: string): Struct {
-    return this.field(name, U32);
+  u32(names: string): Struct {
+    return this.field(names, U32);
   }
 
-  s32(name: string): Struct {
-    return this.field(name, S32);
+  s32(names: string): Struct {
+    return this.field(names, S32);
   }
 
   /** A union whose arm is selected by the u32 member before it. `name` is empty where C's is anonymous. */
@@ -89,6 +100,7 @@ export class Ioctl {
     public direction: Direction,
     public sequence: i32,
     public argument: Struct,
+    public earlier: Ioctl | null,
   ) {}
 
   /** asm-generic's _IOC, which x86, ARM, RISC-V and LoongArch share. 0x56 is 'V'. */
@@ -97,13 +109,15 @@ export class Ioctl {
   }
 }
 
-export const structs: Struct[] = [];
-export const ioctls: Ioctl[] = [];
+/** The latest declaration of each kind, from which the earlier ones are linked. */
+export let lastStruct: Struct | null = null;
+export let lastIoctl: Ioctl | null = null;
 
 export function struct(name: string): Struct {
   const type = new Struct(Kind.Struct);
   type.name = name;
-  structs.push(type);
+  type.earlier = lastStruct;
+  lastStruct = type;
   return type;
 }
 
@@ -119,5 +133,5 @@ export function union(): Union {
 
 /** `name` leaves out the VIDIOC_ prefix. */
 export function ioctl(name: string, direction: Direction, sequence: i32, argument: Struct): void {
-  ioctls.push(new Ioctl(name, direction, sequence, argument));
+  lastIoctl = new Ioctl(name, direction, sequence, argument, lastIoctl);
 }

@@ -6,14 +6,12 @@ import "./structs/source";
 import "./structs/control";
 import "./structs/event";
 import "./structs/buffer";
-import { Ioctl, ioctls, structs } from "./declare";
+import { Ioctl, lastIoctl, lastStruct, Struct } from "./declare";
 import { decodeValue, encodeValue } from "./transcode";
 import { Member, Type } from "./type";
 
-function largest(measure: (type: Type) => i32): i32 {
-  let most = 0;
-  for (let index = 0; index < structs.length; index++) most = max(most, measure(structs[index]));
-  return most;
+function largest(measure: (type: Type) => i32, type: Struct | null = lastStruct): i32 {
+  return type ? max(measure(type), largest(measure, type.earlier)) : 0;
 }
 
 // All allocation happens here, at start-up, so memory never grows and JavaScript's views of it stay valid.
@@ -34,14 +32,14 @@ export function decode(type: Type, abi: i32): void {
   decodeValue(type, abi, slotArea, structArea, structArea);
 }
 
-// Reflection, for generating the typed face and for naming a field in an error. 0 ends a list.
+// Reflection, for generating the typed face and for naming a field in an error. 0 starts and ends a list.
 
-export function structAt(index: i32): Type | null {
-  return index < structs.length ? structs[index] : null;
+export function structBefore(type: Struct | null): Struct | null {
+  return type ? type.earlier : lastStruct;
 }
 
-export function ioctlAt(index: i32): Ioctl | null {
-  return index < ioctls.length ? ioctls[index] : null;
+export function ioctlBefore(call: Ioctl | null): Ioctl | null {
+  return call ? call.earlier : lastIoctl;
 }
 
 function answer(question: i32, a: usize, b: usize, c: usize, d: usize, e: usize, f: usize = 0): usize {

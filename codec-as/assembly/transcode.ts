@@ -1,4 +1,4 @@
-import { Kind, Member, Type } from "./type";
+import { Kind, Member, Type, U32 } from "./type";
 
 /** The slot of the first value that did not fit, or 0. */
 export type Fault = usize;
@@ -42,6 +42,13 @@ function isSigned(kind: Kind): bool {
   return kind === Kind.Signed || kind === Kind.BigSigned;
 }
 
+/** Nearly every field is a u32, which is worth a path without a call. */
+function encodeU32(slot: usize, at: usize): Fault {
+  const given = load<f64>(slot);
+  store<u32>(at, u32(given));
+  return f64(u32(given)) === given ? 0 : slot;
+}
+
 function encodeInteger(type: Type, abi: i32, slot: usize, at: usize): Fault {
   let value: i64;
   if (type.kind <= Kind.Signed) {
@@ -78,10 +85,7 @@ export function encodeValue(type: Type, abi: i32, slot: usize, at: usize, parent
     for (let member = type.first; member; member = after(member)) {
       const from = slot + member.slot * 8;
       const to = at + member.offset[abi];
-      const fault =
-        member.type.kind <= Kind.BigSigned
-          ? encodeInteger(member.type, abi, from, to)
-          : encodeValue(member.type, abi, from, to, at);
+      const fault = member.type === U32 ? encodeU32(from, to) : encodeValue(member.type, abi, from, to, at);
       if (fault) return fault;
     }
     return 0;
@@ -123,7 +127,7 @@ export function decodeValue(type: Type, abi: i32, slot: usize, at: usize, parent
     for (let member = type.first; member; member = after(member)) {
       const to = slot + member.slot * 8;
       const from = at + member.offset[abi];
-      if (member.type.kind <= Kind.BigSigned) decodeInteger(member.type, abi, to, from);
+      if (member.type === U32) store<f64>(to, load<u32>(from));
       else decodeValue(member.type, abi, to, from, at);
     }
   } else if (kind === Kind.Array) {

@@ -1,4 +1,4 @@
-// Writes the typed face from the module's own declarations. The result holds slot numbers, never byte offsets.
+// Writes the typed face from the module's own declarations. The result counts slots, never bytes.
 import { type Layouts, type MemberLayout, type TypeLayout, visibleMembers } from "../layout.ts";
 
 const SCALARS = {
@@ -23,33 +23,46 @@ function accessor(verb: "put" | "get", type: TypeLayout): string {
   return type.kind === "struct" ? `${verb}_${type.name}` : `slots.${verb}${scalar(type)[0]}`;
 }
 
-function access(verb: "put" | "get", { name, type }: MemberLayout, slot: number): string {
-  const place = `${verb === "put" ? `fields.${name}, ` : ""}slot + ${slot}`;
-  if (type.kind === "array") {
-    return `slots.${verb}Array(${place}, ${type.length}, ${element(type).slots}, ${accessor(verb, element(type).type)})`;
-  }
-  return `${accessor(verb, type)}(${place}${verb === "put" && type.length ? `, ${type.length}` : ""})`;
+function access(verb: "put" | "get", { name, type }: MemberLayout): string {
+  const value = verb === "put" ? [`fields.${name}`] : [];
+  if (type.kind === "array")
+    return `slots.${verb}Array(${[...value, type.length, accessor(verb, element(type).type)].join(", ")})`;
+  return `${accessor(verb, type)}(${[...value, ...(type.length ? [type.length] : [])].join(", ")})`;
 }
 
 function putMember(member: MemberLayout): string[] {
-  if (!isUnion(member)) return [`${access("put", member, member.slot)};`];
-  const arms = member.type.members.map(
-    (arm, position) =>
-      `if (fields.${arm.name} !== undefined) { slots.chooseArm(slot + ${member.slot}, ${position}); ${access("put", arm, member.slot + arm.slot)}; }`,
-  );
-  return [`slots.putNumber(-1, slot + ${member.slot});`, ...arms];
+  if (!isUnion(member)) return [`${access("put", member)};`];
+  const arms = member.type.members;
+  return [
+    `slots.putArm(${arms.map(({ name }) => `fields.${name}`).join(", ")});`,
+    ...arms.map((arm) => `if (fields.${arm.name} === undefined) slots.skip(${arm.slots}); else ${access("put", arm)};`),
+  ];
+}
+
+/** An object literal for the members, which passes over every slot that they leave out, up to `end`. */
+function literal(members: MemberLayout[], end: number): string {
+  let next = 1;
+  const properties = members.map((member) => {
+    const gap = member.slot - next;
+    next = member.slot + member.slots;
+    return `${member.name}: ${gap ? `(slots.skip(${gap}), ${access("get", member)})` : access("get", member)}`;
+  });
+  return next < end ? `slots.skip(${end - next}, { ${properties.join(", ")} })` : `{ ${properties.join(", ")} }`;
 }
 
 function getBody(type: TypeLayout): string[] {
-  const property = (member: MemberLayout, base = 0) => `${member.name}: ${access("get", member, base + member.slot)}`;
+  const end = Math.max(...type.members.map(({ slot, slots }) => slot + slots));
   const tagged = type.members.find((member) => member.type.tagged);
-  const always = visibleMembers({ ...type, members: type.members.filter((member) => member !== tagged) });
-  const literal = (...more: string[]) => `{ ${[...always.map((member) => property(member)), ...more].join(", ")} }`;
-  const arms = (tagged?.type.members ?? []).map(
-    (arm, position) =>
-      `if (slots.getNumber(slot + ${tagged?.slot}) === ${position}) return ${literal(property(arm, tagged?.slot))};`,
-  );
-  return [...arms, `return ${literal()};`];
+  const arms = tagged?.type.members ?? [];
+  const withArm = (kept?: MemberLayout) =>
+    visibleMembers(type).filter(({ name }) => name === kept?.name || !arms.some((arm) => arm.name === name));
+  return [
+    "slots.skip(1);",
+    ...arms.map(
+      (arm, position) => `if (slots.peek(${tagged?.slot}) === ${position}) return ${literal(withArm(arm), end)};`,
+    ),
+    `return ${literal(withArm(), end)};`,
+  ];
 }
 
 function structSource(type: TypeLayout): string {
@@ -60,14 +73,14 @@ function structSource(type: TypeLayout): string {
   );
   const unknown = visibleMembers(type).map(({ name }) => `key !== "${name}"`);
   const put = [
-    "const fields = slots.fieldsOf(value, slot);",
-    `for (const key in fields) if (${unknown.join(" && ")}) slots.fail(slot, key);`,
+    "const fields = slots.fieldsOf(value);",
+    `for (const key in fields) if (${unknown.join(" && ")}) slots.fail(key);`,
     ...type.members.flatMap(putMember),
   ];
   return [
     block(`export interface ${type.name}`, properties),
-    block(`function put_${type.name}(value: unknown, slot: number): void`, put),
-    block(`function get_${type.name}(slot: number): ${type.name}`, getBody(type)),
+    block(`function put_${type.name}(value: unknown): void`, put),
+    block(`function get_${type.name}(): ${type.name}`, getBody(type)),
   ].join("\n");
 }
 

@@ -20,6 +20,8 @@ export function clientContract(transport, setUp) {
           .exact,
         true,
       );
+      const mode = await camera.chooseMode({ width: 1280, height: 720, fps: 60, format: "any" });
+      assert.deepEqual([mode.format, (await camera.apply(mode)).exact], ["MJPG", true]);
       assert.equal((await camera.setFrameRate("30000/1001")).fps, 29.97);
       assert.deepEqual((await camera.getParm()).capture.timeperframe, { numerator: 100, denominator: 2997 });
       assert.equal((await camera.ioctl("VIDIOC_QUERYCAP", {})).card, name);

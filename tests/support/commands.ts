@@ -19,12 +19,12 @@ export function cliFor(t, url, token) {
 export async function agentProcess(
   t,
   args = [],
-  { stateDir = scratchFolder(t), port = 0, nodeFlags = [], ...options } = {},
+  { stateDir = scratchFolder(t), port = 0, nodeFlags = [], demo = true, ...options } = {},
 ) {
   const agent = start(
     t,
     process.execPath,
-    [...nodeFlags, AGENT, "--demo", "--port", `${port}`, "--state-dir", stateDir, ...args],
+    [...nodeFlags, AGENT, ...(demo ? ["--demo"] : []), "--port", `${port}`, "--state-dir", stateDir, ...args],
     options,
   );
   const [, link] = await agent.printed(/^Open (\S+)$/m);

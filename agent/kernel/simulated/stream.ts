@@ -92,10 +92,10 @@ function wantedIn({ pix, pix_mp }: Structs["v4l2_format"]): Picture {
 }
 
 function parmOf({ type, interval, highQuality, buffers }: Stream) {
-  const shared = { capability: Cap.TIMEPERFRAME, timeperframe: interval };
+  const capability = Cap.TIMEPERFRAME;
   return type === BufType.VIDEO_CAPTURE || type === BufType.VIDEO_CAPTURE_MPLANE
-    ? { capture: { ...shared, capturemode: highQuality, readbuffers: buffers } }
-    : { output: { ...shared, outputmode: highQuality, writebuffers: buffers } };
+    ? { capture: { capability, capturemode: highQuality, timeperframe: interval, readbuffers: buffers } }
+    : { output: { capability, outputmode: highQuality, timeperframe: interval, writebuffers: buffers } };
 }
 
 /** Formats, sizes, intervals and streaming parameters. */

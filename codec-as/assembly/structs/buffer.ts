@@ -2,18 +2,12 @@ import { Direction, ioctl, struct, union } from "../declare";
 import { POINTER, TIME, U32 } from "../type";
 import { int } from "./common";
 
-const timeval = struct("timeval").field("tv_sec", TIME).field("tv_usec", TIME);
+const timeval = struct("timeval").field("tv_sec tv_usec", TIME);
 
-const requestbuffers = struct("v4l2_requestbuffers")
-  .u32("count")
-  .u32("type")
-  .u32("memory")
-  .u32("capabilities")
-  .reserved(4);
+const requestbuffers = struct("v4l2_requestbuffers").u32("count type memory capabilities").reserved(4);
 
 struct("v4l2_plane")
-  .u32("bytesused")
-  .u32("length")
+  .u32("bytesused length")
   .field("m", union().or("mem_offset", U32).holds(POINTER))
   .u32("data_offset")
   .reserved(44);
@@ -21,15 +15,10 @@ struct("v4l2_plane")
 const TIMECODE_BYTES = 16;
 
 const buffer = struct("v4l2_buffer")
-  .u32("index")
-  .u32("type")
-  .u32("bytesused")
-  .u32("flags")
-  .u32("field")
+  .u32("index type bytesused flags field")
   .field("timestamp", timeval)
   .reserved(TIMECODE_BYTES)
-  .u32("sequence")
-  .u32("memory")
+  .u32("sequence memory")
   .field("m", union().or("offset", U32).or("planes", POINTER))
   .u32("length")
   .reserved(8);

@@ -1,9 +1,9 @@
 import { struct } from "../declare";
 import { U64 } from "../type";
 
-export const fract = struct("v4l2_fract").u32("numerator").u32("denominator");
-export const rect = struct("v4l2_rect").s32("left").s32("top").u32("width").u32("height");
-export const area = struct("v4l2_area").u32("width").u32("height");
+export const fract = struct("v4l2_fract").u32("numerator denominator");
+export const rect = struct("v4l2_rect").s32("left top").u32("width height");
+export const area = struct("v4l2_area").u32("width height");
 
 // Arguments that are bare integers in C.
 export const int = struct("int").s32("value");

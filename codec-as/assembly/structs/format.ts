@@ -7,70 +7,39 @@ const CONTINUOUS = 2;
 const STEPWISE = 3;
 
 const fmtdesc = struct("v4l2_fmtdesc")
-  .u32("index")
-  .u32("type")
-  .u32("flags")
+  .u32("index type flags")
   .field("description", text(32))
-  .u32("pixelformat")
-  .u32("mbus_code")
+  .u32("pixelformat mbus_code")
   .reserved(12);
 
-const sizeDiscrete = struct("v4l2_frmsize_discrete").u32("width").u32("height");
+const sizeDiscrete = struct("v4l2_frmsize_discrete").u32("width height");
 
-const sizeStepwise = struct("v4l2_frmsize_stepwise")
-  .u32("min_width")
-  .u32("max_width")
-  .u32("step_width")
-  .u32("min_height")
-  .u32("max_height")
-  .u32("step_height");
+const sizeStepwise = struct("v4l2_frmsize_stepwise").u32(
+  "min_width max_width step_width min_height max_height step_height",
+);
 
 const frmsizeenum = struct("v4l2_frmsizeenum")
-  .u32("index")
-  .u32("pixel_format")
-  .u32("type")
+  .u32("index pixel_format type")
   .tagged("", union().when([DISCRETE], "discrete", sizeDiscrete).when([CONTINUOUS, STEPWISE], "stepwise", sizeStepwise))
   .reserved(8);
 
-const intervalStepwise = struct("v4l2_frmival_stepwise").field("min", fract).field("max", fract).field("step", fract);
+const intervalStepwise = struct("v4l2_frmival_stepwise").field("min max step", fract);
 
 const frmivalenum = struct("v4l2_frmivalenum")
-  .u32("index")
-  .u32("pixel_format")
-  .u32("width")
-  .u32("height")
-  .u32("type")
+  .u32("index pixel_format width height type")
   .tagged("", union().when([DISCRETE], "discrete", fract).when([CONTINUOUS, STEPWISE], "stepwise", intervalStepwise))
   .reserved(8);
 
-const pix = struct("v4l2_pix_format")
-  .u32("width")
-  .u32("height")
-  .u32("pixelformat")
-  .u32("field")
-  .u32("bytesperline")
-  .u32("sizeimage")
-  .u32("colorspace")
-  .u32("priv")
-  .u32("flags")
-  .u32("ycbcr_enc")
-  .u32("quantization")
-  .u32("xfer_func");
+const pix = struct("v4l2_pix_format").u32(
+  "width height pixelformat field bytesperline sizeimage colorspace priv flags ycbcr_enc quantization xfer_func",
+);
 
-const planePix = packed("v4l2_plane_pix_format").u32("sizeimage").u32("bytesperline").reserved(12);
+const planePix = packed("v4l2_plane_pix_format").u32("sizeimage bytesperline").reserved(12);
 
 const pixMplane = packed("v4l2_pix_format_mplane")
-  .u32("width")
-  .u32("height")
-  .u32("pixelformat")
-  .u32("field")
-  .u32("colorspace")
+  .u32("width height pixelformat field colorspace")
   .field("plane_fmt", array(planePix, 8))
-  .u8("num_planes")
-  .u8("flags")
-  .u8("ycbcr_enc")
-  .u8("quantization")
-  .u8("xfer_func")
+  .u8("num_planes flags ycbcr_enc quantization xfer_func")
   .reserved(7);
 
 // The overlay arm holds pointers, which is what aligns this union to 8 bytes on LP64.

@@ -3,19 +3,15 @@ import { bytes } from "../type";
 import { CAPTURE, CAPTURE_MPLANE, fract, OUTPUT, OUTPUT_MPLANE } from "./common";
 
 const captureparm = struct("v4l2_captureparm")
-  .u32("capability")
-  .u32("capturemode")
+  .u32("capability capturemode")
   .field("timeperframe", fract)
-  .u32("extendedmode")
-  .u32("readbuffers")
+  .u32("extendedmode readbuffers")
   .reserved(16);
 
 const outputparm = struct("v4l2_outputparm")
-  .u32("capability")
-  .u32("outputmode")
+  .u32("capability outputmode")
   .field("timeperframe", fract)
-  .u32("extendedmode")
-  .u32("writebuffers")
+  .u32("extendedmode writebuffers")
   .reserved(16);
 
 const streamparm = struct("v4l2_streamparm")

@@ -1,13 +1,9 @@
 import { Direction, ioctl, struct } from "../declare";
 import { fract, rect } from "./common";
 
-const cropcap = struct("v4l2_cropcap")
-  .u32("type")
-  .field("bounds", rect)
-  .field("defrect", rect)
-  .field("pixelaspect", fract);
+const cropcap = struct("v4l2_cropcap").u32("type").field("bounds defrect", rect).field("pixelaspect", fract);
 const crop = struct("v4l2_crop").u32("type").field("c", rect);
-const selection = struct("v4l2_selection").u32("type").u32("target").u32("flags").field("r", rect).reserved(36);
+const selection = struct("v4l2_selection").u32("type target flags").field("r", rect).reserved(36);
 
 ioctl("CROPCAP", Direction.Both, 58, cropcap);
 ioctl("G_CROP", Direction.Both, 59, crop);

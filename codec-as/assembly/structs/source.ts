@@ -7,20 +7,15 @@ const BT_656_1120 = 0;
 const input = struct("v4l2_input")
   .u32("index")
   .field("name", text(32))
-  .u32("type")
-  .u32("audioset")
-  .u32("tuner")
+  .u32("type audioset tuner")
   .field("std", U64)
-  .u32("status")
-  .u32("capabilities")
+  .u32("status capabilities")
   .reserved(12);
 
 const output = struct("v4l2_output")
   .u32("index")
   .field("name", text(32))
-  .u32("type")
-  .u32("audioset")
-  .u32("modulator")
+  .u32("type audioset modulator")
   .field("std", U64)
   .u32("capabilities")
   .reserved(12);
@@ -34,32 +29,19 @@ const standard = struct("v4l2_standard")
   .reserved(16);
 
 const btTimings = packed("v4l2_bt_timings")
-  .u32("width")
-  .u32("height")
-  .u32("interlaced")
-  .u32("polarities")
+  .u32("width height interlaced polarities")
   .field("pixelclock", U64)
-  .u32("hfrontporch")
-  .u32("hsync")
-  .u32("hbackporch")
-  .u32("vfrontporch")
-  .u32("vsync")
-  .u32("vbackporch")
-  .u32("il_vfrontporch")
-  .u32("il_vsync")
-  .u32("il_vbackporch")
-  .u32("standards")
-  .u32("flags")
+  .u32("hfrontporch hsync hbackporch vfrontporch vsync vbackporch")
+  .u32("il_vfrontporch il_vsync il_vbackporch standards flags")
   .field("picture_aspect", fract)
-  .u8("cea861_vic")
-  .u8("hdmi_vic")
+  .u8("cea861_vic hdmi_vic")
   .reserved(46);
 
 const timings = packed("v4l2_dv_timings")
   .u32("type")
   .tagged("", union().when([BT_656_1120], "bt", btTimings).holds(bytes(128)));
 
-const enumTimings = struct("v4l2_enum_dv_timings").u32("index").u32("pad").reserved(8).field("timings", timings);
+const enumTimings = struct("v4l2_enum_dv_timings").u32("index pad").reserved(8).field("timings", timings);
 
 ioctl("G_STD", Direction.Read, 23, stdId);
 ioctl("S_STD", Direction.Write, 24, stdId);

@@ -1,0 +1,47 @@
+import type { IoctlName } from "../../codec-as/codec.ts";
+import { kernelError } from "./errno.ts";
+import type { VideoFile } from "./video-file.ts";
+
+/** Small enough that a batch of slow calls does not look like a hang. */
+const MAX_CALLS = 32;
+
+/** These are answered from the driver's memory. Other reads can each wait on the bus. */
+const QUICK: IoctlName[] = [
+  "VIDIOC_G_PARM",
+  "VIDIOC_G_FMT",
+  "VIDIOC_QUERYCAP",
+  "VIDIOC_ENUM_FMT",
+  "VIDIOC_ENUM_FRAMESIZES",
+  "VIDIOC_ENUM_FRAMEINTERVALS",
+];
+
+/** Pipelined reads of one kind, which go to a worker together. Each is still an ioctl of its own. */
+export class ReadBatch {
+  #arguments: Uint8Array[] = [];
+
+  constructor(readonly name: IoctlName) {}
+
+  takes(name: IoctlName): boolean {
+    return name === this.name && QUICK.includes(name) && this.#arguments.length < MAX_CALLS;
+  }
+
+  /** Returns the position of its reply. */
+  add(data: Uint8Array): number {
+    return this.#arguments.push(data) - 1;
+  }
+
+  async run({ codec, info, kernelFile, owner }: VideoFile): Promise<(Uint8Array | Error)[]> {
+    const { request, size } = codec.ioctls[this.name];
+    const replies: (Uint8Array | Error)[] = [];
+    while (replies.length < this.#arguments.length) {
+      const rest = this.#arguments.slice(replies.length);
+      const series = new Uint8Array(rest.length * size);
+      for (const [index, argument] of rest.entries()) series.set(argument, index * size);
+      const { data, errno } = await kernelFile.ioctlSeries(request, series, size);
+      owner.progress(errno);
+      for (let at = 0; at < data.length; at += size) replies.push(data.subarray(at, at + size));
+      if (errno) replies.push(kernelError(info.path, this.name, errno));
+    }
+    return replies;
+  }
+}

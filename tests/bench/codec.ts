@@ -1,0 +1,108 @@
+import koffi from "koffi";
+import { rawLayoutOf } from "#built/agent/capture/pixel-source";
+import { loadCodec } from "#built/codec-as/index";
+import { loadConverter } from "#built/codec-as/pixels";
+import { seededRandom } from "../support/struct-cases.ts";
+import { elapsedMs, interleave, median, row } from "./support.ts";
+
+const VALUE = {
+  type: 1,
+  capture: {
+    capability: 0x1000,
+    capturemode: 0,
+    timeperframe: { numerator: 1001, denominator: 30000 },
+    extendedmode: 0,
+    readbuffers: 2,
+  },
+};
+
+/** What one would write for this one struct and any given buffer: it zeroes the rest, and checks nothing. */
+const byHand = {
+  encode({ type, capture }, into) {
+    const view = new DataView(into.buffer, into.byteOffset, 204);
+    into.fill(0);
+    view.setUint32(0, type, true);
+    view.setUint32(4, capture.capability, true);
+    view.setUint32(8, capture.capturemode, true);
+    view.setUint32(12, capture.timeperframe.numerator, true);
+    view.setUint32(16, capture.timeperframe.denominator, true);
+    view.setUint32(20, capture.extendedmode, true);
+    view.setUint32(24, capture.readbuffers, true);
+  },
+  decode(bytes) {
+    const view = new DataView(bytes.buffer, bytes.byteOffset, 204);
+    const timeperframe = { numerator: view.getUint32(12, true), denominator: view.getUint32(16, true) };
+    const capture = {
+      capability: view.getUint32(4, true),
+      capturemode: view.getUint32(8, true),
+      timeperframe,
+      extendedmode: view.getUint32(20, true),
+      readbuffers: view.getUint32(24, true),
+    };
+    return { type: view.getUint32(0, true), capture };
+  },
+};
+
+function byKoffi() {
+  const fract = koffi.struct({ numerator: "uint32", denominator: "uint32" });
+  const capture = koffi.struct({
+    capability: "uint32",
+    capturemode: "uint32",
+    timeperframe: fract,
+    extendedmode: "uint32",
+    readbuffers: "uint32",
+  });
+  const parm = koffi.struct({ type: "uint32", capture });
+  return {
+    encode: (value, into) => koffi.encode(into.fill(0), parm, value),
+    decode: (bytes) => koffi.decode(bytes, parm),
+  };
+}
+
+export async function codec() {
+  const bytes = new Uint8Array(204);
+  const kept = [];
+  const nanoseconds = (step, count) => async () =>
+    (1e6 / count) *
+    (await elapsedMs(() => {
+      for (let index = 0; index < count; index++) kept[index & 7] = step();
+    }));
+  const [ours, viaKoffi] = [(await loadCodec()).structs.v4l2_streamparm, byKoffi()];
+  for (const [verb, steps] of [
+    [
+      "Encode",
+      [() => ours.encode(VALUE, bytes), () => byHand.encode(VALUE, bytes), () => viaKoffi.encode(VALUE, bytes)],
+    ],
+    ["Decode", [() => ours.decode(bytes), () => byHand.decode(bytes), () => viaKoffi.decode(bytes)]],
+  ]) {
+    const times = await interleave(15, {
+      ours: nanoseconds(steps[0], 300_000),
+      hand: nanoseconds(steps[1], 300_000),
+      koffi: nanoseconds(steps[2], 20_000),
+    });
+    row(`${verb} v4l2_streamparm, against DataView`, "ns", median(times.ours), median(times.hand), { most: 1.5 });
+    row(`${verb} v4l2_streamparm, against koffi`, "ns", median(times.ours), median(times.koffi), { most: 0.1 });
+  }
+}
+
+export async function pixels() {
+  const random = seededRandom(1);
+  const frame = Uint8Array.from({ length: 1920 * 1080 * 2 }, () => random() * 256);
+  const { source } = rawLayoutOf({
+    format: "YUYV",
+    width: 1920,
+    height: 1080,
+    planes: [],
+    colorspace: 8,
+    ycbcrEncoding: 0,
+    quantization: 0,
+  });
+  const timed = (convert) => () => elapsedMs(() => convert(frame, source, 0));
+  const times = await interleave(25, {
+    simd: timed(await loadConverter("simd")),
+    scalar: timed(await loadConverter("scalar")),
+  });
+  row("1080p YUYV to RGB with SIMD, against the scalar build", "ms", median(times.simd), median(times.scalar), {
+    most: 0.25,
+  });
+}

@@ -1,0 +1,70 @@
+import { readdirSync, statSync } from "node:fs";
+import { gzipSync } from "node:zlib";
+import { connect } from "#built/client/index";
+import { bundleForBrowsers } from "../../scripts/page.ts";
+import { agentProcess } from "../support/commands.ts";
+import { start } from "../support/process.ts";
+import { relay } from "../support/relay.ts";
+import { sleep } from "../support/suite.ts";
+import { elapsedMs, interleave, median, residentMb, row, wakeUps } from "./support.ts";
+
+export async function size() {
+  row(
+    "Client with codec, gzipped, against its budget",
+    "KB",
+    gzipSync(await bundleForBrowsers("dist/client/index.js"), { level: 9 }).length / 1000,
+    35,
+    { most: 1 },
+  );
+  const page = readdirSync("dist/page").filter((name) => name.endsWith(".gz") && !name.startsWith("lab"));
+  row(
+    "The whole page, gzipped, against its budget",
+    "KB",
+    page.reduce((sum, name) => sum + statSync(`dist/page/${name}`).size, 0) / 1000,
+    90,
+    { most: 1 },
+  );
+}
+
+/** An agent that has served a client, once its threads have retired and the collector has settled. */
+export async function idle(t, name, device) {
+  const bare = start(t, process.execPath, ["-e", "setInterval(() => {}, 1e9)"]);
+  const agent = await agentProcess(t, [], { demo: device.startsWith("/demo") });
+  const host = await connect(agent.link);
+  await (await host.open(device)).setFrameRate(15);
+  host.close();
+  await sleep(60_000);
+  row(
+    `Idle agent's resident memory with ${name}, against bare Node`,
+    "MB",
+    residentMb(agent.child.pid),
+    residentMb(bare.child.pid),
+    { most: 1.75 },
+  );
+  const before = wakeUps(agent.child.pid);
+  await sleep(40_000);
+  console.log(
+    `| Its wake-ups in the next 40 s | ${wakeUps(agent.child.pid) - before} | | | none | ${wakeUps(agent.child.pid) === before ? "met" : "**missed**"} |`,
+  );
+}
+
+export async function opening(t) {
+  const agent = await agentProcess(t);
+  const link = await relay(t, Number(new URL(agent.url).port), 50);
+  const host = await connect(link.url + new URL(agent.link).hash);
+  t.after(() => host.close());
+  const turns = [];
+  async function open() {
+    const before = link.turns;
+    await (await host.open("/demo/video0")).watch(() => {});
+    turns.push(link.turns - before);
+  }
+  const times = await interleave(9, { open: () => elapsedMs(open), link: () => elapsedMs(() => host.devices()) });
+  row(
+    "Opening a camera with all modes and controls, against one call over a 100 ms link",
+    "ms",
+    median(times.open),
+    median(times.link),
+  );
+  row("The same, in round trips", "", Math.max(...turns), 1, { most: 2 });
+}

@@ -1,0 +1,33 @@
+// Measures each row beside its baseline, and prints a Markdown table. Arguments name the groups; the default is all.
+import { cpus } from "node:os";
+import { labLack } from "../support/tiers.ts";
+import { which } from "../support/tools.ts";
+import { calls } from "./calls.ts";
+import { codec, pixels } from "./codec.ts";
+import { idle, opening, size } from "./footprint.ts";
+import { inGuest, streaming } from "./lab.ts";
+import { scoped } from "./support.ts";
+import { watchers } from "./watchers.ts";
+
+const needing = (lack, run) => (t) => (lack ? console.log(`Skipped. ${lack}`) : run(t));
+const apt = (command) => (which(command) ? undefined : `To run it: sudo apt install ${command}`);
+
+const GROUPS = {
+  calls: (t) => calls(t, "the simulator", "/demo/video0", 2000),
+  codec,
+  pixels,
+  opening,
+  size,
+  watchers,
+  idle: (t) => idle(t, "the simulator", "/demo/video0"),
+  "lab-calls": needing(labLack(), () => inGuest("calls")),
+  "lab-idle": needing(labLack(), () => inGuest("idle")),
+  "lab-streaming": needing(labLack() ?? apt("ustreamer"), streaming),
+};
+
+console.log(`Node ${process.version} on ${cpus().length} cores of ${cpus()[0].model}\n`);
+console.log("| Measure | Ours | Baseline | Ratio | Target | Result |\n|---|---|---|---|---|---|");
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(GROUPS)) {
+  if (!GROUPS[name]) throw new Error(`There is no group ${name}. The groups are ${Object.keys(GROUPS).join(", ")}.`);
+  await scoped(GROUPS[name]);
+}
