@@ -3,6 +3,7 @@ import { hostname } from "node:os";
 import { loadCodec } from "../codec-as/codec.ts";
 import { toProblem } from "../protocol/errors.ts";
 import type { DeviceInfo } from "../protocol/model.ts";
+import type { NatsCredentials } from "../protocol/nats/credentials.ts";
 import { Registry } from "./devices/registry.ts";
 import { chooseKernels } from "./kernel/choose.ts";
 import type { Kernel } from "./kernel/kernel.ts";
@@ -51,6 +52,13 @@ export interface AgentOptions {
   tuning?: { kernels?: Kernel[]; stallMs?: number; heartbeatMs?: number };
 }
 
+export interface NatsOptions extends NatsCredentials {
+  /** Such as nats://user:password@host:4222; several, with commas between, for a cluster. */
+  url: string;
+  /** This host's name in the lab. */
+  name: string;
+}
+
 export interface Agent {
   /** undefined with `noAuth`. */
   readonly token: string | undefined;
@@ -59,6 +67,8 @@ export interface Agent {
   listen(options?: ListenOptions): Promise<string>;
   /** Serves under `path` of an existing server. Call it after the server has its own request listener. */
   mount(server: Server, path: string): void;
+  /** Dials out to a NATS server, and serves there too. A server that is not up yet is waited for in the background. */
+  joinNats(options: NatsOptions): Promise<void>;
   /** Hangs up on all clients, lets changes under way finish, and lets go of every device. */
   close(): Promise<void>;
   /** @internal */
@@ -114,6 +124,10 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
       origins.allowHost(new URL(url).hostname);
       undoings.push(() => server.close().closeAllConnections());
       return url;
+    },
+    async joinNats(natsOptions) {
+      const { joinNats } = await import("./nats/join.ts");
+      undoings.push(await joinNats(services, natsOptions));
     },
     async close() {
       await Promise.all(undoings.splice(0).map((undo) => undo()));

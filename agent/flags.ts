@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
+import { hostname } from "node:os";
 import { parseArgs } from "node:util";
 import { invalid, quote } from "../protocol/errors.ts";
-import type { AgentOptions } from "./agent.ts";
+import type { AgentOptions, NatsOptions } from "./agent.ts";
 import type { ListenOptions } from "./server/listen.ts";
 
 export const USAGE = `Usage: v4l2-agent [options]
@@ -20,6 +21,10 @@ Serves this machine's V4L2 devices to browsers and to the v4l2-remote command.
   --state-dir FOLDER      for the token and profiles (default $XDG_STATE_HOME/v4l2-remote)
   --demo                  add simulated devices
   --demo-fallback         add them only if there are no real ones
+  --nats URL              also serve through this NATS server, or V4L2_AGENT_NATS: nats://USER:PASSWORD@HOST:4222
+  --name NAME             this host's name there (default: the machine's)
+  --nats-creds FILE       and --nats-ca, --nats-cert, --nats-key: NATS credentials and TLS
+  --no-listen             open no port of its own
   -h, --help
 `;
 
@@ -43,13 +48,21 @@ const FLAGS = {
   "state-dir": text,
   demo: flag,
   "demo-fallback": flag,
+  nats: text,
+  name: text,
+  "nats-creds": text,
+  "nats-ca": text,
+  "nats-cert": text,
+  "nats-key": text,
+  "no-listen": flag,
   help: { ...flag, short: "h" },
 };
 
 export interface Invocation {
   help: boolean;
   agent: AgentOptions;
-  listen: ListenOptions;
+  listen?: ListenOptions;
+  nats?: NatsOptions;
 }
 
 function parse(args: string[]) {
@@ -72,6 +85,18 @@ function parsePort(port: string | undefined): number | undefined {
   if (port === undefined) return undefined;
   if (/^\d{1,5}$/.test(port) && Number(port) <= 65_535) return Number(port);
   throw invalid(`--port takes a number from 0 to 65535, not ${quote(port)}.`);
+}
+
+function natsFlags(values: ReturnType<typeof parse>, env: NodeJS.ProcessEnv): NatsOptions | undefined {
+  const url = values.nats ?? (env.V4L2_AGENT_NATS || undefined);
+  const stray = Object.keys(values).find((name) => /^(name|no-listen|nats-.*)$/.test(name));
+  if (url === undefined && stray) throw invalid(`--${stray} needs --nats.`);
+  if (url === undefined) return undefined;
+  const [creds, ca, cert, key] = (["nats-creds", "nats-ca", "nats-cert", "nats-key"] as const).map((name) =>
+    readFlagFile(name, values[name]),
+  );
+  const tls = (ca ?? cert ?? key) === undefined ? undefined : { ca, cert, key };
+  return { url, name: values.name ?? hostname().replace(/\..*/, ""), creds: creds && `${creds}\n`, tls };
 }
 
 export function parseFlags(args: string[], env: NodeJS.ProcessEnv): Invocation {
@@ -97,10 +122,13 @@ export function parseFlags(args: string[], env: NodeJS.ProcessEnv): Invocation {
       allowOrigins: values["allow-origin"],
       allowHosts: values["allow-host"],
     },
-    listen: {
-      host: values.host,
-      port: parsePort(values.port),
-      tls: cert === undefined || key === undefined ? undefined : { cert, key },
-    },
+    nats: natsFlags(values, env),
+    listen: values["no-listen"]
+      ? undefined
+      : {
+          host: values.host,
+          port: parsePort(values.port),
+          tls: cert === undefined || key === undefined ? undefined : { cert, key },
+        },
   };
 }

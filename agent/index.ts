@@ -1,2 +1,2 @@
-export { type Agent, type AgentOptions, createAgent } from "./agent.ts";
+export { type Agent, type AgentOptions, createAgent, type NatsOptions } from "./agent.ts";
 export type { ListenOptions } from "./server/listen.ts";

@@ -36,13 +36,15 @@ function stopOnSignals(agent: Agent): void {
 }
 
 async function main(): Promise<void> {
-  const { help, agent: options, listen } = parseFlags(process.argv.slice(2), process.env);
+  const { help, agent: options, listen, nats } = parseFlags(process.argv.slice(2), process.env);
   if (help) return console.log(USAGE);
   const agent = await createAgent(options);
   try {
-    const url = await agent.listen(listen);
+    const url = listen && (await agent.listen(listen));
+    if (nats) await agent.joinNats(nats);
     stopOnSignals(agent);
     await listDevices(agent);
+    if (!url) return;
     if (options.noAuth) console.log("Authentication is off: anyone who reaches this port controls the cameras.");
     printLink("Open", url, agent.token);
     if (options.viewToken) printLink("View only:", url, options.viewToken);

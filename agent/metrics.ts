@@ -1,9 +1,10 @@
+import { printable } from "../protocol/printable.ts";
 import type { Registry } from "./devices/registry.ts";
 
 type Labels = Record<string, string>;
 
 function labelText(labels: Labels): string {
-  const quoted = (value: string) => `"${value.replace(/\p{Cc}/gu, " ").replace(/["\\]/g, "\\$&")}"`;
+  const quoted = (value: string) => `"${printable(value).replace(/["\\]/g, "\\$&")}"`;
   const pairs = Object.entries(labels).map(([name, value]) => `${name}=${quoted(value)}`);
   return pairs.length ? `{${pairs.join(",")}}` : "";
 }

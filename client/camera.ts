@@ -117,9 +117,9 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return this.#handle.call("intervals", { format, width, height, queue });
   }
 
-  /** Every format, with its sizes and their intervals. */
-  modes({ queue }: QueueOption = {}): Promise<model.FormatModes[]> {
-    return this.#handle.call("modes", { queue });
+  /** Every format, with its sizes and their intervals unless `formatsOnly` is set. */
+  modes({ queue, formatsOnly }: QueueOption & { formatsOnly?: boolean } = {}): Promise<model.FormatModes[]> {
+    return this.#handle.call("modes", { queue, formatsOnly });
   }
 
   /** The best mode for a wish, ready for `apply`. Throws NOT_FOUND, naming the nearest modes, if none fits. */

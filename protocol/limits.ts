@@ -17,6 +17,10 @@ export const LIMITS = {
   controlsPerApply: 1024,
   /** Clients hold further calls back until a reply arrives. */
   callsInFlight: 256,
+  /** What those calls may hold together, while a slow camera keeps them waiting. */
+  bytesInFlight: 2 << 20,
+  /** Two for each connection, so that all can start watching at once. */
+  callsPerDevice: 4096,
   /** Some boards have 40 nodes. */
   handlesPerConnection: 128,
   /** Replies that a client has not read yet. */

@@ -87,7 +87,7 @@ export const requestSchemas = {
   frameRate: fields(queue),
   setFrameRate: fields({ ...handle, data: bytes, strict: flag }),
   intervals: fields({ ...queue, ...formatRequest }),
-  modes: fields(queue),
+  modes: fields({ ...queue, formatsOnly: flag }),
   chooseMode: fields({ ...queue, ...formatRequest, fps: rate }),
   format: fields(queue),
   tryFormat: fields({ ...queue, ...formatRequest }),

@@ -22,6 +22,7 @@ export async function bundleForBrowsers(entry: string, options: BuildOptions = {
 export async function buildPage(): Promise<void> {
   const files = new Map(readdirSync(STATIC).map((name) => [name, readFileSync(`${STATIC}/${name}`, "utf8")]));
   files.set("ui.js", await bundleForBrowsers("dist/client/ui/served.js"));
+  files.set("lab.js", await bundleForBrowsers("dist/client/ui/served-lab.js"));
   mkdirSync("dist/page");
   for (const [name, text] of files) {
     writeFileSync(`dist/page/${name}`, text);

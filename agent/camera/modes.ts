@@ -55,11 +55,11 @@ async function listSizes(file: VideoFile, format: string): Promise<SizeChoice[]>
   return sizes;
 }
 
-export async function listModes(file: VideoFile, queue: Queue): Promise<FormatModes[]> {
+export async function listModes(file: VideoFile, queue: Queue, formatsOnly = false): Promise<FormatModes[]> {
   const modes: FormatModes[] = [];
   let sizeCount = 0;
   for (const entry of await listFormats(file, queue)) {
-    const sizes = sizeCount < MAX_SIZES ? await listSizes(file, entry.format) : [];
+    const sizes = !formatsOnly && sizeCount < MAX_SIZES ? await listSizes(file, entry.format) : [];
     sizeCount += sizes.length;
     modes.push({ ...entry, sizes });
   }

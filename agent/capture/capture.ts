@@ -1,4 +1,3 @@
-import { hasCode } from "../../protocol/errors.ts";
 import type { Device } from "../devices/device.ts";
 import type { Plug } from "../devices/plug.ts";
 import { VideoFile } from "../devices/video-file.ts";
@@ -61,8 +60,8 @@ export class Capture {
   async #stopSoon(): Promise<void> {
     const plug = this.#running?.plug ?? this.device.plug;
     const stop = async () => !this.active && this.pause();
-    // A hung device refuses the job; the stream is then stopped as soon as the driver lets it be.
-    await plug?.run(stop).catch((error) => void (hasCode(error, "TIMEOUT") && stop()));
+    // A hung or swamped device refuses the job; the stream is then stopped as soon as the driver lets it be.
+    await plug?.run(stop).catch(() => void stop());
   }
 
   async #start(plug: Plug): Promise<void> {

@@ -1,5 +1,6 @@
 import { Alarm } from "../../protocol/alarm.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
+import { LIMITS } from "../../protocol/limits.ts";
 
 /** While a device hangs, a new call waits this long for it to come back. */
 const GRACE_MS = 1000;
@@ -42,6 +43,8 @@ export class DeviceQueue {
 
   run<Value>(work: () => Promise<Value>, options: JobOptions = {}): Promise<Value> {
     return new Promise((resolve, reject) => {
+      if (this.#waiting.length >= LIMITS.callsPerDevice)
+        throw new V4l2Error("LIMIT", `${LIMITS.callsPerDevice} calls are waiting for ${this.path}. Try again later.`);
       const callers = [...this.#supersede(options.mergeKey), { resolve, reject }];
       this.#waiting.push({ options, work, callers });
       if (!this.#running) void this.#drain();

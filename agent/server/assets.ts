@@ -9,14 +9,17 @@ const ASSETS = new Map([
   ["/page.css", ["page.css", "text/css; charset=utf-8"]],
   ["/icon.svg", ["icon.svg", "image/svg+xml"]],
   ["/ui.js", ["ui.js", SCRIPT]],
+  ["/lab", ["lab.html", "text/html; charset=utf-8"]],
+  ["/lab.js", ["lab.js", SCRIPT]],
 ]);
 
-function policy(frameAncestors: string[]): string {
+function policy(route: string, frameAncestors: string[]): string {
   return [
     "default-src 'none'",
     "script-src 'self' 'wasm-unsafe-eval'",
     "style-src 'self'",
-    "connect-src 'self'",
+    // The lab page connects to whichever NATS server its user names.
+    route === "/lab" ? "connect-src ws: wss:" : "connect-src 'self'",
     // A user may point the preview at another program's stream.
     "img-src 'self' blob: http: https:",
     "base-uri 'none'",
@@ -39,7 +42,7 @@ export async function serveAsset(
   response.writeHead(200, {
     "content-type": type,
     "content-length": body.length,
-    "content-security-policy": policy(frameAncestors),
+    "content-security-policy": policy(route, frameAncestors),
     "cache-control": "no-cache",
     "referrer-policy": "no-referrer",
     vary: "accept-encoding, origin",

@@ -90,7 +90,7 @@ export const methods: Methods = {
       throw new V4l2Error("NO_FORMAT", `${file.info.path} has no format yet, so give a format, a width and a height.`);
     }),
 
-  modes: (client, params) => client.read(params, ({ file, queue }) => listModes(file, queue)),
+  modes: (client, params) => client.read(params, ({ file, queue }) => listModes(file, queue, params.formatsOnly)),
   chooseMode: (client, params) =>
     client.read(params, async ({ file, queue }) => chooseMode(await listModes(file, queue), params)),
   format: (client, params) => client.read(params, ({ file, queue }) => readFormat(file, queue)),

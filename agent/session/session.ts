@@ -24,12 +24,15 @@ export interface Peer {
   address: string;
   /** Set where the transport has already decided that it may at most view. */
   viewOnly?: boolean;
+  /** Set where the transport has authenticated it, so that it needs no token. */
+  vouchedFor?: boolean;
 }
 
 /** One connection: the handshake, then requests in and replies out. It knows nothing of what carries them. */
 export class Session {
   #client?: Client;
   #inFlight = 0;
+  #bytesInFlight = 0;
   #closed = false;
   #helloTimer: NodeJS.Timeout;
 
@@ -95,7 +98,7 @@ export class Session {
       if (!isRequest(request))
         throw new V4l2Error("BAD_MESSAGE", "A request is a map with an unsigned 32-bit id and a method.");
       id = request.id;
-      if (this.#client) void this.#serve(this.#client, request);
+      if (this.#client) void this.#serve(this.#client, request, bytes.length);
       else this.#send(encodeMessage({ id, result: this.#greet(request) }));
     } catch (error) {
       this.refuse(error, id);
@@ -112,7 +115,7 @@ export class Session {
         `The agent speaks protocol version ${PROTOCOL_VERSION}, not ${version}. Update the client.`,
       );
     const { access, codec, hostName } = this.services;
-    const allowed = access.admit(token, this.peer.address);
+    const allowed = this.peer.vouchedFor && !token ? "control" : access.admit(token, this.peer.address);
     const role = this.peer.viewOnly ? "view" : allowed;
     clearTimeout(this.#helloTimer);
     this.#client = new Client(
@@ -124,12 +127,19 @@ export class Session {
     return { version: PROTOCOL_VERSION, abi: codec.abi, host: hostName, readOnly: role === "view" };
   }
 
-  async #serve(client: Client, { id, method, params = {} }: Request): Promise<void> {
+  async #serve(client: Client, { id, method, params = {} }: Request, size: number): Promise<void> {
+    this.#bytesInFlight += size;
     try {
       if (++this.#inFlight > LIMITS.callsInFlight) {
         throw new V4l2Error(
           "LIMIT",
           `A connection may have ${LIMITS.callsInFlight} calls waiting. Wait for replies before sending more.`,
+        );
+      }
+      if (this.#bytesInFlight > LIMITS.bytesInFlight) {
+        throw new V4l2Error(
+          "LIMIT",
+          `A connection's waiting calls may hold ${LIMITS.bytesInFlight} bytes. Wait for replies before sending more.`,
         );
       }
       if (!Object.hasOwn(methods, method))
@@ -142,6 +152,7 @@ export class Session {
       this.#fail(id, error);
     } finally {
       this.#inFlight--;
+      this.#bytesInFlight -= size;
     }
   }
 }

@@ -7,19 +7,12 @@ import type { Output } from "./output.ts";
 import { deviceListLines, infoLines } from "./print/device.ts";
 import { fpsText } from "./print/formats.ts";
 import { inputType, statusText } from "./print/sources.ts";
-import { editProfiles, importProfile, showProfiles } from "./profiles.ts";
+import { editProfiles, ProfileFile, showProfiles } from "./profiles.ts";
 import { type Query, queriesOf } from "./queries.ts";
 
 /** Flags that say how and where, and ask for nothing themselves. */
-const MODIFIERS: string[] = [
-  "url",
-  "token",
-  "device",
-  "json",
-  "strict",
-  "replace",
-  "profile-name",
-] satisfies (keyof Flags)[];
+const MODIFIERS = /^(url|token|device|json|strict|replace|profile-name|host-name|hosts|cameras|nats-.*)$/;
+const CHANGES = /^(set-.*|(import|apply|save|default|no-default)-profile)$/;
 
 async function openDevice(host: Host, typed = "0"): Promise<Camera> {
   const device = typed.trim();
@@ -45,7 +38,8 @@ async function confirmations(camera: Camera, { granted }: ApplyResult): Promise<
 
 /** What the flags ask of one host. Making it checks every argument, so a mistake stops it before anything is changed. */
 export class Command {
-  readonly changes: Changes;
+  #changes: Changes;
+  #profileFile?: ProfileFile;
   #queries: Query[];
   #seconds?: number;
 
@@ -56,13 +50,17 @@ export class Command {
     if (this.actions.length === 0) throw invalid("There is nothing to do. Try --list-devices, --all or --help.");
     if (flags["default-profile"] !== undefined && flags["no-default-profile"])
       throw invalid("--default-profile and --no-default-profile contradict each other.");
-    this.changes = new Changes(flags);
+    if (flags.cameras !== undefined && flags.hosts === undefined)
+      throw invalid("--cameras goes with --hosts. For one camera, use -d.");
+    this.#changes = new Changes(flags);
+    this.#profileFile =
+      flags["import-profile"] === undefined ? undefined : new ProfileFile(flags["import-profile"], flags);
     this.#queries = queriesOf(flags);
     this.#seconds = flags.measure === undefined ? undefined : parseSeconds(flags.measure);
   }
 
   get actions(): string[] {
-    return Object.keys(this.flags).filter((name) => !MODIFIERS.includes(name));
+    return Object.keys(this.flags).filter((name) => !MODIFIERS.test(name));
   }
 
   async run(host: Host): Promise<void> {
@@ -75,7 +73,12 @@ export class Command {
     }
     const camera = await openDevice(host, flags.device);
     if (flags.info || flags.all) output.show({ key: "info", value: camera.info, lines: infoLines(camera.info) });
-    await attempt(this.#change(camera));
+    await attempt(
+      this.change(camera, async (result, value) => {
+        output.show({ key: "applied", value, lines: await confirmations(camera, result) });
+        for (const { reason } of result.adjusted) output.note(reason);
+      }),
+    );
     // As in v4l2-ctl, a failed set does not stop the gets, which show how things are.
     await this.#read(camera);
     await attempt(showProfiles(camera, flags, output));
@@ -87,16 +90,19 @@ export class Command {
     }
   }
 
+  /** For many cameras at once, where each gets one line. */
+  requireOnlyChanges(): void {
+    const other = this.flags.device === undefined ? this.actions.find((name) => !CHANGES.test(name)) : "device";
+    if (other) throw invalid(`--${other} needs one host, with --host-name. --hosts and --cameras make changes.`);
+  }
+
   /** A profile is saved only if the changes before it were made. */
-  async #change(camera: Camera): Promise<void> {
+  async change(camera: Camera, applied = async (_: ApplyResult, _all: ApplyResult[]) => {}): Promise<ApplyResult[]> {
     const results: ApplyResult[] = [];
-    await importProfile(camera, this.flags);
-    await this.changes.make(camera, async (result) => {
-      results.push(result);
-      this.output.show({ key: "applied", value: results, lines: await confirmations(camera, result) });
-      for (const { reason } of result.adjusted) this.output.note(reason);
-    });
+    await this.#profileFile?.importTo(camera);
+    await this.#changes.make(camera, (result) => results.push(result) && applied(result, results));
     await editProfiles(camera, this.flags);
+    return results;
   }
 
   async #read(camera: Camera): Promise<void> {

@@ -80,6 +80,14 @@ const OURS = {
   "import-profile": text,
   "profile-name": text,
   replace: flag,
+  "list-hosts": flag,
+  "host-name": text,
+  hosts: text,
+  cameras: text,
+  "nats-creds": text,
+  "nats-ca": text,
+  "nats-cert": text,
+  "nats-key": text,
 };
 
 const OPTIONS = { ...V4L2_CTL, ...OURS };

@@ -83,7 +83,7 @@ export class FormatArgument {
   /** A number stands for that position in the device's list. */
   async request(camera: Camera, queue: Queue): Promise<FormatRequest> {
     if (typeof this.#format !== "number") return given({ ...this.#request, format: this.#format });
-    const format = (await camera.modes({ queue }))[this.#format]?.format;
+    const format = (await camera.modes({ queue, formatsOnly: true }))[this.#format]?.format;
     if (!format) throw new V4l2Error("NOT_FOUND", `The device lists no format number ${this.#format}.`);
     return { ...this.#request, format };
   }
@@ -95,7 +95,9 @@ export class FormatArgument {
       type: bufferType(camera.info, queue),
     });
     const pixelformat =
-      format === undefined ? undefined : fourcc(pickFormat(format, await camera.modes({ queue })).format);
+      format === undefined
+        ? undefined
+        : fourcc(pickFormat(format, await camera.modes({ queue, formatsOnly: true })).format);
     const flags = queue === "capture" && Object.keys(this.#colour).length ? SET_CSC : undefined;
     const changes = { ...size, ...this.#colour, ...given({ pixelformat, flags }) };
     const plane = { bytesperline: 0, sizeimage: 0, ...this.#plane };

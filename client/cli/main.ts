@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
+import { invalid } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/index.ts";
 import { connect } from "../index.ts";
 import { Command } from "./command.ts";
@@ -21,7 +22,11 @@ async function main(args: string[], output: Output): Promise<void> {
   // A token in the link is for that agent, so it goes before the environment's.
   const token = flags.token ?? (/[#?&]token=/.test(url) ? undefined : env.V4L2_REMOTE_TOKEN || undefined);
   const name = (env.USER || env.USERNAME || undefined)?.slice(0, LIMITS.nameLength);
-  const host = await connect(url, { token, name, reconnect: flags.watch ?? false });
+  const options = { token, name, reconnect: flags.watch ?? false };
+  if (/^\s*(nats|tls):/i.test(url)) return (await import("./lab.ts")).runOnLab(url, flags, options, command, output);
+  const stray = Object.keys(flags).find((flag) => /^(list-hosts|host-name|hosts|nats-.*)$/.test(flag));
+  if (stray) throw invalid(`--${stray} needs a NATS server: --url nats://HOST:4222.`);
+  const host = await connect(url, options);
   await command.run(host).finally(() => host.close());
 }
 

@@ -1,28 +1,37 @@
 // The flags that edit and show profiles. --apply-profile is one of the changes.
-import { readFile } from "node:fs/promises";
+import { readFileSync } from "node:fs";
 import { parse } from "node:path";
-import { buffer } from "node:stream/consumers";
 import { fromProblem, invalid, toProblem } from "../../protocol/errors.ts";
+import { LIMITS } from "../../protocol/index.ts";
 import type { Camera, Profile } from "../index.ts";
 import type { Flags } from "./flags.ts";
 import type { Output } from "./output.ts";
 
-export async function importProfile({ profiles }: Camera, flags: Flags): Promise<void> {
-  const { "import-profile": path, "profile-name": name, replace } = flags;
-  if (path === undefined) return;
-  const data = await (path === "-" ? buffer(process.stdin) : readFile(path)).catch((error) =>
-    Promise.reject(invalid(`Cannot read the profile: ${error.message}`)),
-  );
-  try {
-    await profiles.import(data, {
-      name,
-      defaultName: path === "-" ? undefined : parse(path).name.slice(0, 64),
-      replace,
-    });
-  } catch (error) {
-    const problem = toProblem(error);
-    const cure = problem.code === "EXISTS" ? " (--profile-name, --replace)" : "";
-    throw fromProblem({ ...problem, message: `${path}: ${problem.message}${cure}` });
+/** A file to import. It is read once, however many cameras get it. */
+export class ProfileFile {
+  #data: Buffer;
+
+  constructor(
+    private readonly path: string,
+    private readonly flags: Flags,
+  ) {
+    try {
+      this.#data = readFileSync(path === "-" ? 0 : path);
+    } catch (error) {
+      throw invalid(`Cannot read the profile: ${(error as Error).message}`);
+    }
+  }
+
+  async importTo({ profiles }: Camera): Promise<void> {
+    const { path, flags } = this;
+    const defaultName = path === "-" ? undefined : parse(path).name.slice(0, LIMITS.nameLength);
+    try {
+      await profiles.import(this.#data, { name: flags["profile-name"], defaultName, replace: flags.replace });
+    } catch (error) {
+      const problem = toProblem(error);
+      const cure = problem.code === "EXISTS" ? " (--profile-name, --replace)" : "";
+      throw fromProblem({ ...problem, message: `${path}: ${problem.message}${cure}` });
+    }
   }
 }
 

@@ -36,7 +36,7 @@ async function formatSection(
   key: string,
   format: Promise<Format | null>,
 ): Promise<Section> {
-  const [value, modes] = await Promise.all([format, camera.modes({ queue })]);
+  const [value, modes] = await Promise.all([format, camera.modes({ queue, formatsOnly: true })]);
   if (!value)
     throw new V4l2Error(
       "NO_FORMAT",
@@ -206,7 +206,7 @@ function askLists(flags: Flags, ask: Ask): void {
     };
   });
   const listFormats = (queue: Queue, withSizes: boolean) => async (camera: Camera) => {
-    const value = await camera.modes({ queue });
+    const value = await camera.modes({ queue, formatsOnly: !withSizes });
     return {
       key: keyOf("formats", queue),
       value,

@@ -40,4 +40,9 @@ Pictures and changes
   --measure [SECONDS]          stream, and report the rate that really arrives
   --snapshot FILE              save a JPEG; - is standard output
   --watch                      print changes until interrupted
+
+Many hosts                     with --url nats://USER:PASSWORD@HOST:4222
+  --list-hosts   --host-name NAME
+  --hosts PATTERN [--cameras PATTERN]   make the changes on every camera that matches; * and ? are wildcards
+  --nats-creds FILE   --nats-ca FILE   --nats-cert FILE   --nats-key FILE
 `;

@@ -34,6 +34,8 @@ export const TIERS = {
   agent: needs({}),
   client: needs({}),
   cli: needs({}),
+  faults: needs({}),
+  nats: needs({ "nats-server": "nats-server", chromium: "chromium", openssl: "openssl" }),
   install: needs({ git: "git", openssl: "openssl", "systemd-analyze": "systemd" }),
   layout: needs({
     "x86_64-linux-gnu-gcc": "gcc libc6-dev",

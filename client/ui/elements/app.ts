@@ -1,10 +1,20 @@
-import { html, LitElement, type PropertyDeclarations } from "lit";
+import { html, type PropertyDeclarations } from "lit";
 import type { V4l2Error } from "../../index.ts";
 import { HostModel } from "../models/host-model.ts";
 import { Follower } from "../models/model.ts";
 import { define, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
-import { deviceLink, fragment, headerView, isListed, linkWith, messageView, panelView, shellStyles } from "./shell.ts";
+import {
+  deviceLink,
+  fragment,
+  headerView,
+  isListed,
+  linkWith,
+  messageView,
+  PageElement,
+  panelView,
+  shellStyles,
+} from "./shell.ts";
 
 function tokenView(error: V4l2Error): View {
   const submit = (event: SubmitEvent) => {
@@ -26,14 +36,13 @@ function tokenView(error: V4l2Error): View {
 }
 
 /** `<v4l2-app>`: a whole page for one agent. The token and the chosen device come from the address's fragment. */
-export class AppElement extends LitElement {
+export class AppElement extends PageElement {
   static override properties: PropertyDeclarations = { url: {} };
   static override styles = [base, shellStyles];
 
   declare url?: string;
   /** The camera that was shown first stays, even when it is unplugged or another sorts before it. */
   #first?: string;
-  #navigated = () => this.requestUpdate();
 
   constructor() {
     super();
@@ -42,16 +51,6 @@ export class AppElement extends LitElement {
 
   get #model(): HostModel {
     return HostModel.for(this.url ?? undefined, fragment().get("token") ?? undefined);
-  }
-
-  override connectedCallback(): void {
-    super.connectedCallback();
-    addEventListener("hashchange", this.#navigated);
-  }
-
-  override disconnectedCallback(): void {
-    super.disconnectedCallback();
-    removeEventListener("hashchange", this.#navigated);
   }
 
   #body(model: HostModel): View {

@@ -3,22 +3,12 @@ import type { CameraState, DeviceInfo } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { Follower } from "../models/model.ts";
 import { PreviewModel } from "../models/preview-model.ts";
+import { remembered } from "../models/remembered.ts";
 import { define, inputOf, noticeView, type View } from "../parts.ts";
 import { shows } from "../shows.ts";
 import { base } from "../styles.ts";
 import { CameraElement } from "./camera-element.ts";
 import { rateStyles, ratesView } from "./rates.ts";
-
-/** Browsers may forbid storage, and the address is then only not remembered. */
-function remembered(id: string, url?: string): string {
-  const key = `v4l2-remote stream ${id}`;
-  try {
-    if (url !== undefined) localStorage.setItem(key, url);
-    return localStorage.getItem(key) ?? "";
-  } catch {
-    return url ?? "";
-  }
-}
 
 function caption({ wanted, frame, cameraModel }: PreviewModel, holders: string): string {
   if (frame)
@@ -78,14 +68,15 @@ export class PreviewElement extends CameraElement {
   /** @internal */
   protected view(_: CameraState, model: CameraModel, { id, name }: DeviceInfo): View {
     const preview = this.#previewModel();
+    const noteName = `stream ${model.hostModel.host?.name} ${id}`;
     const holders = model.holders
       .filter(({ streaming }) => streaming)
       .map(({ command, pid }) => `${command} (pid ${pid})`)
       .join(", ");
-    const url = this.#typedUrl ?? this.streamUrl ?? remembered(id);
+    const url = this.#typedUrl ?? this.streamUrl ?? remembered(noteName);
     const showsOther = url !== "" && url !== this.#brokenUrl && !preview.wanted;
     const setUrl = (event: Event) => {
-      [this.#typedUrl, this.#brokenUrl] = [remembered(id, inputOf(event).value.trim()), undefined];
+      [this.#typedUrl, this.#brokenUrl] = [remembered(noteName, inputOf(event).value.trim()), undefined];
       this.requestUpdate();
     };
     const broken = () => {

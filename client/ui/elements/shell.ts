@@ -1,5 +1,5 @@
 // The frame that a whole page has: a header, a list of devices, and the chosen one.
-import { css, html, nothing } from "lit";
+import { css, html, LitElement, nothing } from "lit";
 import { keyed } from "lit/directives/keyed.js";
 import type { DeviceInfo } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
@@ -31,6 +31,21 @@ export const shellStyles = css`
 /** The page's state is in the fragment, which no server sees and a bookmark keeps. */
 export function fragment(): URLSearchParams {
   return new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B"));
+}
+
+/** An element that follows the fragment. */
+export class PageElement extends LitElement {
+  #navigated = () => this.requestUpdate();
+
+  override connectedCallback(): void {
+    super.connectedCallback();
+    addEventListener("hashchange", this.#navigated);
+  }
+
+  override disconnectedCallback(): void {
+    super.disconnectedCallback();
+    removeEventListener("hashchange", this.#navigated);
+  }
 }
 
 export function linkWith(changes: Record<string, string>): string {

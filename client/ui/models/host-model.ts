@@ -49,7 +49,8 @@ export class HostModel extends Model {
         if (attempt !== this.#attempt) return;
         this.error = error;
         // Repeating a wrong token would get this address locked out.
-        if (error.code !== "UNAUTHORIZED") this.#retry = setTimeout(() => this.start(), RETRY_MS);
+        if (error.code !== "UNAUTHORIZED" && error.code !== "FORBIDDEN")
+          this.#retry = setTimeout(() => this.start(), RETRY_MS);
         this.changed();
       },
     );

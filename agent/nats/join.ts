@@ -1,0 +1,72 @@
+// Loaded, with the NATS library, only when an agent is told to join.
+import { connect, credsAuthenticator, type NatsConnection } from "@nats-io/transport-node";
+import { hasCode, V4l2Error } from "../../protocol/errors.ts";
+import { natsError, natsOptions } from "../../protocol/nats/options.ts";
+import { checkName } from "../../protocol/nats/subjects.ts";
+import type { NatsOptions } from "../agent.ts";
+import type { Services } from "../session/services.ts";
+import { within } from "../wait.ts";
+import { Responder } from "./responder.ts";
+
+const RETRY_MS = 2000;
+const FAREWELL_MS = 1000;
+
+/** Refused credentials and a taken name are errors. A server that is not up yet is waited for. Returns the undoing. */
+export async function joinNats(
+  services: Services,
+  { url, name, ...credentials }: NatsOptions,
+): Promise<() => Promise<void>> {
+  checkName("host name", name);
+  const options = natsOptions(
+    url,
+    credentials,
+    credentials.creds === undefined ? undefined : credsAuthenticator(Buffer.from(credentials.creds)),
+  );
+  let joined: { nats: NatsConnection; responder: Responder } | undefined;
+  let retry: NodeJS.Timeout | undefined;
+  let hasLeft = false;
+
+  async function leave(): Promise<void> {
+    hasLeft = true;
+    clearTimeout(retry);
+    if (!joined || joined.nats.isClosed()) return;
+    joined.responder.stop();
+    await within(
+      FAREWELL_MS,
+      joined.nats.flush().catch(() => {}),
+    );
+    await joined.nats.close();
+  }
+
+  async function attempt(): Promise<boolean> {
+    const nats = await connect({ ...options, name, ignoreAuthErrorAbort: true }).catch((error) =>
+      Promise.reject(natsError(options.servers, error)),
+    );
+    const responder = new Responder(nats, name, { ...services, hostName: name });
+    joined = { nats, responder };
+    const hasName = await responder
+      .start()
+      .catch((error) => nats.close().then(() => Promise.reject(natsError(options.servers, error))));
+    if (hasLeft) await leave();
+    else if (hasName) services.log(`serving as ${name} on NATS, through ${nats.getServer()}`);
+    return hasName;
+  }
+
+  function retryLater(error: V4l2Error, reported?: string): void {
+    if (hasLeft) return;
+    if (error.message !== reported) services.log(`${error.message} Trying again every ${RETRY_MS / 1000} s.`);
+    retry = setTimeout(() => attempt().catch((next) => retryLater(next, error.message)), RETRY_MS);
+  }
+
+  try {
+    if (!(await attempt()))
+      throw new V4l2Error(
+        "EXISTS",
+        `Another agent already has the name ${name} on this NATS server. Choose another with --name.`,
+      );
+  } catch (error) {
+    if (hasCode(error, "CONNECTION_FAILED")) retryLater(error);
+    else await leave().then(() => Promise.reject(error));
+  }
+  return leave;
+}

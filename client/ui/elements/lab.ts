@@ -1,0 +1,124 @@
+import { css, html, nothing } from "lit";
+import { repeat } from "lit/directives/repeat.js";
+import { LabModel, type Member } from "../models/lab-model.ts";
+import { Follower } from "../models/model.ts";
+import { define, inputOf, noticeView, type View } from "../parts.ts";
+import { base } from "../styles.ts";
+import {
+  deviceLink,
+  fragment,
+  headerView,
+  isListed,
+  linkWith,
+  messageView,
+  PageElement,
+  panelView,
+  shellStyles,
+} from "./shell.ts";
+
+function condition({ model: { connected, error, devices }, agents }: Member): string {
+  if (agents > 1) return "Duplicate name";
+  if (connected) return devices?.some(isListed) === false ? "No cameras" : "";
+  if (error?.code === "UNAUTHORIZED") return "Needs the token";
+  return error ? "Offline" : "Connecting";
+}
+
+/** `<v4l2-lab>`: a whole page for every host on a NATS server. */
+class LabElement extends PageElement {
+  static override styles = [
+    base,
+    shellStyles,
+    css`
+      nav h2 { font-size: 0.95em; }
+      nav .host { padding: 0 0.8em; }
+      @media (min-width: 50.01em) { nav { position: sticky; top: 1em; max-height: calc(100vh - 6em); overflow-y: auto; padding: 0.3em; } }
+      @media (max-width: 50em) { nav { max-height: 40vh; overflow-y: auto; padding: 0.3em; } }
+    `,
+  ];
+
+  #model?: LabModel;
+  #search = "";
+
+  constructor() {
+    super();
+    new Follower(this, () => this.#model);
+  }
+
+  #loginView(): View {
+    const submit = (event: SubmitEvent) => {
+      event.preventDefault();
+      const form = new FormData(event.currentTarget as HTMLFormElement);
+      const [url = "", user, password, token] = ["url", "user", "password", "token"].map(
+        (name) => String(form.get(name)) || undefined,
+      );
+      // Secrets stay in memory, so an address that has one in it is not kept.
+      if (!url.includes("@")) location.hash = linkWith({ nats: url, user: user ?? "" });
+      this.#model = new LabModel({ url, user, password, token });
+      this.requestUpdate();
+    };
+    const error = this.#model?.error;
+    return messageView(
+      "Connect to a lab",
+      html`<form class="stack" @submit=${submit}>
+        <label class="field"><span>NATS WebSocket address</span><input name="url" required placeholder="wss://nats.example:8443" value=${fragment().get("nats") ?? ""}></label>
+        <label class="field"><span>User</span><input name="user" autocomplete="username" value=${fragment().get("user") ?? ""}></label>
+        <label class="field"><span>Password</span><input name="password" type="password" autocomplete="current-password"></label>
+        <label class="field"><span>Agents' token, if the server has no users</span><input name="token" type="password" autocomplete="off"></label>
+        ${noticeView(error && { kind: "error", text: error.message })}
+        <button class="primary" ?disabled=${this.#model !== undefined && !error}>Connect</button>
+      </form>`,
+    );
+  }
+
+  #hostView(name: string, member: Member, lab: LabModel): View {
+    const words = this.#search.toLowerCase().split(/\s+/).filter(Boolean);
+    const state = condition(member);
+    const isFound = (text: string) => words.every((word) => `${name} ${state} ${text}`.toLowerCase().includes(word));
+    const devices = (member.model.devices ?? []).filter(
+      (device) => isListed(device) && isFound(`${device.name} ${device.path}`),
+    );
+    if (member.model.error?.code === "FORBIDDEN" || (devices.length === 0 && !isFound(""))) return nothing;
+    const isCurrent = (id: string) => fragment().get("host") === name && fragment().get("device") === id;
+    return html`<section aria-label=${name}>
+      <div class="row host">
+        <h2>${name}</h2>${state ? html`<span class="badge ${/^(Offline|Dup|Needs)/.test(state) ? "off" : ""}">${state}</span>` : nothing}
+        ${state === "Offline" ? html`<button class="quiet" aria-label="Forget ${name}" @click=${() => lab.forget(name)}>Forget</button>` : nothing}
+      </div>
+      <ul>${devices.map((device) => deviceLink(device, linkWith({ host: name, device: device.id }), isCurrent(device.id)))}</ul>
+    </section>`;
+  }
+
+  #labView(lab: LabModel): View {
+    const members = [...lab.members].sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true }));
+    const [chosen, device] = [lab.members.get(fragment().get("host") ?? "")?.model, fragment().get("device")];
+    const search = (event: Event) => {
+      this.#search = inputOf(event).value;
+      this.requestUpdate();
+    };
+    const hint = members.length
+      ? "Choose a camera."
+      : "No hosts yet. Start an agent with --nats and --name, and it appears here.";
+    return html`<div class="layout">
+      <nav class="stack" aria-label="Hosts and cameras">
+        <input type="search" aria-label="Search hosts and cameras" placeholder="Search" @input=${search}>
+        ${repeat(
+          members,
+          ([name]) => name,
+          ([name, member]) => this.#hostView(name, member, lab),
+        )}
+      </nav>
+      <main>${chosen && device ? panelView(chosen.camera(device)) : html`<p class="card">${hint}</p>`}</main>
+    </div>`;
+  }
+
+  override render(): unknown {
+    const lab = this.#model;
+    if (!lab?.ready)
+      return html`${headerView("", lab && !lab.error ? "Connecting" : "Not connected", "")}${this.#loginView()}`;
+    const reachable = [...lab.members.values()].filter(({ model }) => model.error?.code !== "FORBIDDEN");
+    const online = reachable.filter(({ model }) => model.connected).length;
+    return html`${headerView(`${online} of ${reachable.length} hosts online`, lab.error ? "Reconnecting" : "Connected", lab.error ? "off" : "on")}${this.#labView(lab)}`;
+  }
+}
+
+define("v4l2-lab", LabElement);
