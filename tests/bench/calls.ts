@@ -5,7 +5,7 @@ import { encodeMessage } from "#built/protocol/index";
 import { agentProcess } from "../support/commands.ts";
 import { bareSocket, baselineServer, elapsedMs, interleave, median, quantile, row } from "./support.ts";
 
-async function latencies(count, call) {
+export async function latencies(count, call) {
   const times = [];
   for (let index = 0; index < count; index++) times.push((await elapsedMs(call)) * 1000);
   return times;

@@ -1,5 +1,6 @@
 import { get } from "node:http";
 import { buildSync } from "esbuild";
+import { endure } from "../kernel/lab/endurance.ts";
 import { background, DESK, exec, plug, startAgent, TOKEN, v4l2ctl, vm } from "../kernel/lab/lab.ts";
 import { sleep, until } from "../support/suite.ts";
 import { interleave, median, row, scoped } from "./support.ts";
@@ -76,4 +77,18 @@ export async function streaming(t) {
     });
     row("Its CPU", "%", ...both("cpu"));
   }
+}
+
+export async function endurance(t) {
+  const { before, after } = await endure(t, 100, 100_000, 60_000);
+  row(
+    "Resident memory after 100 replugs and 100,000 calls, against after the first tenth",
+    "MB",
+    after.residentMb,
+    before.residentMb,
+  );
+  console.log(
+    `| Device descriptors and mappings left then | ${after.held} | ${before.held} | | none | ${after.held ? "**missed**" : "met"} |`,
+  );
+  row("All descriptors then", "", after.descriptors, before.descriptors, { most: 1 });
 }

@@ -5,7 +5,8 @@ import { which } from "../support/tools.ts";
 import { calls } from "./calls.ts";
 import { codec, pixels } from "./codec.ts";
 import { idle, opening, size } from "./footprint.ts";
-import { inGuest, streaming } from "./lab.ts";
+import { endurance, inGuest, streaming } from "./lab.ts";
+import { nats } from "./nats.ts";
 import { scoped } from "./support.ts";
 import { watchers } from "./watchers.ts";
 
@@ -20,6 +21,8 @@ const GROUPS = {
   size,
   watchers,
   idle: (t) => idle(t, "the simulator", "/demo/video0"),
+  nats: needing(apt("nats-server"), nats),
+  "lab-endurance": needing(labLack(), endurance),
   "lab-calls": needing(labLack(), () => inGuest("calls")),
   "lab-idle": needing(labLack(), () => inGuest("idle")),
   "lab-streaming": needing(labLack() ?? apt("ustreamer"), streaming),

@@ -11,6 +11,7 @@ import {
   sees,
   untilFigure,
 } from "../support/browser.ts";
+import { ODD, oddCamera } from "../support/odd-text.ts";
 import { DEMO, discreteSize, formatModes, simulate, TOKEN, VIEW_TOKEN, webcam } from "../support/simulator.ts";
 import { assert, suite, until } from "../support/suite.ts";
 
@@ -140,6 +141,18 @@ suite("the page", (test) => {
     await sees(page, "Applied evening.");
     assert.deepEqual([download.suggestedFilename(), (await camera.getControl("gain")).value], ["evening.json", 44]);
     await assertAccessible(page);
+  });
+
+  test("markup in the names of devices, controls, profiles and leases is shown as text", async (t) => {
+    const { page, camera } = await visit(t, { devices: [oddCamera()] });
+    await camera.profiles.save(`p${ODD}`);
+    await camera.lease(ODD);
+    await sees(page, "Reserved by <b id=x>");
+    await page.getByRole("group", { name: "p<b id=x>" }).waitFor();
+    assert.deepEqual(
+      [(await page.getByText("<b id=x>").count()) >= 7, await page.locator("b").count(), page.problems],
+      [true, 0, []],
+    );
   });
 
   test("no cameras, plugged, unplugged, back and disconnected are each a clear state", async (t) => {

@@ -74,6 +74,7 @@ function freshClone(t) {
 const CONSUMER = `
 import { connect, type FrameRate } from "v4l2-remote";
 import { loadCodec } from "v4l2-remote/codec";
+import { connectLab } from "v4l2-remote/nats";
 import { parseRate } from "v4l2-remote/protocol";
 import "v4l2-remote/ui";
 const camera = await (await connect(location.href)).open("/dev/video0");
@@ -83,7 +84,7 @@ const buffers: number | undefined = (await camera.getParm()).capture?.readbuffer
 await camera.apply({ widht: 1 });
 // @ts-expect-error
 (await loadCodec()).structs.v4l2_fract.encode({ numerator: "1" });
-console.log(rate, buffers);
+console.log(rate, buffers, await (await connectLab(location.href)).hosts());
 `;
 
 suite("installing", (test) => {
@@ -125,8 +126,14 @@ suite("installing", (test) => {
       ..."--noEmit --strict --module nodenext --target es2022 --types node server.ts".split(" "),
     );
 
-    // With koffi and sharp gone, as on a platform that has no build of them, the client works all the same.
-    execFileSync("rm", ["-r", "koffi", "@koromix", "sharp"], { cwd: join(folder, "node_modules") });
+    // With koffi, sharp and NATS gone, the client and an idle agent work all the same, so they load none of them.
+    execFileSync("rm", ["-r", "koffi", "@koromix", "sharp", "@nats-io"], { cwd: join(folder, "node_modules") });
+    await start(
+      t,
+      join(folder, "node_modules/.bin/v4l2-agent"),
+      ["--demo", "--port", "0", "--state-dir", scratchFolder(t)],
+      { env },
+    ).printed(/^Open /m);
     const script = `import { connect } from "v4l2-remote"; const host = await connect("${link}"); console.log((await host.devices())[0].kind); host.close();`;
     assert.equal(await succeed(t, folder, process.execPath, "--input-type=module", "-e", script), "camera\n");
   });

@@ -1,0 +1,157 @@
+import { once } from "node:events";
+import { encode } from "@msgpack/msgpack";
+import { agentProcess } from "../support/commands.ts";
+import { rawClient } from "../support/raw-client.ts";
+import { DEMO, gate, intercepted, simulate, TOKEN, webcam } from "../support/simulator.ts";
+import { assert, failure, suite, until } from "../support/suite.ts";
+
+const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");
+
+/** An agent with a small heap, which has to outlive the test. */
+async function cappedAgent(t) {
+  const agent = await agentProcess(t, ["--token", TOKEN], { nodeFlags: ["--max-old-space-size=48"] });
+  return {
+    ...agent,
+    assertAlive: async () => assert.equal(await (await fetch(`${agent.url}healthz`)).text(), "ok\n"),
+    log: () => agent.stderr,
+  };
+}
+
+async function hungCamera(t) {
+  const door = gate();
+  const lab = await simulate(t, [intercepted(webcam(), () => door.pass())]);
+  t.after(() => door.open());
+  const connect = async () => {
+    const client = await rawClient(t, lab.url, TOKEN);
+    return Object.assign(client, { handle: await client.open(DEMO.webcam) });
+  };
+  return { door, connect };
+}
+
+suite("limits", (test) => {
+  test("oversized, overnested and overdeclared messages end the connection with the reason", async (t) => {
+    const { url, assertAlive } = await cappedAgent(t);
+    for (const [message, reason] of [
+      [Buffer.alloc(500_000, 0x91), /nest 16 levels/],
+      [hex("dd ffffffff"), /more items than it holds/],
+      [hex("df 7fffffff"), /more items than it holds/],
+      [Buffer.concat([hex("dd 000f0000"), Buffer.alloc(0xf0000, 0x80)]), /100000 values at most/],
+      [encode([1]), /a map with an unsigned 32-bit id/],
+      ["text", /not plain msgpack/],
+    ]) {
+      const client = await rawClient(t, url, TOKEN);
+      client.socket.send(message);
+      assert.match((await client.farewell()).message, reason);
+      await client.closed;
+    }
+    const huge = await rawClient(t, url, TOKEN);
+    huge.socket.send(Buffer.alloc((1 << 20) + 1));
+    assert.equal(await huge.closed, 1009);
+    await assertAlive();
+  });
+
+  test("before the token, a connection gets a few kilobytes and ten seconds", async (t) => {
+    const { url } = await cappedAgent(t);
+    const [talker, silent] = [await rawClient(t, url), await rawClient(t, url)];
+    talker.socket.send(Buffer.alloc(20_000), { fin: false });
+    assert.match((await talker.farewell()).message, /hello may have 4096 bytes/);
+    assert.match((await silent.farewell()).message, /No hello came within 10 s/);
+  });
+
+  test("twenty wrong tokens lock the address out, and leave its open connections alone", async (t) => {
+    const { url, connect } = await simulate(t);
+    const host = await connect();
+    for (let attempt = 0; attempt < 10; attempt++) {
+      assert.equal((await failure(connect({ token: "wrong" }))).code, "UNAUTHORIZED");
+      assert.equal((await fetch(`${url}metrics?token=wrong`)).status, 401);
+    }
+    assert.match((await failure(connect())).message, /Too many wrong tokens.*Try again in \d+ s/);
+    assert.equal((await host.devices()).length, 6);
+  });
+
+  test("batches, handles, previews and profiles each stop at their limit", async (t) => {
+    const { url, assertAlive } = await cappedAgent(t);
+    const client = await rawClient(t, url, TOKEN);
+    const refusals = async (count, method, paramsAt) =>
+      (await Promise.all(Array.from({ length: count }, (_, index) => client.request(method, paramsAt(index))))).flatMap(
+        ({ error }) => error?.message ?? [],
+      );
+    assert.deepEqual(await refusals(129, "open", () => ({ device: DEMO.webcam })), [
+      "A connection may have 128 devices open. Close some.",
+    ]);
+    const controls = Object.fromEntries(Array.from({ length: 1025 }, (_, index) => [index, 1]));
+    assert.match(
+      (await refusals(1, "apply", () => ({ handle: 1, settings: { controls } })))[0],
+      /1024 controls at most/,
+    );
+    assert.match(
+      (await refusals(9, "nextFrame", (viewer) => ({ handle: 1, viewer }))).join(),
+      /^An open camera may have 8 previews[^,]*$/,
+    );
+    assert.match(
+      (await refusals(65, "saveProfile", (index) => ({ handle: 1, name: `p${index}` }))).join(),
+      /^A camera may have 64 profiles[^,]*$/,
+    );
+    const large = { controls: { "0x00980999 table": Array(90_000).fill(100) } };
+    assert.match(
+      (await refusals(1, "saveProfile", () => ({ handle: 1, name: "p0", settings: large })))[0],
+      /262144 bytes at most/,
+    );
+    await assertAlive();
+  });
+
+  test("calls that wait are limited in number and in bytes, for a connection and for a device", async (t) => {
+    const { door, connect } = await hungCamera(t);
+    const clients = await Promise.all(Array.from({ length: 18 }, connect));
+    door.shut();
+    const flood = (client, count, method, more = {}) =>
+      Array.from({ length: count }, () => client.request(method, { handle: client.handle, ...more })).at(-1);
+    assert.match((await flood(clients[0], 257, "format")).error.message, /256 calls waiting/);
+    assert.match(
+      (await flood(clients[1], 3, "setControl", { control: "gain", value: "x".repeat(900_000) })).error.message,
+      /may hold 2097152 bytes/,
+    );
+    assert.match(
+      (await Promise.race(clients.slice(2).map((client) => flood(client, 256, "format")))).error.message,
+      /4096 calls are waiting/,
+    );
+  });
+
+  test("the 2,049th connection is told why it is refused", async (t) => {
+    const { url, assertAlive } = await cappedAgent(t);
+    for (let batch = 0; batch < 16; batch++)
+      await Promise.all(Array.from({ length: 128 }, () => rawClient(t, url, TOKEN)));
+    assert.match((await (await rawClient(t, url)).farewell()).message, /2048 connections at most/);
+    await assertAlive();
+  });
+
+  test("a client that never reads is dropped before its replies fill the memory", async (t) => {
+    const { url, log, assertAlive } = await cappedAgent(t);
+    const client = await rawClient(t, url, TOKEN);
+    const handle = await client.open(DEMO.webcam);
+    await client.request("saveProfile", {
+      handle,
+      name: "large",
+      settings: { controls: { "0x00980999 table": "x".repeat(250_000) } },
+    });
+    client.socket.pause();
+    await until(() => {
+      for (let count = 0; count < 4; count++) void client.request("exportProfile", { handle, name: "large" });
+      return /dropped 127.0.0.1: it has left 33554432 bytes unread/.test(log());
+    });
+    await assertAlive();
+  });
+
+  test("the heartbeat clears a dead peer, with its lease and its preview", async (t) => {
+    const { url, open, kernel } = await simulate(t, undefined, { heartbeatMs: 400 });
+    const dead = await rawClient(t, url, TOKEN, { autoPong: false });
+    const [handle, living] = [await dead.open(DEMO.webcam), await open()];
+    await Promise.all([
+      dead.request("lease", { handle, name: "ghost", seconds: 999 }),
+      dead.request("nextFrame", { handle, viewer: 1 }),
+    ]);
+    await once(dead.socket, "close");
+    await until(() => kernel.openCount(DEMO.webcam) === 0, 5);
+    assert.equal((await living.setFrameRate(15)).exact, true);
+  });
+}, 120);
