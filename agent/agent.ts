@@ -118,8 +118,7 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
       undoings.push(mount(server, path, services, origins, sockets));
     },
     async listen(listenOptions = {}) {
-      const server = await makeServer(listenOptions);
-      mount(server, "/", services, origins, sockets);
+      const server = await makeServer(listenOptions, (made) => mount(made, "/", services, origins, sockets));
       const url = await listenOn(server, listenOptions);
       origins.allowHost(new URL(url).hostname);
       undoings.push(() => server.close().closeAllConnections());

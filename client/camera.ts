@@ -11,7 +11,7 @@ import { type Scaling, scalingOf } from "../protocol/scaling.ts";
 import { selectionTargetCode } from "../protocol/selection.ts";
 import type { ApplyOptions, ApplyResult, ControlInput, FormatRequest, Settings } from "../protocol/settings.ts";
 import { Emitter } from "./emitter.ts";
-import { type FrameOptions, streamFrames } from "./frames.ts";
+import { type FrameOptions, type MeasureOptions, measure, streamFrames } from "./frames.ts";
 import type { Handle } from "./handle.ts";
 import { CameraProfiles } from "./profiles.ts";
 import { asV4l2Error, givenParmFields } from "./structs.ts";
@@ -28,8 +28,6 @@ export interface GrantedControl {
   exact: boolean;
   reason?: string;
 }
-
-let measurementCount = 0;
 
 /** An open video device. Each method is one round trip, and each setter returns what the driver granted. */
 export class Camera extends Emitter<{ change: model.Change }> {
@@ -259,24 +257,8 @@ export class Camera extends Emitter<{ change: model.Change }> {
   }
 
   /** Streams for a while, and tells what really arrives and why it may be less than was granted. */
-  async measure({
-    seconds = 2,
-    onProgress,
-  }: {
-    seconds?: number;
-    onProgress?: (delivery: model.Delivery) => void;
-  } = {}): Promise<model.Measurement> {
-    const tag = ++measurementCount;
-    if (onProgress) this.#handle.onProgress.set(tag, onProgress);
-    try {
-      return await this.#handle.call(
-        "measure",
-        { seconds, progress: onProgress && tag },
-        seconds * 1000 + LIMITS.firstFrameMs,
-      );
-    } finally {
-      this.#handle.onProgress.delete(tag);
-    }
+  measure(options: MeasureOptions = {}): Promise<model.Measurement> {
+    return measure(this.#handle, options);
   }
 
   close(): Promise<void> {

@@ -1,4 +1,5 @@
-import type { Frame } from "../protocol/model.ts";
+import { LIMITS } from "../protocol/limits.ts";
+import type { Delivery, Frame, Measurement } from "../protocol/model.ts";
 import type { Handle } from "./handle.ts";
 
 /** One request is on its way while the other is answered, which hides a round trip. */
@@ -8,6 +9,14 @@ export interface FrameOptions {
   /** Converted pictures are halved as long as they stay at least this wide. MJPEG is never scaled. */
   width?: number;
   /** Ends the frames, even while none is coming. */
+  signal?: AbortSignal;
+}
+
+export interface MeasureOptions {
+  /** The default is 2. */
+  seconds?: number;
+  onProgress?(delivery: Delivery): void;
+  /** Ends it early, with the error CANCELLED. */
   signal?: AbortSignal;
 }
 
@@ -50,5 +59,27 @@ export async function* streamFrames(handle: Handle, { width, signal }: FrameOpti
     signal?.removeEventListener("abort", abort);
     // Without a connection the agent has stopped it already.
     await handle.call("stopFrames", { viewer }).catch(() => {});
+  }
+}
+
+export async function measure(
+  handle: Handle,
+  { seconds = 2, onProgress, signal }: MeasureOptions,
+): Promise<Measurement> {
+  const viewer = ++viewerCount;
+  const stop = () => handle.call("stopFrames", { viewer }).catch(() => {});
+  const measured = handle.call(
+    "measure",
+    { seconds, viewer, progress: onProgress !== undefined },
+    seconds * 1000 + LIMITS.firstFrameMs,
+  );
+  if (onProgress) handle.onProgress.set(viewer, onProgress);
+  if (signal?.aborted) void stop();
+  signal?.addEventListener("abort", stop);
+  try {
+    return await measured;
+  } finally {
+    signal?.removeEventListener("abort", stop);
+    handle.onProgress.delete(viewer);
   }
 }

@@ -10,7 +10,7 @@ export class Handle {
   info: DeviceInfo;
   state?: CameraState;
   onChange = (_: Change) => {};
-  /** Who wants a measurement's progress, by its tag. */
+  /** Who wants a measurement's progress, by its viewer number. */
   readonly onProgress = new Map<number, (delivery: Delivery) => void>();
   #opened?: { connection: Connection; number: Promise<number> };
   #topic: string;
@@ -84,7 +84,7 @@ export class Handle {
   }
 
   receive({ event, topic, data }: AgentEvent): void {
-    if (event === "progress") this.onProgress.get(data.tag)?.(data.delivery);
+    if (event === "progress") this.onProgress.get(data.viewer)?.(data.delivery);
     else if (!this.#wantsChanges) return;
     else if (event === "devices") void this.watch();
     else if (topic !== this.#topic) return;

@@ -6,6 +6,7 @@ export type ErrorCode =
   | "BANDWIDTH"
   | "BLOCKED"
   | "BUSY"
+  | "CANCELLED"
   | "CONNECTION_FAILED"
   | "CONNECTION_LOST"
   | "DEVICE_GONE"

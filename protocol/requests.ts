@@ -124,7 +124,7 @@ export const requestSchemas = {
   holders: fields(handle),
   nextFrame: fields({ ...handle, viewer: u32, width: v.optional(integer(1, 65_535)) }),
   stopFrames: fields({ ...handle, viewer: u32 }),
-  measure: fields({ ...handle, seconds: duration, progress: v.optional(u32) }),
+  measure: fields({ ...handle, seconds: duration, viewer: v.optional(u32), progress: flag }),
 };
 
 export type Method = keyof typeof requestSchemas;

@@ -253,7 +253,7 @@ export const eventSchemas = {
   devices: array(device),
   state,
   change,
-  progress: object({ tag: number, delivery: object(delivery) }),
+  progress: object({ viewer: number, delivery: object(delivery) }),
 };
 
 export type EventName = keyof typeof eventSchemas;

@@ -36,7 +36,11 @@ export class Capture {
   async pause(): Promise<boolean> {
     const running = this.#running;
     this.#running = undefined;
-    if (running) this.#stopped = running.pump.stop().finally(() => running.file.kernelFile.close());
+    if (running)
+      this.#stopped = running.pump
+        .stop()
+        .catch(() => {})
+        .then(() => running.file.kernelFile.close());
     await this.#stopped;
     running?.plug.progress();
     return running !== undefined;

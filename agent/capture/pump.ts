@@ -1,7 +1,8 @@
 import { Field } from "../../codec-as/constants.ts";
 import type { Frame } from "../../protocol/model.ts";
+import type { TakenFrame } from "../kernel/buffers.ts";
 import { compress } from "./compress.ts";
-import type { FrameSource, RawFrame } from "./frame-source.ts";
+import type { FrameSource } from "./frame-source.ts";
 import { repairJpeg } from "./jpeg.ts";
 import { type RawLayout, rawLayoutOf } from "./pixel-source.ts";
 
@@ -59,12 +60,12 @@ export class Pump {
 
   async #run(): Promise<void> {
     while (!this.#stopping) {
-      const frame = await this.source.next();
+      const frame = await this.source.next(this.#toCopy());
       if (!frame) continue;
+      frame.timestamp ||= performance.now() / 1000;
       const { sequence, timestamp, flagged, lengths } = frame;
       const isShort = (this.#layout?.planeBytes ?? [1]).some((needed, plane) => (lengths[plane] ?? 0) < needed);
-      const damaged = flagged || isShort || !(await this.#serve(frame));
-      await frame.release();
+      const damaged = flagged || isShort || !this.#serve(frame);
       // With alternating fields, two buffers make one frame.
       if (this.source.format.field === Field.ALTERNATE && sequence !== null && sequence === this.#lastSequence)
         continue;
@@ -74,17 +75,24 @@ export class Pump {
     }
   }
 
+  /** A measurement alone needs no picture. */
+  #toCopy(): number[] | undefined {
+    if (![...this.consumers].some((consumer) => consumer.show)) return undefined;
+    return this.#layout?.planeBytes ?? (this.#isJpeg ? [Infinity] : []);
+  }
+
   /** false if the picture turns out to be damaged. */
-  async #serve(frame: RawFrame): Promise<boolean> {
+  #serve(frame: TakenFrame): boolean {
+    const { bytes } = frame;
     const ready = [...this.consumers].filter((consumer) => consumer.wanted?.() !== undefined);
-    if (this.staleFrames-- > 0 || ready.length === 0 || this.#compressing) return true;
+    if (this.staleFrames-- > 0 || !bytes || ready.length === 0 || this.#compressing) return true;
     const { format, width, height } = this.source.format;
     const blank = { format, width, height, sequence: frame.sequence, timestamp: frame.timestamp, jpeg: null };
     if (this.#layout) {
-      void this.#compressFor(ready, await frame.copy(this.#layout.planeBytes), this.#layout, blank);
+      void this.#compressFor(ready, bytes, this.#layout, blank);
       return true;
     }
-    const repaired = this.#isJpeg ? repairJpeg(await frame.copy(frame.lengths)) : undefined;
+    const repaired = this.#isJpeg ? repairJpeg(bytes) : undefined;
     if (this.#isJpeg && (!repaired || (this.#endsJpegs && !repaired.ended))) return false;
     this.#endsJpegs ||= repaired?.ended ?? false;
     if (!this.#stopping) for (const consumer of ready) consumer.show?.({ ...blank, jpeg: repaired?.jpeg ?? null });

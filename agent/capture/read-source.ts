@@ -1,11 +1,12 @@
 import type { Format } from "../../protocol/model.ts";
 import { kernelError } from "../devices/errno.ts";
 import type { VideoFile } from "../devices/video-file.ts";
-import { type FrameSource, type RawFrame, secondsNow, WAIT_MS } from "./frame-source.ts";
+import type { TakenFrame } from "../kernel/buffers.ts";
+import { type FrameSource, WAIT_MS } from "./frame-source.ts";
 
 /** Streams with read(), which has neither sequence numbers nor the driver's timestamps. */
 export class ReadSource implements FrameSource {
-  #first?: RawFrame;
+  #first?: TakenFrame;
 
   constructor(
     private readonly file: VideoFile,
@@ -14,33 +15,24 @@ export class ReadSource implements FrameSource {
 
   /** The first read starts the stream, and tells if the device is busy. */
   async start(): Promise<void> {
-    this.#first = await this.#read();
+    this.#first = await this.#read(0);
   }
 
-  async next(): Promise<RawFrame | undefined> {
+  async next(): Promise<TakenFrame | undefined> {
     const first = this.#first;
     this.#first = undefined;
-    if (first) return first;
-    await this.file.kernelFile.waitForFrame(WAIT_MS);
-    return this.#read();
+    return first ?? this.#read(WAIT_MS);
   }
 
   async interrupt(): Promise<void> {}
 
   async release(): Promise<void> {}
 
-  async #read(): Promise<RawFrame | undefined> {
-    const { data, errno } = await this.file.kernelFile.read(this.format.planes[0]?.sizeImage ?? 0);
+  async #read(waitMs: number): Promise<TakenFrame | undefined> {
+    const { data, errno } = await this.file.kernelFile.read(this.format.planes[0]?.sizeImage ?? 0, waitMs);
     this.file.owner.progress(errno);
     if (errno === "EAGAIN") return undefined;
     if (errno || data.length === 0) throw kernelError(this.file.info.path, "read", errno ?? "EIO");
-    return {
-      sequence: null,
-      timestamp: secondsNow(),
-      flagged: false,
-      lengths: [data.length],
-      copy: async () => data,
-      release: async () => {},
-    };
+    return { sequence: null, timestamp: 0, flagged: false, lengths: [data.length], bytes: data };
   }
 }

@@ -1,3 +1,4 @@
+import { Alarm } from "../../protocol/alarm.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { Frame } from "../../protocol/model.ts";
@@ -8,7 +9,6 @@ import type { Consumer } from "./pump.ts";
 const PATIENCE_MS = 2000;
 
 interface Request {
-  timer: NodeJS.Timeout;
   resolve(frame: Frame | null): void;
   reject(error: unknown): void;
 }
@@ -18,7 +18,9 @@ export class Viewer implements Consumer {
   #requests: Request[] = [];
   #width = Infinity;
   #failure?: unknown;
-  #abandoned: NodeJS.Timeout;
+  #isClosed = false;
+  #abandoned = new Alarm(() => this.#isClosed || void this.close());
+  #impatient = new Alarm(() => this.#answerEmpty());
 
   /** @param ended Called when it stops, for any reason. */
   constructor(
@@ -27,7 +29,6 @@ export class Viewer implements Consumer {
     private readonly ended: () => void,
   ) {
     capture.add(this, client);
-    this.#abandoned = setTimeout(() => void this.close(), LIMITS.idleViewerMs).unref();
   }
 
   /** @param width Converted pictures are halved as long as they stay at least this wide. */
@@ -37,14 +38,15 @@ export class Viewer implements Consumer {
       if (this.#requests.length >= LIMITS.framesInFlight)
         throw new V4l2Error("LIMIT", `A viewer may ask for ${LIMITS.framesInFlight} frames ahead.`);
       this.#width = width;
-      this.#abandoned.refresh();
-      this.#requests.push({ resolve, reject, timer: setTimeout(() => this.#take()?.resolve(null), PATIENCE_MS) });
+      this.#abandoned.set(LIMITS.idleViewerMs);
+      if (this.#requests.length === 0) this.#impatient.set(PATIENCE_MS);
+      this.#requests.push({ resolve, reject });
     });
   }
 
   close(): Promise<void> {
-    while (this.#requests.length) this.#take()?.resolve(null);
-    clearTimeout(this.#abandoned);
+    this.#isClosed = true;
+    this.#answerEmpty();
     this.ended();
     return this.capture.remove(this);
   }
@@ -54,19 +56,18 @@ export class Viewer implements Consumer {
   }
 
   show(frame: Frame): void {
-    this.#take()?.resolve(frame);
+    this.#impatient.set(PATIENCE_MS);
+    this.#requests.shift()?.resolve(frame);
   }
 
   /** The failure is kept for the next request, so that one which was on its way does not start the camera again. */
   fail(error: unknown): void {
     this.#failure = error;
-    while (this.#requests.length) this.#take()?.reject(error);
+    for (const { reject } of this.#requests.splice(0)) reject(error);
     void this.capture.remove(this);
   }
 
-  #take(): Request | undefined {
-    const request = this.#requests.shift();
-    clearTimeout(request?.timer);
-    return request;
+  #answerEmpty(): void {
+    for (const { resolve } of this.#requests.splice(0)) resolve(null);
   }
 }

@@ -29,6 +29,7 @@ export class Registry {
   #devices = new Map<string, Device>();
   /** Every node that is present, served or not, by id. */
   #nodes = new Map<string, VideoNode>();
+  #unserved = new Map<string, Kernel>();
   #firstProbes = new Set<Promise<void>>();
   #announced = new WeakSet<Plug>();
   #only?: string[];
@@ -137,20 +138,23 @@ export class Registry {
     for (const [id, { instance }] of this.#nodes) {
       if (found.delete(instance)) continue;
       this.#nodes.delete(id);
+      this.#unserved.delete(id);
       this.#devices.get(id)?.detach();
     }
     // In port order, so that twins get the same ids whichever came up first.
     const place = ({ usb, path }: VideoNode) => `${usb?.port ?? ""} ${path.padStart(32)}`;
-    const added = [...found.values()]
-      .sort((a, b) => (place(a.node) < place(b.node) ? -1 : 1))
-      .map(({ kernel, node }) => {
-        const id = stableId(node, this.#nodes, this.options.twins);
-        this.#nodes.set(id, node);
-        return { id, kernel, node };
-      });
-    if (added.length) await Promise.all([this.#pinPaths(), this.options.twins.stored()]);
+    for (const { kernel, node } of [...found.values()].sort((a, b) => (place(a.node) < place(b.node) ? -1 : 1))) {
+      const id = stableId(node, this.#nodes, this.options.twins);
+      this.#nodes.set(id, node);
+      this.#unserved.set(id, kernel);
+    }
+    // A symlink can appear after its node, so paths are looked up on every scan until they lead somewhere.
+    await Promise.all([this.#pinPaths(), this.options.twins.stored()]);
     for (const plug of this.plugs) void this.#probe(plug);
-    for (const { id, kernel, node } of added) if (this.#only?.includes(id) ?? true) this.#adopt(id, kernel, node);
+    for (const [id, node] of this.#nodes) {
+      const kernel = this.#unserved.get(id);
+      if (kernel && (this.#only?.includes(id) ?? true)) this.#adopt(id, kernel, node);
+    }
     this.#publish();
   }
 
@@ -163,6 +167,7 @@ export class Registry {
   }
 
   #adopt(id: string, kernel: Kernel, node: VideoNode): void {
+    this.#unserved.delete(id);
     const plug = new Plug(id, node, kernel, { ...this.options, vanished: () => this.#scanSoon() });
     const device = this.#devices.get(id);
     if (device) device.attach(plug);

@@ -1,5 +1,6 @@
 import type { Abi } from "../../codec-as/abi.ts";
 import type { Holder } from "../../protocol/model.ts";
+import type { FrameRequest, Refusal, TakenFrame } from "./buffers.ts";
 
 /** A /dev/videoN entry, and what sysfs tells about it without opening it. */
 export interface VideoNode {
@@ -52,12 +53,10 @@ export interface KernelFile {
   ioctlSeries(request: number, data: Uint8Array, size: number): Promise<IoctlReply>;
   /** Throws ErrnoError. */
   map(offset: number, length: number): Promise<Mapping>;
-  /** The spans' bytes, joined. */
-  copy(spans: Span[]): Promise<Uint8Array>;
   unmap(mapping: Mapping): Promise<void>;
-  /** Returns when a frame or an error is ready, or after `ms`. */
-  waitForFrame(ms: number): Promise<void>;
-  read(length: number): Promise<IoctlReply>;
+  takeFrame(request: FrameRequest): Promise<TakenFrame | Refusal>;
+  /** Waits up to `waitMs` for something to read. */
+  read(length: number, waitMs: number): Promise<IoctlReply>;
   close(): Promise<void>;
 }
 

@@ -35,24 +35,36 @@ async function nextJpeg(
   return undefined;
 }
 
+const parts = new WeakMap<Uint8Array, Buffer>();
+
+/** Made once for all viewers. It ends with the boundary, because browsers show a part when they see that. */
+function partOf(jpeg: Uint8Array): Buffer {
+  const part =
+    parts.get(jpeg) ??
+    Buffer.concat([
+      Buffer.from(`Content-Type: image/jpeg\r\nContent-Length: ${jpeg.length}\r\n\r\n`),
+      jpeg,
+      Buffer.from(`\r\n--${BOUNDARY}\r\n`),
+    ]);
+  parts.set(jpeg, part);
+  return part;
+}
+
 async function stream(viewer: Viewer, width: number | undefined, response: ServerResponse): Promise<void> {
   for (let jpeg = await nextJpeg(viewer, width, response); jpeg; jpeg = await nextJpeg(viewer, width, response)) {
-    response.cork();
     if (!response.headersSent) {
-      // The second header keeps nginx from gathering frames.
+      // The stream ends with its connection, so it needs no chunks. The last header keeps nginx from gathering frames.
+      response.removeHeader("transfer-encoding");
       response.writeHead(200, {
         "content-type": `multipart/x-mixed-replace; boundary=${BOUNDARY}`,
-        "x-accel-buffering": "no",
         "cache-control": "no-store",
+        connection: "close",
+        "x-accel-buffering": "no",
       });
       response.write(`--${BOUNDARY}\r\n`);
     }
-    response.write(`Content-Type: image/jpeg\r\nContent-Length: ${jpeg.length}\r\n\r\n`);
-    response.write(jpeg);
-    // Browsers show a part when they see the boundary after it.
-    const sent = new Promise((resolve) => response.write(`\r\n--${BOUNDARY}\r\n`, resolve));
-    response.uncork();
-    await sent;
+    const part = partOf(jpeg);
+    await new Promise((resolve) => response.write(part, resolve));
   }
 }
 

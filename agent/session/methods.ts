@@ -144,9 +144,10 @@ export const methods: Methods = {
   nextFrame: (client, params) => client.handle(params).streams.nextFrame(params.viewer, params.width),
   stopFrames: (client, params) => client.handle(params).streams.stopViewer(params.viewer),
 
-  measure(client, { handle, seconds, progress: tag }) {
-    const report = (delivery: Delivery) => client.send(encodeMessage({ event: "progress", data: { tag, delivery } }));
-    return client.handle({ handle }).streams.measure(seconds, tag === undefined ? undefined : report);
+  measure(client, { handle, seconds, viewer = 0, progress }) {
+    const report = (delivery: Delivery) =>
+      client.send(encodeMessage({ event: "progress", data: { viewer, delivery } }));
+    return client.handle({ handle }).streams.measure(viewer, seconds, progress ? report : undefined);
   },
 
   release: (client, params) => client.handle(params).context.device.lease.release(client),

@@ -6,10 +6,13 @@ import { Meter } from "../capture/meter.ts";
 import { Viewer } from "../capture/viewer.ts";
 import type { DeviceContext } from "../devices/context.ts";
 
+const stopped = () => new V4l2Error("CANCELLED", "The measurement was stopped before its end.");
+
 /** The previews and measurements of one open handle. */
 export class Streams {
   #viewers = new Map<number, Viewer>();
-  #meters = new Set<Meter>();
+  /** With the viewer number that each was given. */
+  #meters = new Map<Meter, number>();
 
   /** @param client Whose they are, for the lease. */
   constructor(
@@ -34,14 +37,15 @@ export class Streams {
   }
 
   async stopViewer(number: number): Promise<void> {
+    for (const [meter, its] of this.#meters) if (its === number) meter.fail(stopped());
     await this.#viewers.get(number)?.close();
   }
 
-  async measure(seconds: number, progress?: (delivery: Delivery) => void): Promise<Measurement> {
+  async measure(number: number, seconds: number, progress?: (delivery: Delivery) => void): Promise<Measurement> {
     this.#checkRoom();
     const { capture } = this.context.device;
     const meter = new Meter(seconds, seconds * 1000 + LIMITS.firstFrameMs, progress);
-    this.#meters.add(meter);
+    this.#meters.set(meter, number);
     try {
       capture.add(meter, this.client);
     } catch (error) {
@@ -56,8 +60,7 @@ export class Streams {
 
   close(): void {
     for (const viewer of this.#viewers.values()) void viewer.close();
-    for (const meter of this.#meters)
-      meter.fail(new V4l2Error("NOT_FOUND", "The camera was closed during the measurement."));
+    for (const meter of this.#meters.keys()) meter.fail(stopped());
   }
 
   #checkRoom(): void {

@@ -1,24 +1,8 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { Camera, Settings } from "../index.ts";
+import { TIMING_KEYS } from "../timing-keys.ts";
 import { STANDARD_FAMILIES } from "./print/sources.ts";
 import { numberOrText, Suboptions } from "./suboptions.ts";
-
-const TIMING_FIELDS = {
-  width: "width",
-  height: "height",
-  interlaced: "interlaced",
-  polarities: "polarities",
-  pixelclock: "pixelclock",
-  hfp: "hfrontporch",
-  hs: "hsync",
-  hbp: "hbackporch",
-  vfp: "vfrontporch",
-  vs: "vsync",
-  vbp: "vbackporch",
-  il_vfp: "il_vfrontporch",
-  il_vs: "il_vsync",
-  il_vbp: "il_vbackporch",
-};
 
 /** What "pal", "ntsc" and "secam" stand for alone: V4L2_STD_PAL, V4L2_STD_NTSC and V4L2_STD_SECAM. */
 const WHOLE_FAMILIES: Record<string, number> = { PAL: 0xff, NTSC: 0xb000, SECAM: 0xff_0000 };
@@ -53,7 +37,7 @@ export class TimingsArgument {
     this.#options = new Suboptions(
       "set-dv-bt-timings",
       lists,
-      ["index", "query", "clear", ...Object.keys(TIMING_FIELDS)],
+      ["index", "query", "clear", ...Object.keys(TIMING_KEYS)],
       "name",
     );
   }
@@ -70,7 +54,7 @@ export class TimingsArgument {
         "NO_SIGNAL",
         "No timings can be sensed on the current input. Check the source and its cable.",
       );
-    const fields = Object.entries(TIMING_FIELDS).flatMap(([key, field]) =>
+    const fields = Object.entries(TIMING_KEYS).flatMap(([key, field]) =>
       options.number(key) === undefined ? [] : [[field, options.number(key)]],
     );
     return { ...start?.bt, ...Object.fromEntries(fields) };

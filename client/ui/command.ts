@@ -1,23 +1,8 @@
 import { CtrlFlag } from "../../codec-as/index.ts";
 import type { CameraState, Control, DeviceInfo, Rect } from "../index.ts";
+import { TIMING_KEYS } from "../timing-keys.ts";
 
 const UNSETTABLE = CtrlFlag.READ_ONLY | CtrlFlag.INACTIVE | CtrlFlag.WRITE_ONLY | CtrlFlag.VOLATILE;
-const TIMING_KEYS = {
-  width: "width",
-  height: "height",
-  interlaced: "interlaced",
-  polarities: "polarities",
-  pixelclock: "pixelclock",
-  hfp: "hfrontporch",
-  hs: "hsync",
-  hbp: "hbackporch",
-  vfp: "vfrontporch",
-  vs: "vsync",
-  vbp: "vbackporch",
-  il_vfp: "il_vfrontporch",
-  il_vs: "il_vsync",
-  il_vbp: "il_vbackporch",
-};
 
 function shellWord(word: string): string {
   return /^[\w/=,.:+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;

@@ -111,6 +111,15 @@ suite("capture", (test) => {
     }
   });
 
+  test("a measurement that is aborted frees the camera at once", async (t) => {
+    const { open, kernel } = await simulate(t);
+    const abort = new AbortController();
+    const error = await failure(
+      (await open()).measure({ seconds: 600, signal: abort.signal, onProgress: () => abort.abort() }),
+    );
+    assert.deepEqual([error.code, kernel.openCount(DEMO.webcam)], ["CANCELLED", 0]);
+  });
+
   test("short and flagged frames are dropped and counted", async (t) => {
     const damaging = (usual) => ({
       VIDIOC_DQBUF(buffer, call) {

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { createConnection } from "node:net";
 import { encode } from "@msgpack/msgpack";
 import { agentProcess } from "../support/commands.ts";
 import { rawClient } from "../support/raw-client.ts";
@@ -53,9 +54,13 @@ suite("limits", (test) => {
   test("before the token, a connection gets a few kilobytes and ten seconds", async (t) => {
     const { url } = await cappedAgent(t);
     const [talker, silent] = [await rawClient(t, url), await rawClient(t, url)];
+    const dribbler = createConnection(Number(new URL(url).port), "127.0.0.1").resume();
+    dribbler.write("GET / HTTP/1.1\r\n");
+    const hungUp = once(dribbler, "close");
     talker.socket.send(Buffer.alloc(20_000), { fin: false });
     assert.match((await talker.farewell()).message, /hello may have 4096 bytes/);
     assert.match((await silent.farewell()).message, /No hello came within 10 s/);
+    await hungUp;
   });
 
   test("twenty wrong tokens lock the address out, and leave its open connections alone", async (t) => {

@@ -69,6 +69,17 @@ suite("beside other programs", (test) => {
     assert.equal((await failure(host.open("/dev/null"))).code, "NOT_FOUND");
   });
 
+  test("--device serves a camera whose symlink appears after it, and no other", async (t) => {
+    const path = await sharedWebcam(DESK);
+    const host = await (await startAgent(t, { flags: "--device /run/later" })).connect(t);
+    assert.deepEqual(await host.devices(), []);
+    await exec(`ln -s ${path} /run/later`);
+    assert.deepEqual(
+      (await host.devices()).map((device) => device.path),
+      [path],
+    );
+  });
+
   test("a user outside the video group is told so, and gets the camera once permitted", async (t) => {
     await exec("mkdir -m 777 /run/nobody; mkdir /run/project; mount --bind . /run/project");
     const prefix = "cd /run/project; setpriv --reuid=65534 --regid=65534 --clear-groups";

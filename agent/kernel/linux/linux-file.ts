@@ -1,5 +1,7 @@
+import type { Abi } from "../../../codec-as/abi.ts";
 import type { ThreadPool } from "../../threads/pool.ts";
-import type { IoctlReply, KernelFile, Mapping, Span } from "../kernel.ts";
+import type { FrameRequest, Refusal, TakenFrame } from "../buffers.ts";
+import type { IoctlReply, KernelFile, Mapping } from "../kernel.ts";
 import type { Syscalls } from "./syscalls.ts";
 
 const CLOSED = -1;
@@ -7,6 +9,7 @@ const CLOSED = -1;
 export class LinuxFile implements KernelFile {
   constructor(
     private readonly pool: ThreadPool<Syscalls>,
+    private readonly abi: Abi,
     private fd: number,
   ) {}
 
@@ -23,22 +26,21 @@ export class LinuxFile implements KernelFile {
     return this.pool.call("map", this.fd, offset, length);
   }
 
-  copy(spans: Span[]): Promise<Uint8Array> {
-    return this.pool.call("copy", spans);
-  }
-
   unmap(mapping: Mapping): Promise<void> {
     return this.pool.call("unmap", mapping);
   }
 
-  waitForFrame(ms: number): Promise<void> {
-    const waited = this.pool.call("waitForFrame", this.fd, ms);
-    this.pool.keepSpare();
-    return waited;
+  takeFrame(request: FrameRequest): Promise<TakenFrame | Refusal> {
+    return this.#blocking(this.pool.call("takeFrame", this.fd, this.abi, request));
   }
 
-  read(length: number): Promise<IoctlReply> {
-    return this.pool.call("read", this.fd, length);
+  read(length: number, waitMs: number): Promise<IoctlReply> {
+    return this.#blocking(this.pool.call("read", this.fd, length, waitMs));
+  }
+
+  #blocking<Value>(call: Promise<Value>): Promise<Value> {
+    this.pool.keepSpare();
+    return call;
   }
 
   async close(): Promise<void> {

@@ -91,7 +91,7 @@ export class LinuxKernel implements Kernel {
   }
 
   async open({ path, instance }: VideoNode): Promise<KernelFile> {
-    return new LinuxFile(this.#pool, await this.#pool.call("open", path, instance));
+    return new LinuxFile(this.#pool, this.abi, await this.#pool.call("open", path, instance));
   }
 
   async holders({ path }: VideoNode): Promise<Holder[]> {

@@ -2,6 +2,9 @@
 import { closeSync, constants, fstatSync, openSync, readSync, statSync } from "node:fs";
 import { constants as os } from "node:os";
 import koffi from "koffi";
+import type { Abi } from "../../../codec-as/abi.ts";
+import type { Codec } from "../../../codec-as/codec.ts";
+import type { FrameRequest, Refusal, TakenFrame } from "../buffers.ts";
 import { ErrnoError, type IoctlReply, type Mapping, type Span } from "../kernel.ts";
 import { findHolders } from "./holders.ts";
 import { retryInterrupted } from "./retry.ts";
@@ -66,6 +69,24 @@ function shiftPointers(memory: Buffer, pointers: number[], distance: bigint): vo
   }
 }
 
+function copy(spans: Span[]): Uint8Array {
+  const joined = Buffer.allocUnsafeSlow(spans.reduce((sum, { length }) => sum + length, 0));
+  let filled = 0;
+  for (const { mapping, start, length } of spans.filter((span) => span.length)) {
+    if (start + length > mapping.length) throw new RangeError("A copy would pass the end of its buffer.");
+    libcMemcpy(joined.subarray(filled), mapping.address + BigInt(start), length);
+    filled += length;
+  }
+  return joined;
+}
+
+/** The call that follows reports whatever went wrong. */
+function waitForFrame(fd: number, ms: number): void {
+  libcPoll({ fd, events: POLLIN, revents: 0 }, 1, ms);
+}
+
+let streaming: Promise<[Codec, typeof import("../buffers.ts")]> | undefined;
+
 export const syscalls = {
   identify,
   findHolders,
@@ -108,27 +129,26 @@ export const syscalls = {
     return { address: BigInt.asUintN(koffi.sizeof("void *") * 8, address), length };
   },
 
-  copy(spans: Span[]): Uint8Array {
-    const joined = Buffer.allocUnsafeSlow(spans.reduce((sum, { length }) => sum + length, 0));
-    let filled = 0;
-    for (const { mapping, start, length } of spans.filter((span) => span.length)) {
-      if (start + length > mapping.length) throw new RangeError("A copy would pass the end of its buffer.");
-      libcMemcpy(joined.subarray(filled), mapping.address + BigInt(start), length);
-      filled += length;
-    }
-    return joined;
-  },
-
   unmap({ address, length }: Mapping): void {
     libcMunmap(address, length);
   },
 
-  /** The call that follows reports whatever went wrong. */
-  waitForFrame(fd: number, ms: number): void {
-    libcPoll({ fd, events: POLLIN, revents: 0 }, 1, ms);
+  async takeFrame(fd: number, abi: Abi, request: FrameRequest): Promise<TakenFrame | Refusal> {
+    // Only a thread that streams needs the codec.
+    streaming ??= Promise.all([
+      import("../../../codec-as/codec.ts").then(({ loadCodec }) => loadCodec(abi)),
+      import("../buffers.ts"),
+    ]);
+    const [codec, { takeFrame }] = await streaming;
+    return takeFrame(
+      codec,
+      { ioctl: (...call) => syscalls.ioctl(fd, ...call), wait: (ms) => waitForFrame(fd, ms), copy },
+      request,
+    );
   },
 
-  read(fd: number, length: number): IoctlReply {
+  read(fd: number, length: number, waitMs: number): IoctlReply {
+    waitForFrame(fd, waitMs);
     const data = Buffer.allocUnsafeSlow(length);
     try {
       return { data: data.subarray(0, readSync(fd, data)) };

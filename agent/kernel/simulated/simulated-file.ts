@@ -1,5 +1,6 @@
 import type { Codec, IoctlCodec, IoctlName } from "../../../codec-as/codec.ts";
 import { within } from "../../wait.ts";
+import { type FrameRequest, type Refusal, type TakenFrame, takeFrame } from "../buffers.ts";
 import { ErrnoError, type IoctlReply, type KernelFile, type Mapping, type Span } from "../kernel.ts";
 import { checkBufferType, withCore } from "./core.ts";
 import { type Call, type Driver, type Handlers, type OpenFile, refuse, type SimulatedDevice } from "./driver.ts";
@@ -77,22 +78,26 @@ export class SimulatedFile implements KernelFile, OpenFile {
     return { address: BigInt(offset), length };
   }
 
-  async copy(spans: Span[]): Promise<Uint8Array> {
+  async unmap(): Promise<void> {}
+
+  takeFrame(request: FrameRequest): Promise<TakenFrame | Refusal> {
     const { memoryAt } = this.#driver.frames ?? refuse("EINVAL");
-    return new Uint8Array(
-      Buffer.concat(
-        spans.map(({ mapping, start, length }) => memoryAt(Number(mapping.address)).subarray(start, start + length)),
-      ),
+    const bytesOf = ({ mapping, start, length }: Span) =>
+      memoryAt(Number(mapping.address)).subarray(start, start + length);
+    const copy = (spans: Span[]) => new Uint8Array(Buffer.concat(spans.map(bytesOf)));
+    return takeFrame(
+      this.codec,
+      { ioctl: (number, data) => this.ioctl(number, data), wait: (ms) => this.#wait(ms), copy },
+      request,
     );
   }
 
-  async unmap(): Promise<void> {}
-
-  async waitForFrame(ms: number): Promise<void> {
+  async #wait(ms: number): Promise<void> {
     if (this.#driver.frames) await within(ms, this.#driver.frames.wait());
   }
 
-  async read(): Promise<IoctlReply> {
+  async read(_length: number, waitMs: number): Promise<IoctlReply> {
+    await this.#wait(waitMs);
     try {
       if (!this.socket.plugged) refuse("ENODEV");
       return { data: (this.#driver.frames ?? refuse("EINVAL")).read(this) };

@@ -29,8 +29,8 @@ class LabElement extends PageElement {
     base,
     shellStyles,
     css`
-      nav h2 { font-size: 0.95em; }
-      nav .host { padding: 0 0.8em; }
+      nav h2 { color: var(--muted); font: 600 0.85em ui-monospace, monospace; }
+      nav .host { margin-bottom: 0.35em; padding: 0.3em 0.2em; border-bottom: 1px solid var(--border); }
       @media (min-width: 50.01em) { nav { position: sticky; top: 1em; max-height: calc(100vh - 6em); overflow-y: auto; padding: 0.3em; } }
       @media (max-width: 50em) { nav { max-height: 40vh; overflow-y: auto; padding: 0.3em; } }
     `,

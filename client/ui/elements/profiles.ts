@@ -31,9 +31,11 @@ function profileView({ name, isDefault, problems }: Profile, model: CameraModel)
       <label class="row muted" title="Applied when the agent starts, and when the camera is plugged in">
         <input type="checkbox" ?disabled=${locked} .checked=${live(isDefault)} @change=${toggle}>Default
       </label>
-      <button ?disabled=${locked} @click=${apply}>Apply</button>
-      <button class="quiet" @click=${() => act(async ({ profiles }) => download(name, await profiles.export(name)))}>Export</button>
-      <button class="quiet" ?disabled=${locked} @click=${() => confirm(`Delete the profile ${name}?`) && act(({ profiles }) => profiles.delete(name))}>Delete</button>
+      <div class="row">
+        <button ?disabled=${locked} @click=${apply}>Apply</button>
+        <button class="quiet" @click=${() => act(async ({ profiles }) => download(name, await profiles.export(name)))}>Export</button>
+        <button class="quiet" ?disabled=${locked} @click=${() => confirm(`Delete the profile ${name}?`) && act(({ profiles }) => profiles.delete(name))}>Delete</button>
+      </div>
     </div>
     ${noticeView(adjustment(problems.length ? `Not restored: ${problems.join(" ")}` : undefined))}`;
 }
@@ -78,7 +80,7 @@ export class ProfilesElement extends CameraElement {
     )}
       ${model.profiles.length ? nothing : html`<p class="muted">A camera forgets its settings when it is unplugged. Save them, and make that profile the default.</p>`}
       <form @submit=${save}><fieldset class="row" ?disabled=${!model.writable}>
-        <input class="grow" name="name" required maxlength="64" aria-label="Profile name" placeholder="Name for these settings">
+        <input class="grow" name="name" required maxlength="64" aria-label="Profile name" placeholder="New profile">
         <button>Save</button>
         <button type="button" @click=${() => this.renderRoot.querySelector<HTMLElement>("[type=file]")?.click()}>Import</button>
         <input type="file" accept=".json,application/json" hidden @change=${picked}>

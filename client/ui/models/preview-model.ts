@@ -87,7 +87,7 @@ export class PreviewModel extends Model {
 
   async #measure(camera: Camera, signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
-      const measurement = await camera.measure({ seconds: 1 });
+      const measurement = await camera.measure({ seconds: 1, signal });
       if (signal.aborted) return;
       this.history = [...this.history.slice(1 - HISTORY), measurement];
       this.changed();
