@@ -4,6 +4,7 @@ import { createServer } from "node:http";
 import { join } from "node:path";
 import { assertColours, bars } from "../support/bars.ts";
 import { barsShown, button, openPage, sees } from "../support/browser.ts";
+import { blocksOf } from "../support/docs.ts";
 import { freePorts } from "../support/ports.ts";
 import { start } from "../support/process.ts";
 import { simulate, TOKEN, webcam } from "../support/simulator.ts";
@@ -39,6 +40,13 @@ suite("embedding", (test) => {
     );
     await page.evaluate("document.body.replaceChildren()");
     await until(() => agent.services.metrics.sessions === 1);
+  });
+
+  test("the two lines of the docs are enough", async (t) => {
+    const { page } = await site(t, undefined, (url) =>
+      blocksOf("docs/embedding.md", "html")[0].replace("http://127.0.0.1:8740/", url).replace("TOKEN", TOKEN),
+    );
+    assert.equal(await button(page, "30 fps").getAttribute("aria-pressed"), "true");
   });
 
   test("seven previews run at once, and stop when they are removed", async (t) => {
@@ -83,9 +91,7 @@ suite("embedding", (test) => {
   test("behind nginx under a sub-path, with the documented configuration, the page and the stream work", async (t) => {
     const [[port], folder] = [await freePorts(1), scratchFolder(t)];
     const lab = await simulate(t, undefined, { allowHosts: ["lab.test"] });
-    const location = /```nginx\n(.*?)```/s
-      .exec(readFileSync("docs/deployment.md", "utf8"))[1]
-      .replace("8740", lab.port);
+    const location = blocksOf("docs/deployment.md", "nginx")[0].replace("8740", lab.port);
     const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
       .map((kind) => `${kind}_temp_path ${folder};`)
       .join(" ");

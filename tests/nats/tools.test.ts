@@ -1,6 +1,7 @@
 import { assertColours, bars } from "../support/bars.ts";
 import { assertAccessible, barsShown, button, enter, field, openPage, sees } from "../support/browser.ts";
 import { AGENT, cliFor } from "../support/commands.ts";
+import { runCommands, runScript } from "../support/docs.ts";
 import { member, shippedServer } from "../support/nats.ts";
 import { start } from "../support/process.ts";
 import { grabber, webcam } from "../support/simulator.ts";
@@ -78,6 +79,13 @@ suite("the commands and the page over NATS", (test) => {
       ],
       [0, 7.5, true, []],
     );
+  });
+
+  test("the examples of the docs run", async (t) => {
+    const { server, four } = await benches(t);
+    await runCommands(t, "docs/nats.md", { V4L2_REMOTE_URL: server.as("admin") });
+    await runScript(t, "docs/nats.md", (script) => script.replace(/nats:[^"]*/, server.as("admin")));
+    assert.equal((await (await four.open()).getControl("brightness")).value, 140);
   });
 
   test("the page lists every host and camera, searches, previews, sets, and shows who is offline", async (t) => {

@@ -7,7 +7,7 @@ export function start(t, command, args, options = {}) {
   const child = spawn(command, args, {
     stdio: ["pipe", "pipe", "pipe"],
     ...options,
-    env: { ...process.env, ...options.env },
+    env: { ...process.env, FORCE_COLOR: undefined, ...options.env },
   });
   const chunks = [];
   const program = {
