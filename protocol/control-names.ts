@@ -38,8 +38,8 @@ export function controlKeyText({ id, name }: { id: number; name: string }): stri
   return `${controlIdText(id)} ${name}`;
 }
 
-/** A driver's own controls are numbered from here within their class, and mean something else on another driver. */
-const FIRST_PRIVATE = 0x1000;
+/** A driver's own controls are numbered from 0x1000 within their class, and mean something else on another driver. */
+export const isPrivateControl = (id: number) => id % 0x1_0000 >= 0x1000;
 
 /** By id (decimal or hexadecimal), by the device's own name or label, or by either spelling of a renamed control. */
 export function findControl<Item extends { id: number; name: string }>(key: string | number, controls: Item[]): Item {
@@ -48,8 +48,7 @@ export function findControl<Item extends { id: number; name: string }>(key: stri
   const [, number, remark] = /^(0x[\da-f]+(?= |$)|\d+$)\s*(.*)$/i.exec(text) ?? [];
   const found = number
     ? controls.find(
-        ({ id, name }) =>
-          id === Number(number) && (!remark || id % 0x1_0000 < FIRST_PRIVATE || name === snakeName(remark)),
+        ({ id, name }) => id === Number(number) && (!remark || !isPrivateControl(id) || name === snakeName(remark)),
       )
     : (controls.find((control) => control.name === name) ??
       controls.find(({ id }) => SPELLINGS.get(id)?.includes(name)));

@@ -3,6 +3,7 @@ import { findControl, usualControlName } from "../../protocol/control-names.ts";
 import { hasCode, toProblem } from "../../protocol/errors.ts";
 import { type Control, narrow } from "../../protocol/model.ts";
 import { snakeName } from "../../protocol/names.ts";
+import { callRuns } from "../devices/enumerate.ts";
 import type { ControlKey, VideoFile } from "../devices/video-file.ts";
 import { isOn, modesGoverning } from "./auto-modes.ts";
 import { readValue } from "./control-io.ts";
@@ -39,13 +40,17 @@ function typeName({ type, flags, elems }: Query): string {
 }
 
 async function readMenu(file: VideoFile, { id, type, minimum, maximum }: Query): Promise<Control["menu"]> {
-  const menu = [];
   const first = Math.max(0, Number(minimum));
-  for (let index = first; index <= maximum && index < first + MAX_MENU_ENTRIES; index++) {
-    const entry = await file.optional("VIDIOC_QUERYMENU", { id, index });
-    if (entry) menu.push({ index, label: type === CtrlType.MENU ? entry.name : String(entry.value) });
-  }
-  return menu;
+  const length = Math.max(0, Math.min(MAX_MENU_ENTRIES, Number(maximum) - first + 1));
+  // Each entry is a run of its own, so that a gap ends nothing.
+  const entries = await callRuns(
+    file,
+    "VIDIOC_QUERYMENU",
+    Array.from({ length }, (_, n) => [{ id, index: first + n }]),
+  );
+  return entries.flatMap(([entry], n) =>
+    entry ? { index: first + n, label: type === CtrlType.MENU ? entry.name : String(entry.value) } : [],
+  );
 }
 
 async function describe(file: VideoFile, found: Found, group: string): Promise<Control> {

@@ -1,17 +1,20 @@
 import { RangeType } from "../../codec-as/constants.ts";
 import { fourcc, fourccName } from "../../codec-as/fourcc.ts";
+import type { Structs } from "../../codec-as/generated/structs.ts";
 import type { FormatModes, IntervalChoice, Queue, Size, SizeChoice } from "../../protocol/model.ts";
+import { enumerate, enumerateEach } from "../devices/enumerate.ts";
 import type { VideoFile } from "../devices/video-file.ts";
 
-/** Three nested lists that never end would take hours. vivid, with every format there is, has about 500 sizes. */
-const MAX_SIZES = 4096;
+/** Three nested lists that never end would take hours. vivid, with every format there is, has 83 and 500. */
+const MAX_FORMATS_WITH_SIZES = 256;
+const MAX_SIZES_WITH_INTERVALS = 2048;
 
 const isRange = ({ type }: { type: number }) => type !== RangeType.DISCRETE;
 const rangeName = (type: number) => (type === RangeType.CONTINUOUS ? "continuous" : "stepwise");
 
 export async function listFormats(file: VideoFile, queue: Queue): Promise<Omit<FormatModes, "sizes">[]> {
   const type = file.bufferType(queue);
-  const entries = await file.enumerate("VIDIOC_ENUM_FMT", (index) => ({ index, type }));
+  const entries = await enumerate(file, "VIDIOC_ENUM_FMT", (index) => ({ index, type }));
   return entries.map(({ pixelformat, description, flags }) => ({
     format: fourccName(pixelformat),
     description,
@@ -19,49 +22,55 @@ export async function listFormats(file: VideoFile, queue: Queue): Promise<Omit<F
   }));
 }
 
-export async function listIntervals(
-  file: VideoFile,
-  format: string,
-  { width, height }: Size,
-): Promise<IntervalChoice[]> {
-  const pixel_format = fourcc(format);
-  const entries = await file.enumerate(
-    "VIDIOC_ENUM_FRAMEINTERVALS",
-    (index) => ({ index, pixel_format, width, height }),
-    isRange,
-  );
-  return entries.flatMap(({ type, discrete, stepwise }): IntervalChoice[] => {
-    if (discrete) return [{ type: "discrete", interval: discrete }];
-    return stepwise ? [{ type: rangeName(type), ...stepwise }] : [];
-  });
+function intervalChoice({ type, discrete, stepwise }: Structs["v4l2_frmivalenum"]): IntervalChoice[] {
+  if (discrete) return [{ type: "discrete", interval: discrete }];
+  return stepwise ? [{ type: rangeName(type), ...stepwise }] : [];
 }
 
-async function listSizes(file: VideoFile, format: string): Promise<SizeChoice[]> {
-  const pixel_format = fourcc(format);
-  const sizes: SizeChoice[] = [];
-  for (const { type, discrete, stepwise } of await file.enumerate(
-    "VIDIOC_ENUM_FRAMESIZES",
-    (index) => ({ index, pixel_format }),
-    isRange,
-  )) {
-    if (discrete) sizes.push({ type: "discrete", ...discrete, intervals: await listIntervals(file, format, discrete) });
-    if (!stepwise) continue;
-    const [min, max, step] = (["min", "max", "step"] as const).map((bound) => ({
-      width: stepwise[`${bound}_width`],
-      height: stepwise[`${bound}_height`],
-    })) as [Size, Size, Size];
-    sizes.push({ type: rangeName(type), min, max, step, intervals: await listIntervals(file, format, max) });
-  }
-  return sizes;
+function sizeChoice({ type, discrete, stepwise }: Structs["v4l2_frmsizeenum"]): SizeChoice[] {
+  if (discrete) return [{ type: "discrete", ...discrete, intervals: [] }];
+  if (!stepwise) return [];
+  const size = (bound: "min" | "max" | "step") => ({
+    width: stepwise[`${bound}_width`],
+    height: stepwise[`${bound}_height`],
+  });
+  return [{ type: rangeName(type), min: size("min"), max: size("max"), step: size("step"), intervals: [] }];
+}
+
+async function intervalsOf(file: VideoFile, modes: [format: string, size: Size][]): Promise<IntervalChoice[][]> {
+  const lists = modes.map(([format, { width, height }]) => {
+    const pixel_format = fourcc(format);
+    return (index: number) => ({ index, pixel_format, width, height });
+  });
+  return (await enumerateEach(file, "VIDIOC_ENUM_FRAMEINTERVALS", lists, isRange)).map((entries) =>
+    entries.flatMap(intervalChoice),
+  );
+}
+
+export async function listIntervals(file: VideoFile, format: string, size: Size): Promise<IntervalChoice[]> {
+  return (await intervalsOf(file, [[format, size]]))[0] ?? [];
 }
 
 export async function listModes(file: VideoFile, queue: Queue, formatsOnly = false): Promise<FormatModes[]> {
-  const modes: FormatModes[] = [];
-  let sizeCount = 0;
-  for (const entry of await listFormats(file, queue)) {
-    const sizes = !formatsOnly && sizeCount < MAX_SIZES ? await listSizes(file, entry.format) : [];
-    sizeCount += sizes.length;
-    modes.push({ ...entry, sizes });
-  }
+  const formats = await listFormats(file, queue);
+  const codes = formats.slice(0, formatsOnly ? 0 : MAX_FORMATS_WITH_SIZES).map(({ format }) => fourcc(format));
+  const sizeLists = await enumerateEach(
+    file,
+    "VIDIOC_ENUM_FRAMESIZES",
+    codes.map((pixel_format) => (index) => ({ index, pixel_format })),
+    isRange,
+  );
+  const modes = formats.map((entry, position) => ({
+    ...entry,
+    sizes: (sizeLists[position] ?? []).flatMap(sizeChoice),
+  }));
+  const all = modes
+    .flatMap(({ format, sizes }) => sizes.map((size) => ({ format, size })))
+    .slice(0, MAX_SIZES_WITH_INTERVALS);
+  const intervals = await intervalsOf(
+    file,
+    all.map(({ format, size }) => [format, size.type === "discrete" ? size : size.max]),
+  );
+  for (const [position, { size }] of all.entries()) size.intervals = intervals[position] ?? [];
   return modes;
 }

@@ -1,6 +1,7 @@
 import { InputStatus } from "../../codec-as/constants.ts";
 import { isKnown } from "../../protocol/fraction.ts";
 import { narrow, type Port, type Signal, type Source, type Standard } from "../../protocol/model.ts";
+import { enumerate } from "../devices/enumerate.ts";
 import type { VideoFile } from "../devices/video-file.ts";
 import { detectTimings, readTimings } from "./timings.ts";
 
@@ -9,7 +10,7 @@ export type Side = "input" | "output";
 const NO_PICTURE = ["no_power", "no_signal", "no_h_lock", "no_sync", "no_carrier"];
 
 export async function listPorts(file: VideoFile, side: Side): Promise<Port[]> {
-  const entries = await file.enumerate(side === "input" ? "VIDIOC_ENUMINPUT" : "VIDIOC_ENUMOUTPUT", (index) => ({
+  const entries = await enumerate(file, side === "input" ? "VIDIOC_ENUMINPUT" : "VIDIOC_ENUMOUTPUT", (index) => ({
     index,
   }));
   return entries.map((entry) => {
@@ -31,7 +32,7 @@ export async function readPort(file: VideoFile, side: Side): Promise<number | un
 }
 
 export async function listStandards(file: VideoFile): Promise<Standard[]> {
-  const entries = await file.enumerate("VIDIOC_ENUMSTD", (index) => ({ index }));
+  const entries = await enumerate(file, "VIDIOC_ENUMSTD", (index) => ({ index }));
   return entries.map(({ id, name, frameperiod, framelines }) => ({
     id: narrow(id),
     name,

@@ -4,6 +4,7 @@ import { V4l2Error } from "../../protocol/errors.ts";
 import { fractionOf, isKnown } from "../../protocol/fraction.ts";
 import type { BtTimings, Timings } from "../../protocol/model.ts";
 import { pickByName } from "../../protocol/names.ts";
+import { enumerate } from "../devices/enumerate.ts";
 import { ABSENT, type VideoFile } from "../devices/video-file.ts";
 
 type RawTimings = Structs["v4l2_dv_timings"];
@@ -41,7 +42,7 @@ export async function detectTimings(file: VideoFile): Promise<Timings | null> {
 }
 
 export async function listTimings(file: VideoFile): Promise<Timings[]> {
-  const entries = await file.enumerate("VIDIOC_ENUM_DV_TIMINGS", (index) => ({ index }));
+  const entries = await enumerate(file, "VIDIOC_ENUM_DV_TIMINGS", (index) => ({ index }));
   return entries.flatMap(({ timings }) => fromRaw(timings) ?? []);
 }
 

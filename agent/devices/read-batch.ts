@@ -32,16 +32,12 @@ export class ReadBatch {
 
   async run({ codec, info, kernelFile, owner }: VideoFile): Promise<(Uint8Array | Error)[]> {
     const { request, size } = codec.ioctls[this.name];
-    const replies: (Uint8Array | Error)[] = [];
-    while (replies.length < this.#arguments.length) {
-      const rest = this.#arguments.slice(replies.length);
-      const series = new Uint8Array(rest.length * size);
-      for (const [index, argument] of rest.entries()) series.set(argument, index * size);
-      const { data, errno } = await kernelFile.ioctlSeries(request, series, size);
+    const memory = new Uint8Array(this.#arguments.length * size);
+    for (const [index, argument] of this.#arguments.entries()) memory.set(argument, index * size);
+    const { data, ends } = await kernelFile.ioctlRuns(request, memory, size, 1);
+    return ends.map(({ errno }, index) => {
       owner.progress(errno);
-      for (let at = 0; at < data.length; at += size) replies.push(data.subarray(at, at + size));
-      if (errno) replies.push(kernelError(info.path, this.name, errno));
-    }
-    return replies;
+      return errno ? kernelError(info.path, this.name, errno) : data.subarray(index * size, (index + 1) * size);
+    });
   }
 }

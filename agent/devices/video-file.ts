@@ -7,10 +7,6 @@ import { hasErrno, kernelError } from "./errno.ts";
 /** How drivers old and new say that they lack something. */
 export const ABSENT = ["ENOTTY", "EINVAL", "ENODATA"];
 
-/** A driver that never ends its list is cut off here. The longest real list, of timings, has a few hundred entries. */
-const MAX_ENTRIES = 1024;
-const ENTRIES_PER_HOP = 16;
-
 /** Drivers refuse these while streaming, or put them off until the next start. */
 const RECONFIGURING: IoctlName[] = [
   "VIDIOC_S_FMT",
@@ -107,39 +103,4 @@ export class VideoFile {
     this.owner.progress(errno);
     return errno !== "ENOTTY";
   }
-
-  /** Walks a list by index until the driver ends it, repeats itself, or `isLast` says so. */
-  async enumerate<Name extends IoctlName>(
-    name: Name,
-    at: (index: number) => Init<IoctlArgument<Name>>,
-    isLast: (entry: IoctlArgument<Name>) => boolean = () => false,
-  ): Promise<IoctlArgument<Name>[]> {
-    const { request, size, encode, decode } = this.codec.ioctls[name];
-    const entries: IoctlArgument<Name>[] = [];
-    const seen = new Set<string>();
-    for (let first = 0; first < MAX_ENTRIES; first += ENTRIES_PER_HOP) {
-      const series = new Uint8Array(size * ENTRIES_PER_HOP);
-      for (let n = 0; n < ENTRIES_PER_HOP; n++) encode(at(first + n), series.subarray(n * size, (n + 1) * size));
-      const { data, errno } = await this.kernelFile.ioctlSeries(request, series, size);
-      this.owner.progress(errno);
-      const hop = Array.from({ length: data.length / size }, (_, n) => decode(data.subarray(n * size, (n + 1) * size)));
-      // Only a list that outlasts a whole hop can be one that ignores the index.
-      if (!errno) {
-        const known = seen.size;
-        for (const entry of hop) seen.add(fingerprint(entry));
-        if (seen.size - known <= 1) return [...entries, ...hop.slice(0, seen.size - known)];
-      }
-      for (const entry of hop) {
-        entries.push(entry);
-        if (isLast(entry)) return entries;
-      }
-      if (errno && !ABSENT.includes(errno)) throw kernelError(this.info.path, name, errno);
-      if (errno) break;
-    }
-    return entries;
-  }
-}
-
-function fingerprint(entry: object): string {
-  return JSON.stringify({ ...entry, index: 0 }, (_, value) => (typeof value === "bigint" ? String(value) : value));
 }

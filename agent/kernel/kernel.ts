@@ -43,14 +43,20 @@ export interface IoctlReply {
   errno?: string;
 }
 
+export interface RunsReply {
+  data: Uint8Array;
+  /** For each run: how many calls passed, and why the next did not. */
+  ends: { passed: number; errno?: string }[];
+}
+
 export interface KernelFile {
   /**
    * `data` starts with the struct, and may go on with what it points to. `pointers` gives the places in `data` that
    * hold an offset into `data`; each becomes an address only for the length of the call.
    */
   ioctl(request: number, data: Uint8Array, pointers?: number[]): Promise<IoctlReply>;
-  /** One call for each `size` bytes of `data`, until one fails. The reply's data is that of the calls that passed. */
-  ioctlSeries(request: number, data: Uint8Array, size: number): Promise<IoctlReply>;
+  /** One call for each `size` bytes of `data`, in runs of `runLength` calls. A failure ends its run. */
+  ioctlRuns(request: number, data: Uint8Array, size: number, runLength: number): Promise<RunsReply>;
   /** Throws ErrnoError. */
   map(offset: number, length: number): Promise<Mapping>;
   unmap(mapping: Mapping): Promise<void>;

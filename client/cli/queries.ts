@@ -1,5 +1,6 @@
 // The flags that read something, in the order in which v4l2-ctl prints them.
 import { BufType, CtrlFlag } from "../../codec-as/index.ts";
+import { isPrivateControl } from "../../protocol/control-names.ts";
 import { fromProblem, V4l2Error } from "../../protocol/errors.ts";
 import { SELECTION_TARGETS } from "../../protocol/model.ts";
 import { pickFormat } from "../../protocol/modes.ts";
@@ -59,7 +60,10 @@ async function controlValues(camera: Camera, names: string[]): Promise<Section> 
       throw new V4l2Error("UNSUPPORTED", `${control.name} is write-only, so it has no value.`);
   }
   // v4l2-ctl leaves a user control's menu label out, unless one of the controls needs the extended calls.
-  const isExtended = found.some(({ control }) => control.type === "integer64" || control.flags & CtrlFlag.HAS_PAYLOAD);
+  const isExtended = found.some(
+    ({ control }) =>
+      control.type === "integer64" || control.flags & CtrlFlag.HAS_PAYLOAD || isPrivateControl(control.id),
+  );
   const shown = (control: Control) =>
     isExtended || control.id >>> 16 !== USER_CLASS ? control : { ...control, menu: undefined };
   const byClass = found.toSorted((a, b) => (a.control.id >>> 16) - (b.control.id >>> 16));

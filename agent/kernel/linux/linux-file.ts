@@ -1,7 +1,7 @@
 import type { Abi } from "../../../codec-as/abi.ts";
 import type { ThreadPool } from "../../threads/pool.ts";
 import type { FrameRequest, Refusal, TakenFrame } from "../buffers.ts";
-import type { IoctlReply, KernelFile, Mapping } from "../kernel.ts";
+import type { IoctlReply, KernelFile, Mapping, RunsReply } from "../kernel.ts";
 import type { Syscalls } from "./syscalls.ts";
 
 const CLOSED = -1;
@@ -18,8 +18,8 @@ export class LinuxFile implements KernelFile {
     return this.pool.call("ioctl", this.fd, request, new Uint8Array(data), pointers);
   }
 
-  ioctlSeries(request: number, data: Uint8Array, size: number): Promise<IoctlReply> {
-    return this.pool.call("ioctlSeries", this.fd, request, data, size);
+  ioctlRuns(request: number, data: Uint8Array, size: number, runLength: number): Promise<RunsReply> {
+    return this.pool.call("ioctlRuns", this.fd, request, data, size, runLength);
   }
 
   map(offset: number, length: number): Promise<Mapping> {

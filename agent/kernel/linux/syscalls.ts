@@ -5,7 +5,7 @@ import koffi from "koffi";
 import type { Abi } from "../../../codec-as/abi.ts";
 import type { Codec } from "../../../codec-as/codec.ts";
 import type { FrameRequest, Refusal, TakenFrame } from "../buffers.ts";
-import { ErrnoError, type IoctlReply, type Mapping, type Span } from "../kernel.ts";
+import { ErrnoError, type IoctlReply, type Mapping, type RunsReply, type Span } from "../kernel.ts";
 import { findHolders } from "./holders.ts";
 import { retryInterrupted } from "./retry.ts";
 import { currentInstance, identify } from "./sysfs.ts";
@@ -112,15 +112,19 @@ export const syscalls = {
     return { data: new Uint8Array(memory.subarray(0, data.length)), errno };
   },
 
-  ioctlSeries(fd: number, request: number, data: Uint8Array, size: number): IoctlReply {
+  ioctlRuns(fd: number, request: number, data: Uint8Array, size: number, runLength: number): RunsReply {
     const [memory, address] = place(data);
-    let done = 0;
-    let errno: string | undefined;
-    for (; done < data.length; done += size) {
-      errno = retryInterrupted(() => libcIoctl(fd, request, address + BigInt(done)), lastErrno);
-      if (errno) break;
-    }
-    return { data: new Uint8Array(memory.subarray(0, done)), errno };
+    const ends = Array.from({ length: data.length / size / runLength }, (_, run) => {
+      for (let passed = 0; passed < runLength; passed++) {
+        const errno = retryInterrupted(
+          () => libcIoctl(fd, request, address + BigInt((run * runLength + passed) * size)),
+          lastErrno,
+        );
+        if (errno) return { passed, errno };
+      }
+      return { passed: runLength };
+    });
+    return { data: new Uint8Array(memory.subarray(0, data.length)), ends };
   },
 
   map(fd: number, offset: number, length: number): Mapping {

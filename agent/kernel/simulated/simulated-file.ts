@@ -1,7 +1,7 @@
 import type { Codec, IoctlCodec, IoctlName } from "../../../codec-as/codec.ts";
 import { within } from "../../wait.ts";
 import { type FrameRequest, type Refusal, type TakenFrame, takeFrame } from "../buffers.ts";
-import { ErrnoError, type IoctlReply, type KernelFile, type Mapping, type Span } from "../kernel.ts";
+import { ErrnoError, type IoctlReply, type KernelFile, type Mapping, type RunsReply, type Span } from "../kernel.ts";
 import { checkBufferType, withCore } from "./core.ts";
 import { type Call, type Driver, type Handlers, type OpenFile, refuse, type SimulatedDevice } from "./driver.ts";
 
@@ -64,14 +64,20 @@ export class SimulatedFile implements KernelFile, OpenFile {
     }
   }
 
-  async ioctlSeries(request: number, data: Uint8Array, size: number): Promise<IoctlReply> {
-    const memory = new Uint8Array(data.length);
-    for (let done = 0; done < data.length; done += size) {
-      const reply = await this.ioctl(request, data.subarray(done, done + size));
-      if (reply.errno) return { data: memory.subarray(0, done), errno: reply.errno };
-      memory.set(reply.data, done);
+  async ioctlRuns(request: number, data: Uint8Array, size: number, runLength: number): Promise<RunsReply> {
+    const ends: RunsReply["ends"] = [];
+    while (ends.length * runLength * size < data.length) {
+      const end: RunsReply["ends"][number] = { passed: 0, errno: undefined };
+      while (end.passed < runLength && !end.errno) {
+        const at = (ends.length * runLength + end.passed) * size;
+        const reply = await this.ioctl(request, data.subarray(at, at + size));
+        data.set(reply.data, at);
+        if (reply.errno) end.errno = reply.errno;
+        else end.passed++;
+      }
+      ends.push(end);
     }
-    return { data: memory };
+    return { data, ends };
   }
 
   async map(offset: number, length: number): Promise<Mapping> {
