@@ -34,6 +34,7 @@ export async function background(t, command) {
     (await attempt(`read -r _ _ state _ </proc/${pid}/stat && [[ $state != Z ]]`)).status === 0;
   const program = {
     pid,
+    log,
     isRunning,
     output: () => exec(`echo "$(<${log})"`),
     signal: (name) => attempt(`kill -${name} ${pid}`),
@@ -82,6 +83,15 @@ export async function startAgent(t, { flags = "", port, prefix = "", stateDir = 
   const options = `--host 0.0.0.0 --port ${listening} --token ${TOKEN} --view-token ${VIEW_TOKEN} --state-dir ${stateDir}`;
   const program = await background(t, `${prefix} ${process.execPath} dist/agent/main.js ${options} ${flags}`);
   await program.printed(/^Open /m);
+  t.after(async () => {
+    const [crash] =
+      (
+        await attempt(
+          `grep -B3 -A12 -E '^Node.js v|^# |^    at ' ${program.log}; dmesg | grep -E 'segfault|traps:|Killed process'`,
+        )
+      ).output.match(/.+/s) ?? [];
+    if (crash) console.error(`The agent crashed:\n${crash}`);
+  });
   const url = `http://127.0.0.1:${listening}/`;
   return {
     ...program,
