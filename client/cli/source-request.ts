@@ -1,23 +1,39 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { Camera, Settings } from "../index.ts";
 import { TIMING_KEYS } from "../timing-keys.ts";
-import { STANDARD_FAMILIES } from "./print/sources.ts";
 import { numberOrText, Suboptions } from "./suboptions.ts";
 
-/** What "pal", "ntsc" and "secam" stand for alone: V4L2_STD_PAL, V4L2_STD_NTSC and V4L2_STD_SECAM. */
-const WHOLE_FAMILIES: Record<string, number> = { PAL: 0xff, NTSC: 0xb000, SECAM: 0xff_0000 };
+/** v4l2-ctl's short names, as v4l2_std_id. Some letters stand for a whole group of variants. */
+const SHORT_NAMES = new Map(
+  Object.entries({
+    pal: 0xff,
+    "pal-b": 0x7,
+    "pal-g": 0x7,
+    "pal-h": 0x8,
+    "pal-i": 0x10,
+    "pal-d": 0xe0,
+    "pal-k": 0xe0,
+    "pal-m": 0x100,
+    "pal-n": 0x200,
+    "pal-nc": 0x400,
+    "pal-60": 0x800,
+    ntsc: 0xb000,
+    "ntsc-m": 0x1000,
+    "ntsc-j": 0x2000,
+    "ntsc-k": 0x8000,
+    secam: 0xff_0000,
+    "secam-b": 0xd_0000,
+    "secam-g": 0xd_0000,
+    "secam-h": 0xd_0000,
+    "secam-d": 0x32_0000,
+    "secam-k": 0x32_0000,
+    "secam-l": 0x40_0000,
+    "secam-lc": 0x80_0000,
+  }),
+);
 
 /** "pal" or "pal-B/G" as an id; undefined for any other name. */
-function standardId(name: string): number | undefined {
-  const [, family = "", variants] = /^([a-z]+)(?:-(.+))?$/i.exec(name.trim()) ?? [];
-  if (!variants)
-    return Object.hasOwn(WHOLE_FAMILIES, family.toUpperCase()) ? WHOLE_FAMILIES[family.toUpperCase()] : undefined;
-  const [, firstBit = 0, known = []] = STANDARD_FAMILIES.find(([each]) => each === family.toUpperCase()) ?? [];
-  const bits = variants
-    .split("/")
-    .map((variant) => known.findIndex((each) => each.toLowerCase() === variant.toLowerCase()));
-  return bits.includes(-1) ? undefined : bits.reduce((id, bit) => id | (1 << (firstBit + bit)), 0);
-}
+const standardId = (name: string) => SHORT_NAMES.get(name.trim().toLowerCase().replace(/\/.*/, ""));
 
 /** As in v4l2-ctl, a number is a position in the current input's list. */
 export async function standardRequest(camera: Camera, text: string): Promise<Settings["standard"]> {

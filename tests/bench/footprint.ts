@@ -33,7 +33,7 @@ export async function idle(t, name, device) {
   const host = await connect(agent.link);
   await (await host.open(device)).setFrameRate(15);
   host.close();
-  await sleep(device.startsWith("/demo") ? 40_000 : 130_000);
+  await sleep(device.startsWith("/demo") ? 60_000 : 130_000);
   row(
     `Idle agent's resident memory with ${name}, against bare Node`,
     "MB",

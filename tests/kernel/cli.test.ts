@@ -17,14 +17,18 @@ const comparable = (text) =>
 /** Runs each command with both programs, each from the same state. */
 async function assertSame(t, prepare, commands) {
   const cli = await remote(t);
+  const [actual, expected] = [{}, {}];
   for (const command of commands) {
     const theirs = await attempt(`v4l2-ctl -d ${await prepare()} ${command}`);
     const ours = await cli(`-d ${await prepare()} ${command}`);
-    assert.deepEqual(
-      { command, status: ours.status, lines: comparable(ours.stdout).split("\n") },
-      { command, status: theirs.status, lines: comparable(theirs.output).split("\n") },
-    );
+    for (const [results, status, text] of [
+      [actual, ours.status, ours.stdout],
+      [expected, theirs.status, theirs.output],
+    ]) {
+      results[command] = { status, lines: comparable(text).split("\n") };
+    }
   }
+  assert.deepEqual(actual, expected);
 }
 
 suite("v4l2-remote beside v4l2-ctl", (test) => {
@@ -47,11 +51,14 @@ suite("v4l2-remote beside v4l2-ctl", (test) => {
       "-v pixelformat=RGB3,bytesperline=2048 -V",
       "-i 1 -s ntsc -I -S --get-detected-standard --list-standards -P --list-framesizes YUYV",
       "-i 2 -s pal-B/G -v width=640,height=480,field=interlaced --set-crop left=8,width=600 --get-crop --get-cropcap -V -S",
+      "-i 2 -s secam-k",
+      "-i 2 -s ntsc-j",
       "-i 2 -s 5 --set-selection target=compose,width=101,flags=ge --get-selection target=compose -S",
       "-i 3 --set-dv-bt-timings index=5 --get-dv-timings --query-dv-timings -V",
     ]);
     await assertSame(t, () => vivid("multiplanar"), [
-      "-v pixelformat=NM12 -V --try-fmt-video pixelformat=RGB3,width=100 --list-formats",
+      "-v pixelformat=NM12 -V",
+      "--try-fmt-video pixelformat=RGB3,width=100 --list-formats",
     ]);
   });
 

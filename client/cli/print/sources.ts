@@ -4,7 +4,7 @@ import type { Port, Standard, Timings, Wide } from "../../index.ts";
 import { bitNames, blocks, decimals, hex, named, rows } from "./words.ts";
 
 /** Each family's first bit in a v4l2_std_id, and its variants from there. */
-export const STANDARD_FAMILIES: [name: string, firstBit: number, variants: string[]][] = [
+const STANDARD_FAMILIES: [name: string, firstBit: number, variants: string[]][] = [
   ["PAL", 0, ["B", "B1", "G", "H", "I", "D", "D1", "K", "M", "N", "Nc", "60"]],
   ["NTSC", 12, ["M", "M-JP", "443", "M-KR"]],
   ["SECAM", 16, ["B", "D", "G", "H", "K", "K1", "L", "Lc"]],
