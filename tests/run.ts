@@ -47,9 +47,9 @@ async function runTier([node, tier], isAlone) {
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TIERS);
 const runs = wanted.map((tier) => [process.execPath, tier]);
-// With a second Node everything runs again, except that the lab only shows that the native calls work there.
-for (const tier of process.env.SECOND_NODE ? wanted : [])
-  runs.push([process.env.SECOND_NODE, tier === "kernel" ? "kernel/capture" : tier]);
+// With a second Node everything runs again, but for the slow parts that test the kernel and npm, not Node.
+const SHORTENED = { kernel: "kernel/capture", install: "install/agent-command" };
+for (const tier of process.env.SECOND_NODE ? wanted : []) runs.push([process.env.SECOND_NODE, SHORTENED[tier] ?? tier]);
 
 // The emulated kernel needs the whole machine. The other tiers mostly wait, so two run at a time.
 const inLab = runs.filter(([, tier]) => tier.startsWith("kernel"));
