@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { parseArgs } from "node:util";
 import { invalid, quote } from "../protocol/errors.ts";
+import { tlsFrom } from "../protocol/nats/credentials.ts";
 import type { AgentOptions, NatsOptions } from "./agent.ts";
 import type { ListenOptions } from "./server/listen.ts";
 
@@ -95,7 +96,7 @@ function natsFlags(values: ReturnType<typeof parse>, env: NodeJS.ProcessEnv): Na
   const [creds, ca, cert, key] = (["nats-creds", "nats-ca", "nats-cert", "nats-key"] as const).map((name) =>
     readFlagFile(name, values[name]),
   );
-  const tls = (ca ?? cert ?? key) === undefined ? undefined : { ca, cert, key };
+  const tls = tlsFrom(ca, cert, key);
   return { url, name: values.name ?? hostname().replace(/\..*/, ""), creds: creds && `${creds}\n`, tls };
 }
 

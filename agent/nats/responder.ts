@@ -10,7 +10,6 @@ import { NameClaim } from "./claim.ts";
 
 /** How long another agent gets to object to the name, beyond the round trips to the server. */
 const OBJECTION_MS = 250;
-const DEFAULT_MAX_PAYLOAD = 1 << 20;
 
 /** Serves one host name on a NATS connection: discovery, and a session for each client. */
 export class Responder {
@@ -107,7 +106,7 @@ export class Responder {
   #open(replies: string, user: string, access: string): void {
     const channel = new Channel({
       publish: (frame) => this.nats.publish(replies, frame),
-      maxPayload: () => this.nats.info?.max_payload ?? DEFAULT_MAX_PAYLOAD,
+      maxPayload: () => this.nats.info?.max_payload,
       maxMessage: LIMITS.requestBytes,
       ended: () => this.#channels.delete(replies),
     });

@@ -1,6 +1,7 @@
 // What the command does when --url is a NATS server. Loaded, with the NATS library, only then.
 import { readFile } from "node:fs/promises";
 import { invalid, V4l2Error } from "../../protocol/errors.ts";
+import { tlsFrom } from "../../protocol/nats/credentials.ts";
 import type { ApplyResult, ConnectOptions } from "../index.ts";
 import { connectLab, type Lab, type SweepResult } from "../nats/index.ts";
 import type { Command } from "./command.ts";
@@ -16,7 +17,7 @@ async function openLab(url: string, flags: Flags): Promise<Lab> {
         : readFile(path, "utf8").catch((error) => Promise.reject(invalid(`Cannot read --${flag}: ${error.message}`)));
     }),
   );
-  return connectLab(url, { creds, tls: (ca ?? cert ?? key) === undefined ? undefined : { ca, cert, key } });
+  return connectLab(url, { creds, tls: tlsFrom(ca, cert, key) });
 }
 
 async function listHosts(lab: Lab, output: Output): Promise<void> {

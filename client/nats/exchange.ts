@@ -7,7 +7,6 @@ import type { Transport } from "../../protocol/transport.ts";
 
 const ACCEPT_MS = 5000;
 const NO_RESPONDERS = 503;
-const DEFAULT_MAX_PAYLOAD = 1 << 20;
 
 /** Opens transports to hosts over one NATS connection. */
 export class Exchange {
@@ -86,7 +85,7 @@ export class Exchange {
   #channelTo(subject: string, unsubscribe: () => void): Channel {
     const channel = new Channel({
       publish: (frame) => this.nats.publish(subject, frame),
-      maxPayload: () => this.nats.info?.max_payload ?? DEFAULT_MAX_PAYLOAD,
+      maxPayload: () => this.nats.info?.max_payload,
       maxMessage: LIMITS.replyBytes,
       ended: () => {
         this.#channels.delete(channel);

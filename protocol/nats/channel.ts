@@ -3,6 +3,7 @@ import type { Transport } from "../transport.ts";
 /** A frame is one of these, a 24-bit counter, and a payload. */
 export const FrameKind = { open: 1, accept: 2, part: 3, last: 4, ping: 5, pong: 6, close: 7 } as const;
 
+const DEFAULT_MAX_PAYLOAD = 1 << 20;
 const HEADER_BYTES = 4;
 const COUNTER_MASK = 0xff_ffff;
 
@@ -19,8 +20,8 @@ export function frameOf(kind: number, counter = 0, payload: Uint8Array = new Uin
 
 export interface Wire {
   publish(frame: Uint8Array): void;
-  /** The server's limit for one message. */
-  maxPayload(): number;
+  /** The server's limit for one message, once it has said. */
+  maxPayload(): number | undefined;
   /** For a message that comes in parts. */
   maxMessage: number;
   ended(): void;
@@ -48,7 +49,7 @@ export class Channel implements Transport {
   }
 
   send(message: Uint8Array): void {
-    const room = this.wire.maxPayload() - HEADER_BYTES;
+    const room = (this.wire.maxPayload() ?? DEFAULT_MAX_PAYLOAD) - HEADER_BYTES;
     let at = 0;
     for (; message.length - at > room; at += room) this.#publish(FrameKind.part, message.subarray(at, at + room));
     this.#publish(FrameKind.last, message.subarray(at));

@@ -7,3 +7,8 @@ export interface NatsCredentials {
   /** In PEM, for Node. A browser uses its own certificates. */
   tls?: { ca?: string; cert?: string; key?: string };
 }
+
+/** undefined when no part is given, because even an empty `tls` makes TLS required. */
+export function tlsFrom(ca?: string, cert?: string, key?: string): NatsCredentials["tls"] {
+  return (ca ?? cert ?? key) === undefined ? undefined : { ca, cert, key };
+}
