@@ -1,4 +1,3 @@
-import * as v from "valibot";
 import { Alarm } from "../protocol/alarm.ts";
 import { fromProblem, invalid, V4l2Error } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
@@ -7,10 +6,11 @@ import {
   agentMessage,
   type EventData,
   type EventName,
-  eventSchemas,
+  eventShapes,
   type Result,
-  resultSchemas,
+  resultShapes,
 } from "../protocol/results.ts";
+import type { Shape } from "../protocol/shapes.ts";
 import type { Transport } from "../protocol/transport.ts";
 import { decodeMessage, encodeMessage } from "../protocol/wire.ts";
 
@@ -26,8 +26,8 @@ interface Call {
   reject(error: V4l2Error): void;
 }
 
-function expect<Schema extends v.GenericSchema>(schema: Schema, value: unknown, what: string): v.InferOutput<Schema> {
-  if (v.is(schema, value)) return value;
+function expect<Value>(shape: Shape<Value>, value: unknown, what: string): Value {
+  if (shape(value)) return value;
   throw new V4l2Error(
     "BAD_MESSAGE",
     `The agent sent a malformed ${what}. Check that the address is that of a v4l2-agent.`,
@@ -141,18 +141,18 @@ export class Connection {
       const { id, result, error, event, topic, data } = expect(agentMessage, decodeMessage(bytes), "message");
       if (id !== undefined) {
         const method = this.#calls.get(id)?.method;
-        const value = method && !error && expect(resultSchemas[method], result, `reply to ${method}`);
+        const value = method && !error && expect<unknown>(resultShapes[method], result, `reply to ${method}`);
         if (error) this.#take(id)?.reject(fromProblem(error));
         else this.#take(id)?.resolve(value as never);
         this.#inFlight--;
         this.#sendHeld();
       } else if (error) this.end(fromProblem(error));
       // A newer agent may have events that this version has no use for.
-      else if (event && Object.hasOwn(eventSchemas, event)) {
+      else if (event && Object.hasOwn(eventShapes, event)) {
         this.onEvent({
           event,
           topic,
-          data: expect(eventSchemas[event as EventName], data, `${event} event`),
+          data: expect<unknown>(eventShapes[event as EventName], data, `${event} event`),
         } as AgentEvent);
       }
     } catch (error) {

@@ -1,29 +1,38 @@
 // What an agent may answer. Objects are open, so that a newer agent can add fields.
-import * as v from "valibot";
-import { array, nullable, object, optional } from "valibot";
 import type { Problem } from "./errors.ts";
 import type * as model from "./model.ts";
 import type { Method } from "./requests.ts";
 import type { ApplyResult, Settings } from "./settings.ts";
+import {
+  array,
+  bigint,
+  boolean,
+  bytes,
+  either,
+  nothing,
+  nullable,
+  number,
+  object,
+  oneOf,
+  optional,
+  partial,
+  record,
+  type Shape,
+  string,
+  type ValueOf,
+} from "./shapes.ts";
 
-type Schema<Value> = v.GenericSchema<Value>;
-
-const number = v.number();
-const string = v.string();
-const boolean = v.boolean();
-const nothing = v.null();
-const bytes: Schema<Uint8Array> = v.instance(Uint8Array);
-const wide = v.union([number, v.bigint()]);
+const wide = either(number, bigint);
 const fraction = object({ numerator: number, denominator: number });
 const sides = { width: number, height: number };
 const size = object(sides);
 const rect = optional(object({ ...sides, left: number, top: number }));
-const discrete = v.picklist(["discrete"]);
-const ranged = v.picklist(["stepwise", "continuous"]);
+const discrete = oneOf("discrete");
+const ranged = oneOf("stepwise", "continuous");
 
-const problem: Schema<Problem> = object({ code: string, message: string, errno: optional(string) });
+const problem: Shape<Problem> = object({ code: string, message: string, errno: optional(string) });
 
-const device: Schema<model.DeviceInfo> = object({
+const device: Shape<model.DeviceInfo> = object({
   id: string,
   path: string,
   name: string,
@@ -33,13 +42,13 @@ const device: Schema<model.DeviceInfo> = object({
   version: number,
   capabilities: number,
   deviceCaps: number,
-  queues: array(v.picklist(["capture", "output"])),
+  queues: array(oneOf("capture", "output")),
   multiplanar: boolean,
   simulated: boolean,
   problem: optional(problem),
 });
 
-const format: Schema<model.Format> = object({
+const format: Shape<model.Format> = object({
   format: string,
   ...sides,
   field: number,
@@ -51,23 +60,23 @@ const format: Schema<model.Format> = object({
   planes: array(object({ bytesPerLine: number, sizeImage: number })),
 });
 
-const intervals: Schema<model.IntervalChoice[]> = array(
-  v.union([
+const intervals: Shape<model.IntervalChoice[]> = array(
+  either(
     object({ type: discrete, interval: fraction }),
     object({ type: ranged, min: fraction, max: fraction, step: fraction }),
-  ]),
+  ),
 );
 
-const modes: Schema<model.FormatModes[]> = array(
+const modes: Shape<model.FormatModes[]> = array(
   object({
     format: string,
     description: string,
     flags: number,
     sizes: array(
-      v.union([
+      either(
         object({ type: discrete, ...sides, intervals }),
         object({ type: ranged, min: size, max: size, step: size, intervals }),
-      ]),
+      ),
     ),
   }),
 );
@@ -75,18 +84,18 @@ const modes: Schema<model.FormatModes[]> = array(
 const rate = {
   interval: nullable(fraction),
   fps: nullable(number),
-  support: v.picklist(["adjustable", "fixed", "unsupported"]),
+  support: oneOf("adjustable", "fixed", "unsupported"),
   intervals,
 };
-const frameRate: Schema<model.FrameRate> = object(rate);
-const grantedRate: Schema<model.GrantedRate> = object({
+const frameRate: Shape<model.FrameRate> = object(rate);
+const grantedRate: Shape<model.GrantedRate> = object({
   ...rate,
   requested: fraction,
   exact: boolean,
   reason: optional(string),
 });
 
-const selections: Schema<model.Selections> = object({
+const selections: Shape<model.Selections> = object({
   crop: rect,
   cropDefault: rect,
   cropBounds: rect,
@@ -105,8 +114,8 @@ const ports = array(
   object({ index: number, name: string, type: number, capabilities: number, standards: wide, status }),
 );
 const standard = object({ id: wide, name: string, interval: nullable(fraction), lines: number });
-const bt = v.record(string, v.union([number, fraction]));
-const timings: Schema<model.Timings> = object({
+const bt = record(either(number, fraction));
+const timings: Shape<model.Timings> = object({
   name: string,
   ...sides,
   interlaced: boolean,
@@ -114,7 +123,7 @@ const timings: Schema<model.Timings> = object({
   bt,
 });
 const sensed = { standards: array(standard), timings: nullable(timings) };
-const source: Schema<model.Source> = object({
+const source: Shape<model.Source> = object({
   inputs: ports,
   input: nullable(number),
   outputs: ports,
@@ -122,10 +131,10 @@ const source: Schema<model.Source> = object({
   standard: nullable(standard),
   ...sensed,
 });
-const signal: Schema<model.Signal> = object({ present: boolean, status, ...sensed });
+const signal: Shape<model.Signal> = object({ present: boolean, status, ...sensed });
 
-const controlValue = v.union([wide, string, bytes, array(wide), array(string), size]);
-const controls: Schema<model.Control[]> = array(
+const controlValue = either(wide, string, bytes, array(wide), array(string), size);
+const controls: Shape<model.Control[]> = array(
   object({
     id: number,
     name: string,
@@ -147,9 +156,9 @@ const controls: Schema<model.Control[]> = array(
   }),
 );
 
-const lease: Schema<model.Lease> = object({ name: string, expires: number });
+const lease: Shape<model.Lease> = object({ name: string, expires: number });
 
-const profiles: Schema<model.Profile[]> = array(object({ name: string, isDefault: boolean, problems: array(string) }));
+const profiles: Shape<model.Profile[]> = array(object({ name: string, isDefault: boolean, problems: array(string) }));
 
 const parts = {
   format: nullable(format),
@@ -161,10 +170,8 @@ const parts = {
   controls,
   lease: nullable(lease),
 };
-const state: Schema<model.CameraState> = object(parts);
-const change: Schema<model.Change> = v.partial(
-  object({ ...parts, refreshed: boolean, present: boolean, device, profiles }),
-);
+const state: Shape<model.CameraState> = object(parts);
+const change: Shape<model.Change> = partial({ ...parts, refreshed: boolean, present: boolean, device, profiles });
 
 const shared = {
   format: string,
@@ -173,15 +180,17 @@ const shared = {
   timings: bt,
   crop: rect,
   compose: rect,
-  controls: v.record(string, controlValue),
+  controls: record(controlValue),
 };
-const values = v.partial(
-  object({ ...shared, input: number, output: number, standard: wide, interval: fraction, fps: number }),
-);
-const settings: Schema<Settings> = v.partial(
-  object({ ...shared, input: number, output: number, standard: v.union([wide, string]), fps: string }),
-);
-const applied: Schema<ApplyResult> = object({
+const values = partial({ ...shared, input: number, output: number, standard: wide, interval: fraction, fps: number });
+const settings: Shape<Settings> = partial({
+  ...shared,
+  input: number,
+  output: number,
+  standard: either(wide, string),
+  fps: string,
+});
+const applied: Shape<ApplyResult> = object({
   exact: boolean,
   requested: values,
   granted: values,
@@ -189,8 +198,8 @@ const applied: Schema<ApplyResult> = object({
   failed: array(problem),
 });
 
-const holders: Schema<model.Holder[]> = array(object({ pid: number, command: string, streaming: boolean }));
-const frame: Schema<model.Frame> = object({
+const holders: Shape<model.Holder[]> = array(object({ pid: number, command: string, streaming: boolean }));
+const frame: Shape<model.Frame> = object({
   format: string,
   ...sides,
   jpeg: nullable(bytes),
@@ -199,13 +208,13 @@ const frame: Schema<model.Frame> = object({
 });
 const delivery = { fps: number, jitterMs: number, frames: number, seconds: number, dropped: number, damaged: number };
 const shortfall = object({ cause: string, message: string, fix: optional(object({ label: string, settings })) });
-const measurement: Schema<model.Measurement> = object({
+const measurement: Shape<model.Measurement> = object({
   ...delivery,
   granted: nullable(number),
   shortfall: optional(shortfall),
 });
 
-export const resultSchemas = {
+export const resultShapes = {
   hello: object({ version: number, abi: string, host: string, readOnly: boolean }),
   ping: nothing,
   devices: array(device),
@@ -245,26 +254,26 @@ export const resultSchemas = {
   nextFrame: nullable(frame),
   stopFrames: nothing,
   measure: measurement,
-} satisfies Record<Method, v.GenericSchema>;
+} satisfies Record<Method, Shape<unknown>>;
 
-export type Result<Name extends Method> = v.InferOutput<(typeof resultSchemas)[Name]>;
+export type Result<Name extends Method> = ValueOf<(typeof resultShapes)[Name]>;
 
-export const eventSchemas = {
+export const eventShapes = {
   devices: array(device),
   state,
   change,
   progress: object({ viewer: number, delivery: object(delivery) }),
 };
 
-export type EventName = keyof typeof eventSchemas;
-export type EventData<Name extends EventName> = v.InferOutput<(typeof eventSchemas)[Name]>;
+export type EventName = keyof typeof eventShapes;
+export type EventData<Name extends EventName> = ValueOf<(typeof eventShapes)[Name]>;
 
 /** A reply has an `id`; an event has a name. An error with no id is the agent's reason for closing. */
-export const agentMessage = object({
-  id: optional(number),
-  result: optional(v.unknown()),
-  error: optional(problem),
-  event: optional(string),
-  topic: optional(string),
-  data: optional(v.unknown()),
-});
+export const agentMessage: Shape<{
+  id?: number;
+  result?: unknown;
+  error?: Problem;
+  event?: string;
+  topic?: string;
+  data?: unknown;
+}> = partial({ id: number, error: problem, event: string, topic: string });

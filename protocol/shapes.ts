@@ -1,0 +1,54 @@
+// Type guards for what an agent sends. They explain nothing and copy nothing, which keeps browsers' bundles small.
+
+export type Shape<Value> = (value: unknown) => value is Value;
+export type ValueOf<Guard> = Guard extends Shape<infer Value> ? Value : never;
+
+type Shapes = Record<string, Shape<unknown>>;
+type OptionalKeys<Fields> = {
+  [Key in keyof Fields]: undefined extends ValueOf<Fields[Key]> ? Key : never;
+}[keyof Fields];
+type Values<Fields> = { [Key in keyof Fields]: ValueOf<Fields[Key]> };
+type ObjectOf<Fields> = Omit<Values<Fields>, OptionalKeys<Fields>> & Partial<Values<Fields>>;
+
+export const number = (value: unknown): value is number => typeof value === "number" && !Number.isNaN(value);
+export const bigint = (value: unknown): value is bigint => typeof value === "bigint";
+export const string = (value: unknown): value is string => typeof value === "string";
+export const boolean = (value: unknown): value is boolean => typeof value === "boolean";
+export const bytes = (value: unknown): value is Uint8Array => value instanceof Uint8Array;
+export const nothing = (value: unknown): value is null => value === null;
+
+const isMap = (value: unknown): value is Record<string, unknown> => typeof value === "object" && value !== null;
+
+export function oneOf<const Word>(...words: Word[]): Shape<Word> {
+  return (value): value is Word => words.includes(value as Word);
+}
+
+export function either<Guards extends Shape<unknown>[]>(...shapes: Guards): Shape<ValueOf<Guards[number]>> {
+  return (value): value is ValueOf<Guards[number]> => shapes.some((shape) => shape(value));
+}
+
+export function optional<Value>(shape: Shape<Value>): Shape<Value | undefined> {
+  return (value): value is Value | undefined => value === undefined || shape(value);
+}
+
+export const nullable = <Value>(shape: Shape<Value>): Shape<Value | null> => either(nothing, shape);
+
+export function array<Item>(shape: Shape<Item>): Shape<Item[]> {
+  return (value): value is Item[] => Array.isArray(value) && value.every(shape);
+}
+
+export function record<Item>(shape: Shape<Item>): Shape<Record<string, Item>> {
+  return (value): value is Record<string, Item> => isMap(value) && Object.values(value).every(shape);
+}
+
+/** It may have further fields. */
+export function object<Fields extends Shapes>(fields: Fields): Shape<ObjectOf<Fields>> {
+  const entries = Object.entries(fields);
+  return (value): value is ObjectOf<Fields> => isMap(value) && entries.every(([key, shape]) => shape(value[key]));
+}
+
+/** An object that may lack any of its fields. */
+export function partial<Fields extends Shapes>(fields: Fields): Shape<Partial<Values<Fields>>> {
+  const optionals = Object.entries(fields).map(([key, shape]) => [key, optional(shape)] as const);
+  return object(Object.fromEntries(optionals)) as Shape<Partial<Values<Fields>>>;
+}
