@@ -10,6 +10,7 @@ import { parseRate, type Rate } from "../protocol/rate.ts";
 import { type Scaling, scalingOf } from "../protocol/scaling.ts";
 import { selectionTargetCode } from "../protocol/selection.ts";
 import type { ApplyOptions, ApplyResult, ControlInput, FormatRequest, Settings } from "../protocol/settings.ts";
+import { allocate } from "../protocol/slab.ts";
 import { Emitter } from "./emitter.ts";
 import { type FrameOptions, type MeasureOptions, measure, streamFrames } from "./frames.ts";
 import type { Handle } from "./handle.ts";
@@ -73,13 +74,16 @@ export class Camera extends Emitter<{ change: model.Change }> {
   async ioctl<Name extends IoctlName>(name: Name, argument: Init<IoctlArgument<Name>>): Promise<IoctlArgument<Name>> {
     const { ioctls } = this.#handle.host.link.codec;
     if (!Object.hasOwn(ioctls, name)) throw invalid(`${quote(String(name))} is not an ioctl that the codec knows.`);
-    const { request, encode, decode } = ioctls[name];
-    const data = await this.#handle.call("ioctl", { request, data: asV4l2Error(() => encode(argument)) });
+    const { request, size, encode, decode } = ioctls[name];
+    const data = await this.#handle.call("ioctl", {
+      request,
+      data: asV4l2Error(() => encode(argument, allocate(size))),
+    });
     return asV4l2Error(() => decode(data), "BAD_MESSAGE");
   }
 
   async getParm({ queue }: QueueOption = {}): Promise<Parm> {
-    return this.ioctl("VIDIOC_G_PARM", { type: bufferType(this.info, queue) });
+    return await this.ioctl("VIDIOC_G_PARM", { type: bufferType(this.info, queue) });
   }
 
   /** Sets the fields that are given, and keeps the others. `type` follows from `capture` or `output`. */

@@ -12,7 +12,7 @@ export class Handle {
   onChange = (_: Change) => {};
   /** Who wants a measurement's progress, by its viewer number. */
   readonly onProgress = new Map<number, (delivery: Delivery) => void>();
-  #opened?: { connection: Connection; number: Promise<number> };
+  #opened?: { connection: Connection; number: number | Promise<number> };
   #topic: string;
   #wantsChanges = false;
   #watch?: { connection: Connection; ready: Promise<unknown> };
@@ -27,7 +27,7 @@ export class Handle {
   ) {
     this.info = device;
     this.#topic = topic;
-    this.#opened = { connection, number: Promise.resolve(handle) };
+    this.#opened = { connection, number: handle };
     host.handles.add(this);
   }
 
@@ -39,11 +39,9 @@ export class Handle {
     if (this.#closed) throw new V4l2Error("NOT_FOUND", `${this.info.path} has been closed. Open it again.`);
     const { connection } = this.host.link;
     if (this.#opened?.connection !== connection) this.#opened = { connection, number: this.#reopen(connection) };
-    return connection.call(
-      method,
-      Object.assign(params, { handle: await this.#opened.number }) as Params<Name>,
-      extraMs,
-    );
+    const { number } = this.#opened;
+    const handle = typeof number === "number" ? number : await number;
+    return await connection.call(method, Object.assign(params, { handle }) as Params<Name>, extraMs);
   }
 
   async #reopen(connection: Connection): Promise<number> {

@@ -28,7 +28,7 @@ export async function compress(
   source: PixelSource,
   scales: number[],
 ): Promise<(Size & { jpeg: Uint8Array })[]> {
-  pool ??= new ThreadPool<PixelCalls>(new URL("./pixel-worker.js", import.meta.url), 1);
+  pool ??= new ThreadPool<PixelCalls>(new URL("./pixel-worker.js", import.meta.url), { maxThreads: 1 });
   library ??= loadLibrary();
   const [sharp, pictures] = await Promise.all([library, pool.call("convert", frame, source, scales)]);
   return Promise.all(

@@ -44,8 +44,13 @@ export class DeviceContext {
   }
 
   /** A client's own read-only ioctl. It joins those that wait right before it, if it can. */
-  async readRaw(name: IoctlName, data: Uint8Array): Promise<Uint8Array> {
+  readRaw(name: IoctlName, data: Uint8Array): Promise<Uint8Array> {
     const plug = this.device.requirePlug();
+    if (plug.queue.busy) return this.#readInBatch(plug, name, data);
+    return plug.run(() => this.#withKept(plug, (file) => file.raw(name, data)));
+  }
+
+  async #readInBatch(plug: Plug, name: IoctlName, data: Uint8Array): Promise<Uint8Array> {
     const last = this.#batch;
     const joined = last && last.batch === plug.queue.lastTag && last.batch.takes(name) ? last : undefined;
     const batch = joined?.batch ?? new ReadBatch(name);

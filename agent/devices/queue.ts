@@ -36,6 +36,10 @@ export class DeviceQueue {
     return this.#stalled;
   }
 
+  get busy(): boolean {
+    return this.#running !== undefined;
+  }
+
   /** The `tag` of the job that waits last. */
   get lastTag(): unknown {
     return this.#waiting.at(-1)?.options.tag;

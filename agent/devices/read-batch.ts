@@ -1,19 +1,9 @@
 import type { IoctlName } from "../../codec-as/codec.ts";
 import { kernelError } from "./errno.ts";
-import type { VideoFile } from "./video-file.ts";
+import { QUICK, type VideoFile } from "./video-file.ts";
 
 /** Small enough that a batch of slow calls does not look like a hang. */
 const MAX_CALLS = 32;
-
-/** These are answered from the driver's memory. Other reads can each wait on the bus. */
-const QUICK: IoctlName[] = [
-  "VIDIOC_G_PARM",
-  "VIDIOC_G_FMT",
-  "VIDIOC_QUERYCAP",
-  "VIDIOC_ENUM_FMT",
-  "VIDIOC_ENUM_FRAMESIZES",
-  "VIDIOC_ENUM_FRAMEINTERVALS",
-];
 
 /** Pipelined reads of one kind, which go to a worker together. Each is still an ioctl of its own. */
 export class ReadBatch {

@@ -7,6 +7,16 @@ import { hasErrno, kernelError } from "./errno.ts";
 /** How drivers old and new say that they lack something. */
 export const ABSENT = ["ENOTTY", "EINVAL", "ENODATA"];
 
+/** These are answered from the driver's memory. Other reads can each wait on the bus. */
+export const QUICK: IoctlName[] = [
+  "VIDIOC_G_PARM",
+  "VIDIOC_G_FMT",
+  "VIDIOC_QUERYCAP",
+  "VIDIOC_ENUM_FMT",
+  "VIDIOC_ENUM_FRAMESIZES",
+  "VIDIOC_ENUM_FRAMEINTERVALS",
+];
+
 /** Drivers refuse these while streaming, or put them off until the next start. */
 const RECONFIGURING: IoctlName[] = [
   "VIDIOC_S_FMT",
@@ -69,7 +79,7 @@ export class VideoFile {
 
   async raw(name: IoctlName, data: Uint8Array, pointers?: number[]): Promise<Uint8Array> {
     if (this.pauseStream && RECONFIGURING.includes(name)) await this.pauseStream();
-    const reply = await this.kernelFile.ioctl(this.codec.ioctls[name].request, data, pointers);
+    const reply = await this.kernelFile.ioctl(this.codec.ioctls[name].request, data, pointers, QUICK.includes(name));
     this.owner.progress(reply.errno);
     // Streaming also locks some controls.
     if (reply.errno === "EBUSY" && (await this.pauseStream?.())) return this.raw(name, data, pointers);

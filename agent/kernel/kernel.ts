@@ -53,8 +53,9 @@ export interface KernelFile {
   /**
    * `data` starts with the struct, and may go on with what it points to. `pointers` gives the places in `data` that
    * hold an offset into `data`; each becomes an address only for the length of the call.
+   * `isQuick` says that the driver answers from its memory.
    */
-  ioctl(request: number, data: Uint8Array, pointers?: number[]): Promise<IoctlReply>;
+  ioctl(request: number, data: Uint8Array, pointers?: number[], isQuick?: boolean): Promise<IoctlReply>;
   /** One call for each `size` bytes of `data`, in runs of `runLength` calls. A failure ends its run. */
   ioctlRuns(request: number, data: Uint8Array, size: number, runLength: number): Promise<RunsReply>;
   /** Throws ErrnoError. */

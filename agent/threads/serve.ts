@@ -1,5 +1,6 @@
-import { parentPort } from "node:worker_threads";
+import { parentPort, workerData } from "node:worker_threads";
 import { ErrnoError } from "../kernel/kernel.ts";
+import { type Letter, Mailbox } from "./mailbox.ts";
 
 export type Calls = Record<string, (...args: never[]) => unknown>;
 
@@ -15,8 +16,12 @@ export function transferables(value: unknown): ArrayBuffer[] {
 }
 
 /** Runs on a worker: answers the pool's calls, one at a time. */
-export function serveCalls(calls: Calls): void {
-  parentPort?.on("message", async ([name, ...args]: [string, ...never[]]) => {
+export function serveCalls(calls: Calls, answerLetter: (letter: Letter) => void = () => {}): void {
+  const mailbox = new Mailbox(workerData);
+  const announce = () => parentPort?.postMessage({ value: null });
+  parentPort?.on("message", async (call: [string, ...never[]] | null) => {
+    if (!call) return mailbox.serve(answerLetter, announce);
+    const [name, ...args] = call;
     let answer: Answer;
     try {
       answer = { value: await calls[name]?.(...args) };
@@ -26,5 +31,5 @@ export function serveCalls(calls: Calls): void {
     }
     parentPort?.postMessage(answer, transferables(answer));
   });
-  parentPort?.postMessage({ value: "ready" });
+  announce();
 }

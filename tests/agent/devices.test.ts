@@ -1,4 +1,5 @@
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { constants } from "node:os";
 import { join } from "node:path";
 import { createAgent } from "#built/agent/index";
 import { chooseKernels } from "#built/agent/kernel/choose";
@@ -149,13 +150,14 @@ suite("finding devices", (test) => {
   });
 
   test("an interrupted call is repeated, and any other failure is not", () => {
-    const errnos = ["EINTR", "EINTR", "EBUSY", "EIO"];
+    const { EINTR, EBUSY, EIO } = constants.errno;
+    const errnos = [EINTR, EINTR, EBUSY, EIO];
     assert.equal(
       retryInterrupted(
         () => -1,
         () => errnos.shift(),
       ),
-      "EBUSY",
+      EBUSY,
     );
   });
 });

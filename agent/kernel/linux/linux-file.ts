@@ -2,6 +2,7 @@ import type { Abi } from "../../../codec-as/abi.ts";
 import type { ThreadPool } from "../../threads/pool.ts";
 import type { FrameRequest, Refusal, TakenFrame } from "../buffers.ts";
 import type { IoctlReply, KernelFile, Mapping, RunsReply } from "../kernel.ts";
+import { ioctlExchange } from "./ioctl-letter.ts";
 import type { Syscalls } from "./syscalls.ts";
 
 const CLOSED = -1;
@@ -13,7 +14,9 @@ export class LinuxFile implements KernelFile {
     private fd: number,
   ) {}
 
-  ioctl(request: number, data: Uint8Array, pointers: number[] = []): Promise<IoctlReply> {
+  ioctl(request: number, data: Uint8Array, pointers: number[] = [], isQuick = false): Promise<IoctlReply> {
+    const exchange = ioctlExchange(this.fd, request, data, pointers, isQuick);
+    if (exchange) return this.pool.exchange(exchange);
     // Posting a view would copy the whole buffer behind it.
     return this.pool.call("ioctl", this.fd, request, new Uint8Array(data), pointers);
   }

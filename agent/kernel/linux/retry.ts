@@ -1,8 +1,10 @@
-/** Repeats a system call that a signal interrupted. Returns the errno's name if it fails in another way. */
-export function retryInterrupted(call: () => number, lastErrno: () => string): string | undefined {
+import { constants } from "node:os";
+
+/** Repeats a system call that a signal interrupted. Returns the errno if it fails in another way, or else 0. */
+export function retryInterrupted(call: () => number, lastErrno: () => number): number {
   for (;;) {
-    if (call() >= 0) return undefined;
+    if (call() >= 0) return 0;
     const errno = lastErrno();
-    if (errno !== "EINTR") return errno;
+    if (errno !== constants.errno.EINTR) return errno;
   }
 }

@@ -1,12 +1,14 @@
 // The blocking calls. Only workers load this file, and with it koffi.
 import { closeSync, constants, fstatSync, openSync, readSync, statSync } from "node:fs";
-import { constants as os } from "node:os";
 import koffi from "koffi";
 import type { Abi } from "../../../codec-as/abi.ts";
 import type { Codec } from "../../../codec-as/codec.ts";
+import type { Letter } from "../../threads/mailbox.ts";
 import type { FrameRequest, Refusal, TakenFrame } from "../buffers.ts";
 import { ErrnoError, type IoctlReply, type Mapping, type RunsReply, type Span } from "../kernel.ts";
+import { errnoName } from "./errno-names.ts";
 import { findHolders } from "./holders.ts";
+import { answerIoctl } from "./ioctl-letter.ts";
 import { retryInterrupted } from "./retry.ts";
 import { currentInstance, identify } from "./sysfs.ts";
 
@@ -39,34 +41,45 @@ const libcMmap = (() => {
 
 const [PROT_READ, MAP_SHARED, MAP_FAILED, POLLIN] = [1, 1, -1n, 1];
 
-// Drivers use a few codes that Node has no name for. Where two names share a number, the first is the usual one.
-const ERRNO_NAMES = new Map(
-  Object.entries({ ...os.errno, EREMOTE: 66, ESHUTDOWN: 108, EREMOTEIO: 121 })
-    .reverse()
-    .map(([name, number]) => [number, name]),
-);
-
-function lastErrno(): string {
-  const number = koffi.errno();
-  return ERRNO_NAMES.get(number) ?? `E${number}`;
-}
-
 // Memory outside the JavaScript heap, so that its address holds still.
 const scratch = Buffer.allocUnsafeSlow(16_384);
 const scratchAddress = koffi.address(scratch);
 
-function place(data: Uint8Array): [Buffer, bigint] {
+type Placed = [memory: Buffer, address: bigint];
+
+function place(data: Uint8Array): Placed {
   const memory = data.length <= scratch.length ? scratch : Buffer.allocUnsafeSlow(data.length);
   memory.set(data);
   return [memory, memory === scratch ? scratchAddress : koffi.address(memory)];
 }
 
-function shiftPointers(memory: Buffer, pointers: number[], distance: bigint): void {
+function shiftPointers(memory: Buffer, pointers: Iterable<number>, distance: bigint): void {
   for (const at of pointers) {
     if (koffi.sizeof("void *") === 8)
       memory.writeBigUInt64LE(BigInt.asUintN(64, memory.readBigUInt64LE(at) + distance), at);
     else memory.writeUInt32LE(Number(BigInt.asUintN(32, BigInt(memory.readUInt32LE(at)) + distance)), at);
   }
+}
+
+function ioctlAt(fd: number, request: number, address: bigint): number {
+  return retryInterrupted(() => libcIoctl(fd, request, address), koffi.errno);
+}
+
+function ioctlIn([memory, address]: Placed, fd: number, request: number, pointers: Iterable<number>): number {
+  shiftPointers(memory, pointers, address);
+  const errno = ioctlAt(fd, request, address);
+  shiftPointers(memory, pointers, -address);
+  return errno;
+}
+
+let shared: Placed | undefined;
+
+/** The kernel works in the shared memory itself. The pool does not touch that until the call has returned. */
+export function answerLetter(letter: Letter): void {
+  const { bytes } = letter;
+  const placed = shared ?? [Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), koffi.address(bytes)];
+  shared = placed;
+  answerIoctl(letter, (fd, request, pointers) => ioctlIn(placed, fd, request, pointers));
 }
 
 function copy(spans: Span[]): Uint8Array {
@@ -105,21 +118,16 @@ export const syscalls = {
   },
 
   ioctl(fd: number, request: number, data: Uint8Array, pointers: number[]): IoctlReply {
-    const [memory, address] = place(data);
-    shiftPointers(memory, pointers, address);
-    const errno = retryInterrupted(() => libcIoctl(fd, request, address), lastErrno);
-    shiftPointers(memory, pointers, -address);
-    return { data: new Uint8Array(memory.subarray(0, data.length)), errno };
+    const placed = place(data);
+    const errno = errnoName(ioctlIn(placed, fd, request, pointers));
+    return { data: new Uint8Array(placed[0].subarray(0, data.length)), errno };
   },
 
   ioctlRuns(fd: number, request: number, data: Uint8Array, size: number, runLength: number): RunsReply {
     const [memory, address] = place(data);
     const ends = Array.from({ length: data.length / size / runLength }, (_, run) => {
       for (let passed = 0; passed < runLength; passed++) {
-        const errno = retryInterrupted(
-          () => libcIoctl(fd, request, address + BigInt((run * runLength + passed) * size)),
-          lastErrno,
-        );
+        const errno = errnoName(ioctlAt(fd, request, address + BigInt((run * runLength + passed) * size)));
         if (errno) return { passed, errno };
       }
       return { passed: runLength };
@@ -129,7 +137,7 @@ export const syscalls = {
 
   map(fd: number, offset: number, length: number): Mapping {
     const address = BigInt(libcMmap(null, length, PROT_READ, MAP_SHARED, fd, offset));
-    if (address === MAP_FAILED) throw new ErrnoError(lastErrno());
+    if (address === MAP_FAILED) throw new ErrnoError(errnoName(koffi.errno()) ?? "ENOMEM");
     return { address: BigInt.asUintN(koffi.sizeof("void *") * 8, address), length };
   },
 

@@ -1,4 +1,4 @@
 import { serveCalls } from "../../threads/serve.ts";
-import { syscalls } from "./syscalls.ts";
+import { answerLetter, syscalls } from "./syscalls.ts";
 
-serveCalls(syscalls);
+serveCalls(syscalls, answerLetter);

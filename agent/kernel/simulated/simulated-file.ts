@@ -1,4 +1,5 @@
 import type { Codec, IoctlCodec, IoctlName } from "../../../codec-as/codec.ts";
+import { allocate } from "../../../protocol/slab.ts";
 import { within } from "../../wait.ts";
 import { type FrameRequest, type Refusal, type TakenFrame, takeFrame } from "../buffers.ts";
 import { ErrnoError, type IoctlReply, type KernelFile, type Mapping, type RunsReply, type Span } from "../kernel.ts";
@@ -42,7 +43,8 @@ export class SimulatedFile implements KernelFile, OpenFile {
   }
 
   async ioctl(request: number, data: Uint8Array): Promise<IoctlReply> {
-    const memory = new Uint8Array(data);
+    const memory = allocate(data.length);
+    memory.set(data);
     try {
       if (!this.socket.files.has(this)) refuse("EBADF");
       if (!this.socket.plugged) refuse("ENODEV");

@@ -1,0 +1,97 @@
+import { openSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { LinuxFile } from "#built/agent/kernel/linux/linux-file";
+import { ThreadPool } from "#built/agent/threads/pool";
+import { assert, failure, scratchFolder, sleep, suite, until } from "../support/suite.ts";
+
+const TEST_WORKER = new URL("../support/test-worker.js", import.meta.url);
+const LINUX_WORKER = new URL("../../dist/agent/kernel/linux/worker.js", import.meta.url);
+/** Linux answers it for a regular file with the number of bytes left. */
+const FIONREAD = 0x541b;
+
+function poolOf(t, script, options?) {
+  const pool = new ThreadPool(script, options);
+  t.after(() => pool.close());
+  return pool;
+}
+
+const negate = (pool, number, takesMs = 0) =>
+  pool.exchange({
+    isQuick: true,
+    write: ({ numbers }) => numbers.set([takesMs, number]),
+    read: ({ numbers }) => numbers[1],
+  });
+
+function fileOfSize(t, pool, size) {
+  const path = join(scratchFolder(t), "file");
+  writeFileSync(path, Buffer.alloc(size));
+  const file = new LinuxFile(pool, "lp64", openSync(path, "r"));
+  t.after(() => file.close());
+  return file;
+}
+
+suite("threads", (test) => {
+  test("a quick call that turns out slow holds up neither the event loop nor other calls, and is answered", async (t) => {
+    const pool = poolOf(t, TEST_WORKER);
+    await negate(pool, 1);
+    const slow = negate(pool, 2, 5000);
+    assert.equal(await Promise.race([slow, negate(pool, 3)]), -3);
+    assert.equal(await slow, -2);
+  });
+
+  test("an unbroken run of quick calls lets the event loop turn", async (t) => {
+    const pool = poolOf(t, TEST_WORKER);
+    await negate(pool, 1);
+    let [calls, turns] = [0, 0];
+    const timer = setInterval(() => turns++, 1);
+    t.after(() => clearInterval(timer));
+    while (turns < 20 && ++calls < 100_000) assert.equal(await negate(pool, calls), -calls);
+    assert.ok(turns >= 20);
+  });
+
+  test("a thread that dies fails its own call, and no other", async (t) => {
+    const pool = poolOf(t, TEST_WORKER);
+    const [broken, next] = [failure(negate(pool, 1, -1)), negate(pool, 2)];
+    assert.deepEqual([(await broken).message, await next], ["a broken letter", -2]);
+  });
+
+  test("threads retire, but under regular use they stop being replaced", async (t) => {
+    const pool = poolOf(t, TEST_WORKER, { retireAfterMs: 20 });
+    const ids = [await pool.call("threadId")];
+    await until(async () => {
+      await sleep(100);
+      ids.push(await pool.call("threadId"));
+      return ids.at(-1) === ids.at(-2);
+    });
+    assert.ok(new Set(ids).size > 8, `${ids}`);
+  });
+
+  if (process.platform !== "linux") return;
+
+  test("real ioctls each get their own answer, whichever way they reach a thread", async (t) => {
+    const pool = poolOf(t, LINUX_WORKER);
+    const lane = async (size) => {
+      const file = fileOfSize(t, pool, size);
+      for (let call = 0; call < 2000; call++) {
+        // Now and then too large for the mailbox, or so late that the thread is just leaving it.
+        const argument = new Uint8Array(call % 7 ? 8 : 20_000).fill(call);
+        if (call % 100 === 0) await sleep(90 + call / 100);
+        const { data, errno } = await file.ioctl(FIONREAD, argument, [], call % 3 > 0);
+        assert.deepEqual(
+          [errno, Buffer.from(data).readInt32LE(), data.length, data.at(-1)],
+          [undefined, size, argument.length, call % 256],
+        );
+      }
+    };
+    await lane(1);
+    await Promise.all([10, 200, 3000, 40_000].map(lane));
+  });
+
+  test("a real ioctl's failure has its name, and leaves no trace on the next call", async (t) => {
+    const file = fileOfSize(t, poolOf(t, LINUX_WORKER), 1);
+    const errnoOf = async (request) => (await file.ioctl(request, new Uint8Array(204), [], true)).errno;
+    assert.deepEqual([await errnoOf(0xc0cc5615), await errnoOf(FIONREAD)], ["ENOTTY", undefined]);
+    await file.close();
+    assert.equal(await errnoOf(FIONREAD), "EBADF");
+  });
+});
