@@ -102,6 +102,7 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     registry,
     access,
     allowlist: new Allowlist(codec),
+    largeCalls: { bytes: 0 },
     log,
     metrics,
     profiles,

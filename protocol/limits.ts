@@ -19,12 +19,16 @@ export const LIMITS = {
   callsInFlight: 256,
   /** What those calls may hold together, while a slow camera keeps them waiting. */
   bytesInFlight: 2 << 20,
+  /** The same for all connections. Calls no larger than a hello are left out, so that large ones cannot crowd them out. */
+  allBytesInFlight: 16 << 20,
   /** Two for each connection, so that all can start watching at once. */
   callsPerDevice: 4096,
   /** Some boards have 40 nodes. */
   handlesPerConnection: 128,
   /** Replies that a client has not read yet. */
   queuedOutputBytes: 32 << 20,
+  /** Unread replies and unfinished requests of all connections: an eighth of a 1 GB Raspberry Pi. */
+  allQueuedBytes: 128 << 20,
   /** Room for a lecture hall of watchers. */
   connections: 2048,
   /** How long a connection may stay without a valid hello. */

@@ -7,6 +7,7 @@ import { encodeMessage } from "../../protocol/wire.ts";
 import type { Services } from "../session/services.ts";
 import { Session } from "../session/session.ts";
 import { NameClaim } from "./claim.ts";
+import { Uplink } from "./uplink.ts";
 
 /** How long another agent gets to object to the name, beyond the round trips to the server. */
 const OBJECTION_MS = 250;
@@ -17,6 +18,7 @@ export class Responder {
   /** Sessions that a lost connection ended, whose clients are told when it is back. */
   #orphans: string[] = [];
   #claim: NameClaim;
+  #uplink: Uplink;
   #clock?: NodeJS.Timeout;
   #isConnected = true;
   #reportedAt = -Infinity;
@@ -27,6 +29,7 @@ export class Responder {
     private readonly services: Services,
   ) {
     this.#claim = new NameClaim(nats, name, () => this.#contested());
+    this.#uplink = new Uplink(nats, services.log);
     const on = (subject: string, act: (message: Msg) => void) =>
       nats.subscribe(subject, { callback: (error, message) => void (error || act(message)) });
     on(toAgent({ host: name, user: "*", session: "*" }, "*"), (message) => this.#receive(message));
@@ -105,15 +108,16 @@ export class Responder {
 
   #open(replies: string, user: string, access: string): void {
     const channel = new Channel({
-      publish: (frame) => this.nats.publish(replies, frame),
+      publish: (frame) => this.#uplink.publish(replies, frame),
       maxPayload: () => this.nats.info?.max_payload,
-      maxMessage: LIMITS.requestBytes,
+      // A hello that is only a little too large is told why.
+      maxMessage: () => (session.admitted ? LIMITS.requestBytes : 2 * LIMITS.helloBytes),
       ended: () => this.#channels.delete(replies),
     });
     this.#channels.set(replies, { channel, access });
     this.nats.publish(replies, frameOf(FrameKind.accept, 0, Uint8Array.of(Number(access === "control"))));
     // A server that lets anyone in vouches for nobody, so the agent's token is then still needed.
-    new Session(this.services, channel, {
+    const session: Session = new Session(this.services, channel, {
       address: `NATS user ${user}`,
       viewOnly: access === "view",
       vouchedFor: this.nats.info?.auth_required === true,

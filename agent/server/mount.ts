@@ -1,5 +1,6 @@
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
+import { UNTRUSTED } from "../log.ts";
 import type { Services } from "../session/services.ts";
 import type { Origins } from "./origins.ts";
 import { Routes } from "./routes.ts";
@@ -48,7 +49,7 @@ export function mount(
     } else if (url === undefined || !/^\/?(\?|$)/.test(url))
       refuseUpgrade(stream, "404 Not Found", "There is no WebSocket here.");
     else if (objection) {
-      services.log(`refused ${request.socket.remoteAddress}: ${objection}`);
+      services.log(`refused ${request.socket.remoteAddress}: ${objection}`, UNTRUSTED);
       refuseUpgrade(stream, "403 Forbidden", objection);
     } else sockets.accept(request, stream, head);
   }

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { toProblem, V4l2Error } from "../../protocol/errors.ts";
+import { UNTRUSTED } from "../log.ts";
 import type { Services } from "../session/services.ts";
 import { serveAsset } from "./assets.ts";
 import type { Origins } from "./origins.ts";
@@ -59,7 +60,7 @@ export class Routes {
     if (route === "/healthz") return sendText(response, 200, "ok\n");
     const objection = this.origins.objection(request.headers);
     if (objection) {
-      this.services.log(`refused ${request.socket.remoteAddress}: ${objection}`);
+      this.services.log(`refused ${request.socket.remoteAddress}: ${objection}`, UNTRUSTED);
       throw new V4l2Error("FORBIDDEN", objection);
     }
     if (request.headers.origin) response.setHeader("access-control-allow-origin", request.headers.origin);

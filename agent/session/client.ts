@@ -133,6 +133,7 @@ export class Client {
       } catch (error) {
         this.services.log(
           `${this.label} failed to change ${file.info.id}: ${summarize(change)}: ${(error as Error).message}`,
+          this.label,
         );
         throw error;
       }
@@ -141,6 +142,6 @@ export class Client {
   }
 
   record(address: Address, change: unknown, context = this.handle(address).context): void {
-    this.services.log(`${this.label} changed ${context.device.info.id}: ${summarize(change)}`);
+    this.services.log(`${this.label} changed ${context.device.info.id}: ${summarize(change)}`, this.label);
   }
 }

@@ -13,6 +13,8 @@ export interface Services {
   registry: Registry;
   access: Access;
   allowlist: Allowlist;
+  /** What the waiting calls of all sessions hold, but for small ones. */
+  largeCalls: { bytes: number };
   log: Log;
   metrics: Metrics;
   profiles: Profiles;

@@ -4,7 +4,9 @@ import { check, requestSchemas } from "../../protocol/requests.ts";
 import type { Result } from "../../protocol/results.ts";
 import type { Transport } from "../../protocol/transport.ts";
 import { decodeMessage, encodeMessage } from "../../protocol/wire.ts";
+import { UNTRUSTED } from "../log.ts";
 import { Client } from "./client.ts";
+import { Load } from "./load.ts";
 import { methods, type SessionMethod } from "./methods.ts";
 import type { Services } from "./services.ts";
 
@@ -31,8 +33,7 @@ export interface Peer {
 /** One connection: the handshake, then requests in and replies out. It knows nothing of what carries them. */
 export class Session {
   #client?: Client;
-  #inFlight = 0;
-  #bytesInFlight = 0;
+  #load: Load;
   #closed = false;
   #helloTimer: NodeJS.Timeout;
 
@@ -42,6 +43,7 @@ export class Session {
     private readonly peer: Peer,
   ) {
     services.metrics.sessions++;
+    this.#load = new Load(services.largeCalls);
     const late = () => this.refuse(new V4l2Error("TIMEOUT", `No hello came within ${LIMITS.helloMs / 1000} s.`));
     this.#helloTimer = setTimeout(late, LIMITS.helloMs).unref();
     transport.receive(
@@ -62,7 +64,7 @@ export class Session {
   /** Tells the client why, and hangs up. */
   refuse(error: unknown, id?: number): void {
     if (this.#closed) return;
-    this.services.log(`refused ${this.peer.address}: ${toProblem(error).message}`);
+    this.services.log(`refused ${this.peer.address}: ${toProblem(error).message}`, UNTRUSTED);
     this.#fail(id, error);
     this.#end();
     this.transport.close();
@@ -128,20 +130,8 @@ export class Session {
   }
 
   async #serve(client: Client, { id, method, params = {} }: Request, size: number): Promise<void> {
-    this.#bytesInFlight += size;
     try {
-      if (++this.#inFlight > LIMITS.callsInFlight) {
-        throw new V4l2Error(
-          "LIMIT",
-          `A connection may have ${LIMITS.callsInFlight} calls waiting. Wait for replies before sending more.`,
-        );
-      }
-      if (this.#bytesInFlight > LIMITS.bytesInFlight) {
-        throw new V4l2Error(
-          "LIMIT",
-          `A connection's waiting calls may hold ${LIMITS.bytesInFlight} bytes. Wait for replies before sending more.`,
-        );
-      }
+      this.#load.add(size);
       if (!Object.hasOwn(methods, method))
         throw new V4l2Error("UNSUPPORTED", `The agent has no method ${quote(method)}. It may need an update.`);
       const name = method as SessionMethod;
@@ -151,8 +141,7 @@ export class Session {
     } catch (error) {
       this.#fail(id, error);
     } finally {
-      this.#inFlight--;
-      this.#bytesInFlight -= size;
+      this.#load.remove(size);
     }
   }
 }

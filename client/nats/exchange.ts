@@ -86,7 +86,7 @@ export class Exchange {
     const channel = new Channel({
       publish: (frame) => this.nats.publish(subject, frame),
       maxPayload: () => this.nats.info?.max_payload,
-      maxMessage: LIMITS.replyBytes,
+      maxMessage: () => LIMITS.replyBytes,
       ended: () => {
         this.#channels.delete(channel);
         unsubscribe();

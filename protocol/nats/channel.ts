@@ -23,7 +23,7 @@ export interface Wire {
   /** The server's limit for one message, once it has said. */
   maxPayload(): number | undefined;
   /** For a message that comes in parts. */
-  maxMessage: number;
+  maxMessage(): number;
   ended(): void;
 }
 
@@ -93,7 +93,7 @@ export class Channel implements Transport {
     // Each part counts for at least a kilobyte, which bounds their number too.
     this.#partBytes += isLast ? part.length : Math.max(part.length, 1024);
     this.#parts.push(part);
-    if (this.#partBytes > this.wire.maxMessage) this.close();
+    if (this.#partBytes > this.wire.maxMessage()) this.close();
     else if (isLast) {
       const parts = this.#parts;
       [this.#parts, this.#partBytes] = [[], 0];
@@ -107,7 +107,7 @@ export class Channel implements Transport {
     try {
       this.wire.publish(frameOf(kind, this.#sent, payload));
     } catch {
-      // The NATS connection has closed.
+      // The NATS connection has closed, or is too far behind.
       this.drop();
     }
   }

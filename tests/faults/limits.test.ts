@@ -29,6 +29,16 @@ async function hungCamera(t) {
   return { door, connect };
 }
 
+/** A client that reads nothing. Returns a function that asks for another megabyte. */
+async function deafClient(t, url) {
+  const client = await rawClient(t, url, TOKEN);
+  const profile = { handle: await client.open(DEMO.webcam), name: "large" };
+  const settings = { controls: { "0x00980999 table": "x".repeat(250_000) } };
+  await client.request("saveProfile", { ...profile, settings });
+  client.socket.pause();
+  return () => Array.from({ length: 4 }, () => client.request("exportProfile", profile));
+}
+
 suite("limits", (test) => {
   test("oversized, overnested and overdeclared messages end the connection with the reason", async (t) => {
     const { url, assertAlive } = await cappedAgent(t);
@@ -122,6 +132,20 @@ suite("limits", (test) => {
     );
   });
 
+  test("large calls that wait are limited across connections, and crowd out no small one", async (t) => {
+    const { door, connect } = await hungCamera(t);
+    const [modest, ...greedy] = await Promise.all(Array.from({ length: 11 }, connect));
+    const large = (client) =>
+      client.request("setControl", { handle: client.handle, control: "gain", value: "x".repeat(900_000) });
+    door.shut();
+    const calls = greedy.flatMap((client) => [large(client), large(client)]);
+    assert.match((await Promise.race(calls)).error.message, /of all connections may hold 16777216 bytes/);
+    assert.equal((await modest.request("ping", {})).error, undefined);
+    door.open();
+    await Promise.all(calls);
+    assert.equal((await large(modest)).error.code, "INVALID_ARGUMENT");
+  });
+
   test("the 2,049th connection is told why it is refused", async (t) => {
     const { url, assertAlive } = await cappedAgent(t);
     for (let batch = 0; batch < 16; batch++)
@@ -132,19 +156,27 @@ suite("limits", (test) => {
 
   test("a client that never reads is dropped before its replies fill the memory", async (t) => {
     const { url, log, assertAlive } = await cappedAgent(t);
-    const client = await rawClient(t, url, TOKEN);
-    const handle = await client.open(DEMO.webcam);
-    await client.request("saveProfile", {
-      handle,
-      name: "large",
-      settings: { controls: { "0x00980999 table": "x".repeat(250_000) } },
-    });
-    client.socket.pause();
-    await until(() => {
-      for (let count = 0; count < 4; count++) void client.request("exportProfile", { handle, name: "large" });
-      return /dropped 127.0.0.1: it has left 33554432 bytes unread/.test(log());
-    });
+    const askForMore = await deafClient(t, url);
+    await until(() => askForMore() && /dropped 127.0.0.1: it has left 33554432 bytes unread/.test(log()));
     await assertAlive();
+  });
+
+  test("so are many that each stay within their own limit, and a client that reads is served on", async (t) => {
+    const { url, log } = await cappedAgent(t);
+    const [reader, deaf] = [await rawClient(t, url, TOKEN), []];
+    while (deaf.length < 8) deaf.push(await deafClient(t, url));
+    for (const askForMore of deaf) Array.from({ length: 30 }, askForMore);
+    await until(() => /together hold over 134217728 bytes/.test(log()));
+    assert.equal((await reader.request("ping", {})).error, undefined);
+  });
+
+  test("requests that are never finished count too, and finished ones do not", async (t) => {
+    const { url, log } = await cappedAgent(t);
+    const clients = await Promise.all(Array.from({ length: 150 }, () => rawClient(t, url, TOKEN)));
+    for (const client of clients) await client.request("ping", { padding: Buffer.alloc(1_000_000) });
+    assert.doesNotMatch(log(), /dropped/);
+    for (const { socket } of clients) socket.send(Buffer.alloc(1_000_000), { fin: false });
+    await until(() => /together hold over 134217728 bytes/.test(log()));
   });
 
   test("the heartbeat clears a dead peer, with its lease and its preview", async (t) => {

@@ -80,12 +80,29 @@ suite("text and operation", (test) => {
     assert.deepEqual([log.length, /test-(view-)?token|almost-secret/.test(log.join())], [4, false]);
   });
 
-  test("a flood of lines is cut to fifty, and counted", async () => {
+  test("a flood of lines is cut to fifty, counted, and ended with its last", async () => {
     const lines = [];
     const log = guardedLog((line) => lines.push(line), [], 50);
     for (let index = 0; index < 1000; index++) log(`${index}`);
     await until(() => lines.length > 50);
     log("again");
-    assert.deepEqual(lines.slice(49), ["49", "950 more lines were left out", "again"]);
+    assert.deepEqual(lines.slice(49), ["49", "950 more lines were left out, ending with: 999", "again"]);
+  });
+
+  test("however many sources flood the log, nine allowances are all that they get", () => {
+    const lines = [];
+    const log = guardedLog((line) => lines.push(line), []);
+    for (let index = 0; index < 10_000; index++) log("line", `client ${index % 100}`);
+    assert.equal(lines.length, 9 * 50);
+  });
+
+  test("neither refused strangers nor a dragged slider hide another client's change", async (t) => {
+    const { open, connect, log } = await simulate(t);
+    const [slider, other] = [await open(DEMO.webcam, { name: "slider" }), await open(DEMO.webcam, { name: "other" })];
+    for (let index = 0; index < 60; index++) await failure(connect({ token: "" }));
+    for (let index = 0; index < 60; index++) await slider.setControl("gain", index);
+    await other.setControl("gain", 99);
+    assert.ok(log.some((line) => /^"slider" .*"gain":0/.test(line)));
+    assert.match(log.at(-1), /^"other" .*"gain":99/);
   });
 });

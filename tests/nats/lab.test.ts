@@ -9,6 +9,7 @@ import { agentProcess } from "../support/commands.ts";
 import { labAt, member, natsServer, shippedServer } from "../support/nats.ts";
 import { freePorts } from "../support/ports.ts";
 import { run, start } from "../support/process.ts";
+import { relay } from "../support/relay.ts";
 import { DEMO, gate, intercepted, simulate, TOKEN, webcam } from "../support/simulator.ts";
 import { assert, failure, scratchFolder, suite, until } from "../support/suite.ts";
 
@@ -135,7 +136,7 @@ suite("NATS", (test) => {
   });
 
   test("a lost or repeated frame ends the session, and delivers nothing out of turn", () => {
-    const wire = (publish) => ({ publish, maxPayload: () => 100, maxMessage: 5000, ended() {} });
+    const wire = (publish) => ({ publish, maxPayload: () => 100, maxMessage: () => 5000, ended() {} });
     const frames = [];
     const sender = new Channel(wire((frame) => frames.push(frame)));
     for (const value of [1, 2, 3]) sender.send(Uint8Array.of(value));
@@ -191,6 +192,22 @@ suite("NATS", (test) => {
       await until(() => camera.current.controls[3].value === 6);
     });
   }
+
+  test("replies that pile up behind a slow link end the session, and any amount passes a link that keeps up", async (t) => {
+    const server = await natsServer(t);
+    const link = await relay(t, server.port);
+    const { log } = await member(t, link.url.replace("ws:", "nats:").slice(0, -1), "far");
+    const lab = await labAt(t, server.url);
+    const open = async () => (await lab.connect("far", { token: TOKEN, reconnect: false })).open(DEMO.webcam);
+    const { profiles } = await open();
+    await profiles.save("large", { controls: { "0x00980999 table": "x".repeat(250_000) } });
+    for (let count = 0; count < 200; count++) await profiles.export("large");
+    link.hold(true);
+    for (let count = 0; count < 200; count++) profiles.export("large").catch(() => {});
+    await until(() => /dropped a NATS session: 33554432 bytes are waiting/.test(log));
+    link.hold(false);
+    assert.equal((await (await until(open)).setFrameRate(15)).exact, true);
+  });
 
   test("a client that vanishes loses its lease and its preview", async (t) => {
     const server = await shippedServer(t);

@@ -1,13 +1,20 @@
 import { once } from "node:events";
 import { connect, createServer } from "node:net";
 
-/** A loopback TCP relay that can delay and cut the link. */
+/** A loopback TCP relay that can delay and cut the link, and hold back what its clients send. */
 export async function relay(t, port, delayMs = 0) {
   const sockets = new Set();
-  const link = { turns: 0, refusing: false, cut: () => [...sockets].map((socket) => socket.destroy()) };
+  const clients = [];
+  const link = {
+    turns: 0,
+    refusing: false,
+    cut: () => [...sockets].map((socket) => socket.destroy()),
+    hold: (isHeld) => clients.map((socket) => (isHeld ? socket.pause() : socket.resume())),
+  };
   const server = createServer((near) => {
     if (link.refusing) return near.destroy();
     const far = connect(port, "127.0.0.1");
+    clients.push(near);
     let lastFrom = far;
     for (const [from, to] of [
       [near, far],
