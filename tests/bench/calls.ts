@@ -5,6 +5,8 @@ import { encodeMessage } from "#built/protocol/index";
 import { agentProcess } from "../support/commands.ts";
 import { bareSocket, baselineServer, elapsedMs, interleave, median, quantile, row } from "./support.ts";
 
+const WARM_UP_CALLS = 10_000;
+
 export async function latencies(count, call) {
   const times = [];
   for (let index = 0; index < count; index++) times.push((await elapsedMs(call)) * 1000);
@@ -37,7 +39,10 @@ export async function calls(t, name, device, count) {
   const getParm = () => camera.getParm();
 
   // Until the compiler has had its turn, a figure says more about Node than about the code.
-  for (const call of [getParm, echo]) await throughput(count * 10, call);
+  for (const call of [getParm, echo]) {
+    await throughput(WARM_UP_CALLS, call);
+    await latencies(WARM_UP_CALLS, call);
+  }
   const times = await interleave(15, { ours: () => latencies(count, getParm), echo: () => latencies(count, echo) });
   for (const share of [50, 99]) {
     const [ours, bare] = [times.ours, times.echo].map((rounds) =>

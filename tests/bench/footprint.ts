@@ -6,7 +6,7 @@ import { agentProcess } from "../support/commands.ts";
 import { start } from "../support/process.ts";
 import { relay } from "../support/relay.ts";
 import { sleep } from "../support/suite.ts";
-import { elapsedMs, interleave, median, residentMb, row, wakeUps } from "./support.ts";
+import { elapsedMs, interleave, median, noneRow, residentMb, row, SETTLE_MS, wakeUps } from "./support.ts";
 
 export async function size() {
   row(
@@ -26,26 +26,19 @@ export async function size() {
   );
 }
 
-/** An agent that has served a client, once its threads have retired and the collector has settled. */
+/** An agent that has served a client. Its threads retire and V8 shrinks its heap, once, and then nothing should stir. */
 export async function idle(t, name, device) {
   const bare = start(t, process.execPath, ["-e", "setInterval(() => {}, 1e9)"]);
   const agent = await agentProcess(t, [], { demo: device.startsWith("/demo") });
   const host = await connect(agent.link);
   await (await host.open(device)).setFrameRate(15);
   host.close();
-  await sleep(device.startsWith("/demo") ? 60_000 : 130_000);
-  row(
-    `Idle agent's resident memory with ${name}, against bare Node`,
-    "MB",
-    residentMb(agent.child.pid),
-    residentMb(bare.child.pid),
-    { most: 1.75 },
-  );
+  await sleep(SETTLE_MS);
+  const [ours, theirs] = [agent, bare].map(({ child }) => residentMb(child.pid));
+  row(`Idle agent's resident memory with ${name}, against bare Node`, "MB", ours, theirs, { most: 1.75 });
   const before = wakeUps(agent.child.pid);
-  await sleep(40_000);
-  console.log(
-    `| Its wake-ups in the next 40 s | ${wakeUps(agent.child.pid) - before} | | | none | ${wakeUps(agent.child.pid) === before ? "met" : "**missed**"} |`,
-  );
+  await sleep(120_000);
+  noneRow("Its wake-ups in the next 2 minutes", wakeUps(agent.child.pid) - before);
 }
 
 export async function opening(t) {

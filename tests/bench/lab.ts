@@ -3,7 +3,7 @@ import { buildSync } from "esbuild";
 import { endure } from "../kernel/lab/endurance.ts";
 import { background, DESK, exec, plug, startAgent, TOKEN, v4l2ctl, vm } from "../kernel/lab/lab.ts";
 import { sleep, until } from "../support/suite.ts";
-import { interleave, median, row, scoped } from "./support.ts";
+import { interleave, median, noneRow, row, SETTLE_MS, scoped } from "./support.ts";
 
 const GUEST = "tests/bench/generated/guest.js";
 const SECONDS = 8;
@@ -80,15 +80,10 @@ export async function streaming(t) {
 }
 
 export async function endurance(t) {
-  const { before, after } = await endure(t, 100, 100_000, 60_000);
-  row(
-    "Resident memory after 100 replugs and 100,000 calls, against after the first tenth",
-    "MB",
-    after.residentMb,
-    before.residentMb,
-  );
-  console.log(
-    `| Device descriptors and mappings left then | ${after.held} | ${before.held} | | none | ${after.held ? "**missed**" : "met"} |`,
-  );
-  row("All descriptors then", "", after.descriptors, before.descriptors, { most: 1 });
+  const { before, after } = await endure(t, 100, 100_000, SETTLE_MS);
+  const measure = "Resident memory after 100 replugs and 100,000 calls, against before";
+  row(measure, "MB", after.residentMb, before.residentMb, { most: 1.1 });
+  row("All its mappings then", "", after.mappings, before.mappings, { most: 1.1 });
+  row("All its descriptors then", "", after.descriptors, before.descriptors, { most: 1 });
+  noneRow("Descriptors and mappings of devices then", after.held);
 }

@@ -3,6 +3,9 @@ import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import WebSocket from "ws";
 
+/** V8 gives memory back up to 100 s after its last collection, and looks every 8 s until then. */
+export const SETTLE_MS = 180_000;
+
 export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * share)];
 export const median = (values) => quantile(values, 0.5);
 
@@ -34,6 +37,10 @@ export function row(measure, unit, ours, baseline, { most, least } = {}) {
   console.log(
     `| ${measure} | ${figure(ours)} ${unit} | ${figure(baseline)} ${unit} | ${figure(ratio)} | ${target} | ${verdict} |`,
   );
+}
+
+export function noneRow(measure, count) {
+  console.log(`| ${measure} | ${count} | | | none | ${count ? "**missed**" : "met"} |`);
 }
 
 /** The bare ws server of baseline-server.js, in a process of its own. */

@@ -103,7 +103,7 @@ suite(
     });
 
     test("replugs and calls leave no descriptor and no mapping", async (t) => {
-      const { before, after } = await endure(t, ...(process.env.SOAK ? [100, 100_000] : [10, 2000]));
+      const { before, after } = await endure(t, ...(process.env.SOAK ? [100, 100_000] : [8, 2000]));
       assert.deepEqual([before.held, after.held], [0, 0]);
     });
 
@@ -124,5 +124,5 @@ suite(
       assert.equal((await viewing(t, camera).more()).width, 1280);
     });
   },
-  process.env.SOAK ? 800 : 300,
+  process.env.SOAK ? 1500 : 300,
 );

@@ -1,7 +1,10 @@
 import { sleep, until } from "../../support/suite.ts";
 import { DESK, exec, plug, startAgent } from "./lab.ts";
 
-/** Replugs a watched, previewed webcam and calls vivid. Gives what the agent holds after a tenth of that, and at the end. */
+/**
+ * Replugs a watched, previewed webcam and calls vivid. Gives what the agent holds before and after. A quarter as much
+ * comes first, because compiling the code that this runs takes memory once.
+ */
 export async function endure(t, replugs, calls, settleMs = 0) {
   const webcam = await plug(t, { ...DESK, serial: "ENDURE" });
   const agent = await startAgent(t);
@@ -32,8 +35,14 @@ export async function endure(t, replugs, calls, settleMs = 0) {
     // A thread has descriptors and memory of its own, and retires some time after its last call.
     await sleep(settleMs);
     const residentMb = Number(/VmRSS:\s+(\d+)/.exec(await exec(`cat ${proc}/status`))[1]) / 1024;
-    return { held: await held(), residentMb, descriptors: Number(await exec(`ls ${proc}/fd | wc -l`)) };
+    const lines = async (command) => Number(await exec(`${command} | wc -l`));
+    return {
+      held: await held(),
+      residentMb,
+      descriptors: await lines(`ls ${proc}/fd`),
+      mappings: await lines(`cat ${proc}/maps`),
+    };
   }
 
-  return { before: await work(0.1), after: await work(0.9) };
+  return { before: await work(0.25), after: await work(1) };
 }

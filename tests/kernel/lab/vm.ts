@@ -50,7 +50,8 @@ export async function boot() {
     [
       ..."-accel tcg -cpu max -smp 2 -m 2048 -nodefaults -display none -no-reboot".split(" "),
       ...["-kernel", join(image, "vmlinuz"), "-initrd", makeInitrd(run, image)],
-      ...["-append", "console=ttyS0 quiet panic=-1 mitigations=off"],
+      // Without tsc=reliable the clock is an emulated device, and reading it costs as much as an ioctl.
+      ...["-append", "console=ttyS0 quiet panic=-1 mitigations=off tsc=reliable"],
       ...["-serial", `file:${join(run, "console")}`, "-serial", "stdio"],
       ...["-virtfs", "local,path=/,mount_tag=root,security_model=none,readonly=on,multidevs=remap"],
       ...["-nic", `user,model=virtio-net-pci,restrict=on${forwards}${outward}`],
