@@ -107,7 +107,7 @@ function anyValue(depth = 0) {
 }
 
 /** Each case must work, or fail with one of our own errors; and the heap must be as it was afterwards. */
-function fuzz(attempt) {
+function fuzz(attempt, cases = CASES) {
   const outcomes = { passed: 0, refused: 0 };
   const run = (count) => {
     for (let index = 0; index < count; index++) {
@@ -121,8 +121,8 @@ function fuzz(attempt) {
     globalThis.gc();
     return process.memoryUsage().heapUsed;
   };
-  const before = run(CASES / 10);
-  assert.ok(run(CASES) - before < 4 << 20, "the heap has grown");
+  const before = run(cases / 10);
+  assert.ok(run(cases) - before < 4 << 20, "the heap has grown");
   assert.ok(outcomes.passed > 0 && outcomes.refused > 0, JSON.stringify(outcomes));
 }
 
@@ -195,6 +195,7 @@ suite(
         ["--port", "80"],
         ["--nats", "nats://a"],
       ];
+      // Node's parseArgs takes a millisecond to check its options.
       fuzz(() => {
         const args = [...pick(samples), ...(below(3) ? [] : pick(samples))].map((arg) =>
           below(3) ? arg : pick([pick(WORDS), mutated(arg).toString()]),
@@ -204,7 +205,7 @@ suite(
           () => parseAgentFlags(args, {}),
           () => parseAddress(mutated("http://pi:80/a#token=%41").toString()),
         ])();
-      });
+      }, CASES / 5);
     });
 
     test("a live agent, with well-formed requests that hold anything", async (t) => {
