@@ -62,6 +62,7 @@ export class Plug implements FileOwner {
   }
 
   async open(): Promise<KernelFile> {
+    await this.queue.untimed(this.kernel.ready());
     try {
       const file = await this.kernel.open(this.node);
       this.progress();

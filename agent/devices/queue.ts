@@ -23,7 +23,8 @@ export class DeviceQueue {
   #waiting: Job[] = [];
   #running?: Job;
   #stalled = false;
-  #watchdog = new Alarm(() => this.#running && this.#stall());
+  #watchdog = new Alarm(() => this.#running && this.#isTimed && this.#stall());
+  #isTimed = true;
   #grace?: NodeJS.Timeout;
 
   /** @param stallMs How long one system call may take. */
@@ -59,6 +60,14 @@ export class DeviceQueue {
   progress(): void {
     this.#stalled = false;
     if (this.#running) this.#watchdog.set(this.stallMs);
+  }
+
+  /** For a job's wait that is not the device's doing. */
+  async untimed(wait: Promise<void>): Promise<void> {
+    this.#isTimed = false;
+    await wait;
+    this.#isTimed = true;
+    this.progress();
   }
 
   /** Merging looks back only across other mergeable jobs, so that no write overtakes one it may depend on. */

@@ -77,6 +77,8 @@ export class ErrnoError extends Error {
 export interface Kernel {
   readonly abi: Abi;
   readonly simulated: boolean;
+  /** Resolves when calls can begin. On a small host that takes seconds, which must not count against a device. */
+  ready(): Promise<void>;
   list(): Promise<VideoNode[]>;
   /** The instance of the node that a path or a symlink leads to. */
   resolve(path: string): Promise<string | undefined>;

@@ -52,6 +52,12 @@ export class ThreadPool<Served extends Calls> {
     return this.#submit(exchange);
   }
 
+  /** Resolves once a thread runs, or has failed to start, which the next call then reports. */
+  async ready(): Promise<void> {
+    // A call without a name does nothing.
+    if (this.#members.size === (this.#starting ? 1 : 0)) await this.#submit([]).catch(() => {});
+  }
+
   /** Starts a thread now if none is free: for after a call that is known to block. */
   keepSpare(): void {
     if (this.#members.size && this.#idle.length === 0) this.#start();

@@ -133,6 +133,13 @@ suite("apply", (test) => {
     assert.equal(writes, 4);
   });
 
+  test("a thread that is slow to start is not taken for a hung camera", async (t) => {
+    const { kernel, open } = await simulate(t, [webcam()], { stallMs: 300 });
+    const camera = await open();
+    kernel.ready = () => sleep(900);
+    assert.equal((await camera.setFrameRate(15)).exact, true);
+  });
+
   test("a hung camera times out clearly, holds up no other, runs nothing late, and recovers", async (t) => {
     const door = gate();
     const hanging = intercepted(webcam({ serial: "H" }), () => door.pass());

@@ -4,7 +4,19 @@ import { labAt, shippedServer } from "../support/nats.ts";
 import { assert, failure, sleep, suite, until } from "../support/suite.ts";
 import { viewing } from "../support/viewing.ts";
 import { endure } from "./lab/endurance.ts";
-import { DESK, open, plug, sharedAgent, sharedWebcam, startAgent, TOKEN, v4l2ctl, vivid, vm } from "./lab/lab.ts";
+import {
+  DESK,
+  open,
+  plug,
+  sharedAgent,
+  sharedWebcam,
+  startAgent,
+  TOKEN,
+  VIEW_TOKEN,
+  v4l2ctl,
+  vivid,
+  vm,
+} from "./lab/lab.ts";
 
 const isFree = async (agent, path) => !(await agent.descriptors()).includes(path);
 
@@ -100,6 +112,34 @@ suite(
       assert.equal(host.status, "reconnecting");
       await webcam.signal("CONT");
       await until(() => v4l2ctl(webcam.path, "-p 5"));
+    });
+
+    test("on a host where threads start slowly, the cameras are there as soon as the agent is", async (t) => {
+      const agent = await startAgent(t, { prefix: "NODE_OPTIONS='-r ./tests/support/slow-threads.cjs'" });
+      assert.match(await agent.output(), /^ {2}\/dev\/video0 /m);
+    });
+
+    test("a view token and another client's lease keep a real camera as it is, until the holder leaves", async (t) => {
+      const [path, agent] = [await sharedWebcam(DESK), await sharedAgent()];
+      const holder = await agent.connect(t);
+      await (await holder.open(path)).lease("holder");
+      const [viewer, other] = [await open(t, path, { token: VIEW_TOKEN }), await open(t, path)];
+      const before = await v4l2ctl(path, "-V -P -C gain");
+      for (const [camera, code] of [
+        [viewer, "READ_ONLY"],
+        [other, "LEASED"],
+      ]) {
+        const writes = [
+          camera.apply({ width: 320, height: 240, controls: { gain: 5 } }),
+          camera.setFrameRate(15),
+          camera.ioctl("VIDIOC_S_CTRL", { id: 0x980913, value: 5 }),
+        ];
+        for (const error of await Promise.all(writes.map(failure))) assert.equal(error.code, code);
+      }
+      assert.equal(await v4l2ctl(path, "-V -P -C gain"), before);
+      holder.close();
+      await until(() => other.setControl("gain", 5));
+      assert.match(await v4l2ctl(path, "-C gain"), /: 5$/);
     });
 
     test("replugs and calls leave no descriptor and no mapping", async (t) => {

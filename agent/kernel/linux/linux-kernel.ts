@@ -38,6 +38,10 @@ export class LinuxKernel implements Kernel {
 
   constructor(private readonly folder = "/dev") {}
 
+  ready(): Promise<void> {
+    return this.#pool.ready();
+  }
+
   async list(): Promise<VideoNode[]> {
     const names = (await readdir(this.folder)).filter((name) => NODE_NAME.test(name));
     const present = new Set<string>();
@@ -60,6 +64,7 @@ export class LinuxKernel implements Kernel {
     const unnamed = { path, instance, name: basename(path), parent: "", index: 0 };
     const folder = sysfsFolder(stats);
     if (!folder) return { ...unnamed, impostor: describeImpostor(stats) };
+    await this.ready();
     const identified = this.#pool.call("identify", folder).then(
       (identity) => ({ ...unnamed, ...identity, name: identity.name || unnamed.name }),
       // Opening it fails in the same way, and the device list then gives the reason.
@@ -95,6 +100,7 @@ export class LinuxKernel implements Kernel {
   }
 
   async holders({ path }: VideoNode): Promise<Holder[]> {
+    await this.ready();
     return (await within(HOLDERS_WAIT_MS, this.#pool.call("findHolders", path))) ?? [];
   }
 

@@ -49,6 +49,8 @@ export class SimulatedKernel implements Kernel {
     return this.#sockets.get(path)?.files.size ?? 0;
   }
 
+  async ready(): Promise<void> {}
+
   async list(): Promise<VideoNode[]> {
     return [...this.#sockets.values()].map(({ node }) => node);
   }

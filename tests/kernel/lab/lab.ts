@@ -83,21 +83,20 @@ export async function startAgent(t, { flags = "", port, prefix = "", stateDir = 
   const options = `--host 0.0.0.0 --port ${listening} --token ${TOKEN} --view-token ${VIEW_TOKEN} --state-dir ${stateDir}`;
   const program = await background(t, `${prefix} ${process.execPath} dist/agent/main.js ${options} ${flags}`);
   await program.printed(/^Open /m);
-  t.after(async () => {
-    const [crash] =
-      (
-        await attempt(
-          `grep -B3 -A12 -E '^Node.js v|^# |^    at ' ${program.log}; dmesg | grep -E 'segfault|traps:|Killed process'`,
-        )
-      ).output.match(/.+/s) ?? [];
-    if (crash) console.error(`The agent crashed:\n${crash}`);
-  });
+  async function reportCrash() {
+    if (await program.isRunning()) return;
+    const { output } = await attempt(
+      `tail -n 30 ${program.log}; dmesg | grep -A24 -E 'segfault|traps:|fatal signal|Killed process'`,
+    );
+    if (/^Node.js v|^# |^ {4}at |^\[/m.test(output)) console.error(`The agent crashed:\n${output}`);
+  }
   const url = `http://127.0.0.1:${listening}/`;
   return {
     ...program,
     url,
     stateDir,
     async connect(test, more = {}) {
+      test.after(reportCrash);
       const host = await connect(url, { token: TOKEN, timeout: 120_000, ...more });
       test.after(() => host.close());
       return host;

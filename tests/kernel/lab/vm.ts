@@ -51,7 +51,7 @@ export async function boot() {
       ..."-accel tcg -cpu max -smp 2 -m 2048 -nodefaults -display none -no-reboot".split(" "),
       ...["-kernel", join(image, "vmlinuz"), "-initrd", makeInitrd(run, image)],
       // Without tsc=reliable the clock is an emulated device, and reading it costs as much as an ioctl.
-      ...["-append", "console=ttyS0 quiet panic=-1 mitigations=off tsc=reliable"],
+      ...["-append", "console=ttyS0 quiet panic=-1 mitigations=off tsc=reliable print-fatal-signals=1"],
       ...["-serial", `file:${join(run, "console")}`, "-serial", "stdio"],
       ...["-virtfs", "local,path=/,mount_tag=root,security_model=none,readonly=on,multidevs=remap"],
       ...["-nic", `user,model=virtio-net-pci,restrict=on${forwards}${outward}`],

@@ -1,0 +1,2 @@
+// Preloaded, it makes each worker take as long to start as on a small host that is still booting.
+if (!require("node:worker_threads").isMainThread) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 6000);
