@@ -86,7 +86,7 @@ export async function startAgent(t, { flags = "", port, prefix = "", stateDir = 
   async function reportCrash() {
     if (await program.isRunning()) return;
     const { output } = await attempt(
-      `tail -n 30 ${program.log}; dmesg | grep -A24 -E 'segfault|traps:|fatal signal|Killed process'`,
+      `tail -n 30 ${program.log}; dmesg | grep -A24 -E 'segfault|traps:|fatal signal|Killed process|BUG:|Oops'`,
     );
     if (/^Node.js v|^# |^ {4}at |^\[/m.test(output)) console.error(`The agent crashed:\n${output}`);
   }
