@@ -136,7 +136,9 @@ suite("apply", (test) => {
   test("a thread that is slow to start is not taken for a hung camera", async (t) => {
     const { kernel, open } = await simulate(t, [webcam()], { stallMs: 300 });
     const camera = await open();
-    kernel.ready = () => sleep(900);
+    const [started, openFile] = [sleep(900), kernel.open.bind(kernel)];
+    kernel.ready = () => started;
+    kernel.open = (node) => started.then(() => openFile(node));
     assert.equal((await camera.setFrameRate(15)).exact, true);
   });
 

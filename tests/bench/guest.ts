@@ -4,5 +4,5 @@ import { idle } from "./footprint.ts";
 import { scoped } from "./support.ts";
 
 await scoped((t) =>
-  process.argv[2] === "idle" ? idle(t, "vivid", "/dev/video0") : calls(t, "vivid", "/dev/video0", 400),
+  process.argv[2] === "idle" ? idle(t, "vivid", "/dev/video0") : calls(t, "vivid", "/dev/video0", 300),
 );
