@@ -1,0 +1,28 @@
+import { PerformanceObserver } from "node:perf_hooks";
+import { Alarm } from "../protocol/alarm.ts";
+
+/** With no collection for this long, the process is idle. */
+const IDLE_MS = 60_000;
+/** A heap with less room to spare is not worth a full collection. */
+const SPARE_BYTES = 8 << 20;
+
+async function shrink(): Promise<void> {
+  const { heapTotal, heapUsed } = process.memoryUsage();
+  if (heapTotal - heapUsed < SPARE_BYTES) return;
+  // This is Node's one documented way to ask. A session within the process opens no port.
+  const { Session } = await import("node:inspector");
+  const session = new Session();
+  session.connect();
+  session.post("HeapProfiler.collectGarbage", () => setImmediate(() => session.disconnect()));
+}
+
+/**
+ * A burst of calls grows V8's young generation by up to 30 MB, and only a later collection shrinks it, which an idle
+ * process never has. This is for the agent's command; a program that embeds the agent looks after its own heap.
+ */
+export function shrinkHeapWhenIdle(idleMs = IDLE_MS): void {
+  // Node can be built without the inspector.
+  if (!process.features.inspector) return;
+  const idle = new Alarm(() => void shrink());
+  new PerformanceObserver(() => idle.set(idleMs)).observe({ type: "gc" });
+}
