@@ -6,6 +6,16 @@ const IDLE_MS = 60_000;
 /** A heap with less room to spare is not worth a full collection. */
 const SPARE_BYTES = 8 << 20;
 
+/** glibc keeps what each thread has freed, until it is asked. Other C libraries lack the call, and need none. */
+async function trimNativeHeap(): Promise<void> {
+  try {
+    const { default: koffi } = await import("koffi");
+    koffi.load(null).func("int malloc_trim(size_t)")(0);
+  } catch {
+    // There is nothing to give back.
+  }
+}
+
 async function shrink(): Promise<void> {
   const { heapTotal, heapUsed } = process.memoryUsage();
   if (heapTotal - heapUsed < SPARE_BYTES) return;
@@ -13,7 +23,9 @@ async function shrink(): Promise<void> {
   const { Session } = await import("node:inspector");
   const session = new Session();
   session.connect();
-  session.post("HeapProfiler.collectGarbage", () => setImmediate(() => session.disconnect()));
+  await new Promise((resolve) => session.post("HeapProfiler.collectGarbage", () => setImmediate(resolve)));
+  session.disconnect();
+  await trimNativeHeap();
 }
 
 /**

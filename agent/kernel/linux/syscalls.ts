@@ -1,4 +1,4 @@
-// The blocking calls. Only workers load this file, and with it koffi.
+// The blocking calls. Only workers load this file.
 import { closeSync, constants, fstatSync, openSync, readSync, statSync } from "node:fs";
 import koffi from "koffi";
 import type { Abi } from "../../../codec-as/abi.ts";
