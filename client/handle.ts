@@ -39,6 +39,7 @@ export class Handle {
     if (this.#closed) throw new V4l2Error("NOT_FOUND", `${this.info.path} has been closed. Open it again.`);
     const { connection } = this.host.link;
     if (this.#opened?.connection !== connection) this.#opened = { connection, number: this.#reopen(connection) };
+    // Awaiting a plain number, or returning a promise unawaited, would cost every call further microtasks.
     const { number } = this.#opened;
     const handle = typeof number === "number" ? number : await number;
     return await connection.call(method, Object.assign(params, { handle }) as Params<Name>, extraMs);

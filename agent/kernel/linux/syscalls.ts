@@ -40,6 +40,7 @@ const libcMmap = (() => {
 })();
 
 const [PROT_READ, MAP_SHARED, MAP_FAILED, POLLIN] = [1, 1, -1n, 1];
+const POINTER_BITS = koffi.sizeof("void *") * 8;
 
 // Memory outside the JavaScript heap, so that its address holds still.
 const scratch = Buffer.allocUnsafeSlow(16_384);
@@ -55,8 +56,7 @@ function place(data: Uint8Array): Placed {
 
 function shiftPointers(memory: Buffer, pointers: Iterable<number>, distance: bigint): void {
   for (const at of pointers) {
-    if (koffi.sizeof("void *") === 8)
-      memory.writeBigUInt64LE(BigInt.asUintN(64, memory.readBigUInt64LE(at) + distance), at);
+    if (POINTER_BITS === 64) memory.writeBigUInt64LE(BigInt.asUintN(64, memory.readBigUInt64LE(at) + distance), at);
     else memory.writeUInt32LE(Number(BigInt.asUintN(32, BigInt(memory.readUInt32LE(at)) + distance)), at);
   }
 }
@@ -138,7 +138,7 @@ export const syscalls = {
   map(fd: number, offset: number, length: number): Mapping {
     const address = BigInt(libcMmap(null, length, PROT_READ, MAP_SHARED, fd, offset));
     if (address === MAP_FAILED) throw new ErrnoError(errnoName(koffi.errno()) ?? "ENOMEM");
-    return { address: BigInt.asUintN(koffi.sizeof("void *") * 8, address), length };
+    return { address: BigInt.asUintN(POINTER_BITS, address), length };
   },
 
   unmap({ address, length }: Mapping): void {
