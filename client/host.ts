@@ -3,6 +3,7 @@ import { type Codec, loadCodec } from "../codec-as/codec.ts";
 import { hasCode, V4l2Error } from "../protocol/errors.ts";
 import { PROTOCOL_VERSION } from "../protocol/limits.ts";
 import type { DeviceInfo } from "../protocol/model.ts";
+import { timerDelay } from "../protocol/timer-delay.ts";
 import type { Transport } from "../protocol/transport.ts";
 import { Camera } from "./camera.ts";
 import { type AgentEvent, Connection } from "./connection.ts";
@@ -38,7 +39,7 @@ export interface Link {
 }
 
 async function shakeHands(dial: Dial, { token, name, timeout = TIMEOUT_MS }: ConnectOptions): Promise<Link> {
-  const connection = new Connection(await dial(timeout), timeout);
+  const connection = new Connection(await dial(timerDelay(timeout)), timeout);
   try {
     const { version, abi, host, readOnly } = await connection.call("hello", {
       version: PROTOCOL_VERSION,

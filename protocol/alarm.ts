@@ -1,3 +1,5 @@
+import { timerDelay } from "./timer-delay.ts";
+
 /** A timer that is cheap to put off: starting and clearing a real one for every call costs as much as the call. */
 export class Alarm {
   #due = Infinity;
@@ -20,7 +22,7 @@ export class Alarm {
   #sleep(): void {
     clearTimeout(this.#timer);
     this.#wakesAt = this.#due;
-    this.#timer = setTimeout(() => this.#wake(), this.#due - performance.now());
+    this.#timer = setTimeout(() => this.#wake(), timerDelay(this.#due - performance.now()));
     this.#timer.unref?.();
   }
 

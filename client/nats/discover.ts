@@ -36,7 +36,7 @@ export async function discover(exchange: Exchange, quietMs: number): Promise<Lab
     nats.publish(discovery(user, session));
     const patience = quietMs + 2 * (await nats.rtt().catch(() => 0));
     while (!isDenied && performance.now() - heardAt < patience && performance.now() - start < LONGEST_SEARCH_MS) {
-      await new Promise((resolve) => setTimeout(resolve, patience / 10));
+      await new Promise((resolve) => setTimeout(resolve, Math.min(patience, LONGEST_SEARCH_MS) / 10));
     }
   } finally {
     exchange.onDenied.delete(discovery(user, session));

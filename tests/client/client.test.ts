@@ -94,6 +94,17 @@ suite("connection", (test) => {
     assert.equal((await camera.getFrameRate()).fps, 30);
   });
 
+  test("a timeout may be longer than a timer can hold, or endless", async (t) => {
+    const warnings = [];
+    const note = (warning) => warnings.push(warning.message);
+    process.on("warning", note);
+    t.after(() => process.off("warning", note));
+    const { open } = await simulate(t);
+    for (const timeout of [2 ** 31, Number.MAX_SAFE_INTEGER, Infinity])
+      assert.equal((await (await open(DEMO.webcam, { timeout })).getFrameRate()).fps, 30);
+    assert.deepEqual(warnings, []);
+  });
+
   test("a lost connection rejects what is pending; the client then returns, refreshes, and replays nothing", async (t) => {
     const door = gate();
     let writes = 0;

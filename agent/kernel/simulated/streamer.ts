@@ -1,5 +1,6 @@
 import { BufType, Cid, Exposure } from "../../../codec-as/constants.ts";
 import type { Structs } from "../../../codec-as/generated/structs.ts";
+import { timerDelay } from "../../../protocol/timer-delay.ts";
 import type { Controls } from "./controls.ts";
 import { type Call, type Driver, entryAt, type Handlers, type OpenFile, refuse } from "./driver.ts";
 import { colourBars } from "./picture.ts";
@@ -140,7 +141,7 @@ export class Streamer {
         this.#wake();
         this.#schedule(sequence + 1, time);
       },
-      Math.max(0, time - performance.now()),
+      timerDelay(time - performance.now()),
     );
   }
 
