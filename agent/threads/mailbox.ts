@@ -3,8 +3,8 @@ const BYTES = 16_384;
 /** Calls come in bursts, so a thread that has answered one listens this long for the next. */
 const LISTEN_MS = 100;
 
-// The thread is in its event loop or listens here; or there is a call, for which the pool waits or does not.
-const [AWAY, LISTENING, AWAITED, UNAWAITED] = [0, 1, 2, 3];
+// The thread starts, is in its event loop, or listens here; or there is a call, for which the pool waits or does not.
+const [STARTING, AWAY, LISTENING, AWAITED, UNAWAITED] = [0, 1, 2, 3, 4];
 
 /** What a call is written into, and its answer over it. */
 export interface Letter {
@@ -26,6 +26,11 @@ export class Mailbox implements Letter {
     this.#state = new Int32Array(memory, BYTES + 4 * NUMBERS, 1);
   }
 
+  /** For the pool: blocks for up to `ms`, while the thread has not called `open`. */
+  awaitStart(ms: number): void {
+    Atomics.wait(this.#state, 0, STARTING, ms);
+  }
+
   /** For the pool: announces the call that it has written. false if the thread is away, and needs a message. */
   ring(): boolean {
     return this.#wake(AWAITED);
@@ -40,6 +45,12 @@ export class Mailbox implements Letter {
   awaitAnswer(ms: number): boolean {
     if (ms > 0) Atomics.wait(this.#state, 0, AWAITED, ms);
     return Atomics.compareExchange(this.#state, 0, AWAITED, UNAWAITED) !== AWAITED;
+  }
+
+  /** For the thread: says that it has loaded what it needs. */
+  open(): void {
+    Atomics.store(this.#state, 0, AWAY);
+    Atomics.notify(this.#state, 0);
   }
 
   /** For the thread: answers the call that is there, and those that follow soon. */

@@ -31,5 +31,6 @@ export function serveCalls(calls: Calls, answerLetter: (letter: Letter) => void 
     }
     parentPort?.postMessage(answer, transferables(answer));
   });
+  mailbox.open();
   announce();
 }

@@ -2,6 +2,7 @@ import { Worker } from "node:worker_threads";
 import { ErrnoError } from "../kernel/kernel.ts";
 import { type Letter, Mailbox } from "./mailbox.ts";
 import { type Answer, transferables } from "./serve.ts";
+import { holdExitWhileStarting } from "./starting.ts";
 
 /** In each of its turns, the event loop waits for threads this long at most. */
 const WAIT_PER_TURN_MS = 2;
@@ -51,6 +52,8 @@ export class Thread {
       execArgv: [],
       resourceLimits: { maxYoungGenerationSizeMb: 2 },
     });
+    const releaseExit = holdExitWhileStarting(this.#mailbox);
+    this.#worker.once("message", releaseExit).once("exit", releaseExit);
     this.#worker.on("message", (answer: Answer) => {
       const task = this.#task;
       this.#task = undefined;

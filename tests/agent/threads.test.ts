@@ -1,7 +1,8 @@
-import { openSync, writeFileSync } from "node:fs";
+import { existsSync, openSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { LinuxFile } from "#built/agent/kernel/linux/linux-file";
 import { ThreadPool } from "#built/agent/threads/pool";
+import { run } from "../support/process.ts";
 import { assert, failure, scratchFolder, sleep, suite, until } from "../support/suite.ts";
 
 const TEST_WORKER = new URL("../support/test-worker.js", import.meta.url);
@@ -64,6 +65,17 @@ suite("threads", (test) => {
       return ids.at(-1) === ids.at(-2);
     });
     assert.ok(new Set(ids).size > 8, `${ids}`);
+  });
+
+  test("an exit waits for a thread that is starting, because stopping it inside koffi aborts the process", async (t) => {
+    const script = `
+      import { ThreadPool } from "#built/agent/threads/pool";
+      new ThreadPool(new URL("${TEST_WORKER}")).ready();
+      process.exit(7);
+    `;
+    const env = { NOTE_START: join(scratchFolder(t), "started") };
+    const { status } = await run(t, process.execPath, ["--input-type=module", "-e", script], { env });
+    assert.deepEqual([status, existsSync(env.NOTE_START)], [7, true]);
   });
 
   if (process.platform !== "linux") return;
