@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { guardedLog } from "#built/agent/log";
 import { v4l2ctlCommand } from "#built/client/ui/command";
 import { cliFor } from "../support/commands.ts";
-import { hasControlCharacters, ODD, oddCamera } from "../support/odd-text.ts";
+import { assertPrometheusFormat, hasControlCharacters, ODD, oddCamera } from "../support/odd-text.ts";
 import { run } from "../support/process.ts";
 import { DEMO, simulate, TOKEN, VIEW_TOKEN } from "../support/simulator.ts";
 import { assert, failure, scratchFolder, suite, until } from "../support/suite.ts";
@@ -56,9 +56,7 @@ suite("text and operation", (test) => {
     await failure((await open()).setControl("nope", 1));
     assert.deepEqual([(await fetch(`${url}metrics`)).status, (await fetch(`${url}healthz`)).status], [401, 200]);
     const text = await (await fetch(`${url}metrics`, { headers: { authorization: `Bearer ${VIEW_TOKEN}` } })).text();
-    const label = String.raw`\w+="(?:[^"\\\n]|\\["\\n])*"`;
-    for (const line of text.trimEnd().split("\n"))
-      assert.match(line, new RegExp(`^(# (HELP|TYPE) \\w+ .+|\\w+(\\{${label}(,${label})*\\})? [\\d.]+)$`));
+    assertPrometheusFormat(text);
     assert.match(
       text,
       /^v4l2_sessions 1\n.*method="setControl"} 1\n.*code="NOT_FOUND"} 1\n.*^v4l2_device_up\{.*<b id=x>.*\} 1$/ms,

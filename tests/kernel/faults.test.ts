@@ -1,6 +1,8 @@
 import { once } from "node:events";
 import { get } from "node:http";
+import { cliFor } from "../support/commands.ts";
 import { labAt, shippedServer } from "../support/nats.ts";
+import { assertPrometheusFormat, hasControlCharacters, ODD } from "../support/odd-text.ts";
 import { assert, failure, sleep, suite, until } from "../support/suite.ts";
 import { viewing } from "../support/viewing.ts";
 import { endure } from "./lab/endurance.ts";
@@ -140,6 +142,21 @@ suite(
       holder.close();
       await until(() => other.setControl("gain", 5));
       assert.match(await v4l2ctl(path, "-C gain"), /: 5$/);
+    });
+
+    test("a webcam with an odd name stays text at start-up, in the log, the metrics and the terminal", async (t) => {
+      const webcam = await plug(t, { ...DESK, name: ODD, serial: ODD });
+      const agent = await startAgent(t);
+      const camera = await (await agent.connect(t, { name: ODD })).open(webcam.path);
+      assert.ok(camera.info.name.startsWith(ODD), camera.info.name);
+      assert.ok((await v4l2ctl(webcam.path, "-D")).includes(": <b id=x>'\"\\\x1b[2J"));
+      await camera.setControl("gain", 9);
+      await agent.printed(/^"<b id=x>.* changed [a-z\d-]+: {"controls":{"gain":9}}$/m);
+      const metrics = await (await fetch(`${agent.url}metrics?token=${VIEW_TOKEN}`)).text();
+      assertPrometheusFormat(metrics);
+      const { stdout } = await cliFor(t, agent.url, TOKEN)(["-d", webcam.path, "--list-devices", "--all"]);
+      for (const text of [await agent.output(), metrics, stdout])
+        assert.deepEqual([text.includes("<b id=x>"), hasControlCharacters(text)], [true, false]);
     });
 
     test("replugs and calls leave no descriptor and no mapping", async (t) => {
