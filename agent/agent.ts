@@ -2,6 +2,7 @@ import type { Server } from "node:http";
 import { hostname } from "node:os";
 import { loadCodec } from "../codec-as/codec.ts";
 import { toProblem } from "../protocol/errors.ts";
+import { LIMITS } from "../protocol/limits.ts";
 import type { DeviceInfo } from "../protocol/model.ts";
 import type { NatsCredentials } from "../protocol/nats/credentials.ts";
 import { Registry } from "./devices/registry.ts";
@@ -17,6 +18,8 @@ import { Origins } from "./server/origins.ts";
 import { Sockets } from "./server/sockets.ts";
 import { Access } from "./session/access.ts";
 import { Allowlist } from "./session/allowlist.ts";
+import { Backlog } from "./session/backlog.ts";
+import { Places } from "./session/places.ts";
 import type { Services } from "./session/services.ts";
 import { defaultStateDir, prepareFolder } from "./state/files.ts";
 import { storedToken } from "./state/token.ts";
@@ -102,6 +105,8 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     registry,
     access,
     allowlist: new Allowlist(codec),
+    places: new Places(),
+    backlog: new Backlog(LIMITS.allQueuedBytes),
     largeCalls: { bytes: 0 },
     log,
     metrics,

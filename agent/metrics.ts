@@ -26,16 +26,15 @@ class Tally extends Map<string, number> {
 }
 
 export class Metrics {
-  sessions = 0;
   readonly requests = new Tally();
   readonly errors = new Tally();
   readonly frames = new Tally();
 
   /** Prometheus's text format. It asks nothing of any device. */
-  render({ plugs }: Registry): string {
+  render({ plugs }: Registry, sessions: number): string {
     const { user, system } = process.cpuUsage();
     return [
-      family("v4l2_sessions", "gauge", "Open client connections.", [[{}, this.sessions]]),
+      family("v4l2_sessions", "gauge", "Open client connections.", [[{}, sessions]]),
       family("v4l2_requests_total", "counter", "Requests, by method.", this.requests.samples("method")),
       family("v4l2_errors_total", "counter", "Errors sent to clients, by code.", this.errors.samples("code")),
       family("v4l2_frames_total", "counter", "Captured frames, by outcome.", this.frames.samples("outcome")),

@@ -4,6 +4,8 @@ import { LIMITS } from "../../protocol/limits.ts";
 import { BEAT_MS, Channel, FrameKind, frameOf } from "../../protocol/nats/channel.ts";
 import { discovery, isName, toAgent, toClient } from "../../protocol/nats/subjects.ts";
 import { encodeMessage } from "../../protocol/wire.ts";
+import { UNTRUSTED } from "../log.ts";
+import type { Hoarder } from "../session/backlog.ts";
 import type { Services } from "../session/services.ts";
 import { Session } from "../session/session.ts";
 import { NameClaim } from "./claim.ts";
@@ -14,7 +16,7 @@ const OBJECTION_MS = 250;
 
 /** Serves one host name on a NATS connection: discovery, and a session for each client. */
 export class Responder {
-  #channels = new Map<string, { channel: Channel; access: string }>();
+  #channels = new Map<string, { channel: Channel; access: string; hoarder: Hoarder }>();
   /** Sessions that a lost connection ended, whose clients are told when it is back. */
   #orphans: string[] = [];
   #claim: NameClaim;
@@ -98,7 +100,9 @@ export class Responder {
     const known = this.#channels.get(replies);
     // A session stays on the subject that opened it, so view-only access can never turn into more.
     if (known) {
-      if (known.access === access) known.channel.deliver(data);
+      if (known.access !== access) return;
+      known.channel.deliver(data);
+      if (known.channel.unfinishedBytes) this.services.backlog.note(known.hoarder);
       return;
     }
     if (!this.#claim.active || !isName(user) || !isName(session) || (access !== "control" && access !== "view")) return;
@@ -107,18 +111,30 @@ export class Responder {
   }
 
   #open(replies: string, user: string, access: string): void {
-    const channel = new Channel({
+    const { backlog, log } = this.services;
+    const address = `NATS user ${user}`;
+    const hoarder: Hoarder = {
+      heldBytes: () => channel.unfinishedBytes,
+      drop(why) {
+        log(`dropped ${address}: ${why}`, UNTRUSTED);
+        channel.close();
+      },
+    };
+    const channel: Channel = new Channel({
       publish: (frame) => this.#uplink.publish(replies, frame),
       maxPayload: () => this.nats.info?.max_payload,
       // A hello that is only a little too large is told why.
       maxMessage: () => (session.admitted ? LIMITS.requestBytes : 2 * LIMITS.helloBytes),
-      ended: () => this.#channels.delete(replies),
+      ended: () => {
+        this.#channels.delete(replies);
+        backlog.forget(hoarder);
+      },
     });
-    this.#channels.set(replies, { channel, access });
+    this.#channels.set(replies, { channel, access, hoarder });
     this.nats.publish(replies, frameOf(FrameKind.accept, 0, Uint8Array.of(Number(access === "control"))));
     // A server that lets anyone in vouches for nobody, so the agent's token is then still needed.
     const session: Session = new Session(this.services, channel, {
-      address: `NATS user ${user}`,
+      address,
       viewOnly: access === "view",
       vouchedFor: this.nats.info?.auth_required === true,
     });

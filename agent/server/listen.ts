@@ -2,9 +2,9 @@ import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { hostname, networkInterfaces } from "node:os";
-import type { Duplex } from "node:stream";
 import { invalid } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
+import { hangUpOnIdleConnections } from "./idle-connections.ts";
 
 export interface ListenOptions {
   /** The default is 127.0.0.1. */
@@ -25,33 +25,17 @@ const CAUSES: Record<string, string> = {
 /** Node finds slow requests with a sweep that wakes an idle process twice a minute. A timer for each connection does not. */
 const NO_SWEEP = { connectionsCheckingInterval: 2 ** 31 - 1 };
 
-function hangUpOnSlowRequests(server: Server, connected: "connection" | "secureConnection"): Server {
-  const timers = new WeakMap<Duplex, NodeJS.Timeout>();
-  const stopWaiting = (socket: Duplex) => clearTimeout(timers.get(socket));
-  function awaitRequest(socket: Duplex): void {
-    stopWaiting(socket);
-    if (!socket.destroyed) timers.set(socket, setTimeout(() => socket.destroy(), LIMITS.helloMs).unref());
-  }
-  return server
-    .on(connected, (socket: Duplex) => awaitRequest(socket.on("close", () => stopWaiting(socket))))
-    .on("upgrade", ({ socket }) => stopWaiting(socket))
-    .on("request", ({ socket }, response) => {
-      stopWaiting(socket);
-      response.on("finish", () => awaitRequest(socket));
-    });
-}
-
 /** @param serve Gives the server its listeners. */
 export async function makeServer({ tls }: ListenOptions, serve: (server: Server) => unknown): Promise<Server> {
   const server = tls ? await makeTlsServer(tls) : createServer(NO_SWEEP);
   serve(server);
-  return hangUpOnSlowRequests(server, tls ? "secureConnection" : "connection");
+  return hangUpOnIdleConnections(server);
 }
 
 async function makeTlsServer(tls: NonNullable<ListenOptions["tls"]>): Promise<Server> {
   const https = await import("node:https");
   try {
-    return https.createServer({ ...NO_SWEEP, ...tls, handshakeTimeout: LIMITS.helloMs });
+    return https.createServer({ ...NO_SWEEP, ...tls });
   } catch (error) {
     throw invalid(`The TLS certificate and key must be PEM files that belong together: ${(error as Error).message}`);
   }

@@ -3,7 +3,7 @@ import type { WebSocket } from "ws";
 import { corked } from "../../protocol/corked.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { Transport } from "../../protocol/transport.ts";
-import type { Backlog, Hoarder } from "./backlog.ts";
+import type { Backlog, Hoarder } from "../session/backlog.ts";
 
 /** A peer that is told to close gets this long to agree. */
 const CLOSE_WAIT_MS = 1000;

@@ -7,7 +7,6 @@ import { LIMITS } from "../../protocol/limits.ts";
 import { UNTRUSTED } from "../log.ts";
 import type { Services } from "../session/services.ts";
 import { Session } from "../session/session.ts";
-import { Backlog } from "./backlog.ts";
 import { SocketTransport } from "./socket-transport.ts";
 
 // Importing ws as a module starts Node's CommonJS lexer, which keeps several megabytes.
@@ -16,7 +15,6 @@ const { WebSocketServer }: typeof import("ws") = createRequire(import.meta.url)(
 /** The WebSocket side of the server: a session for each connection, and a heartbeat that clears dead ones. */
 export class Sockets {
   #server = new WebSocketServer({ noServer: true, maxPayload: LIMITS.requestBytes, autoPong: false });
-  #backlog = new Backlog(LIMITS.allQueuedBytes);
   #silent = new WeakSet<WebSocket>();
   #heartbeat?: NodeJS.Timeout;
 
@@ -29,7 +27,7 @@ export class Sockets {
     const address = request.socket.remoteAddress ?? "a local socket";
     this.#server.handleUpgrade(request, stream, head, (socket) => {
       const dropped = (why: string) => this.services.log(`dropped ${address}: ${why}`, UNTRUSTED);
-      const transport = new SocketTransport(socket, stream, this.#backlog, dropped);
+      const transport = new SocketTransport(socket, stream, this.services.backlog, dropped);
       const session = new Session(this.services, transport, { address });
       let unadmittedBytes = 0;
       stream.on("data", (chunk: Buffer) => {

@@ -5,6 +5,8 @@ import type { Metrics } from "../metrics.ts";
 import type { Profiles } from "../profiles/profiles.ts";
 import type { Access } from "./access.ts";
 import type { Allowlist } from "./allowlist.ts";
+import type { Backlog } from "./backlog.ts";
+import type { Places } from "./places.ts";
 
 /** What all of an agent's sessions share, whichever transport they came by. */
 export interface Services {
@@ -13,6 +15,8 @@ export interface Services {
   registry: Registry;
   access: Access;
   allowlist: Allowlist;
+  places: Places;
+  backlog: Backlog;
   /** What the waiting calls of all sessions hold, but for small ones. */
   largeCalls: { bytes: number };
   log: Log;

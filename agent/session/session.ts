@@ -42,7 +42,6 @@ export class Session {
     private readonly transport: Transport,
     private readonly peer: Peer,
   ) {
-    services.metrics.sessions++;
     this.#load = new Load(services.largeCalls);
     const late = () => this.refuse(new V4l2Error("TIMEOUT", `No hello came within ${LIMITS.helloMs / 1000} s.`));
     this.#helloTimer = setTimeout(late, LIMITS.helloMs).unref();
@@ -50,11 +49,7 @@ export class Session {
       (message) => this.#receive(message),
       () => this.#end(),
     );
-    if (services.metrics.sessions > LIMITS.connections) {
-      this.refuse(
-        new V4l2Error("LIMIT", `The agent serves ${LIMITS.connections} connections at most. Try again later.`),
-      );
-    }
+    services.places.enter(this);
   }
 
   get admitted(): boolean {
@@ -84,7 +79,7 @@ export class Session {
   #end(): void {
     if (this.#closed) return;
     this.#closed = true;
-    this.services.metrics.sessions--;
+    this.services.places.leave(this);
     clearTimeout(this.#helloTimer);
     this.#client?.leave();
   }
@@ -120,6 +115,7 @@ export class Session {
     const allowed = this.peer.vouchedFor && !token ? "control" : access.admit(token, this.peer.address);
     const role = this.peer.viewOnly ? "view" : allowed;
     clearTimeout(this.#helloTimer);
+    this.services.places.admit(this);
     this.#client = new Client(
       this.services,
       role,

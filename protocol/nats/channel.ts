@@ -43,6 +43,11 @@ export class Channel implements Transport {
 
   constructor(private readonly wire: Wire) {}
 
+  /** What has come of a message that is not whole yet. */
+  get unfinishedBytes(): number {
+    return this.#partBytes;
+  }
+
   receive(message: (message: Uint8Array) => void, closed: () => void): void {
     [this.#message, this.#closed] = [message, closed];
     if (!this.#open) queueMicrotask(closed);
@@ -64,6 +69,7 @@ export class Channel implements Transport {
   drop(): void {
     if (!this.#open) return;
     this.#open = false;
+    [this.#parts, this.#partBytes] = [[], 0];
     this.wire.ended();
     queueMicrotask(this.#closed);
   }

@@ -1,6 +1,8 @@
 import { once } from "node:events";
+import { createServer } from "node:http";
 import { createConnection } from "node:net";
 import { encode } from "@msgpack/msgpack";
+import { hangUpOnIdleConnections } from "#built/agent/server/idle-connections";
 import { agentProcess } from "../support/commands.ts";
 import { rawClient } from "../support/raw-client.ts";
 import { DEMO, gate, intercepted, simulate, TOKEN, webcam } from "../support/simulator.ts";
@@ -37,6 +39,14 @@ async function deafClient(t, url) {
   await client.request("saveProfile", { ...profile, settings });
   client.socket.pause();
   return () => Array.from({ length: 4 }, () => client.request("exportProfile", profile));
+}
+
+/** Makes this many, in batches that the listening socket's queue can take. */
+async function crowd(count, make) {
+  const made = [];
+  while (made.length < count)
+    made.push(...(await Promise.all(Array.from({ length: Math.min(128, count - made.length) }, make))));
+  return made;
 }
 
 suite("limits", (test) => {
@@ -148,10 +158,39 @@ suite("limits", (test) => {
 
   test("the 2,049th connection is told why it is refused", async (t) => {
     const { url, assertAlive } = await cappedAgent(t);
-    for (let batch = 0; batch < 16; batch++)
-      await Promise.all(Array.from({ length: 128 }, () => rawClient(t, url, TOKEN)));
+    await crowd(2048, () => rawClient(t, url, TOKEN));
     assert.match((await (await rawClient(t, url)).farewell()).message, /2048 connections at most/);
     await assertAlive();
+  });
+
+  test("sessions without a hello give way, oldest first, to a client with the token", async (t) => {
+    const { url } = await cappedAgent(t);
+    const members = await crowd(2046, () => rawClient(t, url, TOKEN));
+    const [older, younger] = [await rawClient(t, url), await rawClient(t, url)];
+    const newcomer = await rawClient(t, url, TOKEN);
+    assert.match((await older.farewell()).message, /2048 connections at most/);
+    await younger.request("hello", { version: 1, token: TOKEN });
+    for (const client of [members[0], younger, newcomer])
+      assert.equal((await client.request("ping", {})).error, undefined);
+  });
+
+  test("so do connections that ask for nothing, and one that is in use stays", async (t) => {
+    const server = hangUpOnIdleConnections(createServer((_, response) => response.write("flowing")));
+    server.maxConnections = 4;
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    t.after(() => server.close().closeAllConnections());
+    const sockets = [];
+    for (const asks of [true, false, false, false, false, true]) {
+      const socket = createConnection(server.address().port, "127.0.0.1").resume();
+      sockets.push(socket);
+      await once(server, "connection");
+      if (asks) await once(socket.write("GET / HTTP/1.1\r\nhost: x\r\n\r\n") && socket, "data");
+    }
+    await until(() => sockets[3].closed, 5);
+    assert.deepEqual(
+      sockets.map(({ closed }) => closed),
+      [false, true, true, true, false, false],
+    );
   });
 
   test("a client that never reads is dropped before its replies fill the memory", async (t) => {

@@ -1,8 +1,11 @@
+import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
+import { createConnection } from "node:net";
 import { join } from "node:path";
 import { connect } from "#built/client/index";
 import { AGENT, agentProcess, CLI } from "../support/commands.ts";
 import { run } from "../support/process.ts";
+import { rawClient } from "../support/raw-client.ts";
 import { assert, failure, scratchFolder, suite } from "../support/suite.ts";
 
 const roleOf = (url, token) =>
@@ -41,7 +44,7 @@ suite("v4l2-agent", (test) => {
     assert.equal(await roleOf((await agentProcess(t, ["--no-auth"])).url, undefined), "control");
   });
 
-  test("with a certificate it serves https and wss", async (t) => {
+  test("with a certificate it serves https and wss, and hangs up only on connections that stay silent", async (t) => {
     const [cert, key] = ["cert", "key"].map((name) => join(scratchFolder(t), name));
     await run(t, "openssl", [
       ..."req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1".split(" "),
@@ -50,7 +53,9 @@ suite("v4l2-agent", (test) => {
       "-keyout",
       key,
     ]);
-    const { link } = await agentProcess(t, ["--tls-cert", cert, "--tls-key", key]);
+    const { link, url } = await agentProcess(t, ["--token", "secret", "--tls-cert", cert, "--tls-key", key]);
+    const inUse = await rawClient(t, url, "secret", { ca: readFileSync(cert) });
+    const silentHungUp = once(createConnection(Number(new URL(url).port), "127.0.0.1").resume(), "close");
     assert.match(link, /^https:/);
     assert.match(
       (await run(t, process.execPath, [CLI, "--url", link, "--list-devices"], { env: { NODE_EXTRA_CA_CERTS: cert } }))
@@ -58,6 +63,8 @@ suite("v4l2-agent", (test) => {
       /Simulated webcam/,
     );
     assert.match((await failure(connect(link))).message, /self.signed/);
+    await silentHungUp;
+    assert.equal((await inUse.request("ping", {})).error, undefined);
   });
 
   test("what keeps it from starting is one line with the cause and the cure", async (t) => {

@@ -2,7 +2,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { connect as connectRaw } from "@nats-io/transport-node";
 import { connectLab } from "#built/client/nats/index";
-import { Channel } from "#built/protocol/nats/channel";
+import { encodeMessage } from "#built/protocol/index";
+import { Channel, FrameKind, frameOf } from "#built/protocol/nats/channel";
+import { toAgent, toClient } from "#built/protocol/nats/subjects";
 import { clientContract } from "../contract/client.ts";
 import { assertColours, bars, barsIn } from "../support/bars.ts";
 import { agentProcess } from "../support/commands.ts";
@@ -207,6 +209,32 @@ suite("NATS", (test) => {
     await until(() => /dropped a NATS session: 33554432 bytes are waiting/.test(log));
     link.hold(false);
     assert.equal((await (await until(open)).setFrameRate(15)).exact, true);
+  });
+
+  test("requests that are never finished count towards the agent's total, and finished ones do not", async (t) => {
+    const server = await natsServer(t);
+    const { log } = await member(t, server.url, "far");
+    const nats = await connectRaw({ servers: server.url });
+    t.after(() => nats.close());
+    const hello = encodeMessage({ id: 1, method: "hello", params: { version: 1, token: TOKEN } });
+    const ping = encodeMessage({ id: 2, method: "ping", params: { padding: new Uint8Array(1_000_000) } });
+    /** Sends the large ping, and resolves once the agent has read what came. */
+    async function session(name, isFinished) {
+      const route = { host: "far", user: "u", session: name };
+      const replies = nats.subscribe(toClient(route));
+      const { open, part, last, pong, close } = FrameKind;
+      const frames = [[open], [last, hello], [part, ping], [isFinished ? last : part], [FrameKind.ping]];
+      for (const [counter, [kind, payload]] of frames.entries())
+        nats.publish(toAgent(route, "control"), frameOf(kind, counter, payload));
+      for await (const { data } of replies) if (data[0] === pong || data[0] === close) return;
+    }
+    for (let index = 0; index < 150; index++) await session(`whole${index}`, true);
+    assert.deepEqual(
+      log.filter((line) => /dropped/.test(line)),
+      [],
+    );
+    for (let index = 0; index < 150; index++) await session(`part${index}`, false);
+    assert.match(log.join("\n"), /dropped NATS user u: all connections together hold over 134217728 bytes/);
   });
 
   test("a client that vanishes loses its lease and its preview", async (t) => {
