@@ -9,8 +9,8 @@ const SPARE_BYTES = 8 << 20;
 /** glibc keeps what each thread has freed, until it is asked. Other C libraries lack the call, and need none. */
 async function trimNativeHeap(): Promise<void> {
   try {
-    const { default: koffi } = await import("koffi");
-    koffi.load(null).func("int malloc_trim(size_t)")(0);
+    const { libc } = await import("./kernel/linux/libc.ts");
+    libc.func("int malloc_trim(size_t)")(0);
   } catch {
     // There is nothing to give back.
   }

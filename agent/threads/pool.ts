@@ -4,11 +4,13 @@ import { type Exchange, type Task, Thread } from "./thread.ts";
 
 /** When every thread has been busy this long, one more starts, so that a call that hangs keeps none from others. */
 const GROW_AFTER_MS = 40;
-/** Each thread costs about 10 MB, so they go when there is no work. */
+/** Each thread costs about 10 MB, so all go when the pool has had no work for this long. */
 const RETIRE_AFTER_MS = 20_000;
+/** A pool that is in use will likely need a thread again, so there one may be idle this many times as long. */
+const PATIENCE_IN_USE = 30;
 /**
- * koffi never frees what it takes for a thread: 50 KB, and 3 MB of address space, of which a 32-bit host has 3 GB.
- * The wait doubles each time this many threads have retired, which lets fewer than 150 retire in a year.
+ * koffi never frees what it takes for a thread: 50 KB, and 320 KB of address space. The wait doubles each time this
+ * many threads have retired, so it is a year long after 165.
  */
 const RETIREMENTS_PER_DOUBLING = 8;
 
@@ -30,6 +32,7 @@ export class ThreadPool<Served extends Calls> {
   #starting?: Member;
   #closed = false;
   #growth = new Alarm(() => this.keepSpare());
+  #quiet = new Alarm(() => this.#retireIdle());
   #maxThreads: number;
   #retireAfterMs: number;
 
@@ -66,7 +69,7 @@ export class ThreadPool<Served extends Calls> {
   /** Calls under way still finish, because they may be putting a device back as it was. */
   close(): void {
     this.#closed = true;
-    for (const member of [...this.#idle]) this.#retire(member);
+    this.#retireIdle();
   }
 
   #submit<Value>(call: Task["call"]): Promise<Value> {
@@ -85,7 +88,8 @@ export class ThreadPool<Served extends Calls> {
       if (this.#idle.length === 0) this.#growth.set(GROW_AFTER_MS);
       return;
     }
-    member.retirement.set(this.#retireAfterMs);
+    this.#quiet.set(this.#retireAfterMs);
+    member.retirement.set(this.#retireAfterMs * PATIENCE_IN_USE);
     this.#idle.push(member);
     if (this.#closed) this.#retire(member);
   }
@@ -113,15 +117,16 @@ export class ThreadPool<Served extends Calls> {
     } else if (this.#waiting.length) this.#start();
   }
 
+  #retireIdle(): void {
+    for (const member of [...this.#idle]) this.#retire(member);
+  }
+
   #retire(member: Member): void {
-    if (!this.#idle.includes(member)) return;
     const isSpare = this.#idle.length === 1 && this.#members.size > 1 && !this.#closed;
-    if (isSpare) member.retirement.set(this.#retireAfterMs);
-    else {
-      this.#forget(member);
-      member.thread.stop();
-      this.#retireAfterMs *= 2 ** (1 / RETIREMENTS_PER_DOUBLING);
-    }
+    if (isSpare || !this.#idle.includes(member)) return;
+    this.#forget(member);
+    member.thread.stop();
+    this.#retireAfterMs *= 2 ** (1 / RETIREMENTS_PER_DOUBLING);
   }
 
   #forget(member: Member): void {

@@ -67,6 +67,19 @@ suite("threads", (test) => {
     assert.ok(new Set(ids).size > 8, `${ids}`);
   });
 
+  test("a pool that stays in use keeps the threads that its bursts need, and a quiet one lets all go", async (t) => {
+    const pool = poolOf(t, TEST_WORKER, { retireAfterMs: 1000, maxThreads: 2 });
+    const burst = async () => (await Promise.all([1, 2].map(() => pool.call("threadId", 500)))).sort();
+    const pair = await until(async () => {
+      const ids = await burst();
+      return ids[0] !== ids[1] && ids;
+    });
+    for (let call = 0; call < 100; call++) await sleep(20).then(() => negate(pool, call));
+    assert.deepEqual(await burst(), pair);
+    await sleep(1100);
+    assert.equal(pair.includes(await pool.call("threadId")), false);
+  });
+
   test("an exit waits for a thread that is starting, because stopping it inside koffi aborts the process", async (t) => {
     const script = `
       import { ThreadPool } from "#built/agent/threads/pool";
@@ -97,6 +110,28 @@ suite("threads", (test) => {
     };
     await lane(1);
     await Promise.all([10, 200, 3000, 40_000].map(lane));
+  });
+
+  test("a thread that has gone leaves less address space behind than would take a huge page", async (t) => {
+    const script = `
+      import { once } from "node:events";
+      import { readFileSync } from "node:fs";
+      import { ThreadPool } from "#built/agent/threads/pool";
+      async function mappedAfter(threads) {
+        while (threads--) {
+          const pool = new ThreadPool(new URL("${LINUX_WORKER}"));
+          const [[worker]] = await Promise.all([once(process, "worker"), pool.ready()]);
+          pool.close();
+          await once(worker, "exit");
+        }
+        return Number(/VmData:\\s+(\\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1]);
+      }
+      const before = await mappedAfter(3);
+      console.log(((await mappedAfter(20)) - before) / 20);
+    `;
+    const env = { MALLOC_ARENA_MAX: "1" };
+    const { stdout, stderr } = await run(t, process.execPath, ["--input-type=module", "-e", script], { env });
+    assert.ok(Number.parseFloat(stdout) < 2048, `${stdout}KB for each thread ${stderr}`);
   });
 
   test("a real ioctl's failure has its name, and leaves no trace on the next call", async (t) => {

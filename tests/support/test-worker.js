@@ -7,7 +7,7 @@ const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 
 
 if (process.env.NOTE_START) writeFileSync(process.env.NOTE_START, "");
 
-serveCalls({ threadId: () => threadId }, ({ numbers }) => {
+serveCalls({ threadId: (takesMs = 0) => block(takesMs) && threadId }, ({ numbers }) => {
   if (numbers[0] < 0) throw new Error("a broken letter");
   block(numbers[0]);
   numbers[1] = -numbers[1];

@@ -9,10 +9,10 @@ import { ErrnoError, type IoctlReply, type Mapping, type RunsReply, type Span } 
 import { errnoName } from "./errno-names.ts";
 import { findHolders } from "./holders.ts";
 import { answerIoctl } from "./ioctl-letter.ts";
+import { libc } from "./libc.ts";
 import { retryInterrupted } from "./retry.ts";
 import { currentInstance, identify } from "./sysfs.ts";
 
-const libc = koffi.load(null);
 // Every supported ABI passes a variadic pointer as it does a fixed one.
 const libcIoctl: (fd: number, request: number, argument: bigint) => number = libc.func(
   "int ioctl(int, unsigned long, void *)",
