@@ -80,10 +80,13 @@ export async function streaming(t) {
 }
 
 export async function endurance(t) {
-  const { before, after } = await endure(t, 100, 100_000, SETTLE_MS);
-  const measure = "Resident memory after 100 replugs and 100,000 calls, against before";
-  row(measure, "MB", after.residentMb, before.residentMb, { most: 1.1 });
-  row("All its mappings then", "", after.mappings, before.mappings, { most: 1.1 });
-  row("All its descriptors then", "", after.descriptors, before.descriptors, { most: 1 });
-  noneRow("Descriptors and mappings of devices then", after.held);
+  const { before, after, again } = await endure(t, 100, 100_000, SETTLE_MS);
+  function compare(when, later, earlier) {
+    row(`Resident memory after ${when}`, "MB", later.residentMb, earlier.residentMb, { most: 1.1 });
+    row("All its mappings then", "", later.mappings, earlier.mappings, { most: 1.1 });
+    row("All its descriptors then", "", later.descriptors, earlier.descriptors, { most: 1 });
+    noneRow("Descriptors and mappings of devices then", later.held);
+  }
+  compare("100 replugs and 100,000 calls, against before", after, before);
+  compare("as many again, against the first 100", await again(), after);
 }

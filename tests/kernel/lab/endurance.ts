@@ -2,8 +2,8 @@ import { sleep, until } from "../../support/suite.ts";
 import { DESK, exec, plug, startAgent } from "./lab.ts";
 
 /**
- * Replugs a watched, previewed webcam and calls vivid. Gives what the agent holds before and after. A quarter as much
- * comes first, because compiling the code that this runs takes memory once.
+ * Replugs a watched, previewed webcam and calls vivid. Gives what the agent holds before and after, and a way to do it
+ * again. A quarter as much comes first, because compiling the code that this runs takes memory once.
  */
 export async function endure(t, replugs, calls, settleMs = 0) {
   const webcam = await plug(t, { ...DESK, serial: "ENDURE" });
@@ -44,5 +44,5 @@ export async function endure(t, replugs, calls, settleMs = 0) {
     };
   }
 
-  return { before: await work(0.25), after: await work(1) };
+  return { before: await work(0.25), after: await work(1), again: () => work(1) };
 }
