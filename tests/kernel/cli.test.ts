@@ -5,12 +5,16 @@ import { oracleOf } from "./lab/oracle.ts";
 
 const remote = async (t) => cliFor(t, (await sharedAgent()).url, TOKEN);
 
-/** The media controller's lines are left out on purpose, and vivid's gain changes by itself. */
+/**
+ * The media controller's lines are left out on purpose, vivid's gain changes by itself, and v4l2-ctl 1.22 cannot read
+ * the s32 array of newer kernels.
+ */
 const comparable = (text) =>
   text
     .replace(/^Media Driver Info:.*?(?=^(?!\t|\w+ Info:))/ms, "")
     .replace(/^Media Driver Info:.*/ms, "")
     .replace(/^Priority: 2\n/m, "")
+    .replace(/^.*s32.2.element.array.*\n/im, "")
     .replace(/value=\d+( flags=inactive, volatile)/, "$1")
     .trimEnd();
 

@@ -1,16 +1,20 @@
 import { assert, failure, fraction, suite, until } from "../support/suite.ts";
 import { open, v4l2ctl, vivid } from "./lab/lab.ts";
+import { oracleOf } from "./lab/oracle.ts";
 
 const rect = (left, top, width, height) => ({ left, top, width, height });
 
 async function onVivid(t, kind?) {
   const path = await vivid(kind);
-  return { camera: await open(t, path), ctl: (args) => v4l2ctl(path, args) };
+  return { camera: await open(t, path), ctl: (args) => v4l2ctl(path, args), oracle: oracleOf(path, 1) };
 }
 
 suite("vivid", (test) => {
   test("the driver's own rounding is reported", async (t) => {
-    const { camera } = await onVivid(t);
+    const { camera, ctl } = await onVivid(t);
+    // The fastest rate differs between kernels.
+    const rates = await ctl("--list-frameintervals width=640,height=360,pixelformat=YUYV");
+    const fastest = Math.max(...rates.match(/[\d.]+(?= fps)/g).map(Number));
     const granted = [];
     for (const rate of [29.97, 7.5, 1000]) granted.push(await camera.setFrameRate(rate));
     assert.deepEqual(
@@ -18,7 +22,7 @@ suite("vivid", (test) => {
       [
         [false, 30],
         [false, 10],
-        [false, 40],
+        [false, fastest],
       ],
     );
   });
@@ -139,6 +143,18 @@ suite("vivid", (test) => {
       bitmask: 0x80002000,
     });
     assert.equal((await camera.getControl("test_pattern")).group, "Vivid Controls");
+  });
+
+  test("every array of numbers holds its least and greatest values", async (t) => {
+    const { camera, oracle } = await onVivid(t);
+    const arrays = (await camera.controls()).filter(({ dims }) => dims.length);
+    assert.ok(arrays.length >= 5);
+    for (const control of arrays) {
+      const { name, min, max, elements } = control;
+      const value = Array.from({ length: elements }, (_, index) => (index % 2 ? max : min));
+      await camera.apply({ controls: { [name]: value } });
+      assert.deepEqual([await oracle.array(control), (await camera.getControl(name)).value], [value, value], name);
+    }
   });
 
   test("a failed apply restores the input, and the controls and rate that switching it reset", async (t) => {

@@ -12,6 +12,7 @@ const TARGETS = {
   composeBounds: "compose_bounds",
   composePadded: "compose_padded",
 };
+const PERL_LETTERS = { u8: "C", u16: "S", u32: "L", integer: "l", integer64: "q" };
 const TYPES = { int: "integer", int64: "integer64", bool: "boolean", str: "string", intmenu: "integerMenu" };
 
 const all = (text, pattern) => [...text.matchAll(pattern)].map((match) => match.slice(1));
@@ -80,8 +81,20 @@ export function oracleOf(path, type) {
       return rects;
     },
 
-    async assertControls(controls) {
-      const listed = all(await ctl("-l"), /^ *(\w+) (0x\w+) \((\w+)\) *:(.*)$/gm);
+    /** v4l2-ctl 1.22 cannot read signed arrays, so Perl calls G_EXT_CTRLS. */
+    async array({ id, type, elements, elementBytes }) {
+      const bytes = elements * elementBytes;
+      const script = `open F, "<", "${path}"; $v = "x" x ${bytes}; $c = pack("L L x4 P", ${id}, ${bytes}, $v); $h = pack("x4 L x16 P", 1, $c); ioctl(F, 0xc0205647, $h) or die $!; print join " ", unpack("${PERL_LETTERS[type]}*", $v)`;
+      return (await exec(`perl -e '${script}'`)).split(" ").map(Number);
+    },
+
+    async assertControls(found) {
+      const listing = await ctl("-l");
+      const listed = all(listing, /^ *(\w+) (0x\w+) \((\w+)\) *:(.*)$/gm);
+      // v4l2-ctl 1.22 prints an error in place of an array of 32-bit integers.
+      const controls = found.filter(
+        ({ type, dims, label }) => !(type === "integer" && dims.length && listing.includes(`getting ctrl ${label}`)),
+      );
       assert.deepEqual(
         controls.map(({ name, id, type }) => [name, id, type]),
         listed.map(([name, id, type]) => [name, Number(id), TYPES[type] ?? type]),
