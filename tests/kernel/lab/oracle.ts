@@ -81,7 +81,7 @@ export function oracleOf(path, type) {
       return rects;
     },
 
-    /** v4l2-ctl 1.22 cannot read signed arrays, so Perl calls G_EXT_CTRLS. */
+    /** v4l2-ctl 1.22 cannot read an s32 array, so Perl calls G_EXT_CTRLS. */
     async array({ id, type, elements, elementBytes }) {
       const bytes = elements * elementBytes;
       const script = `open F, "<", "${path}"; $v = "x" x ${bytes}; $c = pack("L L x4 P", ${id}, ${bytes}, $v); $h = pack("x4 L x16 P", 1, $c); ioctl(F, 0xc0205647, $h) or die $!; print join " ", unpack("${PERL_LETTERS[type]}*", $v)`;
