@@ -27,16 +27,14 @@ suite(
   (test) => {
     test("unplugging during an apply and a preview ends both clearly, and leaves nothing open", async (t) => {
       const webcam = await plug(t, { ...DESK, serial: "PULLED" });
-      const camera = await open(t, webcam.path);
+      const [agent, camera] = [await sharedAgent(), await open(t, webcam.path)];
       await Promise.all([camera.apply({ format: "MJPG" }), camera.controls()]);
       const viewer = viewing(t, camera);
       await viewer.more();
       await webcam.signal("STOP");
       const applying = failure(camera.apply({ controls: { gain: 1, contrast: 2, brightness: 3 } }));
       // One descriptor is the preview's, and the other the write's.
-      await until(
-        async () => (await (await sharedAgent()).descriptors()).filter((path) => path === webcam.path).length === 2,
-      );
+      await until(async () => (await agent.descriptors()).filter((path) => path === webcam.path).length === 2);
       await sleep(1500);
       await webcam.unplug();
       const { code, restored } = await applying;
@@ -44,7 +42,7 @@ suite(
         [/^(DEVICE_GONE|KERNEL)$/.test(code), restored, (await viewer.ended).code],
         [true, false, "DEVICE_GONE"],
       );
-      await until(async () => isFree(await sharedAgent(), webcam.path));
+      await until(() => isFree(agent, webcam.path));
     });
 
     test("each of vivid's injected errors is reported once, and the next try works", async (t) => {

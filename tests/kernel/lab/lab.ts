@@ -42,7 +42,7 @@ export async function background(t, command) {
       await program.signal(signal);
       await until(async () => !(await isRunning()));
     },
-    /** Waits for the output to match, at a pace that leaves the guest its two emulated cores. */
+    /** Waits for the output to match, at a pace that leaves the guest its emulated core. */
     printed: (pattern) => until(async () => (await sleep(150)) ?? pattern.exec(await program.output()), 120),
   };
   t.after(() => program.stop());
@@ -83,11 +83,17 @@ export async function startAgent(t, { flags = "", port, prefix = "", stateDir = 
   const options = `--host 0.0.0.0 --port ${listening} --token ${TOKEN} --view-token ${VIEW_TOKEN} --state-dir ${stateDir}`;
   const program = await background(t, `${prefix} ${process.execPath} dist/agent/main.js ${options} ${flags}`);
   await program.printed(/^Open /m);
+  let last: ReturnType<typeof attempt>;
+  /** The end of its output and the kernel's account. That is cleared, or it would be blamed on the next agent too. */
+  async function lastWords() {
+    last ??= attempt(
+      `tail -n 30 ${program.log}; dmesg -c | grep -A24 -E 'segfault|traps:|fatal signal|Killed process|BUG:|Oops'`,
+    );
+    return (await last).output;
+  }
   async function reportCrash() {
     if (await program.isRunning()) return;
-    const { output } = await attempt(
-      `tail -n 30 ${program.log}; dmesg | grep -A24 -E 'segfault|traps:|fatal signal|Killed process|BUG:|Oops'`,
-    );
+    const output = await lastWords();
     if (/^Node.js v|^# |^ {4}at |^\[/m.test(output)) console.error(`The agent crashed:\n${output}`);
   }
   const url = `http://127.0.0.1:${listening}/`;
@@ -95,6 +101,7 @@ export async function startAgent(t, { flags = "", port, prefix = "", stateDir = 
     ...program,
     url,
     stateDir,
+    lastWords,
     async connect(test, more = {}) {
       test.after(reportCrash);
       const host = await connect(url, { token: TOKEN, timeout: 120_000, ...more });
@@ -111,10 +118,13 @@ const FOREVER = { after() {} };
 let shared: ReturnType<typeof startAgent>;
 let desk: ReturnType<typeof plug>;
 
-/** The agent that tests share unless they need one of their own. */
+/** The agent that tests share unless they need their own. If it dies, one call fails and the next replaces it. */
 export async function sharedAgent() {
   shared ??= startAgent(FOREVER, { port: (await vm()).ports[0] });
-  return shared;
+  const agent = await shared;
+  if (await agent.isRunning()) return agent;
+  shared = undefined;
+  throw new Error(`The shared agent died, in this test or an earlier one:\n${await agent.lastWords()}`);
 }
 
 export async function open(t, path, options) {

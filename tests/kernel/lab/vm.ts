@@ -48,7 +48,8 @@ export async function boot() {
   const qemu = spawn(
     "qemu-system-x86_64",
     [
-      ..."-accel tcg -cpu max -smp 2 -m 2048 -nodefaults -display none -no-reboot".split(" "),
+      // One core: QEMU patches a jump byte by byte, so a second core could take it half written, and V8 would crash.
+      ..."-accel tcg -cpu max -smp 1 -m 2048 -nodefaults -display none -no-reboot".split(" "),
       ...["-kernel", join(image, "vmlinuz"), "-initrd", makeInitrd(run, image)],
       // Without tsc=reliable the clock is an emulated device, and reading it costs as much as an ioctl.
       ...["-append", "console=ttyS0 quiet panic=-1 mitigations=off tsc=reliable print-fatal-signals=1"],
