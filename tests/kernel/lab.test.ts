@@ -7,8 +7,12 @@ suite("the lab itself", (test) => {
   });
 
   test("a crash of the shared agent is reported once, with its cause, and later tests get a new agent", async (t) => {
-    await (await sharedAgent()).stop("ABRT");
-    assert.match((await failure(sharedAgent())).message, /^The shared agent died.*^Open http.*fatal signal 6/ms);
+    const agent = await sharedAgent();
+    await agent.stop("ABRT");
+    const { message } = await failure(sharedAgent());
+    assert.match(message, /^The shared agent died.*fatal signal 6/s);
+    const [lastLine] = /.+$/.exec(await agent.output());
+    assert.ok(message.includes(lastLine), message);
     assert.equal((await open(t, VIVID.capture)).info.driver, "vivid");
   });
 }, 120);
