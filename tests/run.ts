@@ -1,7 +1,9 @@
-// Runs each tier in a process of its own, and ends with the totals. Arguments name the tiers; the default is all.
+// Runs each tier in a process of its own, and ends with the failures and the totals.
+// Arguments name the tiers; the default is all.
 // "agent/apply" runs only the files of that tier whose names match, and ONLY=words only the tests with those words.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
+import { recap } from "./support/recap.ts";
 import { TIERS } from "./support/tiers.ts";
 
 const TIER_TIMEOUT_MS = 30 * 60_000;
@@ -25,15 +27,17 @@ async function runTier([node, tier], isAlone) {
     "node_modules/uvu/bin.js",
     `tests/${name}`,
     `${pattern}.*\\.test\\.ts$`,
+    ...(process.stdout.isTTY ? [] : ["--no-color"]),
   ];
-  const child = spawn(node, args, { stdio: ["ignore", "pipe", "inherit"], timeout: TIER_TIMEOUT_MS });
+  const child = spawn(node, args, { stdio: ["ignore", "pipe", "pipe"], timeout: TIER_TIMEOUT_MS });
   let output = "";
   const show = (text) => {
     output += text;
     if (isAlone) process.stdout.write(text);
   };
-  show(`\n== ${name}, on Node ${execFileSync(node, ["--version"])}`);
-  child.stdout.setEncoding("utf8").on("data", show);
+  const title = `${name}, on Node ${execFileSync(node, ["--version"])}`;
+  show(`\n== ${title}`);
+  for (const stream of [child.stdout, child.stderr]) stream.setEncoding("utf8").on("data", show);
   const [status] = await once(child, "close");
   const count = (label) => Number(new RegExp(`${label}: +(\\d+)`).exec(output)?.[1] ?? 0);
   const [total, passed] = [count("Total"), count("Passed")];
@@ -41,8 +45,10 @@ async function runTier([node, tier], isAlone) {
   const isBroken = total === 0 || (status !== 0 && passed === total);
   if (isBroken) show(`The ${name} tier ended abnormally (status ${status}).\n`);
   if (!isAlone) process.stdout.write(output);
+  const failed = total - passed + count("Skipped") + Number(isBroken);
+  if (failed) notes.push(`\n== ${failed} failed in ${title}${recap(output, isBroken)}\n`);
   totals.passed += passed;
-  totals.failed += total - passed + count("Skipped") + Number(isBroken);
+  totals.failed += failed;
 }
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TIERS);
