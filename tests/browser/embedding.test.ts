@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { assertColours, bars } from "../support/bars.ts";
 import { barsShown, button, openPage, sees } from "../support/browser.ts";
 import { blocksOf } from "../support/docs.ts";
-import { freePorts } from "../support/ports.ts";
+import { reservedPorts } from "../support/ports.ts";
 import { start } from "../support/process.ts";
 import { simulate, TOKEN, webcam } from "../support/simulator.ts";
 import { assert, scratchFolder, suite, until } from "../support/suite.ts";
@@ -89,7 +89,7 @@ suite("embedding", (test) => {
   });
 
   test("behind nginx under a sub-path, with the documented configuration, the page and the stream work", async (t) => {
-    const [[port], folder] = [await freePorts(1), scratchFolder(t)];
+    const [[port], folder] = [await reservedPorts(1), scratchFolder(t)];
     const lab = await simulate(t, undefined, { allowHosts: ["lab.test"] });
     const location = blocksOf("docs/deployment.md", "nginx")[0].replace("8740", lab.port);
     const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]

@@ -4,7 +4,7 @@ import { connect } from "#built/client/index";
 import { decodeMessage, encodeMessage } from "#built/protocol/index";
 import { clientContract } from "../contract/client.ts";
 import { transportPair } from "../support/memory-transport.ts";
-import { freePorts } from "../support/ports.ts";
+import { reservedPorts } from "../support/ports.ts";
 import { relay } from "../support/relay.ts";
 import { DEMO, gate, intercepted, simulate, TOKEN, webcam } from "../support/simulator.ts";
 import { assert, failure, suite, until } from "../support/suite.ts";
@@ -61,7 +61,7 @@ suite("connection", (test) => {
   test("the printed link is enough, and an absent agent is a clear error without the token", async (t) => {
     const host = await connected(t, `${(await simulate(t)).url}#token=${TOKEN}`, { token: undefined });
     assert.equal(host.abi, "lp64");
-    const { code, message } = await failure(connect(`http://127.0.0.1:${await freePorts(1)}/#token=secret`));
+    const { code, message } = await failure(connect(`http://127.0.0.1:${await reservedPorts(1)}/#token=secret`));
     assert.equal(code, "CONNECTION_FAILED");
     assert.match(message, /^Cannot connect to ws:\/\/127.0.0.1:\d+\/: .*Is the agent running/);
   });
@@ -141,12 +141,13 @@ suite("connection", (test) => {
   });
 
   test("a camera that is away when the agent returns is picked up when it is plugged in", async (t) => {
-    const first = await simulate(t, [webcam()]);
+    const [port] = await reservedPorts(1);
+    const first = await simulate(t, [webcam()], { port });
     const camera = await first.open();
     const presence = [];
     await camera.watch(({ present }) => presence.push(present));
     await first.agent.close();
-    const second = await simulate(t, [], { port: first.port });
+    const second = await simulate(t, [], { port });
     await until(() => presence.includes(false));
     second.kernel.plug(webcam());
     await until(() => presence.at(-1));
@@ -154,10 +155,11 @@ suite("connection", (test) => {
   });
 
   test("the client gives up when its token no longer works", async (t) => {
-    const first = await simulate(t, []);
+    const [port] = await reservedPorts(1);
+    const first = await simulate(t, [], { port });
     const host = await first.connect();
     await first.agent.close();
-    await simulate(t, [], { port: first.port, token: "another" });
+    await simulate(t, [], { port, token: "another" });
     await until(() => host.status === "closed");
     assert.equal(host.error.code, "UNAUTHORIZED");
   });

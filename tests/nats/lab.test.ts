@@ -9,7 +9,7 @@ import { clientContract } from "../contract/client.ts";
 import { assertColours, bars, barsIn } from "../support/bars.ts";
 import { agentProcess } from "../support/commands.ts";
 import { labAt, member, natsServer, shippedServer } from "../support/nats.ts";
-import { freePorts } from "../support/ports.ts";
+import { reservedPorts } from "../support/ports.ts";
 import { run, start } from "../support/process.ts";
 import { relay } from "../support/relay.ts";
 import { DEMO, gate, intercepted, simulate, TOKEN, webcam } from "../support/simulator.ts";
@@ -112,7 +112,7 @@ suite("NATS", (test) => {
   });
 
   test("a second agent with a taken name refuses to start; one that meets it later stands by, is reported, and takes over", async (t) => {
-    const [port] = await freePorts(1);
+    const [port] = await reservedPorts(1);
     const url = `nats://127.0.0.1:${port}`;
     const early = await Promise.all([member(t, url, "twin"), member(t, url, "twin")]);
     assert.match(early[0].log[0], /Cannot connect.*Trying again/);
@@ -164,7 +164,7 @@ suite("NATS", (test) => {
 
   for (const victim of ["the client's", "the agent's"]) {
     test(`in a three-node cluster, when ${victim} node is killed, both recover and no write runs twice`, async (t) => {
-      const routes = await freePorts(3);
+      const routes = await reservedPorts(3);
       const cluster = (port) =>
         `cluster { name: lab, listen: "127.0.0.1:${port}", routes: [${routes.map((other) => `"nats://127.0.0.1:${other}"`)}] }`;
       const nodes = await Promise.all(routes.map((port) => natsServer(t, cluster(port))));

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { connectLab } from "#built/client/nats/index";
-import { freePorts } from "./ports.ts";
+import { reservedPorts } from "./ports.ts";
 import { start } from "./process.ts";
 import { simulate } from "./simulator.ts";
 import { scratchFolder } from "./suite.ts";
@@ -11,7 +11,7 @@ const passwordOf = (user) => `pw-of-${user}`;
 
 /** A real nats-server on loopback. `configuration` may use WS_PORT. */
 export async function natsServer(t, configuration = "", { port, env } = {}) {
-  const [free, wsPort] = await freePorts(2);
+  const [free, wsPort] = await reservedPorts(2);
   const file = join(scratchFolder(t), "nats.conf");
   writeFileSync(file, configuration.replace("WS_PORT", `${wsPort}, host: 127.0.0.1`));
   const server = start(t, which("nats-server"), ["-c", file, "-a", "127.0.0.1", "-p", `${port ?? free}`], { env });

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
-import { freePorts } from "../../support/ports.ts";
+import { reservedPorts } from "../../support/ports.ts";
 import { which } from "../../support/tools.ts";
 import { kernelImage } from "./image.ts";
 
@@ -42,7 +42,7 @@ function makeInitrd(run, image) {
 export async function boot() {
   const image = kernelImage();
   const run = mkdtempSync(join(tmpdir(), "v4l2-remote-lab-"));
-  const [outboundPort, ...ports] = await freePorts(7);
+  const [outboundPort, ...ports] = await reservedPorts(7);
   const forwards = ports.map((port) => `,hostfwd=tcp:127.0.0.1:${port}-:${port}`).join("");
   const outward = `,guestfwd=tcp:10.0.2.100:${outboundPort}-cmd:${which("busybox")} nc 127.0.0.1 ${outboundPort}`;
   const qemu = spawn(
