@@ -8,6 +8,12 @@ import type { Transport } from "../protocol/transport.ts";
 /** A dead peer never agrees to close, and ws would keep the process alive for 30 s waiting. */
 const CLOSE_WAIT_MS = 1000;
 
+const CURES = {
+  unreached: "Is the agent running, and started with --host if it is on another machine?",
+  forbidden: "Start the agent with --allow-host and this name.",
+  notUpgraded: "Check the address's port and path, and that any proxy reaches the agent and passes WebSockets.",
+};
+
 export async function dialFromNode(url: string, timeout: number): Promise<Transport> {
   const socket = new WebSocket(url, {
     maxPayload: LIMITS.replyBytes,
@@ -19,13 +25,12 @@ export async function dialFromNode(url: string, timeout: number): Promise<Transp
     send = corked(response.socket, send);
   });
   await new Promise((resolve, reject) => {
-    socket.on("open", resolve).on("error", ({ message }) => {
-      const cure = message.includes("403")
-        ? "Start the agent with --allow-host and this name"
-        : "Is the agent running, and started with --host if it is on another machine?";
-      reject(
-        new V4l2Error("CONNECTION_FAILED", `Cannot connect to ${url}: ${message || "no address answers"}. ${cure}`),
-      );
+    const fail = (cause: string, cure: string) =>
+      reject(new V4l2Error("CONNECTION_FAILED", `Cannot connect to ${url}: ${cause}. ${cure}`));
+    socket.on("open", resolve).on("error", ({ message }) => fail(message || "no address answers", CURES.unreached));
+    socket.on("unexpected-response", (_, { statusCode }) => {
+      fail(`the server answers with HTTP ${statusCode}`, statusCode === 403 ? CURES.forbidden : CURES.notUpgraded);
+      socket.terminate();
     });
   });
   return {

@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
 import { Session } from "#built/agent/session/session";
 import { parseAddress } from "#built/client/address";
 import { connect } from "#built/client/index";
@@ -64,6 +66,19 @@ suite("connection", (test) => {
     const { code, message } = await failure(connect(`http://127.0.0.1:${await reservedPorts(1)}/#token=secret`));
     assert.equal(code, "CONNECTION_FAILED");
     assert.match(message, /^Cannot connect to ws:\/\/127.0.0.1:\d+\/: .*Is the agent running/);
+  });
+
+  test("the cure follows the server's status, and never the digits of the address", async (t) => {
+    const [port] = await reservedPorts(1, (number) => `${number}`.includes("403"));
+    const complaint = async (path) => (await failure(connect(`ws://127.0.0.1:${port}/${path}`))).message;
+    assert.match(await complaint(""), /ECONNREFUSED.*Is the agent running/);
+    const proxy = createServer(({ url }, response) => response.writeHead(Number(url.slice(1))).write("endless"));
+    await once(proxy.listen(port, "127.0.0.1"), "listening");
+    t.after(() => proxy.close().closeAllConnections());
+    assert.match(await complaint(403), /HTTP 403\. Start the agent with --allow-host/);
+    for (const status of [200, 404, 502])
+      assert.match(await complaint(status), new RegExp(`HTTP ${status}\\. Check the address's port and path`));
+    await until(async () => (await new Promise((resolve) => proxy.getConnections((_, count) => resolve(count)))) === 0);
   });
 
   test("each thing that a user does is one round trip", async (t) => {

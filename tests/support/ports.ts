@@ -13,7 +13,7 @@ const listens = (socket) =>
   );
 
 /** Whether the TCP port is free and now ours. The UDP port of its number is the lock, which other processes see too. */
-export async function reserve(port) {
+async function reserve(port) {
   const lock = createSocket("udp4").bind(port, "127.0.0.1").unref();
   if (await listens(lock)) {
     const probe = createServer().listen(port, "127.0.0.1");
@@ -24,11 +24,11 @@ export async function reserve(port) {
 }
 
 /** Ports for servers that start later, or twice. Until this process ends, no other test is given one of them. */
-export async function reservedPorts(count) {
+export async function reservedPorts(count, suits = (_) => true) {
   const ports = [];
   while (ports.length < count) {
     const port = randomInt(LOWEST, END);
-    if (await reserve(port)) ports.push(port);
+    if (suits(port) && (await reserve(port))) ports.push(port);
   }
   return ports;
 }
