@@ -49,6 +49,18 @@ async function crowd(count, make) {
   return made;
 }
 
+/** Returns a function that runs the interval of this length, since a real one would also drop a peer that is only slow. */
+function intervalByHand(t, ms) {
+  const real = globalThis.setInterval;
+  let tick: () => void;
+  globalThis.setInterval = (callback, delay) => {
+    if (delay === ms) tick = callback;
+    return real(callback, delay);
+  };
+  t.after(() => Object.assign(globalThis, { setInterval: real }));
+  return () => tick();
+}
+
 suite("limits", (test) => {
   test("oversized, overnested and overdeclared messages end the connection with the reason", async (t) => {
     const { url, assertAlive } = await cappedAgent(t);
@@ -219,15 +231,23 @@ suite("limits", (test) => {
   });
 
   test("the heartbeat clears a dead peer, with its lease and its preview", async (t) => {
-    const { url, open, kernel } = await simulate(t, undefined, { heartbeatMs: 400 });
+    const { url, kernel } = await simulate(t, undefined, { heartbeatMs: 123_456 });
+    const beat = intervalByHand(t, 123_456);
     const dead = await rawClient(t, url, TOKEN, { autoPong: false });
-    const [handle, living] = [await dead.open(DEMO.webcam), await open()];
+    const [handle, living] = [await dead.open(DEMO.webcam), await rawClient(t, url, TOKEN)];
     await Promise.all([
       dead.request("lease", { handle, name: "ghost", seconds: 999 }),
       dead.request("nextFrame", { handle, viewer: 1 }),
     ]);
-    await once(dead.socket, "close");
+    beat();
+    await Promise.all([once(dead.socket, "ping"), once(living.socket, "ping")]);
+    // The pong goes ahead of this request.
+    const camera = await living.open(DEMO.webcam);
+    const setRate = () => living.request("apply", { handle: camera, settings: { fps: 15 } });
+    assert.equal((await setRate()).error.code, "LEASED");
+    beat();
+    await dead.closed;
     await until(() => kernel.openCount(DEMO.webcam) === 0, 5);
-    assert.equal((await living.setFrameRate(15)).exact, true);
+    assert.equal((await setRate()).result.exact, true);
   });
 }, 120);
