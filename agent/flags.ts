@@ -70,7 +70,7 @@ function parse(args: string[]) {
   try {
     return parseArgs({ args, options: FLAGS }).values;
   } catch (error) {
-    throw invalid(`${(error as Error).message.replace(/\.?$/, ".")} See v4l2-agent --help.`);
+    throw invalid(`${(error as Error).message.replaceAll("\n", " ").replace(/\.?$/, ".")} See v4l2-agent --help.`);
   }
 }
 

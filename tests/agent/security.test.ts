@@ -33,7 +33,7 @@ suite("who gets in, and what they may send", (test) => {
       agents.map(({ token }) => token),
       Array(3).fill(readFileSync(join(stateDir, "token"), "utf8").trim()),
     );
-    assert.match(agents[0].token, /^[\w-]{32}$/);
+    assert.match(agents[0].token, /^[\da-f]{32}$/);
     assert.equal(statSync(join(stateDir, "token")).mode & 0o777, 0o600);
   });
 

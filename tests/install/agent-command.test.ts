@@ -80,6 +80,7 @@ suite("v4l2-agent", (test) => {
       [["--allow-origin", "lab.example"], /Give the scheme/],
       [["--host", ""], /--host is empty/],
       [["--frob"], /--frob/],
+      [["--token", "-t"], /ambiguous\. Did.*--token=-/],
     ]) {
       const { status, stderr } = await run(t, process.execPath, [
         AGENT,
