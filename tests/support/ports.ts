@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 
 /** Below the ports that Linux, macOS and Windows hand out by themselves, and above those that browsers refuse. */
-const [LOWEST, END] = [20_000, 32_768];
+const [LOWEST, SPAN] = [20_000, 12_000];
 
 const listens = (socket) =>
   once(socket, "listening").then(
@@ -25,10 +25,10 @@ async function reserve(port) {
 
 /** Ports for servers that start later, or twice. Until this process ends, no other test is given one of them. */
 export async function reservedPorts(count, suits = (_) => true) {
-  const ports = [];
-  while (ports.length < count) {
-    const port = randomInt(LOWEST, END);
-    if (suits(port) && (await reserve(port))) ports.push(port);
+  const [ports, first] = [[], randomInt(SPAN)];
+  for (let step = 0; step < SPAN; step++) {
+    const port = LOWEST + ((first + step) % SPAN);
+    if (suits(port) && (await reserve(port)) && ports.push(port) === count) return ports;
   }
-  return ports;
+  throw new Error(`Fewer than ${count} suitable ports are free from ${LOWEST} to ${LOWEST + SPAN - 1}.`);
 }
