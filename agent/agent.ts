@@ -4,12 +4,12 @@ import { loadCodec } from "../codec-as/codec.ts";
 import { toProblem } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
 import type { DeviceInfo } from "../protocol/model.ts";
-import type { NatsCredentials } from "../protocol/nats/credentials.ts";
+import { guardedLog } from "./common/log.ts";
+import { within } from "./common/wait.ts";
 import { Registry } from "./devices/registry.ts";
 import { chooseKernels } from "./kernel/choose.ts";
 import type { Kernel } from "./kernel/kernel.ts";
-import { guardedLog } from "./log.ts";
-import { Metrics } from "./metrics.ts";
+import type { NatsOptions } from "./nats/join.ts";
 import { Profiles } from "./profiles/profiles.ts";
 import { ProfileStore } from "./profiles/store.ts";
 import { type ListenOptions, listenOn, makeServer } from "./server/listen.ts";
@@ -19,12 +19,12 @@ import { Sockets } from "./server/sockets.ts";
 import { Access } from "./session/access.ts";
 import { Allowlist } from "./session/allowlist.ts";
 import { Backlog } from "./session/backlog.ts";
+import { Metrics } from "./session/metrics.ts";
 import { Places } from "./session/places.ts";
 import type { Services } from "./session/services.ts";
 import { defaultStateDir, prepareFolder } from "./state/files.ts";
 import { storedToken } from "./state/token.ts";
 import { loadTwinPorts } from "./state/twins.ts";
-import { within } from "./wait.ts";
 
 /** A USB request gives up after 5 s, so a call that takes longer than this is stuck. */
 const STALL_MS = 7000;
@@ -53,13 +53,6 @@ export interface AgentOptions {
   log?: (line: string) => void;
   /** @internal */
   tuning?: { kernels?: Kernel[]; stallMs?: number; heartbeatMs?: number };
-}
-
-export interface NatsOptions extends NatsCredentials {
-  /** Such as nats://user:password@host:4222; several, with commas between, for a cluster. */
-  url: string;
-  /** This host's name in the lab. */
-  name: string;
 }
 
 export interface Agent {

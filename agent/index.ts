@@ -1,2 +1,3 @@
-export { type Agent, type AgentOptions, createAgent, type NatsOptions } from "./agent.ts";
+export { type Agent, type AgentOptions, createAgent } from "./agent.ts";
+export type { NatsOptions } from "./nats/join.ts";
 export type { ListenOptions } from "./server/listen.ts";

@@ -1,9 +1,15 @@
+import type { Codec } from "../codec-as/codec.ts";
 import { hasCode, V4l2Error } from "../protocol/errors.ts";
 import type { CameraState, Change, Delivery, DeviceInfo } from "../protocol/model.ts";
 import type { Method, Params } from "../protocol/requests.ts";
 import type { Result } from "../protocol/results.ts";
 import type { AgentEvent, Connection } from "./connection.ts";
-import type { Host } from "./host.ts";
+
+/** What a handle needs of the host that it is open on. */
+export interface HandleOwner {
+  readonly link: { connection: Connection; codec: Codec };
+  readonly handles: Set<Handle>;
+}
 
 /** An open device on the agent. It opens again, by id, after a reconnection, and keeps a watched state current. */
 export class Handle {
@@ -21,7 +27,7 @@ export class Handle {
   #closed = false;
 
   constructor(
-    readonly host: Host,
+    readonly host: HandleOwner,
     connection: Connection,
     { handle, topic, device }: Result<"open">,
   ) {

@@ -12,7 +12,7 @@ import { readFrameRate, readParm, writeInterval } from "../camera/parm.ts";
 import { type Area, noSuchArea, readSelection, writeSelection } from "../camera/selections.ts";
 import { listPorts, listStandards, readPort, readStandardId, type Side } from "../camera/source.ts";
 import { readTimings, resolveTimings, writeTimings } from "../camera/timings.ts";
-import type { VideoFile } from "../devices/video-file.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
 
 export interface Target {
   file: VideoFile;

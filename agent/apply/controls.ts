@@ -7,8 +7,8 @@ import type { ControlInput } from "../../protocol/settings.ts";
 import { AUTO_MODES, isOn, modesGoverning } from "../camera/auto-modes.ts";
 import { writeValue } from "../camera/control-io.ts";
 import { isAction, readControl } from "../camera/controls.ts";
-import { hasErrno } from "../devices/errno.ts";
-import type { VideoFile } from "../devices/video-file.ts";
+import { hasErrno } from "../open-node/errno.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
 import { controlEntry, type Journal } from "./journal.ts";
 import type { Outcome } from "./outcome.ts";
 

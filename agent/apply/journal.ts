@@ -3,7 +3,7 @@ import type { Control } from "../../protocol/model.ts";
 import { writeValue } from "../camera/control-io.ts";
 import { listControls, readControl } from "../camera/controls.ts";
 import { isSetting } from "../camera/state.ts";
-import type { VideoFile } from "../devices/video-file.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
 import { ASPECTS, type Aspect, isMet, type Target } from "./aspects.ts";
 
 /** One thing as it was. `restore` puts it back unless it is back already; `isBack` checks. */

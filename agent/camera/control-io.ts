@@ -2,7 +2,7 @@
 import { CtrlFlag, CtrlWhich } from "../../codec-as/constants.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
 import { type Control, type ControlValue, narrow, type Size, type Wide } from "../../protocol/model.ts";
-import type { VideoFile } from "../devices/video-file.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
 
 /** A payload must fit one message. */
 const MAX_PAYLOAD_BYTES = 1 << 20;

@@ -6,7 +6,7 @@ import { formatOfStruct } from "../../protocol/format.ts";
 import type { Format, Queue } from "../../protocol/model.ts";
 import { chooseMode, isAnyFormat, pickFormat } from "../../protocol/modes.ts";
 import type { FormatRequest, Settings } from "../../protocol/settings.ts";
-import type { VideoFile } from "../devices/video-file.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
 import { listFormats, listModes } from "./modes.ts";
 
 type RawFormat = Structs["v4l2_format"];

@@ -1,7 +1,7 @@
 import { EventType } from "../../codec-as/constants.ts";
 import { equal } from "../../protocol/equal.ts";
 import type { Change, Queue } from "../../protocol/model.ts";
-import { ABSENT, type VideoFile } from "../devices/video-file.ts";
+import { ABSENT, type VideoFile } from "../open-node/video-file.ts";
 import { governedBy } from "./auto-modes.ts";
 import { controlKeys, listControls, readControl } from "./controls.ts";
 import { readFormat } from "./formats.ts";

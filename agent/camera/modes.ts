@@ -2,8 +2,8 @@ import { RangeType } from "../../codec-as/constants.ts";
 import { fourcc, fourccName } from "../../codec-as/fourcc.ts";
 import type { Structs } from "../../codec-as/generated/structs.ts";
 import type { FormatModes, IntervalChoice, Queue, Size, SizeChoice } from "../../protocol/model.ts";
-import { enumerate, enumerateEach } from "../devices/enumerate.ts";
-import type { VideoFile } from "../devices/video-file.ts";
+import { enumerate, enumerateEach } from "../open-node/enumerate.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
 
 /** Three nested lists that never end would take hours. vivid, with every format there is, has 83 and 500. */
 const MAX_FORMATS_WITH_SIZES = 256;

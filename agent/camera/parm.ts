@@ -5,8 +5,8 @@ import { compareFractions, type Fraction, fpsOf, isKnown } from "../../protocol/
 import type { FrameRate, IntervalChoice, Queue, Streaming } from "../../protocol/model.ts";
 import { intervalToSend } from "../../protocol/rate.ts";
 import type { PARM_FIELDS } from "../../protocol/requests.ts";
-import { hasErrno } from "../devices/errno.ts";
-import type { VideoFile } from "../devices/video-file.ts";
+import { hasErrno } from "../open-node/errno.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
 import { readFormat } from "./formats.ts";
 import { listIntervals } from "./modes.ts";
 

@@ -9,8 +9,8 @@ import {
   type SelectionTarget,
 } from "../../protocol/model.ts";
 import { selectionTargetCode } from "../../protocol/selection.ts";
-import { hasErrno } from "../devices/errno.ts";
-import { ABSENT, type VideoFile } from "../devices/video-file.ts";
+import { hasErrno } from "../open-node/errno.ts";
+import { ABSENT, type VideoFile } from "../open-node/video-file.ts";
 
 export type Area = "crop" | "compose";
 

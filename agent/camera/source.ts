@@ -1,8 +1,8 @@
 import { InputStatus } from "../../codec-as/constants.ts";
 import { isKnown } from "../../protocol/fraction.ts";
 import { narrow, type Port, type Signal, type Source, type Standard } from "../../protocol/model.ts";
-import { enumerate } from "../devices/enumerate.ts";
-import type { VideoFile } from "../devices/video-file.ts";
+import { enumerate } from "../open-node/enumerate.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
 import { detectTimings, readTimings } from "./timings.ts";
 
 export type Side = "input" | "output";

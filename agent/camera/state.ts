@@ -2,7 +2,7 @@ import { CtrlFlag } from "../../codec-as/constants.ts";
 import type { CameraState, Control, Queue } from "../../protocol/model.ts";
 import { rateText } from "../../protocol/rate.ts";
 import type { Settings } from "../../protocol/settings.ts";
-import type { VideoFile } from "../devices/video-file.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
 import { isAction, listControls } from "./controls.ts";
 import { readFormat } from "./formats.ts";
 import { listModes } from "./modes.ts";

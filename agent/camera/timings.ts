@@ -4,8 +4,8 @@ import { V4l2Error } from "../../protocol/errors.ts";
 import { fractionOf, isKnown } from "../../protocol/fraction.ts";
 import type { BtTimings, Timings } from "../../protocol/model.ts";
 import { pickByName } from "../../protocol/names.ts";
-import { enumerate } from "../devices/enumerate.ts";
-import { ABSENT, type VideoFile } from "../devices/video-file.ts";
+import { enumerate } from "../open-node/enumerate.ts";
+import { ABSENT, type VideoFile } from "../open-node/video-file.ts";
 
 type RawTimings = Structs["v4l2_dv_timings"];
 

@@ -1,18 +1,38 @@
-import type { Device } from "../devices/device.ts";
-import type { Plug } from "../devices/plug.ts";
-import { VideoFile } from "../devices/video-file.ts";
+import type { KernelFile } from "../kernel/kernel.ts";
+import { type FileOwner, VideoFile } from "../open-node/video-file.ts";
 import { BUFFERS } from "./mmap-source.ts";
 import { type Consumer, Pump } from "./pump.ts";
 import { startSource } from "./start.ts";
 
+export interface StreamHooks {
+  /** Called before a stream starts. What it returns is called after, and tells whether it changed the picture. */
+  starting(file: VideoFile): Promise<() => Promise<boolean>>;
+  countFrame(outcome: string): void;
+}
+
+/** A device, for as long as it stays plugged in. */
+export interface StreamNode extends FileOwner {
+  readonly streams: StreamHooks;
+  open(): Promise<KernelFile>;
+  /** Runs a job in the device's queue. */
+  run<Value>(work: () => Promise<Value>, options?: { mergeKey?: string }): Promise<Value>;
+}
+
+/** What a capture needs of the device that it belongs to. */
+export interface CaptureOwner {
+  readonly plug: StreamNode | undefined;
+  requirePlug(): StreamNode;
+  readonly lease: { check(client: object | undefined): void };
+}
+
 /** A device's one stream. It runs while anyone consumes it, and starts and stops in the device's queue. */
 export class Capture {
   #consumers = new Set<Consumer>();
-  #running?: { pump: Pump; file: VideoFile; plug: Plug };
+  #running?: { pump: Pump; file: VideoFile; plug: StreamNode };
 
   #stopped = Promise.resolve();
 
-  constructor(private readonly device: Device) {}
+  constructor(private readonly device: CaptureOwner) {}
 
   get active(): boolean {
     return this.#consumers.size > 0;
@@ -47,7 +67,7 @@ export class Capture {
   }
 
   /** It waits its turn, so a run of changes costs one restart. */
-  resume(plug: Plug): void {
+  resume(plug: StreamNode): void {
     if (this.active)
       plug
         .run(() => this.#start(plug), { mergeKey: "capture" })
@@ -68,7 +88,7 @@ export class Capture {
     await plug?.run(stop).catch(() => void stop());
   }
 
-  async #start(plug: Plug): Promise<void> {
+  async #start(plug: StreamNode): Promise<void> {
     if (this.#running?.plug !== plug) await this.pause();
     if (this.#running || !this.active) return;
     // Frames that keep coming must not hide a control call that hangs.

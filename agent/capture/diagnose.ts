@@ -4,7 +4,7 @@ import type { Delivery, Measurement, Shortfall } from "../../protocol/model.ts";
 import { listControls } from "../camera/controls.ts";
 import { readFormat } from "../camera/formats.ts";
 import { readParm } from "../camera/parm.ts";
-import type { VideoFile } from "../devices/video-file.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
 import { lighterMode } from "./start.ts";
 
 /** Delivery below this share of the granted rate needs an explanation. */

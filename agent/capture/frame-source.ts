@@ -1,5 +1,5 @@
 import type { Format } from "../../protocol/model.ts";
-import type { TakenFrame } from "../kernel/buffers.ts";
+import type { TakenFrame } from "../kernel/kernel.ts";
 
 /** A way of getting frames from a driver. */
 export interface FrameSource {

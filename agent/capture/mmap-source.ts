@@ -1,9 +1,9 @@
 import { Memory } from "../../codec-as/constants.ts";
 import type { Format } from "../../protocol/model.ts";
-import { kernelError } from "../devices/errno.ts";
-import type { VideoFile } from "../devices/video-file.ts";
-import { exchangeBuffer, type Refusal, type TakenFrame } from "../kernel/buffers.ts";
-import type { Mapping } from "../kernel/kernel.ts";
+import { exchangeBuffer } from "../kernel/buffers.ts";
+import type { Mapping, Refusal, TakenFrame } from "../kernel/kernel.ts";
+import { kernelError } from "../open-node/errno.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
 import { type FrameSource, WAIT_MS } from "./frame-source.ts";
 
 export const BUFFERS = 4;

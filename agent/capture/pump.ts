@@ -1,6 +1,6 @@
 import { Field } from "../../codec-as/constants.ts";
 import type { Frame } from "../../protocol/model.ts";
-import type { TakenFrame } from "../kernel/buffers.ts";
+import type { TakenFrame } from "../kernel/kernel.ts";
 import { compress } from "./compress.ts";
 import type { FrameSource } from "./frame-source.ts";
 import { repairJpeg } from "./jpeg.ts";

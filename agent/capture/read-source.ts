@@ -1,7 +1,7 @@
 import type { Format } from "../../protocol/model.ts";
-import { kernelError } from "../devices/errno.ts";
-import type { VideoFile } from "../devices/video-file.ts";
-import type { TakenFrame } from "../kernel/buffers.ts";
+import type { TakenFrame } from "../kernel/kernel.ts";
+import { kernelError } from "../open-node/errno.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
 import { type FrameSource, WAIT_MS } from "./frame-source.ts";
 
 /** Streams with read(), which has neither sequence numbers nor the driver's timestamps. */

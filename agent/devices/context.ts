@@ -1,9 +1,10 @@
 import type { IoctlName } from "../../codec-as/codec.ts";
 import { Alarm } from "../../protocol/alarm.ts";
-import type { Device } from "./device.ts";
+import type { Capture } from "../capture/capture.ts";
+import { VideoFile } from "../open-node/video-file.ts";
+import type { LeaseSlot } from "./lease.ts";
 import type { Plug } from "./plug.ts";
 import { ReadBatch } from "./read-batch.ts";
-import { VideoFile } from "./video-file.ts";
 import { Watcher } from "./watcher.ts";
 
 /** Calls come in bursts, and opening a USB camera wakes it, so a descriptor outlives a read by this much. */
@@ -19,9 +20,17 @@ export interface WriteOptions {
   mergeKey?: string;
 }
 
+/** What a context needs of the device that it belongs to. */
+export interface ContextOwner {
+  readonly plug: Plug | undefined;
+  requirePlug(): Plug;
+  readonly lease: LeaseSlot;
+  readonly capture: Capture;
+}
+
 /** Runs jobs on a device, and decides which descriptor each gets and how long that lives. */
 export class DeviceContext {
-  readonly watcher = new Watcher(this);
+  readonly watcher: Watcher = new Watcher(this);
   users = 0;
   #kept?: { file: VideoFile; plug: Plug; losses: number };
   #reading = false;
@@ -33,7 +42,7 @@ export class DeviceContext {
    * @param isPrivate The device's state lives in the descriptor, so one serves for everything and stays open.
    */
   constructor(
-    readonly device: Device,
+    readonly device: ContextOwner,
     readonly topic: string,
     private readonly isPrivate: boolean,
   ) {}

@@ -1,17 +1,12 @@
 import type { Codec } from "../../codec-as/codec.ts";
 import { hasCode, type Problem, toProblem } from "../../protocol/errors.ts";
 import type { DeviceInfo } from "../../protocol/model.ts";
+import type { StreamHooks, StreamNode } from "../capture/capture.ts";
 import { ErrnoError, type Kernel, type KernelFile, type VideoNode } from "../kernel/kernel.ts";
+import { kernelError, nameHolders } from "../open-node/errno.ts";
+import { type ControlKey, type FileOwner, VideoFile } from "../open-node/video-file.ts";
 import { probedInfo, unprobedInfo } from "./describe.ts";
-import { kernelError, nameHolders } from "./errno.ts";
 import { DeviceQueue, type JobOptions } from "./queue.ts";
-import { type ControlKey, type FileOwner, VideoFile } from "./video-file.ts";
-
-export interface StreamHooks {
-  /** Called before a stream starts. What it returns is called after, and tells whether it changed the picture. */
-  starting(file: VideoFile): Promise<() => Promise<boolean>>;
-  countFrame(outcome: string): void;
-}
 
 export interface PlugOptions {
   codec: Codec;
@@ -31,7 +26,7 @@ function firstProblem({ path, impostor }: VideoNode): Problem {
 }
 
 /** A device from plugging in to unplugging. Work queued here can never reach a later one. */
-export class Plug implements FileOwner {
+export class Plug implements StreamNode {
   readonly codec: Codec;
   readonly queue: DeviceQueue;
   readonly streams: StreamHooks;

@@ -1,6 +1,6 @@
 import type { IoctlName } from "../../codec-as/codec.ts";
-import { kernelError } from "./errno.ts";
-import { QUICK, type VideoFile } from "./video-file.ts";
+import { kernelError } from "../open-node/errno.ts";
+import { QUICK, type VideoFile } from "../open-node/video-file.ts";
 
 /** Small enough that a batch of slow calls does not look like a hang. */
 const MAX_CALLS = 32;

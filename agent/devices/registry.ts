@@ -1,8 +1,8 @@
 import { equal } from "../../protocol/equal.ts";
 import { fromProblem, quote, V4l2Error } from "../../protocol/errors.ts";
 import type { DeviceInfo } from "../../protocol/model.ts";
+import { within } from "../common/wait.ts";
 import type { Kernel, VideoNode } from "../kernel/kernel.ts";
-import { within } from "../wait.ts";
 import { compareDevices } from "./describe.ts";
 import { Device } from "./device.ts";
 import { stableId, type TwinPorts } from "./identity.ts";

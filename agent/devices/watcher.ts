@@ -2,13 +2,22 @@ import { hasCode } from "../../protocol/errors.ts";
 import type { CameraState, Change } from "../../protocol/model.ts";
 import { encodeMessage } from "../../protocol/wire.ts";
 import { Mirror } from "../camera/mirror.ts";
-import type { DeviceContext } from "./context.ts";
-import type { VideoFile } from "./video-file.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
+import type { LeaseSlot } from "./lease.ts";
+import type { Plug } from "./plug.ts";
 
 /** V4L2 has no event for a new format or rate. Queued events are collected on the same beat, which saves a thread. */
 const POLL_MS = 250;
 
 export type Listener = (message: Uint8Array) => void;
+
+/** What a watcher needs of the context that it belongs to. */
+export interface WatchedContext {
+  readonly topic: string;
+  readonly device: { readonly plug: Plug | undefined; readonly lease: LeaseSlot };
+  read<Value>(job: (file: VideoFile) => Promise<Value>, mergeKey?: string): Promise<Value>;
+  rest(): void;
+}
 
 /** Tells listeners of every change to a device, whoever made it. With no listener it does nothing at all. */
 export class Watcher {
@@ -18,7 +27,7 @@ export class Watcher {
   #queued = false;
   #absent = false;
 
-  constructor(private readonly context: DeviceContext) {}
+  constructor(private readonly context: WatchedContext) {}
 
   get active(): boolean {
     return this.#listeners.size > 0;

@@ -1,7 +1,7 @@
 // The calls that move a driver's buffers. Both kernels run these, Linux on a worker, so that a frame costs one hop.
 import type { Codec } from "../../codec-as/codec.ts";
 import { BufFlag, BufType, Memory } from "../../codec-as/constants.ts";
-import type { IoctlReply, Mapping, Span } from "./kernel.ts";
+import type { FrameRequest, IoctlReply, Refusal, Span, TakenFrame } from "./kernel.ts";
 
 const MAX_PLANES = 8;
 
@@ -11,32 +11,6 @@ export interface BufferCalls {
   wait(ms: number): unknown;
   /** The spans' bytes, joined. */
   copy(spans: Span[]): Uint8Array;
-}
-
-export interface FrameRequest {
-  type: number;
-  /** For each buffer, its planes. */
-  mappings: Mapping[][];
-  waitMs: number;
-  /** At most how many bytes to copy of each plane; undefined for no picture. */
-  take?: number[];
-}
-
-export interface TakenFrame {
-  /** null where the way of reading does not number frames. */
-  sequence: number | null;
-  /** In seconds; 0 if the driver gives none. */
-  timestamp: number;
-  /** The driver has flagged it as damaged. */
-  flagged: boolean;
-  /** Bytes of picture in each plane. */
-  lengths: number[];
-  bytes?: Uint8Array;
-}
-
-export interface Refusal {
-  call: string;
-  errno: string;
 }
 
 /** A buffer call, with a single-planar buffer shown as one plane. */

@@ -1,6 +1,5 @@
 import type { Abi } from "../../codec-as/abi.ts";
 import type { Holder } from "../../protocol/model.ts";
-import type { FrameRequest, Refusal, TakenFrame } from "./buffers.ts";
 
 /** A /dev/videoN entry, and what sysfs tells about it without opening it. */
 export interface VideoNode {
@@ -47,6 +46,32 @@ export interface RunsReply {
   data: Uint8Array;
   /** For each run: how many calls passed, and why the next did not. */
   ends: { passed: number; errno?: string }[];
+}
+
+export interface FrameRequest {
+  type: number;
+  /** For each buffer, its planes. */
+  mappings: Mapping[][];
+  waitMs: number;
+  /** At most how many bytes to copy of each plane; undefined for no picture. */
+  take?: number[];
+}
+
+export interface TakenFrame {
+  /** null where the way of reading does not number frames. */
+  sequence: number | null;
+  /** In seconds; 0 if the driver gives none. */
+  timestamp: number;
+  /** The driver has flagged it as damaged. */
+  flagged: boolean;
+  /** Bytes of picture in each plane. */
+  lengths: number[];
+  bytes?: Uint8Array;
+}
+
+export interface Refusal {
+  call: string;
+  errno: string;
 }
 
 export interface KernelFile {

@@ -1,15 +1,22 @@
 // Loaded, with the NATS library, only when an agent is told to join.
 import { connect, credsAuthenticator, type NatsConnection } from "@nats-io/transport-node";
 import { hasCode, V4l2Error } from "../../protocol/errors.ts";
+import type { NatsCredentials } from "../../protocol/nats/credentials.ts";
 import { natsError, natsOptions } from "../../protocol/nats/options.ts";
 import { checkName } from "../../protocol/nats/subjects.ts";
-import type { NatsOptions } from "../agent.ts";
+import { within } from "../common/wait.ts";
 import type { Services } from "../session/services.ts";
-import { within } from "../wait.ts";
 import { Responder } from "./responder.ts";
 
 const RETRY_MS = 2000;
 const FAREWELL_MS = 1000;
+
+export interface NatsOptions extends NatsCredentials {
+  /** Such as nats://user:password@host:4222; several, with commas between, for a cluster. */
+  url: string;
+  /** This host's name in the lab. */
+  name: string;
+}
 
 /** Refused credentials and a taken name are errors. A server that is not up yet is waited for. Returns the undoing. */
 export async function joinNats(

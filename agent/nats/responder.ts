@@ -4,7 +4,7 @@ import { LIMITS } from "../../protocol/limits.ts";
 import { BEAT_MS, Channel, FrameKind, frameOf } from "../../protocol/nats/channel.ts";
 import { discovery, isName, toAgent, toClient } from "../../protocol/nats/subjects.ts";
 import { encodeMessage } from "../../protocol/wire.ts";
-import { UNTRUSTED } from "../log.ts";
+import { UNTRUSTED } from "../common/log.ts";
 import type { Hoarder } from "../session/backlog.ts";
 import type { Services } from "../session/services.ts";
 import { Session } from "../session/session.ts";

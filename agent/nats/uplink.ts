@@ -1,6 +1,6 @@
 import type { NatsConnection } from "@nats-io/nats-core";
 import { LIMITS } from "../../protocol/limits.ts";
-import { type Log, UNTRUSTED } from "../log.ts";
+import { type Log, UNTRUSTED } from "../common/log.ts";
 
 /** Asking the server costs a round trip, so it is asked only after this much. */
 const CONFIRM_BYTES = 1 << 20;

@@ -9,9 +9,9 @@ import { governedBy } from "../camera/auto-modes.ts";
 import { writeValue } from "../camera/control-io.ts";
 import { readControl } from "../camera/controls.ts";
 import { isSetting } from "../camera/state.ts";
+import type { Log } from "../common/log.ts";
 import type { Device } from "../devices/device.ts";
-import type { VideoFile } from "../devices/video-file.ts";
-import type { Log } from "../log.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
 import { type Shelf, type StoredProfile, writeDocument } from "./documents.ts";
 import type { ProfileStore } from "./store.ts";
 

@@ -1,6 +1,6 @@
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
-import { UNTRUSTED } from "../log.ts";
+import { UNTRUSTED } from "../common/log.ts";
 import type { Services } from "../session/services.ts";
 import type { Origins } from "./origins.ts";
 import { Routes } from "./routes.ts";

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { toProblem, V4l2Error } from "../../protocol/errors.ts";
-import { UNTRUSTED } from "../log.ts";
+import { UNTRUSTED } from "../common/log.ts";
 import type { Services } from "../session/services.ts";
 import { serveAsset } from "./assets.ts";
 import type { Origins } from "./origins.ts";

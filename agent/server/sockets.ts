@@ -4,7 +4,7 @@ import type { Duplex } from "node:stream";
 import type { WebSocket } from "ws";
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
-import { UNTRUSTED } from "../log.ts";
+import { UNTRUSTED } from "../common/log.ts";
 import type { Services } from "../session/services.ts";
 import { Session } from "../session/session.ts";
 import { SocketTransport } from "./socket-transport.ts";

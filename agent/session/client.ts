@@ -6,12 +6,14 @@ import type { ApplyResult } from "../../protocol/settings.ts";
 import { encodeMessage } from "../../protocol/wire.ts";
 import type { Target } from "../apply/aspects.ts";
 import type { DeviceContext } from "../devices/context.ts";
-import type { VideoFile } from "../devices/video-file.ts";
+import type { Device } from "../devices/device.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
 import type { Role } from "./access.ts";
 import type { Services } from "./services.ts";
 import { Streams } from "./streams.ts";
 
 interface Handle {
+  device: Device;
   context: DeviceContext;
   watching: boolean;
   streams: Streams;
@@ -60,7 +62,7 @@ export class Client {
     }
     device.requirePlug();
     const context = device.acquire();
-    this.#handles.set(++this.#lastHandle, { context, watching: false, streams: new Streams(context, this) });
+    this.#handles.set(++this.#lastHandle, { device, context, watching: false, streams: new Streams(context, this) });
     return { handle: this.#lastHandle, topic: context.topic, device: device.info };
   }
 
@@ -72,12 +74,11 @@ export class Client {
   }
 
   close(address: Address): void {
-    const { context, streams } = this.handle(address);
-    const { device } = context;
+    const { device, context, streams } = this.handle(address);
     streams.close();
     this.unwatch(address);
     this.#handles.delete(address.handle);
-    if (![...this.#handles.values()].some((other) => other.context.device === device)) device.lease.release(this);
+    if (![...this.#handles.values()].some((other) => other.device === device)) device.lease.release(this);
     device.release(context);
   }
 
@@ -123,12 +124,12 @@ export class Client {
     mergeKey?: string,
   ): Promise<Value> {
     this.requireControl();
-    const { context } = this.handle(address);
+    const { device, context } = this.handle(address);
     const logged = async (file: VideoFile) => {
       try {
         const value = await job(targetOf(file, address.queue));
         // An apply's result has every control by name, and what really happened.
-        this.record(address, (value as Partial<ApplyResult> | undefined)?.granted ?? change, context);
+        this.record(device, (value as Partial<ApplyResult> | undefined)?.granted ?? change);
         return value;
       } catch (error) {
         this.services.log(
@@ -141,7 +142,7 @@ export class Client {
     return context.write(logged, { client: this, mergeKey: mergeKey && `${this.serial} ${context.topic} ${mergeKey}` });
   }
 
-  record(address: Address, change: unknown, context = this.handle(address).context): void {
-    this.services.log(`${this.label} changed ${context.device.info.id}: ${summarize(change)}`, this.label);
+  record(device: Device, change: unknown): void {
+    this.services.log(`${this.label} changed ${device.info.id}: ${summarize(change)}`, this.label);
   }
 }

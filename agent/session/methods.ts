@@ -2,8 +2,7 @@ import { findControl } from "../../protocol/control-names.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { Delivery } from "../../protocol/model.ts";
 import { chooseMode } from "../../protocol/modes.ts";
-import type { Method, Params } from "../../protocol/requests.ts";
-import type { Result } from "../../protocol/results.ts";
+import type { Params } from "../../protocol/requests.ts";
 import { encodeMessage } from "../../protocol/wire.ts";
 import { applySettings } from "../apply/apply.ts";
 import type { Target } from "../apply/aspects.ts";
@@ -17,20 +16,12 @@ import { detectSignal, readSource } from "../camera/source.ts";
 import { readSettings, readState } from "../camera/state.ts";
 import { listTimings } from "../camera/timings.ts";
 import type { Client } from "./client.ts";
+import type { Methods } from "./method-types.ts";
 import { profileMethods } from "./profile-methods.ts";
-
-export type SessionMethod = Exclude<Method, "hello">;
-
-// biome-ignore lint/suspicious/noConfusingVoidType: a method with nothing to return answers nil
-type Answer<Name extends Method> = Result<Name> extends null ? void : Result<Name>;
-
-export type Methods = {
-  [Name in SessionMethod]: (client: Client, params: Params<Name>) => Answer<Name> | Promise<Answer<Name>>;
-};
 
 /** A key under which later writes to a slider replace earlier ones that still wait. */
 function sliderKey(client: Client, params: Params<"setControl">): string | undefined {
-  const keys = client.handle(params).context.device.plug?.controlKeys ?? [];
+  const keys = client.handle(params).device.plug?.controlKeys ?? [];
   try {
     const { id, isLevel } = findControl(params.control, keys);
     return isLevel && typeof params.value === "number" ? String(id) : undefined;
@@ -122,7 +113,7 @@ export const methods: Methods = {
   settings: (client, params) => client.read(params, ({ file, queue }) => readSettings(file, queue)),
 
   state(client, params) {
-    const { lease } = client.handle(params).context.device;
+    const { lease } = client.handle(params).device;
     return client.read(params, async ({ file, queue }) => ({
       ...(await readState(file, queue)),
       lease: lease.current,
@@ -131,13 +122,14 @@ export const methods: Methods = {
 
   lease(client, params) {
     client.requireControl();
-    const lease = client.handle(params).context.device.lease.take(client, params.name, params.seconds);
-    client.record(params, { lease: params.name, seconds: params.seconds });
+    const { device } = client.handle(params);
+    const lease = device.lease.take(client, params.name, params.seconds);
+    client.record(device, { lease: params.name, seconds: params.seconds });
     return lease;
   },
 
   holders(client, params) {
-    const { kernel, node } = client.handle(params).context.device.requirePlug();
+    const { kernel, node } = client.handle(params).device.requirePlug();
     return kernel.holders(node);
   },
 
@@ -150,5 +142,5 @@ export const methods: Methods = {
     return client.handle({ handle }).streams.measure(viewer, seconds, progress ? report : undefined);
   },
 
-  release: (client, params) => client.handle(params).context.device.lease.release(client),
+  release: (client, params) => client.handle(params).device.lease.release(client),
 };

@@ -10,9 +10,9 @@ import type { Device } from "../devices/device.ts";
 import { canonicalSettings } from "../profiles/canonical.ts";
 import { readExport, writeDocument } from "../profiles/documents.ts";
 import type { Address, Client } from "./client.ts";
-import type { Methods } from "./methods.ts";
+import type { Methods } from "./method-types.ts";
 
-const deviceOf = (client: Client, address: Address) => client.handle(address).context.device;
+const deviceOf = (client: Client, address: Address) => client.handle(address).device;
 
 /** Stored profiles need the same rights as the camera itself, and no camera: it may be unplugged. */
 async function edit(
@@ -22,10 +22,10 @@ async function edit(
   action: (device: Device) => Promise<Profile[]>,
 ): Promise<Profile[]> {
   client.requireControl();
-  const { context } = client.handle(address);
-  context.device.lease.check(client);
-  const profiles = await action(context.device);
-  client.record(address, change, context);
+  const device = deviceOf(client, address);
+  device.lease.check(client);
+  const profiles = await action(device);
+  client.record(device, change);
   return profiles;
 }
 

@@ -1,11 +1,11 @@
 import type { Codec } from "../../codec-as/codec.ts";
+import type { Log } from "../common/log.ts";
 import type { Registry } from "../devices/registry.ts";
-import type { Log } from "../log.ts";
-import type { Metrics } from "../metrics.ts";
 import type { Profiles } from "../profiles/profiles.ts";
 import type { Access } from "./access.ts";
 import type { Allowlist } from "./allowlist.ts";
 import type { Backlog } from "./backlog.ts";
+import type { Metrics } from "./metrics.ts";
 import type { Places } from "./places.ts";
 
 /** What all of an agent's sessions share, whichever transport they came by. */

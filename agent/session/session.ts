@@ -4,10 +4,11 @@ import { check, requestSchemas } from "../../protocol/requests.ts";
 import type { Result } from "../../protocol/results.ts";
 import type { Transport } from "../../protocol/transport.ts";
 import { decodeMessage, encodeMessage } from "../../protocol/wire.ts";
-import { UNTRUSTED } from "../log.ts";
+import { UNTRUSTED } from "../common/log.ts";
 import { Client } from "./client.ts";
 import { Load } from "./load.ts";
-import { methods, type SessionMethod } from "./methods.ts";
+import type { SessionMethod } from "./method-types.ts";
+import { methods } from "./methods.ts";
 import type { Services } from "./services.ts";
 
 interface Request {

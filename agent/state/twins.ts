@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import * as v from "valibot";
 import { toProblem } from "../../protocol/errors.ts";
+import type { Log } from "../common/log.ts";
 import type { TwinPorts } from "../devices/identity.ts";
-import type { Log } from "../log.ts";
 import { readIfPresent, writeDurably } from "./files.ts";
 
 const schema = v.pipe(

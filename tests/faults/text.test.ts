@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { guardedLog } from "#built/agent/log";
+import { guardedLog } from "#built/agent/common/log";
 import { v4l2ctlCommand } from "#built/client/ui/command";
 import { cliFor } from "../support/commands.ts";
 import { assertPrometheusFormat, hasControlCharacters, ODD, oddCamera } from "../support/odd-text.ts";

@@ -1,7 +1,6 @@
 import type { Abi } from "../../../codec-as/abi.ts";
 import type { ThreadPool } from "../../threads/pool.ts";
-import type { FrameRequest, Refusal, TakenFrame } from "../buffers.ts";
-import type { IoctlReply, KernelFile, Mapping, RunsReply } from "../kernel.ts";
+import type { FrameRequest, IoctlReply, KernelFile, Mapping, Refusal, RunsReply, TakenFrame } from "../kernel.ts";
 import { ioctlExchange } from "./ioctl-letter.ts";
 import type { Syscalls } from "./syscalls.ts";
 

@@ -4,7 +4,7 @@ import koffi from "koffi";
 import type { Abi } from "../../../codec-as/abi.ts";
 import type { Codec } from "../../../codec-as/codec.ts";
 import type { Letter } from "../../threads/mailbox.ts";
-import type { FrameRequest, Refusal, TakenFrame } from "../buffers.ts";
+import type { FrameRequest, Refusal, TakenFrame } from "../kernel.ts";
 import { ErrnoError, type IoctlReply, type Mapping, type RunsReply, type Span } from "../kernel.ts";
 import { errnoName } from "./errno-names.ts";
 import { findHolders } from "./holders.ts";

@@ -1,8 +1,18 @@
 import type { Codec, IoctlCodec, IoctlName } from "../../../codec-as/codec.ts";
 import { allocate } from "../../../protocol/slab.ts";
-import { within } from "../../wait.ts";
-import { type FrameRequest, type Refusal, type TakenFrame, takeFrame } from "../buffers.ts";
-import { ErrnoError, type IoctlReply, type KernelFile, type Mapping, type RunsReply, type Span } from "../kernel.ts";
+import { within } from "../../common/wait.ts";
+import { takeFrame } from "../buffers.ts";
+import {
+  ErrnoError,
+  type FrameRequest,
+  type IoctlReply,
+  type KernelFile,
+  type Mapping,
+  type Refusal,
+  type RunsReply,
+  type Span,
+  type TakenFrame,
+} from "../kernel.ts";
 import { checkBufferType, withCore } from "./core.ts";
 import { type Call, type Driver, type Handlers, type OpenFile, refuse, type SimulatedDevice } from "./driver.ts";
 

@@ -5,16 +5,24 @@ import type {
   DeviceInfo,
   Fraction,
   Holder,
+  Host,
   Profile,
   Settings,
   V4l2Error,
 } from "../../index.ts";
-import type { HostModel } from "./host-model.ts";
 import { Model } from "./model.ts";
 
 export interface Notice {
   kind: "error" | "adjusted" | "done" | "info";
   text: string;
+}
+
+/** What a camera's model needs of its host's. */
+export interface HostState extends Model {
+  readonly host?: Host;
+  readonly devices?: DeviceInfo[];
+  readonly error?: V4l2Error;
+  readonly connected: boolean;
 }
 
 /** An open, watched camera, and what this page has last been told about its own changes. */
@@ -37,7 +45,7 @@ export class CameraModel extends Model {
   #opening = false;
 
   constructor(
-    readonly hostModel: HostModel,
+    readonly hostModel: HostState,
     private readonly device: string,
   ) {
     super();

@@ -1,5 +1,5 @@
-import { printable } from "../protocol/printable.ts";
-import type { Registry } from "./devices/registry.ts";
+import { printable } from "../../protocol/printable.ts";
+import type { Registry } from "../devices/registry.ts";
 
 type Labels = Record<string, string>;
 
