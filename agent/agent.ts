@@ -20,8 +20,8 @@ import { Access } from "./session/access.ts";
 import { Allowlist } from "./session/allowlist.ts";
 import { Backlog } from "./session/backlog.ts";
 import { Metrics } from "./session/metrics.ts";
-import { Places } from "./session/places.ts";
 import type { Services } from "./session/services.ts";
+import { SessionLimit } from "./session/session-limit.ts";
 import { defaultStateDir, prepareFolder } from "./state/files.ts";
 import { storedToken } from "./state/token.ts";
 import { loadTwinPorts } from "./state/twins.ts";
@@ -98,7 +98,7 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     registry,
     access,
     allowlist: new Allowlist(codec),
-    places: new Places(),
+    sessions: new SessionLimit(),
     backlog: new Backlog(LIMITS.allQueuedBytes),
     largeCalls: { bytes: 0 },
     log,
@@ -130,7 +130,7 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     async close() {
       await Promise.all(undoings.splice(0).map((undo) => undo()));
       registry.endCaptures();
-      await within(DRAIN_MS, Promise.allSettled(registry.plugs.map(({ queue }) => queue.run(async () => {}))));
+      await within(DRAIN_MS, Promise.allSettled(registry.pluggedDevices.map(({ queue }) => queue.run(async () => {}))));
       registry.close();
     },
   };

@@ -6,10 +6,10 @@ import type { ApplyOptions, ApplyResult, Settings } from "../../protocol/setting
 import { readFormat } from "../camera/formats.ts";
 import { listModes } from "../camera/modes.ts";
 import { readFrameRate } from "../camera/parm.ts";
-import { ASPECTS, type Aspect, isMet, rateAspect, type Target } from "./aspects.ts";
 import { planControls, predictControls, readBackControls, writeControls } from "./controls.ts";
 import { Journal } from "./journal.ts";
 import { Outcome } from "./outcome.ts";
+import { isMet, rateSetting, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
 
 async function explainRate({ file, queue }: Target, wanted: Fraction, { granted }: Outcome): Promise<string> {
   const { support, intervals } = await readFrameRate(file, queue);
@@ -22,77 +22,77 @@ async function explainRate({ file, queue }: Target, wanted: Fraction, { granted 
 async function judge(
   target: Target,
   outcome: Outcome,
-  aspect: Aspect,
+  setting: VideoSetting,
   wanted: unknown,
   granted: unknown,
 ): Promise<void> {
   if (granted === undefined) {
     const why = outcome.options.dryRun ? "only a real write can tell" : "the driver does not say";
-    outcome.adjust(aspect.name, `Whether ${aspect.name} is granted as ${aspect.show(wanted)}, ${why}.`);
+    outcome.adjust(setting.name, `Whether ${setting.name} is granted as ${setting.show(wanted)}, ${why}.`);
     return;
   }
-  outcome.grant(aspect.report(granted));
-  if ((aspect.satisfies ?? isMet)(wanted, granted)) return;
-  const advice = aspect === rateAspect ? await explainRate(target, wanted as Fraction, outcome) : "";
-  const what = aspect === rateAspect ? "" : `${aspect.name} `;
+  outcome.grant(setting.report(granted));
+  if ((setting.satisfies ?? isMet)(wanted, granted)) return;
+  const advice = setting === rateSetting ? await explainRate(target, wanted as Fraction, outcome) : "";
+  const what = setting === rateSetting ? "" : `${setting.name} `;
   outcome.adjust(
-    aspect.name,
-    `Asked for ${what}${aspect.show(wanted)}, the driver grants ${aspect.show(granted)}.${advice}`,
+    setting.name,
+    `Asked for ${what}${setting.show(wanted)}, the driver grants ${setting.show(granted)}.${advice}`,
   );
 }
 
-/** Writes the aspects that differ. What is already so is left alone, because a write fails while another program streams. */
-async function writeAspects(
+/** Writes the settings that differ. What is already so is left alone, because a write fails while another program streams. */
+async function writeVideoSettings(
   target: Target,
   settings: Settings,
   journal: Journal,
   outcome: Outcome,
-): Promise<Map<Aspect, unknown>> {
-  const asked = new Map<Aspect, unknown>();
+): Promise<Map<VideoSetting, unknown>> {
+  const asked = new Map<VideoSetting, unknown>();
   let rateBefore: Fraction | undefined;
-  for (const aspect of ASPECTS) {
-    await outcome.attempt(aspect.name, async () => {
-      const wanted = await aspect.resolve(target, settings);
+  for (const setting of VIDEO_SETTINGS) {
+    await outcome.attempt(setting.name, async () => {
+      const wanted = await setting.resolve(target, settings);
       if (wanted === undefined) return;
-      outcome.request(aspect.report(wanted));
-      if (!isMet(wanted, await aspect.read(target))) {
-        if (settings.fps === undefined) rateBefore ??= await rateAspect.read(target);
-        await journal.beforeAspect(aspect);
-        await aspect.write(target, wanted);
+      outcome.request(setting.report(wanted));
+      if (!isMet(wanted, await setting.read(target))) {
+        if (settings.fps === undefined) rateBefore ??= await rateSetting.read(target);
+        await journal.beforeVideoSetting(setting);
+        await setting.write(target, wanted);
       }
-      asked.set(aspect, wanted);
+      asked.set(setting, wanted);
     });
   }
   const rate = rateBefore;
   // A new format resets the rate. The user did not ask for that, so it is kept where the new mode has it.
   if (rate && offersRate((await readFrameRate(target.file, target.queue)).intervals, rate)) {
-    await outcome.attempt("fps", () => rateAspect.write(target, rate));
+    await outcome.attempt("fps", () => rateSetting.write(target, rate));
   }
   return asked;
 }
 
-async function predictAspects(target: Target, settings: Settings, outcome: Outcome): Promise<void> {
-  for (const [position, aspect] of ASPECTS.entries()) {
-    const changesSource = await outcome.attempt(aspect.name, async () => {
-      const wanted = await aspect.resolve(target, settings);
+async function predictVideoSettings(target: Target, settings: Settings, outcome: Outcome): Promise<void> {
+  for (const [position, setting] of VIDEO_SETTINGS.entries()) {
+    const changesSource = await outcome.attempt(setting.name, async () => {
+      const wanted = await setting.resolve(target, settings);
       if (wanted === undefined) return false;
-      outcome.request(aspect.report(wanted));
-      const current = await aspect.read(target);
-      const isUnchanged = isMet(wanted, current) && (aspect !== rateAspect || !outcome.granted.format);
+      outcome.request(setting.report(wanted));
+      const current = await setting.read(target);
+      const isUnchanged = isMet(wanted, current) && (setting !== rateSetting || !outcome.granted.format);
       await judge(
         target,
         outcome,
-        aspect,
+        setting,
         wanted,
-        isUnchanged ? current : await aspect.predict(target, wanted, outcome.granted),
+        isUnchanged ? current : await setting.predict(target, wanted, outcome.granted),
       );
-      return aspect.isSource && !isUnchanged;
+      return setting.isSource && !isUnchanged;
     });
     if (!changesSource) continue;
-    const isAsked = ({ name }: Aspect) =>
+    const isAsked = ({ name }: VideoSetting) =>
       (name === "format" ? (settings.format ?? settings.width ?? settings.height) : settings[name]) !== undefined;
-    for (const { name } of ASPECTS.slice(position + 1).filter(isAsked)) {
-      outcome.adjust(name, `What ${name} can be is not known until the ${aspect.name} has changed.`);
+    for (const { name } of VIDEO_SETTINGS.slice(position + 1).filter(isAsked)) {
+      outcome.adjust(name, `What ${name} can be is not known until the ${setting.name} has changed.`);
     }
     return;
   }
@@ -107,16 +107,16 @@ export async function applySettings(target: Target, settings: Settings, options:
     file.bufferType(queue);
     const { controls = {}, ...geometry } = settings;
     if (Object.keys(geometry).length && !options.partial) {
-      await outcome.attempt("fps", () => rateAspect.resolve(target, settings));
+      await outcome.attempt("fps", () => rateSetting.resolve(target, settings));
       // A mistake is caught before the format is touched, except in an array, whose length can follow the format.
       await planControls(file, controls, outcome, ({ dims }) => dims.length > 0);
     }
     if (options.dryRun) {
-      await predictAspects(target, settings, outcome);
+      await predictVideoSettings(target, settings, outcome);
       await predictControls(file, await planControls(file, controls, outcome), outcome);
     } else {
-      for (const [aspect, wanted] of await writeAspects(target, settings, journal, outcome)) {
-        await judge(target, outcome, aspect, wanted, await aspect.read(target));
+      for (const [setting, wanted] of await writeVideoSettings(target, settings, journal, outcome)) {
+        await judge(target, outcome, setting, wanted, await setting.read(target));
       }
       outcome.enforce();
       const writes = await planControls(file, controls, outcome);

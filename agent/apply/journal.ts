@@ -4,7 +4,7 @@ import { writeValue } from "../camera/control-io.ts";
 import { listControls, readControl } from "../camera/controls.ts";
 import { isSetting } from "../camera/state.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
-import { ASPECTS, type Aspect, isMet, type Target } from "./aspects.ts";
+import { isMet, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
 
 /** One thing as it was. `restore` puts it back unless it is back already; `isBack` checks. */
 export interface Entry {
@@ -13,16 +13,16 @@ export interface Entry {
   isBack(): Promise<boolean>;
 }
 
-async function aspectEntry(target: Target, aspect: Aspect): Promise<Entry[]> {
-  const before = await aspect.read(target);
+async function videoEntry(target: Target, setting: VideoSetting): Promise<Entry[]> {
+  const before = await setting.read(target);
   if (before === undefined) return [];
   const isBack = async () => {
-    const now = await aspect.read(target);
+    const now = await setting.read(target);
     return (
-      isMet(before, now) || (aspect.name === "fps" && now !== undefined && aspect.satisfies?.(before, now) === true)
+      isMet(before, now) || (setting.name === "fps" && now !== undefined && setting.satisfies?.(before, now) === true)
     );
   };
-  return [{ name: aspect.name, isBack, restore: async () => (await isBack()) || aspect.write(target, before) }];
+  return [{ name: setting.name, isBack, restore: async () => (await isBack()) || setting.write(target, before) }];
 }
 
 export function controlEntry(file: VideoFile, control: Control): Entry {
@@ -39,17 +39,17 @@ export class Journal {
 
   constructor(private readonly target: Target) {}
 
-  /** Writing one aspect can reset the others, and controls too, so all are noted before the first is written. */
-  async beforeAspect(aspect: Aspect): Promise<void> {
+  /** Writing one video setting can reset the others, and controls too, so all are noted before the first is written. */
+  async beforeVideoSetting(setting: VideoSetting): Promise<void> {
     if (!this.#baseline) {
       const baseline = [];
-      for (const each of aspect.name === "fps" ? [aspect] : ASPECTS)
-        baseline.push(...(await aspectEntry(this.target, each)));
-      const controls = aspect.name === "fps" ? [] : (await listControls(this.target.file)).filter(isSetting);
+      for (const each of setting.name === "fps" ? [setting] : VIDEO_SETTINGS)
+        baseline.push(...(await videoEntry(this.target, each)));
+      const controls = setting.name === "fps" ? [] : (await listControls(this.target.file)).filter(isSetting);
       this.#baseline = [...baseline, ...controls.map((control) => controlEntry(this.target.file, control))];
     }
     // Some belong to the input that is selected now, so they are undone before it is.
-    this.#steps.push(...(await aspectEntry(this.target, aspect)));
+    this.#steps.push(...(await videoEntry(this.target, setting)));
   }
 
   beforeControl(entry: Entry): void {

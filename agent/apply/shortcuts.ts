@@ -8,10 +8,10 @@ import { readDefault } from "../camera/control-io.ts";
 import { isAction, readControls } from "../camera/controls.ts";
 import { readFrameRate } from "../camera/parm.ts";
 import { applySettings } from "./apply.ts";
-import { rateAspect, type Target } from "./aspects.ts";
+import { rateSetting, type Target } from "./video-settings.ts";
 
 export async function setFrameRate(target: Target, requested: Fraction, strict?: boolean): Promise<GrantedRate> {
-  const before = await rateAspect.read(target);
+  const before = await rateSetting.read(target);
   const { exact, adjusted } = await applySettings(target, { fps: { interval: requested } }, { strict });
   const rate = await readFrameRate(target.file, target.queue);
   // Only a write shows that a driver which claims an adjustable rate ignores it.

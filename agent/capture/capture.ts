@@ -20,15 +20,15 @@ export interface StreamNode extends FileOwner {
 
 /** What a capture needs of the device that it belongs to. */
 export interface CaptureOwner {
-  readonly plug: StreamNode | undefined;
-  requirePlug(): StreamNode;
+  readonly plugged: StreamNode | undefined;
+  requirePlugged(): StreamNode;
   readonly lease: { check(client: object | undefined): void };
 }
 
 /** A device's one stream. It runs while anyone consumes it, and starts and stops in the device's queue. */
 export class Capture {
   #consumers = new Set<Consumer>();
-  #running?: { pump: Pump; file: VideoFile; plug: StreamNode };
+  #running?: { pump: Pump; file: VideoFile; plugged: StreamNode };
 
   #stopped = Promise.resolve();
 
@@ -40,11 +40,11 @@ export class Capture {
 
   /** A failure to start, or a later one, goes to the consumer, which is then dropped. Nothing retries. */
   add(consumer: Consumer, client: object | undefined): void {
-    const plug = this.device.requirePlug();
+    const plugged = this.device.requirePlugged();
     // Starting would take the camera from a lease holder's own programs; joining takes nothing.
     if (!this.active) this.device.lease.check(client);
     this.#consumers.add(consumer);
-    if (!this.#running) this.resume(plug);
+    if (!this.#running) this.resume(plugged);
   }
 
   /** Resolves when the device is free again, if this was the last consumer. */
@@ -62,16 +62,16 @@ export class Capture {
         .catch(() => {})
         .then(() => running.file.kernelFile.close());
     await this.#stopped;
-    running?.plug.progress();
+    running?.plugged.progress();
     return running !== undefined;
   }
 
   /** It waits its turn, so a run of changes costs one restart. */
-  resume(plug: StreamNode): void {
+  resume(plugged: StreamNode): void {
     if (this.active)
-      plug
-        .run(() => this.#start(plug), { mergeKey: "capture" })
-        .catch((error) => plug === this.device.plug && this.fail(error));
+      plugged
+        .run(() => this.#start(plugged), { mergeKey: "capture" })
+        .catch((error) => plugged === this.device.plugged && this.fail(error));
   }
 
   fail(error: unknown): void {
@@ -82,32 +82,32 @@ export class Capture {
   }
 
   async #stopSoon(): Promise<void> {
-    const plug = this.#running?.plug ?? this.device.plug;
+    const plugged = this.#running?.plugged ?? this.device.plugged;
     const stop = async () => !this.active && this.pause();
     // A hung or swamped device refuses the job; the stream is then stopped as soon as the driver lets it be.
-    await plug?.run(stop).catch(() => void stop());
+    await plugged?.run(stop).catch(() => void stop());
   }
 
-  async #start(plug: StreamNode): Promise<void> {
-    if (this.#running?.plug !== plug) await this.pause();
+  async #start(plugged: StreamNode): Promise<void> {
+    if (this.#running?.plugged !== plugged) await this.pause();
     if (this.#running || !this.active) return;
     // Frames that keep coming must not hide a control call that hangs.
     let isStarting = true;
-    const progress = (errno?: string) => (isStarting || errno === "ENODEV") && plug.progress(errno);
+    const progress = (errno?: string) => (isStarting || errno === "ENODEV") && plugged.progress(errno);
     const file = new VideoFile(
-      { codec: plug.codec, info: plug.info, hasSetParm: plug.hasSetParm, progress },
-      await plug.open(),
+      { codec: plugged.codec, info: plugged.info, hasSetParm: plugged.hasSetParm, progress },
+      await plugged.open(),
     );
     try {
-      const started = await plug.streams.starting(file);
+      const started = await plugged.streams.starting(file);
       const source = await startSource(file);
       const staleFrames = (await started()) ? BUFFERS : 0;
       isStarting = false;
-      const pump = new Pump(source, this.#consumers, staleFrames, plug.streams.countFrame, (error) => {
+      const pump = new Pump(source, this.#consumers, staleFrames, plugged.streams.countFrame, (error) => {
         void this.pause();
         this.fail(error);
       });
-      this.#running = { pump, file, plug };
+      this.#running = { pump, file, plugged };
     } catch (error) {
       await file.kernelFile.close();
       throw error;

@@ -3,7 +3,7 @@ import { Alarm } from "../../protocol/alarm.ts";
 import type { Capture } from "../capture/capture.ts";
 import { VideoFile } from "../open-node/video-file.ts";
 import type { LeaseSlot } from "./lease.ts";
-import type { Plug } from "./plug.ts";
+import type { PluggedDevice } from "./plugged-device.ts";
 import { ReadBatch } from "./read-batch.ts";
 import { Watcher } from "./watcher.ts";
 
@@ -22,8 +22,8 @@ export interface WriteOptions {
 
 /** What a context needs of the device that it belongs to. */
 export interface ContextOwner {
-  readonly plug: Plug | undefined;
-  requirePlug(): Plug;
+  readonly plugged: PluggedDevice | undefined;
+  requirePlugged(): PluggedDevice;
   readonly lease: LeaseSlot;
   readonly capture: Capture;
 }
@@ -32,7 +32,7 @@ export interface ContextOwner {
 export class DeviceContext {
   readonly watcher: Watcher = new Watcher(this);
   users = 0;
-  #kept?: { file: VideoFile; plug: Plug; losses: number };
+  #kept?: { file: VideoFile; plugged: PluggedDevice; losses: number };
   #reading = false;
   #linger = new Alarm(() => this.#tidy());
   #batch?: { batch: ReadBatch; replies: Promise<(Uint8Array | Error)[]> };
@@ -48,52 +48,52 @@ export class DeviceContext {
   ) {}
 
   async read<Value>(job: Job<Value>, mergeKey?: string): Promise<Value> {
-    const plug = this.device.requirePlug();
-    return plug.run(() => this.#withKept(plug, job), { mergeKey });
+    const plugged = this.device.requirePlugged();
+    return plugged.run(() => this.#withKept(plugged, job), { mergeKey });
   }
 
   /** A client's own read-only ioctl. It joins those that wait right before it, if it can. */
   readRaw(name: IoctlName, data: Uint8Array): Promise<Uint8Array> {
-    const plug = this.device.requirePlug();
-    if (plug.queue.busy) return this.#readInBatch(plug, name, data);
-    return plug.run(() => this.#withKept(plug, (file) => file.raw(name, data)));
+    const plugged = this.device.requirePlugged();
+    if (plugged.queue.busy) return this.#readInBatch(plugged, name, data);
+    return plugged.run(() => this.#withKept(plugged, (file) => file.raw(name, data)));
   }
 
-  async #readInBatch(plug: Plug, name: IoctlName, data: Uint8Array): Promise<Uint8Array> {
+  async #readInBatch(plugged: PluggedDevice, name: IoctlName, data: Uint8Array): Promise<Uint8Array> {
     const last = this.#batch;
-    const joined = last && last.batch === plug.queue.lastTag && last.batch.takes(name) ? last : undefined;
+    const joined = last && last.batch === plugged.queue.lastTag && last.batch.takes(name) ? last : undefined;
     const batch = joined?.batch ?? new ReadBatch(name);
     const position = batch.add(data);
     this.#batch = joined ?? {
       batch,
-      replies: plug.queue.run(() => this.#withKept(plug, (file) => batch.run(file)), { tag: batch }),
+      replies: plugged.queue.run(() => this.#withKept(plugged, (file) => batch.run(file)), { tag: batch }),
     };
     const reply = (await this.#batch.replies)[position];
     if (reply instanceof Uint8Array) return reply;
-    throw await plug.explain(reply);
+    throw await plugged.explain(reply);
   }
 
   async write<Value>(job: Job<Value>, { client, despiteLease, mergeKey }: WriteOptions = {}): Promise<Value> {
-    const plug = this.device.requirePlug();
+    const plugged = this.device.requirePlugged();
     if (!despiteLease) this.device.lease.check(client);
     const work = async () => {
       // Someone may have taken the lease while this waited.
       if (!despiteLease) this.device.lease.check(client);
       try {
-        return await (this.isPrivate ? this.#withKept(plug, job) : this.#withFresh(plug, job));
+        return await (this.isPrivate ? this.#withKept(plugged, job) : this.#withFresh(plugged, job));
       } finally {
         // Watchers hear before the writer's reply, so a client's watched state already holds its own change.
-        if (this.watcher.active) await this.#withKept(plug, (file) => this.watcher.update(file)).catch(() => {});
+        if (this.watcher.active) await this.#withKept(plugged, (file) => this.watcher.update(file)).catch(() => {});
       }
     };
-    return plug.run(work, { writes: true, mergeKey });
+    return plugged.run(work, { writes: true, mergeKey });
   }
 
   /** uvcvideo makes a descriptor that has set anything the owner, and locks other programs out until it closes. */
-  async #withFresh<Value>(plug: Plug, job: Job<Value>): Promise<Value> {
+  async #withFresh<Value>(plugged: PluggedDevice, job: Job<Value>): Promise<Value> {
     const { capture } = this.device;
     let paused = false;
-    const file = new VideoFile(plug, await plug.open(), async () => {
+    const file = new VideoFile(plugged, await plugged.open(), async () => {
       const wasRunning = await capture.pause();
       paused ||= wasRunning;
       return wasRunning;
@@ -102,16 +102,16 @@ export class DeviceContext {
       return await job(file);
     } finally {
       await file.kernelFile.close();
-      if (paused) capture.resume(plug);
+      if (paused) capture.resume(plugged);
       this.rest();
     }
   }
 
-  async #withKept<Value>(plug: Plug, job: Job<Value>): Promise<Value> {
+  async #withKept<Value>(plugged: PluggedDevice, job: Job<Value>): Promise<Value> {
     if (this.#kept && this.#isDead(this.#kept)) await this.#drop();
     this.#reading = true;
     try {
-      this.#kept ??= { file: new VideoFile(plug, await plug.open()), plug, losses: plug.losses };
+      this.#kept ??= { file: new VideoFile(plugged, await plugged.open()), plugged, losses: plugged.losses };
       return await job(this.#kept.file);
     } finally {
       this.#reading = false;
@@ -121,8 +121,8 @@ export class DeviceContext {
     }
   }
 
-  #isDead({ plug, losses }: { plug: Plug; losses: number }): boolean {
-    return plug !== this.device.plug || losses !== plug.losses;
+  #isDead({ plugged, losses }: { plugged: PluggedDevice; losses: number }): boolean {
+    return plugged !== this.device.plugged || losses !== plugged.losses;
   }
 
   /** Lets go of the descriptor soon, unless something still needs it. */

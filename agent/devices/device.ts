@@ -3,23 +3,23 @@ import type { Change, DeviceInfo } from "../../protocol/model.ts";
 import { Capture } from "../capture/capture.ts";
 import { DeviceContext } from "./context.ts";
 import { LeaseSlot } from "./lease.ts";
-import type { Plug } from "./plug.ts";
+import type { PluggedDevice } from "./plugged-device.ts";
 
 /** One piece of hardware, under its stable id. Handles, watchers and leases stay with it across a replug. */
 export class Device {
   readonly lease = new LeaseSlot(() => this.announce({ lease: this.lease.current }));
   readonly capture = new Capture(this);
   #contexts = new Set<DeviceContext>();
-  #plug?: Plug;
-  #last: Plug;
+  #plugged?: PluggedDevice;
+  #last: PluggedDevice;
   #serial = 0;
 
   /** @param unused Called when it is unplugged and nobody has it open. */
   constructor(
-    plug: Plug,
+    plugged: PluggedDevice,
     private readonly unused: () => void,
   ) {
-    this.#plug = this.#last = plug;
+    this.#plugged = this.#last = plugged;
   }
 
   /** As last seen. */
@@ -27,12 +27,12 @@ export class Device {
     return this.#last.info;
   }
 
-  get plug(): Plug | undefined {
-    return this.#plug;
+  get plugged(): PluggedDevice | undefined {
+    return this.#plugged;
   }
 
-  requirePlug(): Plug {
-    if (this.#plug) return this.#plug;
+  requirePlugged(): PluggedDevice {
+    if (this.#plugged) return this.#plugged;
     throw this.#gone();
   }
 
@@ -45,8 +45,8 @@ export class Device {
     for (const { watcher } of this.#contexts) watcher.announce(change);
   }
 
-  attach(plug: Plug): void {
-    this.#plug = this.#last = plug;
+  attach(plugged: PluggedDevice): void {
+    this.#plugged = this.#last = plugged;
   }
 
   /** It has been plugged in and has answered. */
@@ -55,7 +55,7 @@ export class Device {
   }
 
   detach(): void {
-    this.#plug = undefined;
+    this.#plugged = undefined;
     this.capture.fail(this.#gone());
     for (const context of this.#contexts) context.unplugged();
     if (this.#contexts.size === 0) this.unused();
@@ -76,6 +76,6 @@ export class Device {
     if (--context.users > 0) return;
     this.#contexts.delete(context);
     context.close();
-    if (!this.#plug && this.#contexts.size === 0) this.unused();
+    if (!this.#plugged && this.#contexts.size === 0) this.unused();
   }
 }

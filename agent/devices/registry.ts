@@ -6,14 +6,14 @@ import type { Kernel, VideoNode } from "../kernel/kernel.ts";
 import { compareDevices } from "./describe.ts";
 import { Device } from "./device.ts";
 import { stableId, type TwinPorts } from "./identity.ts";
-import { Plug, type PlugOptions } from "./plug.ts";
+import { PluggedDevice, type PluggedDeviceOptions } from "./plugged-device.ts";
 
 /** The list waits this long, once, for a new device to answer; after that it shows the device with a problem. */
 const PROBE_WAIT_MS = 2000;
 /** Plugging in makes several nodes and then changes their permissions. */
 const SETTLE_MS = 50;
 
-export interface RegistryOptions extends Omit<PlugOptions, "vanished"> {
+export interface RegistryOptions extends Omit<PluggedDeviceOptions, "vanished"> {
   kernels: Kernel[];
   twins: TwinPorts;
   /** Ids or paths. A path stands for the camera that is first seen there, so renumbering never exposes another. */
@@ -31,7 +31,7 @@ export class Registry {
   #nodes = new Map<string, VideoNode>();
   #unserved = new Map<string, Kernel>();
   #firstProbes = new Set<Promise<void>>();
-  #announced = new WeakSet<Plug>();
+  #announced = new WeakSet<PluggedDevice>();
   #only?: string[];
   #published: DeviceInfo[] = [];
   #scanning = Promise.resolve();
@@ -45,8 +45,8 @@ export class Registry {
   }
 
   /** As last seen. */
-  get plugs(): Plug[] {
-    return [...this.#devices.values()].flatMap(({ plug }) => plug ?? []);
+  get pluggedDevices(): PluggedDevice[] {
+    return [...this.#devices.values()].flatMap(({ plugged }) => plugged ?? []);
   }
 
   async list(): Promise<DeviceInfo[]> {
@@ -69,7 +69,7 @@ export class Registry {
         `${quote(reference)} is not the id or path of a V4L2 device on this agent. ${choices}`,
       );
     }
-    await device.requirePlug().probe();
+    await device.requirePlugged().probe();
     const { problem, queues, path, kind, bus } = device.info;
     if (problem) throw fromProblem(problem);
     if (queues.length) return device;
@@ -107,11 +107,11 @@ export class Registry {
 
   async #findByPath(path: string): Promise<Device | undefined> {
     const instance = await this.#instanceAt(path);
-    return [...this.#devices.values()].find(({ plug }) => plug && plug.node.instance === instance);
+    return [...this.#devices.values()].find(({ plugged }) => plugged && plugged.node.instance === instance);
   }
 
   #infos(): DeviceInfo[] {
-    return this.plugs.map(({ info }) => info).sort(compareDevices);
+    return this.pluggedDevices.map(({ info }) => info).sort(compareDevices);
   }
 
   #scanSoon(): void {
@@ -150,7 +150,7 @@ export class Registry {
     }
     // A symlink can appear after its node, so paths are looked up on every scan until they lead somewhere.
     await Promise.all([this.#pinPaths(), this.options.twins.stored()]);
-    for (const plug of this.plugs) void this.#probe(plug);
+    for (const plugged of this.pluggedDevices) void this.#probe(plugged);
     for (const [id, node] of this.#nodes) {
       const kernel = this.#unserved.get(id);
       if (kernel && (this.#only?.includes(id) ?? true)) this.#adopt(id, kernel, node);
@@ -168,23 +168,23 @@ export class Registry {
 
   #adopt(id: string, kernel: Kernel, node: VideoNode): void {
     this.#unserved.delete(id);
-    const plug = new Plug(id, node, kernel, { ...this.options, vanished: () => this.#scanSoon() });
+    const plugged = new PluggedDevice(id, node, kernel, { ...this.options, vanished: () => this.#scanSoon() });
     const device = this.#devices.get(id);
-    if (device) device.attach(plug);
-    else this.#devices.set(id, new Device(plug, () => this.#devices.delete(id)));
-    const waited = within(PROBE_WAIT_MS, this.#probe(plug)).then(() => {
+    if (device) device.attach(plugged);
+    else this.#devices.set(id, new Device(plugged, () => this.#devices.delete(id)));
+    const waited = within(PROBE_WAIT_MS, this.#probe(plugged)).then(() => {
       this.#firstProbes.delete(waited);
       this.#publish();
     });
     this.#firstProbes.add(waited);
   }
 
-  async #probe(plug: Plug): Promise<void> {
-    if (this.#announced.has(plug)) return;
-    await plug.probe();
-    const device = this.#devices.get(plug.info.id);
-    if (device?.plug === plug && !plug.info.problem && !this.#announced.has(plug)) {
-      this.#announced.add(plug);
+  async #probe(plugged: PluggedDevice): Promise<void> {
+    if (this.#announced.has(plugged)) return;
+    await plugged.probe();
+    const device = this.#devices.get(plugged.info.id);
+    if (device?.plugged === plugged && !plugged.info.problem && !this.#announced.has(plugged)) {
+      this.#announced.add(plugged);
       device.ready();
       this.options.arrived(device);
     }

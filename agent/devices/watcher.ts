@@ -1,10 +1,10 @@
 import { hasCode } from "../../protocol/errors.ts";
 import type { CameraState, Change } from "../../protocol/model.ts";
 import { encodeMessage } from "../../protocol/wire.ts";
-import { Mirror } from "../camera/mirror.ts";
+import { StateTracker } from "../camera/state-tracker.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 import type { LeaseSlot } from "./lease.ts";
-import type { Plug } from "./plug.ts";
+import type { PluggedDevice } from "./plugged-device.ts";
 
 /** V4L2 has no event for a new format or rate. Queued events are collected on the same beat, which saves a thread. */
 const POLL_MS = 250;
@@ -14,7 +14,7 @@ export type Listener = (message: Uint8Array) => void;
 /** What a watcher needs of the context that it belongs to. */
 export interface WatchedContext {
   readonly topic: string;
-  readonly device: { readonly plug: Plug | undefined; readonly lease: LeaseSlot };
+  readonly device: { readonly plugged: PluggedDevice | undefined; readonly lease: LeaseSlot };
   read<Value>(job: (file: VideoFile) => Promise<Value>, mergeKey?: string): Promise<Value>;
   rest(): void;
 }
@@ -22,7 +22,7 @@ export interface WatchedContext {
 /** Tells listeners of every change to a device, whoever made it. With no listener it does nothing at all. */
 export class Watcher {
   #listeners = new Set<Listener>();
-  #mirror?: Mirror;
+  #tracker?: StateTracker;
   #timer?: NodeJS.Timeout;
   #queued = false;
   #absent = false;
@@ -36,11 +36,11 @@ export class Watcher {
   /** Sends the state that later changes are relative to. `isWanted` guards against a client that left meanwhile. */
   add(listener: Listener, isWanted: () => boolean): Promise<void> {
     return this.context.read(async (file) => {
-      const mirror = await this.update(file);
+      const tracker = await this.update(file);
       if (!isWanted()) return;
       this.#listeners.add(listener);
       this.#poll();
-      listener(encodeMessage({ event: "state", topic: this.context.topic, data: this.#stateOf(mirror) }));
+      listener(encodeMessage({ event: "state", topic: this.context.topic, data: this.#stateOf(tracker) }));
     });
   }
 
@@ -48,7 +48,7 @@ export class Watcher {
     this.#listeners.delete(listener);
     if (this.active) return;
     this.#stopPolling();
-    this.#mirror = undefined;
+    this.#tracker = undefined;
     this.context.rest();
   }
 
@@ -61,8 +61,8 @@ export class Watcher {
 
   /** Looks for changes now. */
   refresh(): void {
-    const { plug } = this.context.device;
-    if (!this.active || this.#queued || !plug || plug.info.problem) return;
+    const { plugged } = this.context.device;
+    if (!this.active || this.#queued || !plugged || plugged.info.problem) return;
     this.#poll();
     this.#queued = true;
     // Polls may merge with each other, which lets slider writes merge across them.
@@ -86,7 +86,7 @@ export class Watcher {
   #announceAbsence(): void {
     if (!this.#absent) this.announce({ present: false });
     this.#absent = true;
-    this.#mirror = undefined;
+    this.#tracker = undefined;
   }
 
   #poll(): void {
@@ -98,21 +98,21 @@ export class Watcher {
     this.#timer = undefined;
   }
 
-  #stateOf(mirror: Mirror): CameraState {
-    return { ...mirror.state, lease: this.context.device.lease.current };
+  #stateOf(tracker: StateTracker): CameraState {
+    return { ...tracker.state, lease: this.context.device.lease.current };
   }
 
   /** For a job in the device's queue. */
-  async update(file: VideoFile): Promise<Mirror> {
-    let mirror = this.#mirror;
-    if (mirror?.file === file) {
-      const change = await mirror.update();
+  async update(file: VideoFile): Promise<StateTracker> {
+    let tracker = this.#tracker;
+    if (tracker?.file === file) {
+      const change = await tracker.update();
       if (change) this.announce(change);
-      return mirror;
+      return tracker;
     }
-    mirror = this.#mirror = await Mirror.create(file);
+    tracker = this.#tracker = await StateTracker.create(file);
     this.#absent = false;
-    this.announce({ ...this.#stateOf(mirror), refreshed: true, present: true, device: file.info });
-    return mirror;
+    this.announce({ ...this.#stateOf(tracker), refreshed: true, present: true, device: file.info });
+    return tracker;
   }
 }

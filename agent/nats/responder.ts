@@ -5,7 +5,7 @@ import { BEAT_MS, Channel, FrameKind, frameOf } from "../../protocol/nats/channe
 import { discovery, isName, toAgent, toClient } from "../../protocol/nats/subjects.ts";
 import { encodeMessage } from "../../protocol/wire.ts";
 import { UNTRUSTED } from "../common/log.ts";
-import type { Hoarder } from "../session/backlog.ts";
+import type { BufferHolder } from "../session/backlog.ts";
 import type { Services } from "../session/services.ts";
 import { Session } from "../session/session.ts";
 import { NameClaim } from "./claim.ts";
@@ -16,7 +16,7 @@ const OBJECTION_MS = 250;
 
 /** Serves one host name on a NATS connection: discovery, and a session for each client. */
 export class Responder {
-  #channels = new Map<string, { channel: Channel; access: string; hoarder: Hoarder }>();
+  #channels = new Map<string, { channel: Channel; access: string; holder: BufferHolder }>();
   /** Sessions that a lost connection ended, whose clients are told when it is back. */
   #orphans: string[] = [];
   #claim: NameClaim;
@@ -102,7 +102,7 @@ export class Responder {
     if (known) {
       if (known.access !== access) return;
       known.channel.deliver(data);
-      if (known.channel.unfinishedBytes) this.services.backlog.note(known.hoarder);
+      if (known.channel.unfinishedBytes) this.services.backlog.note(known.holder);
       return;
     }
     if (!this.#claim.active || !isName(user) || !isName(session) || (access !== "control" && access !== "view")) return;
@@ -113,7 +113,7 @@ export class Responder {
   #open(replies: string, user: string, access: string): void {
     const { backlog, log } = this.services;
     const address = `NATS user ${user}`;
-    const hoarder: Hoarder = {
+    const holder: BufferHolder = {
       heldBytes: () => channel.unfinishedBytes,
       drop(why) {
         log(`dropped ${address}: ${why}`, UNTRUSTED);
@@ -127,10 +127,10 @@ export class Responder {
       maxMessage: () => (session.admitted ? LIMITS.requestBytes : 2 * LIMITS.helloBytes),
       ended: () => {
         this.#channels.delete(replies);
-        backlog.forget(hoarder);
+        backlog.forget(holder);
       },
     });
-    this.#channels.set(replies, { channel, access, hoarder });
+    this.#channels.set(replies, { channel, access, holder });
     this.nats.publish(replies, frameOf(FrameKind.accept, 0, Uint8Array.of(Number(access === "control"))));
     // A server that lets anyone in vouches for nobody, so the agent's token is then still needed.
     const session: Session = new Session(this.services, channel, {

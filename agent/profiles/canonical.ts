@@ -6,7 +6,7 @@ import { isAnyFormat, pickFormat } from "../../protocol/modes.ts";
 import { parseRate, rateText } from "../../protocol/rate.ts";
 import { settingsSchema } from "../../protocol/requests.ts";
 import type { Settings } from "../../protocol/settings.ts";
-import type { Target } from "../apply/aspects.ts";
+import type { Target } from "../apply/video-settings.ts";
 import { readControl } from "../camera/controls.ts";
 import { listFormats } from "../camera/modes.ts";
 

@@ -52,7 +52,7 @@ export class Routes {
     request: IncomingMessage,
     response: ServerResponse,
   ): Promise<void> {
-    const { access, metrics, places, registry } = this.services;
+    const { access, metrics, sessions, registry } = this.services;
     if (request.method !== "GET" && request.method !== "HEAD") {
       response.setHeader("allow", "GET, HEAD");
       return sendText(response, 405, "Only GET and HEAD are served.\n");
@@ -70,6 +70,6 @@ export class Routes {
     const token = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? "")?.[1] ?? query.get("token") ?? undefined;
     access.admit(token, request.socket.remoteAddress ?? "a local socket");
     if (id) return servePictures(registry, id, file === "stream.mjpg", query, response);
-    sendText(response, 200, metrics.render(registry, places.taken), "text/plain; version=0.0.4");
+    sendText(response, 200, metrics.render(registry, sessions.count), "text/plain; version=0.0.4");
   }
 }

@@ -3,13 +3,13 @@ import type { WebSocket } from "ws";
 import { corked } from "../../protocol/corked.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { Transport } from "../../protocol/transport.ts";
-import type { Backlog, Hoarder } from "../session/backlog.ts";
+import type { Backlog, BufferHolder } from "../session/backlog.ts";
 
 /** A peer that is told to close gets this long to agree. */
 const CLOSE_WAIT_MS = 1000;
 
 /** A client's WebSocket, which is dropped when it makes the agent hold too much. */
-export class SocketTransport implements Transport, Hoarder {
+export class SocketTransport implements Transport, BufferHolder {
   #send: (message: Uint8Array) => void;
   #unfinishedBytes = 0;
 

@@ -1,5 +1,5 @@
 /** A connection, as far as its buffers go. */
-export interface Hoarder {
+export interface BufferHolder {
   /** Replies that it has not read, and what has come of a request that it has not finished. */
   heldBytes(): number;
   drop(why: string): void;
@@ -8,14 +8,14 @@ export interface Hoarder {
 /** Keeps what all connections hold within a limit, by dropping those that hold most. */
 export class Backlog {
   /** As last noted. Buffers drain unseen, so these are counted again before anyone is dropped. */
-  #held = new Map<Hoarder, number>();
+  #held = new Map<BufferHolder, number>();
   #total = 0;
 
   constructor(private readonly limit: number) {}
 
   /** For whenever what it holds may have grown. */
-  note(hoarder: Hoarder): void {
-    this.#record(hoarder, hoarder.heldBytes());
+  note(holder: BufferHolder): void {
+    this.#record(holder, holder.heldBytes());
     if (this.#total <= this.limit) return;
     for (const each of this.#held.keys()) this.#record(each, each.heldBytes());
     while (this.#total > this.limit) {
@@ -25,13 +25,13 @@ export class Backlog {
     }
   }
 
-  forget(hoarder: Hoarder): void {
-    this.#record(hoarder, 0);
+  forget(holder: BufferHolder): void {
+    this.#record(holder, 0);
   }
 
-  #record(hoarder: Hoarder, bytes: number): void {
-    this.#total += bytes - (this.#held.get(hoarder) ?? 0);
-    if (bytes) this.#held.set(hoarder, bytes);
-    else this.#held.delete(hoarder);
+  #record(holder: BufferHolder, bytes: number): void {
+    this.#total += bytes - (this.#held.get(holder) ?? 0);
+    if (bytes) this.#held.set(holder, bytes);
+    else this.#held.delete(holder);
   }
 }

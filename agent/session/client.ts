@@ -4,7 +4,7 @@ import type { DeviceInfo, Queue } from "../../protocol/model.ts";
 import type { Result } from "../../protocol/results.ts";
 import type { ApplyResult } from "../../protocol/settings.ts";
 import { encodeMessage } from "../../protocol/wire.ts";
-import type { Target } from "../apply/aspects.ts";
+import type { Target } from "../apply/video-settings.ts";
 import type { DeviceContext } from "../devices/context.ts";
 import type { Device } from "../devices/device.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
@@ -60,7 +60,7 @@ export class Client {
     if (this.#handles.size >= LIMITS.handlesPerConnection) {
       throw new V4l2Error("LIMIT", `A connection may have ${LIMITS.handlesPerConnection} devices open. Close some.`);
     }
-    device.requirePlug();
+    device.requirePlugged();
     const context = device.acquire();
     this.#handles.set(++this.#lastHandle, { device, context, watching: false, streams: new Streams(context, this) });
     return { handle: this.#lastHandle, topic: context.topic, device: device.info };

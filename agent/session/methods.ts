@@ -5,8 +5,8 @@ import { chooseMode } from "../../protocol/modes.ts";
 import type { Params } from "../../protocol/requests.ts";
 import { encodeMessage } from "../../protocol/wire.ts";
 import { applySettings } from "../apply/apply.ts";
-import type { Target } from "../apply/aspects.ts";
 import { resetControls, setFrameRate } from "../apply/shortcuts.ts";
+import type { Target } from "../apply/video-settings.ts";
 import { readControls } from "../camera/controls.ts";
 import { negotiateFormat, readFormat, resolveFormat } from "../camera/formats.ts";
 import { listIntervals, listModes } from "../camera/modes.ts";
@@ -21,7 +21,7 @@ import { profileMethods } from "./profile-methods.ts";
 
 /** A key under which later writes to a slider replace earlier ones that still wait. */
 function sliderKey(client: Client, params: Params<"setControl">): string | undefined {
-  const keys = client.handle(params).device.plug?.controlKeys ?? [];
+  const keys = client.handle(params).device.plugged?.controlKeys ?? [];
   try {
     const { id, isLevel } = findControl(params.control, keys);
     return isLevel && typeof params.value === "number" ? String(id) : undefined;
@@ -129,7 +129,7 @@ export const methods: Methods = {
   },
 
   holders(client, params) {
-    const { kernel, node } = client.handle(params).device.requirePlug();
+    const { kernel, node } = client.handle(params).device.requirePlugged();
     return kernel.holders(node);
   },
 

@@ -31,7 +31,7 @@ export class Metrics {
   readonly frames = new Tally();
 
   /** Prometheus's text format. It asks nothing of any device. */
-  render({ plugs }: Registry, sessions: number): string {
+  render({ pluggedDevices }: Registry, sessions: number): string {
     const { user, system } = process.cpuUsage();
     return [
       family("v4l2_sessions", "gauge", "Open client connections.", [[{}, sessions]]),
@@ -42,7 +42,7 @@ export class Metrics {
         "v4l2_device_up",
         "gauge",
         "1 if a plugged-in device is usable and answering.",
-        plugs.map(({ info: { id, path, name, problem }, queue }) => [
+        pluggedDevices.map(({ info: { id, path, name, problem }, queue }) => [
           { id, path, name },
           Number(!problem && !queue.stalled),
         ]),

@@ -4,7 +4,7 @@ import { LIMITS } from "../../protocol/limits.ts";
 import type { Profile } from "../../protocol/model.ts";
 import type { Settings } from "../../protocol/settings.ts";
 import { applySettings } from "../apply/apply.ts";
-import type { Target } from "../apply/aspects.ts";
+import type { Target } from "../apply/video-settings.ts";
 import { readSettings } from "../camera/state.ts";
 import type { Device } from "../devices/device.ts";
 import { canonicalSettings } from "../profiles/canonical.ts";

@@ -6,7 +6,7 @@ import type { Access } from "./access.ts";
 import type { Allowlist } from "./allowlist.ts";
 import type { Backlog } from "./backlog.ts";
 import type { Metrics } from "./metrics.ts";
-import type { Places } from "./places.ts";
+import type { SessionLimit } from "./session-limit.ts";
 
 /** What all of an agent's sessions share, whichever transport they came by. */
 export interface Services {
@@ -15,7 +15,7 @@ export interface Services {
   registry: Registry;
   access: Access;
   allowlist: Allowlist;
-  places: Places;
+  sessions: SessionLimit;
   backlog: Backlog;
   /** What the waiting calls of all sessions hold, but for small ones. */
   largeCalls: { bytes: number };

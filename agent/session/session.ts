@@ -6,9 +6,9 @@ import type { Transport } from "../../protocol/transport.ts";
 import { decodeMessage, encodeMessage } from "../../protocol/wire.ts";
 import { UNTRUSTED } from "../common/log.ts";
 import { Client } from "./client.ts";
-import { Load } from "./load.ts";
 import type { SessionMethod } from "./method-types.ts";
 import { methods } from "./methods.ts";
+import { PendingCalls } from "./pending-calls.ts";
 import type { Services } from "./services.ts";
 
 interface Request {
@@ -34,7 +34,7 @@ export interface Peer {
 /** One connection: the handshake, then requests in and replies out. It knows nothing of what carries them. */
 export class Session {
   #client?: Client;
-  #load: Load;
+  #pending: PendingCalls;
   #closed = false;
   #helloTimer: NodeJS.Timeout;
 
@@ -43,14 +43,14 @@ export class Session {
     private readonly transport: Transport,
     private readonly peer: Peer,
   ) {
-    this.#load = new Load(services.largeCalls);
+    this.#pending = new PendingCalls(services.largeCalls);
     const late = () => this.refuse(new V4l2Error("TIMEOUT", `No hello came within ${LIMITS.helloMs / 1000} s.`));
     this.#helloTimer = setTimeout(late, LIMITS.helloMs).unref();
     transport.receive(
       (message) => this.#receive(message),
       () => this.#end(),
     );
-    services.places.enter(this);
+    services.sessions.enter(this);
   }
 
   get admitted(): boolean {
@@ -80,7 +80,7 @@ export class Session {
   #end(): void {
     if (this.#closed) return;
     this.#closed = true;
-    this.services.places.leave(this);
+    this.services.sessions.leave(this);
     clearTimeout(this.#helloTimer);
     this.#client?.leave();
   }
@@ -116,7 +116,7 @@ export class Session {
     const allowed = this.peer.vouchedFor && !token ? "control" : access.admit(token, this.peer.address);
     const role = this.peer.viewOnly ? "view" : allowed;
     clearTimeout(this.#helloTimer);
-    this.services.places.admit(this);
+    this.services.sessions.admit(this);
     this.#client = new Client(
       this.services,
       role,
@@ -128,7 +128,7 @@ export class Session {
 
   async #serve(client: Client, { id, method, params = {} }: Request, size: number): Promise<void> {
     try {
-      this.#load.add(size);
+      this.#pending.add(size);
       if (!Object.hasOwn(methods, method))
         throw new V4l2Error("UNSUPPORTED", `The agent has no method ${quote(method)}. It may need an update.`);
       const name = method as SessionMethod;
@@ -138,7 +138,7 @@ export class Session {
     } catch (error) {
       this.#fail(id, error);
     } finally {
-      this.#load.remove(size);
+      this.#pending.remove(size);
     }
   }
 }

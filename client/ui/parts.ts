@@ -1,8 +1,8 @@
 // Small templates that several elements use.
 import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
+import { deviceValue } from "./device-value.ts";
 import type { Notice } from "./models/camera-model.ts";
-import { shows } from "./shows.ts";
 
 export type View = TemplateResult | typeof nothing;
 
@@ -55,7 +55,7 @@ export function numberField(
   const changed = (event: Event) =>
     Number.isFinite(inputOf(event).valueAsNumber) && set(Math.round(inputOf(event).valueAsNumber));
   return html`<label class="field short"><span>${label}</span>
-    <input type="number" min=${min ?? nothing} max=${max ?? nothing} ${shows(value)} @change=${changed}></label>`;
+    <input type="number" min=${min ?? nothing} max=${max ?? nothing} ${deviceValue(value)} @change=${changed}></label>`;
 }
 
 /** "29.97", or a dash for an unknown rate. */

@@ -35,11 +35,11 @@ suite("embedding", (test) => {
       "rgb(138, 43, 226)",
     );
     assert.deepEqual(
-      [agent.services.places.taken, (await (await open()).getFrameRate()).fps, page.problems],
+      [agent.services.sessions.count, (await (await open()).getFrameRate()).fps, page.problems],
       [1, 15, []],
     );
     await page.evaluate("document.body.replaceChildren()");
-    await until(() => agent.services.places.taken === 1);
+    await until(() => agent.services.sessions.count === 1);
   });
 
   test("the two lines of the docs are enough", async (t) => {

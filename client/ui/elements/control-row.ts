@@ -2,9 +2,9 @@ import { html, nothing } from "lit";
 import { live } from "lit/directives/live.js";
 import { CtrlFlag } from "../../../codec-as/index.ts";
 import type { Control, ControlInput } from "../../index.ts";
+import { deviceValue } from "../device-value.ts";
 import { adjustment, type CameraModel } from "../models/camera-model.ts";
 import { inputOf, noticeView, optionsView, type View } from "../parts.ts";
-import { shows } from "../shows.ts";
 
 /** Beyond this a slider cannot reach single values. */
 const WIDEST_SLIDER = 1_000_000;
@@ -41,10 +41,10 @@ function editor(
     return html`<select id=${id} class="grow" ?disabled=${disabled} @change=${picked}>${optionsView(choices, valueText(control))}</select>`;
   }
   if (!type.startsWith("integer") || dims.length || value === null || Number(max) - Number(min) > WIDEST_SLIDER) {
-    return html`<input id=${id} class="grow" ?disabled=${disabled} spellcheck="false" ${shows(valueText(control))} @change=${typed}>`;
+    return html`<input id=${id} class="grow" ?disabled=${disabled} spellcheck="false" ${deviceValue(valueText(control))} @change=${typed}>`;
   }
-  return html`<input id=${id} class="grow" type="range" min=${min} max=${max} step=${step || 1} ?disabled=${disabled} ${shows(value, isPending)} @input=${(event: Event) => set(inputOf(event).valueAsNumber)}>
-    <input class="value" inputmode=${min < 0 ? "text" : "numeric"} aria-label="${label}, as a number" ?disabled=${disabled} ${shows(value)} @change=${typed}>`;
+  return html`<input id=${id} class="grow" type="range" min=${min} max=${max} step=${step || 1} ?disabled=${disabled} ${deviceValue(value, isPending)} @input=${(event: Event) => set(inputOf(event).valueAsNumber)}>
+    <input class="value" inputmode=${min < 0 ? "text" : "numeric"} aria-label="${label}, as a number" ?disabled=${disabled} ${deviceValue(value)} @change=${typed}>`;
 }
 
 function hint({ flags, blockedBy, error }: Control, all: Control[]): string | undefined {

@@ -1,9 +1,9 @@
 import { html, nothing } from "lit";
 import { compareFractions, fpsOf } from "../../../protocol/index.ts";
 import type { CameraState, Fraction, Rate } from "../../index.ts";
+import { deviceValue } from "../device-value.ts";
 import { adjustment, type CameraModel } from "../models/camera-model.ts";
 import { define, fpsText, inputOf, noticeView, type View } from "../parts.ts";
-import { shows } from "../shows.ts";
 import { CameraElement } from "./camera-element.ts";
 
 const COMMON_RATES = [120, 60, 30, 25, 15, 10, 5, 1];
@@ -35,7 +35,7 @@ export class FrameRateElement extends CameraElement {
     };
     const range = intervals.find((choice) => choice.type !== "discrete");
     const entry = html`<label class="row">
-      <input size="10" inputmode="decimal" aria-label="Frames per second" ${shows(fps ? fpsText(fps) : "")} @change=${(event: Event) => set(inputOf(event).value)}>
+      <input size="10" inputmode="decimal" aria-label="Frames per second" ${deviceValue(fps ? fpsText(fps) : "")} @change=${(event: Event) => set(inputOf(event).value)}>
       <span class="muted">${range ? `${fpsText(fpsOf(range.max))} to ${fpsText(fpsOf(range.min))} fps` : "fps"}, or a fraction such as 30000/1001</span>
     </label>`;
     const body = {

@@ -1,8 +1,8 @@
 import { html, nothing } from "lit";
 import type { CameraState, FrameRate } from "../../index.ts";
+import { deviceValue } from "../device-value.ts";
 import { adjustment, type CameraModel } from "../models/camera-model.ts";
 import { define, fpsText, inputOf, noticeView, type View } from "../parts.ts";
-import { shows } from "../shows.ts";
 import { CameraElement } from "./camera-element.ts";
 
 /** The rate of a device's second queue, such as the one that an encoder writes into its stream. */
@@ -30,7 +30,7 @@ class OtherQueueElement extends CameraElement {
       });
     };
     return html`<label class="field"><span>Frame rate of the ${queue} queue</span>
-        <input inputmode="decimal" ?disabled=${!model.writable} ${shows(fpsText(this.#rate.fps))} @change=${set}></label>
+        <input inputmode="decimal" ?disabled=${!model.writable} ${deviceValue(fpsText(this.#rate.fps))} @change=${set}></label>
       ${noticeView(model.notices.get("other queue"))}`;
   }
 }

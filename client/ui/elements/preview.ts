@@ -1,11 +1,11 @@
 import { css, html, nothing, type PropertyDeclarations } from "lit";
 import type { CameraState, DeviceInfo } from "../../index.ts";
+import { deviceValue } from "../device-value.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { Follower } from "../models/model.ts";
 import { PreviewModel } from "../models/preview-model.ts";
 import { remembered } from "../models/remembered.ts";
 import { define, inputOf, noticeView, type View } from "../parts.ts";
-import { shows } from "../shows.ts";
 import { base } from "../styles.ts";
 import { CameraElement } from "./camera-element.ts";
 import { rateStyles, ratesView } from "./rates.ts";
@@ -95,7 +95,7 @@ export class PreviewElement extends CameraElement {
       ${
         !preview.wanted && (holders || url || preview.error?.code === "BUSY")
           ? html`<label class="field"><span>Show ${holders ? `the stream of ${holders}` : "another program's stream"} instead</span>
-              <input type="url" placeholder="http://host:8080/stream" ${shows(url)} @change=${setUrl}></label>
+              <input type="url" placeholder="http://host:8080/stream" ${deviceValue(url)} @change=${setUrl}></label>
               ${noticeView(url === this.#brokenUrl ? { kind: "error", text: "That address gives no picture. It must be a JPEG or an MJPEG stream." } : undefined)}`
           : nothing
       }

@@ -19,7 +19,7 @@ export interface Target {
   queue: Queue;
 }
 
-export interface Aspect<Value = unknown> {
+export interface VideoSetting<Value = unknown> {
   name: keyof Settings;
   /** Changing it changes what the later ones can be. */
   isSource?: boolean;
@@ -44,7 +44,7 @@ export function isMet(wanted: unknown, actual: unknown): boolean {
 
 const asAsked = async <Value>(_: Target, wanted: Value) => wanted;
 
-const port = (side: Side): Aspect<number> => ({
+const port = (side: Side): VideoSetting<number> => ({
   name: side,
   isSource: true,
   async resolve({ file }, { [side]: wanted }) {
@@ -62,7 +62,7 @@ const port = (side: Side): Aspect<number> => ({
   show: String,
 });
 
-const standard: Aspect<bigint> = {
+const standard: VideoSetting<bigint> = {
   name: "standard",
   isSource: true,
   async resolve({ file }, { standard: wanted }) {
@@ -81,7 +81,7 @@ const standard: Aspect<bigint> = {
   show: (id) => `0x${id.toString(16)}`,
 };
 
-const timings: Aspect<BtTimings> = {
+const timings: VideoSetting<BtTimings> = {
   name: "timings",
   isSource: true,
   resolve: async ({ file }, { timings: wanted }) => (wanted === undefined ? undefined : resolveTimings(file, wanted)),
@@ -92,7 +92,7 @@ const timings: Aspect<BtTimings> = {
   show: ({ width, height, pixelclock }) => `${width}x${height} with a pixel clock of ${pixelclock} Hz`,
 };
 
-const format: Aspect<Partial<Format>> = {
+const format: VideoSetting<Partial<Format>> = {
   name: "format",
   async resolve({ file, queue }, settings) {
     const request = await resolveFormat(file, queue, settings);
@@ -114,7 +114,7 @@ const format: Aspect<Partial<Format>> = {
       .join(" "),
 };
 
-const area = (name: Area): Aspect<Rect> => ({
+const area = (name: Area): VideoSetting<Rect> => ({
   name,
   async resolve({ file, queue }, { [name]: wanted }) {
     if (wanted === undefined) return undefined;
@@ -130,7 +130,7 @@ const area = (name: Area): Aspect<Rect> => ({
   show: ({ left, top, width, height }) => `${width}x${height} at ${left},${top}`,
 });
 
-export const rateAspect: Aspect<Fraction> = {
+export const rateSetting: VideoSetting<Fraction> = {
   name: "fps",
   resolve: async (_, { fps }) => (fps === undefined ? undefined : parseRate(fps)),
   async read({ file, queue }) {
@@ -151,7 +151,7 @@ export const rateAspect: Aspect<Fraction> = {
   show: describeRate,
 };
 
-export const ASPECTS: Aspect[] = [
+export const VIDEO_SETTINGS: VideoSetting[] = [
   port("input"),
   port("output"),
   standard,
@@ -159,5 +159,5 @@ export const ASPECTS: Aspect[] = [
   format,
   area("crop"),
   area("compose"),
-  rateAspect,
+  rateSetting,
 ];

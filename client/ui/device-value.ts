@@ -1,7 +1,7 @@
 import { noChange } from "lit";
 import { Directive, directive, type ElementPart } from "lit/directive.js";
 
-class Shows extends Directive {
+class DeviceValue extends Directive {
   #field?: HTMLInputElement;
   #isEdited = false;
 
@@ -24,4 +24,4 @@ class Shows extends Directive {
 }
 
 /** Keeps the device's value in a field, except while the user is typing or dragging there, or their change is on its way. */
-export const shows = directive(Shows);
+export const deviceValue = directive(DeviceValue);

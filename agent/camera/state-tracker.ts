@@ -19,7 +19,7 @@ const MAX_EVENTS = 2048;
 const SILENT_CONTROLS_MS = 1000;
 
 /** A copy of a device's state, kept current through one descriptor's events and a few cheap reads. */
-export class Mirror {
+export class StateTracker {
   #silent: number[] = [];
   #silentReadAt = 0;
   #vitals?: unknown[];
@@ -32,7 +32,7 @@ export class Mirror {
     public state: DriverState,
   ) {}
 
-  static async create(file: VideoFile): Promise<Mirror> {
+  static async create(file: VideoFile): Promise<StateTracker> {
     const queue = file.info.queues[0] ?? "capture";
     const subscribe = (type: number, id: number) =>
       file.optional("VIDIOC_SUBSCRIBE_EVENT", { type, id, flags: ALLOW_FEEDBACK }, [...ABSENT, "EIO", "EPIPE"]);
@@ -41,13 +41,13 @@ export class Mirror {
     for (const { id } of await controlKeys(file)) if (!(await subscribe(EventType.CTRL, id))) silent.push(id);
     const geometry = await readGeometry(file, queue);
     for (const { index } of geometry.source.inputs) await subscribe(EventType.SOURCE_CHANGE, index);
-    const mirror = new Mirror(file, queue, {
+    const tracker = new StateTracker(file, queue, {
       ...geometry,
       modes: await listModes(file, queue),
       controls: await listControls(file),
     });
-    mirror.#silent = silent;
-    return mirror;
+    tracker.#silent = silent;
+    return tracker;
   }
 
   /** What has changed since the last call, if anything. */

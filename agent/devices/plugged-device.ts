@@ -8,7 +8,7 @@ import { type ControlKey, type FileOwner, VideoFile } from "../open-node/video-f
 import { probedInfo, unprobedInfo } from "./describe.ts";
 import { DeviceQueue, type JobOptions } from "./queue.ts";
 
-export interface PlugOptions {
+export interface PluggedDeviceOptions {
   codec: Codec;
   stallMs: number;
   /** The kernel has said that a device is gone. */
@@ -26,7 +26,7 @@ function firstProblem({ path, impostor }: VideoNode): Problem {
 }
 
 /** A device from plugging in to unplugging. Work queued here can never reach a later one. */
-export class Plug implements StreamNode {
+export class PluggedDevice implements StreamNode {
   readonly codec: Codec;
   readonly queue: DeviceQueue;
   readonly streams: StreamHooks;
@@ -41,7 +41,7 @@ export class Plug implements StreamNode {
     id: string,
     readonly node: VideoNode,
     readonly kernel: Kernel,
-    private readonly options: PlugOptions,
+    private readonly options: PluggedDeviceOptions,
   ) {
     this.codec = options.codec;
     this.streams = options.streams;

@@ -5,7 +5,7 @@ const overLimit = (rule: string) => new V4l2Error("LIMIT", `${rule}. Wait for re
 const isLarge = (bytes: number) => bytes > LIMITS.helloBytes;
 
 /** The calls of one connection that wait for their replies. */
-export class Load {
+export class PendingCalls {
   #calls = 0;
   #bytes = 0;
 
