@@ -3,7 +3,7 @@ import { hostname } from "node:os";
 import { loadCodec } from "../codec-as/codec.ts";
 import { toProblem } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
-import type { DeviceInfo } from "../protocol/model.ts";
+import type { DeviceInfo } from "../protocol/model/device.ts";
 import { guardedLog } from "./common/log.ts";
 import { within } from "./common/wait.ts";
 import { Registry } from "./devices/registry.ts";

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { toProblem } from "../protocol/errors.ts";
-import { printable } from "../protocol/printable.ts";
+import { printable } from "../protocol/text/printable.ts";
 import { type Agent, createAgent } from "./agent.ts";
 import { parseFlags, USAGE } from "./flags.ts";
 import { shrinkHeapWhenIdle } from "./idle-heap.ts";

@@ -1,20 +1,21 @@
 import type { Init, IoctlArgument, IoctlName } from "../codec-as/codec.ts";
 import { BufType, SelFlag } from "../codec-as/constants.ts";
 import type { Structs } from "../codec-as/generated/structs.ts";
-import { bufferType } from "../protocol/buffer-type.ts";
 import { invalid, quote, V4l2Error } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
-import type * as model from "../protocol/model.ts";
-import type { Mode, ModeWish } from "../protocol/modes.ts";
-import { parseRate, type Rate } from "../protocol/rate.ts";
-import { type Scaling, scalingOf } from "../protocol/scaling.ts";
-import { selectionTargetCode } from "../protocol/selection.ts";
-import type { ApplyOptions, ApplyResult, ControlInput, FormatRequest, Settings } from "../protocol/settings.ts";
+import type { Mode } from "../protocol/model/modes.ts";
+import type { ApplyOptions, ApplyResult, ControlInput, FormatRequest, Settings } from "../protocol/model/settings.ts";
 import { allocate } from "../protocol/slab.ts";
+import type * as model from "../protocol/types.ts";
+import { bufferType } from "../protocol/video/buffer-type.ts";
+import type { ModeWish } from "../protocol/video/modes.ts";
+import { parseRate, type Rate } from "../protocol/video/rate.ts";
+import { selectionTargetCode } from "../protocol/video/selection.ts";
 import { Emitter } from "./emitter.ts";
 import { type FrameOptions, type MeasureOptions, measure, streamFrames } from "./frames.ts";
 import type { Handle } from "./handle.ts";
 import { CameraProfiles } from "./profiles.ts";
+import { scalingOf } from "./scaling.ts";
 import { asV4l2Error, givenParmFields } from "./structs.ts";
 
 type Parm = Structs["v4l2_streamparm"];
@@ -173,7 +174,7 @@ export class Camera extends Emitter<{ change: model.Change }> {
   }
 
   /** The scale factors and pixel aspect of what is captured. */
-  async scaling(): Promise<Scaling> {
+  async scaling(): Promise<model.Scaling> {
     const [format, selections] = await Promise.all([
       this.getFormat({ queue: "capture" }),
       this.selections({ queue: "capture" }),

@@ -1,4 +1,4 @@
-import type { Transport } from "../protocol/transport.ts";
+import type { Transport } from "../protocol/wire/transport.ts";
 import { parseAddress } from "./address.ts";
 import { type ConnectOptions, Host } from "./host.ts";
 import { dialWebSocket } from "./websocket.ts";

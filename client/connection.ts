@@ -1,7 +1,7 @@
 import { Alarm } from "../protocol/alarm.ts";
 import { fromProblem, invalid, V4l2Error } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
-import type { Method, Params } from "../protocol/requests.ts";
+import type { Method, Params } from "../protocol/messages/requests.ts";
 import {
   agentMessage,
   type EventData,
@@ -9,10 +9,10 @@ import {
   eventShapes,
   type Result,
   resultShapes,
-} from "../protocol/results.ts";
-import type { Shape } from "../protocol/shapes.ts";
-import type { Transport } from "../protocol/transport.ts";
-import { decodeMessage, encodeMessage } from "../protocol/wire.ts";
+} from "../protocol/messages/results.ts";
+import type { Shape } from "../protocol/model/shapes.ts";
+import { decodeMessage, encodeMessage } from "../protocol/wire/msgpack.ts";
+import type { Transport } from "../protocol/wire/transport.ts";
 
 export type AgentEvent = { [Name in EventName]: { event: Name; topic?: string; data: EventData<Name> } }[EventName];
 

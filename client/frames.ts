@@ -1,5 +1,5 @@
 import { LIMITS } from "../protocol/limits.ts";
-import type { Delivery, Frame, Measurement } from "../protocol/model.ts";
+import type { Delivery, Frame, Measurement } from "../protocol/model/pictures.ts";
 import type { Handle } from "./handle.ts";
 
 /** One request is on its way while the other is answered, which hides a round trip. */

@@ -1,8 +1,10 @@
 import type { Codec } from "../codec-as/codec.ts";
 import { hasCode, V4l2Error } from "../protocol/errors.ts";
-import type { CameraState, Change, Delivery, DeviceInfo } from "../protocol/model.ts";
-import type { Method, Params } from "../protocol/requests.ts";
-import type { Result } from "../protocol/results.ts";
+import type { Method, Params } from "../protocol/messages/requests.ts";
+import type { Result } from "../protocol/messages/results.ts";
+import type { DeviceInfo } from "../protocol/model/device.ts";
+import type { Delivery } from "../protocol/model/pictures.ts";
+import type { CameraState, Change } from "../protocol/model/state.ts";
 import type { AgentEvent, Connection } from "./connection.ts";
 
 /** What a handle needs of the host that it is open on. */

@@ -1,4 +1,4 @@
-export { type ErrorCode, type Problem, V4l2Error } from "../protocol/errors.ts";
+export { type ErrorCode, V4l2Error } from "../protocol/errors.ts";
 export type * from "../protocol/types.ts";
 export type { Camera, GrantedControl, QueueOption } from "./camera.ts";
 export { connect } from "./connect.ts";

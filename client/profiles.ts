@@ -1,5 +1,5 @@
-import type { Profile } from "../protocol/model.ts";
-import type { ApplyOptions, ApplyResult, Settings } from "../protocol/settings.ts";
+import type { Profile } from "../protocol/model/device.ts";
+import type { ApplyOptions, ApplyResult, Settings } from "../protocol/model/settings.ts";
 import type { Handle } from "./handle.ts";
 
 /** A camera's named settings, kept by the agent. Each change resolves to the new list, once it is on disk. */

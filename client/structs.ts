@@ -3,7 +3,7 @@ import type { Init } from "../codec-as/codec.ts";
 import { CodecError } from "../codec-as/errors.ts";
 import type { Structs } from "../codec-as/generated/structs.ts";
 import { type ErrorCode, invalid, V4l2Error } from "../protocol/errors.ts";
-import type { Params } from "../protocol/requests.ts";
+import type { Params } from "../protocol/messages/requests.ts";
 
 /** Runs a codec call, so that callers meet one kind of error. */
 export function asV4l2Error<Value>(transcode: () => Value, code: ErrorCode = "INVALID_ARGUMENT"): Value {

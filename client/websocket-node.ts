@@ -3,7 +3,7 @@ import { WebSocket } from "ws";
 import { corked } from "../protocol/corked.ts";
 import { V4l2Error } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
-import type { Transport } from "../protocol/transport.ts";
+import type { Transport } from "../protocol/wire/transport.ts";
 
 /** A dead peer never agrees to close, and ws would keep the process alive for 30 s waiting. */
 const CLOSE_WAIT_MS = 1000;

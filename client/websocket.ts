@@ -1,5 +1,5 @@
 import { V4l2Error } from "../protocol/errors.ts";
-import type { Transport } from "../protocol/transport.ts";
+import type { Transport } from "../protocol/wire/transport.ts";
 
 function dialFromBrowser(url: string, timeout: number): Promise<Transport> {
   return new Promise((resolve, reject) => {

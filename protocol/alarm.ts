@@ -1,4 +1,4 @@
-import { timerDelay } from "./timer-delay.ts";
+import { timerDelay } from "./wire/timer-delay.ts";
 
 /** A timer that is cheap to put off: starting and clearing a real one for every call costs as much as the call. */
 export class Alarm {

@@ -1,3 +1,5 @@
+import type { Problem } from "./model/basics.ts";
+
 /** Stable error codes. docs/protocol.md says when each is used. */
 export type ErrorCode =
   | "ADJUSTED"
@@ -30,22 +32,7 @@ export type ErrorCode =
   | "UNSUPPORTED"
   | "VERSION";
 
-export interface ErrorDetails {
-  /** The name of the kernel's errno, when the kernel refused. */
-  errno?: string;
-  /** For a failed apply: the setting at fault. */
-  setting?: string;
-  /** For a failed apply: whether the device is as it was before. */
-  restored?: boolean;
-  /** The request may or may not have taken effect. */
-  outcomeUnknown?: boolean;
-}
-
-/** An error as it crosses the wire. */
-export interface Problem extends ErrorDetails {
-  code: string;
-  message: string;
-}
+export type ErrorDetails = Omit<Problem, "code" | "message">;
 
 export class V4l2Error extends Error implements Problem {
   override readonly name = "V4l2Error";

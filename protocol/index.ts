@@ -1,7 +1,7 @@
-export { type ErrorCode, type Problem, V4l2Error } from "./errors.ts";
-export { compareFractions, fpsOf } from "./fraction.ts";
+export { type ErrorCode, V4l2Error } from "./errors.ts";
 export { LIMITS, PROTOCOL_VERSION } from "./limits.ts";
-export { chooseMode } from "./modes.ts";
-export { parseRate } from "./rate.ts";
 export type * from "./types.ts";
-export { decodeMessage, encodeMessage } from "./wire.ts";
+export { compareFractions, fpsOf } from "./video/fraction.ts";
+export { chooseMode } from "./video/modes.ts";
+export { parseRate } from "./video/rate.ts";
+export { decodeMessage, encodeMessage } from "./wire/msgpack.ts";

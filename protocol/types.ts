@@ -1,40 +1,22 @@
 // The public types of the library and of the protocol.
-export type { Fraction } from "./fraction.ts";
+export type { Fraction, Problem, Rect, Size, Wide } from "./model/basics.ts";
+export type { Control, ControlValue } from "./model/control.ts";
+export type { DeviceInfo, Holder, Lease, Profile, Queue } from "./model/device.ts";
 export type {
-  BtTimings,
-  CameraState,
-  Change,
-  Control,
-  ControlValue,
-  Delivery,
-  DeviceInfo,
   Format,
   FormatModes,
-  Frame,
   FrameRate,
   GrantedRate,
-  Holder,
   IntervalChoice,
-  Lease,
-  Measurement,
-  Port,
-  Profile,
-  Queue,
-  Rect,
-  Selections,
-  SelectionTarget,
-  Shortfall,
-  Signal,
-  Size,
+  Mode,
   SizeChoice,
-  Source,
-  Standard,
   Streaming,
-  Timings,
-  Wide,
-} from "./model.ts";
-export type { Mode, ModeWish } from "./modes.ts";
-export type { Rate } from "./rate.ts";
-export type { Scaling } from "./scaling.ts";
-export type { ApplyOptions, ApplyResult, ControlInput, FormatRequest, Settings, Values } from "./settings.ts";
-export type { Transport } from "./transport.ts";
+} from "./model/modes.ts";
+export type { Delivery, Frame, Measurement, Shortfall } from "./model/pictures.ts";
+export type { Scaling, Selections, SelectionTarget } from "./model/selections.ts";
+export type { ApplyOptions, ApplyResult, ControlInput, FormatRequest, Settings, Values } from "./model/settings.ts";
+export type { BtTimings, Port, Signal, Source, Standard, Timings } from "./model/source.ts";
+export type { CameraState, Change } from "./model/state.ts";
+export type { ModeWish } from "./video/modes.ts";
+export type { Rate } from "./video/rate.ts";
+export type { Transport } from "./wire/transport.ts";

@@ -1,8 +1,8 @@
 import { fromProblem, toProblem } from "../../protocol/errors.ts";
-import type { Fraction } from "../../protocol/fraction.ts";
-import { adviseMode } from "../../protocol/modes.ts";
-import { offersRate } from "../../protocol/rate.ts";
-import type { ApplyOptions, ApplyResult, Settings } from "../../protocol/settings.ts";
+import type { Fraction } from "../../protocol/model/basics.ts";
+import type { ApplyOptions, ApplyResult, Settings } from "../../protocol/model/settings.ts";
+import { adviseMode } from "../../protocol/video/modes.ts";
+import { offersRate } from "../../protocol/video/rate.ts";
 import { readFormat } from "../camera/formats.ts";
 import { listModes } from "../camera/modes.ts";
 import { readFrameRate } from "../camera/parm.ts";

@@ -1,8 +1,8 @@
-import { equal } from "../../protocol/equal.ts";
-import type { Control } from "../../protocol/model.ts";
-import { writeValue } from "../camera/control-io.ts";
-import { listControls, readControl } from "../camera/controls.ts";
+import type { Control } from "../../protocol/model/control.ts";
+import { listControls, readControl } from "../camera/controls/read.ts";
+import { writeValue } from "../camera/controls/transfer.ts";
 import { isSetting } from "../camera/state.ts";
+import { equal } from "../common/equal.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 import { isMet, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
 

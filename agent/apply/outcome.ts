@@ -1,5 +1,6 @@
-import { fromProblem, hasCode, type Problem, toProblem, V4l2Error } from "../../protocol/errors.ts";
-import type { ApplyOptions, ApplyResult, Values } from "../../protocol/settings.ts";
+import { fromProblem, hasCode, toProblem, V4l2Error } from "../../protocol/errors.ts";
+import type { Problem } from "../../protocol/model/basics.ts";
+import type { ApplyOptions, ApplyResult, Values } from "../../protocol/model/settings.ts";
 
 function merge(into: Values, { controls, ...rest }: Values): void {
   Object.assign(into, rest);

@@ -1,11 +1,12 @@
 // Calls that are an apply underneath.
 import { CtrlFlag } from "../../codec-as/constants.ts";
-import type { Fraction } from "../../protocol/fraction.ts";
-import type { Control, GrantedRate } from "../../protocol/model.ts";
-import { offersRate, sameRate } from "../../protocol/rate.ts";
-import type { ApplyResult, Settings } from "../../protocol/settings.ts";
-import { readDefault } from "../camera/control-io.ts";
-import { isAction, readControls } from "../camera/controls.ts";
+import type { Fraction } from "../../protocol/model/basics.ts";
+import type { Control } from "../../protocol/model/control.ts";
+import type { GrantedRate } from "../../protocol/model/modes.ts";
+import type { ApplyResult, Settings } from "../../protocol/model/settings.ts";
+import { offersRate, sameRate } from "../../protocol/video/rate.ts";
+import { isAction, readControls } from "../camera/controls/read.ts";
+import { readDefault } from "../camera/controls/transfer.ts";
 import { readFrameRate } from "../camera/parm.ts";
 import { applySettings } from "./apply.ts";
 import { rateSetting, type Target } from "./video-settings.ts";

@@ -1,17 +1,21 @@
 // Each setting but the controls, in the order in which they are written: each can reset those after it.
-import { equal } from "../../protocol/equal.ts";
+
 import { invalid, V4l2Error } from "../../protocol/errors.ts";
-import { type Fraction, fpsOf, isKnown } from "../../protocol/fraction.ts";
-import { type BtTimings, type Format, narrow, type Queue, type Rect } from "../../protocol/model.ts";
-import { pickByName } from "../../protocol/names.ts";
-import { describeRate, nearestInterval, parseRate, sameRate } from "../../protocol/rate.ts";
-import type { Settings, Values } from "../../protocol/settings.ts";
+import { type Fraction, narrow, type Rect } from "../../protocol/model/basics.ts";
+import type { Queue } from "../../protocol/model/device.ts";
+import type { Format } from "../../protocol/model/modes.ts";
+import type { Settings, Values } from "../../protocol/model/settings.ts";
+import type { BtTimings } from "../../protocol/model/source.ts";
+import { pickByName } from "../../protocol/text/names.ts";
+import { fpsOf, isKnown } from "../../protocol/video/fraction.ts";
+import { describeRate, nearestInterval, parseRate, sameRate } from "../../protocol/video/rate.ts";
 import { negotiateFormat, readFormat, resolveFormat } from "../camera/formats.ts";
 import { listIntervals } from "../camera/modes.ts";
 import { readFrameRate, readParm, writeInterval } from "../camera/parm.ts";
 import { type Area, noSuchArea, readSelection, writeSelection } from "../camera/selections.ts";
 import { listPorts, listStandards, readPort, readStandardId, type Side } from "../camera/source.ts";
 import { readTimings, resolveTimings, writeTimings } from "../camera/timings.ts";
+import { equal } from "../common/equal.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 
 export interface Target {

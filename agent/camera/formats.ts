@@ -2,10 +2,11 @@ import type { Init } from "../../codec-as/codec.ts";
 import { PixFmt } from "../../codec-as/constants.ts";
 import { fourcc, fourccName } from "../../codec-as/fourcc.ts";
 import type { Structs } from "../../codec-as/generated/structs.ts";
-import { formatOfStruct } from "../../protocol/format.ts";
-import type { Format, Queue } from "../../protocol/model.ts";
-import { chooseMode, isAnyFormat, pickFormat } from "../../protocol/modes.ts";
-import type { FormatRequest, Settings } from "../../protocol/settings.ts";
+import type { Queue } from "../../protocol/model/device.ts";
+import type { Format } from "../../protocol/model/modes.ts";
+import type { FormatRequest, Settings } from "../../protocol/model/settings.ts";
+import { formatOfStruct } from "../../protocol/video/format.ts";
+import { chooseMode, isAnyFormat, pickFormat } from "../../protocol/video/modes.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 import { listFormats, listModes } from "./modes.ts";
 

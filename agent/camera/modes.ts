@@ -1,7 +1,9 @@
 import { RangeType } from "../../codec-as/constants.ts";
 import { fourcc, fourccName } from "../../codec-as/fourcc.ts";
 import type { Structs } from "../../codec-as/generated/structs.ts";
-import type { FormatModes, IntervalChoice, Queue, Size, SizeChoice } from "../../protocol/model.ts";
+import type { Size } from "../../protocol/model/basics.ts";
+import type { Queue } from "../../protocol/model/device.ts";
+import type { FormatModes, IntervalChoice, SizeChoice } from "../../protocol/model/modes.ts";
 import { enumerate, enumerateEach } from "../open-node/enumerate.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 

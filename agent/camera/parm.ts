@@ -1,10 +1,12 @@
 import { Cap, Mode } from "../../codec-as/constants.ts";
 import type { Structs } from "../../codec-as/generated/structs.ts";
 import { invalid } from "../../protocol/errors.ts";
-import { compareFractions, type Fraction, fpsOf, isKnown } from "../../protocol/fraction.ts";
-import type { FrameRate, IntervalChoice, Queue, Streaming } from "../../protocol/model.ts";
-import { intervalToSend } from "../../protocol/rate.ts";
-import type { PARM_FIELDS } from "../../protocol/requests.ts";
+import type { PARM_FIELDS } from "../../protocol/messages/requests.ts";
+import type { Fraction } from "../../protocol/model/basics.ts";
+import type { Queue } from "../../protocol/model/device.ts";
+import type { FrameRate, IntervalChoice, Streaming } from "../../protocol/model/modes.ts";
+import { compareFractions, fpsOf, isKnown } from "../../protocol/video/fraction.ts";
+import { intervalToSend } from "../../protocol/video/rate.ts";
 import { hasErrno } from "../open-node/errno.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 import { readFormat } from "./formats.ts";

@@ -1,14 +1,10 @@
 import { BufType, SelTarget } from "../../codec-as/constants.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
-import { isKnown } from "../../protocol/fraction.ts";
-import {
-  type Queue,
-  type Rect,
-  SELECTION_TARGETS,
-  type Selections,
-  type SelectionTarget,
-} from "../../protocol/model.ts";
-import { selectionTargetCode } from "../../protocol/selection.ts";
+import type { Rect } from "../../protocol/model/basics.ts";
+import type { Queue } from "../../protocol/model/device.ts";
+import { SELECTION_TARGETS, type Selections, type SelectionTarget } from "../../protocol/model/selections.ts";
+import { isKnown } from "../../protocol/video/fraction.ts";
+import { selectionTargetCode } from "../../protocol/video/selection.ts";
 import { hasErrno } from "../open-node/errno.ts";
 import { ABSENT, type VideoFile } from "../open-node/video-file.ts";
 

@@ -1,6 +1,7 @@
 import { InputStatus } from "../../codec-as/constants.ts";
-import { isKnown } from "../../protocol/fraction.ts";
-import { narrow, type Port, type Signal, type Source, type Standard } from "../../protocol/model.ts";
+import { narrow } from "../../protocol/model/basics.ts";
+import type { Port, Signal, Source, Standard } from "../../protocol/model/source.ts";
+import { isKnown } from "../../protocol/video/fraction.ts";
 import { enumerate } from "../open-node/enumerate.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 import { detectTimings, readTimings } from "./timings.ts";

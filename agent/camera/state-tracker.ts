@@ -1,9 +1,10 @@
 import { EventType } from "../../codec-as/constants.ts";
-import { equal } from "../../protocol/equal.ts";
-import type { Change, Queue } from "../../protocol/model.ts";
+import type { Queue } from "../../protocol/model/device.ts";
+import type { Change } from "../../protocol/model/state.ts";
+import { equal } from "../common/equal.ts";
 import { ABSENT, type VideoFile } from "../open-node/video-file.ts";
-import { governedBy } from "./auto-modes.ts";
-import { controlKeys, listControls, readControl } from "./controls.ts";
+import { governedBy } from "./controls/auto-modes.ts";
+import { controlKeys, listControls, readControl } from "./controls/read.ts";
 import { readFormat } from "./formats.ts";
 import { listModes } from "./modes.ts";
 import { readParm } from "./parm.ts";

@@ -1,9 +1,11 @@
 import { CtrlFlag } from "../../codec-as/constants.ts";
-import type { CameraState, Control, Queue } from "../../protocol/model.ts";
-import { rateText } from "../../protocol/rate.ts";
-import type { Settings } from "../../protocol/settings.ts";
+import type { Control } from "../../protocol/model/control.ts";
+import type { Queue } from "../../protocol/model/device.ts";
+import type { Settings } from "../../protocol/model/settings.ts";
+import type { CameraState } from "../../protocol/model/state.ts";
+import { rateText } from "../../protocol/video/rate.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
-import { isAction, listControls } from "./controls.ts";
+import { isAction, listControls } from "./controls/read.ts";
 import { readFormat } from "./formats.ts";
 import { listModes } from "./modes.ts";
 import { readFrameRate, readParm, streamingOf } from "./parm.ts";

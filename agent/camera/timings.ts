@@ -1,9 +1,9 @@
 import { DvFlag } from "../../codec-as/constants.ts";
 import type { Structs } from "../../codec-as/generated/structs.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
-import { fractionOf, isKnown } from "../../protocol/fraction.ts";
-import type { BtTimings, Timings } from "../../protocol/model.ts";
-import { pickByName } from "../../protocol/names.ts";
+import type { BtTimings, Timings } from "../../protocol/model/source.ts";
+import { pickByName } from "../../protocol/text/names.ts";
+import { fractionOf, isKnown } from "../../protocol/video/fraction.ts";
 import { enumerate } from "../open-node/enumerate.ts";
 import { ABSENT, type VideoFile } from "../open-node/video-file.ts";
 

@@ -1,6 +1,6 @@
 import type { PixelSource } from "../../codec-as/pixels.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
-import type { Size } from "../../protocol/model.ts";
+import type { Size } from "../../protocol/model/basics.ts";
 import { ThreadPool } from "../threads/pool.ts";
 import type { PixelCalls } from "./pixel-worker.ts";
 

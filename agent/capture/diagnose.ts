@@ -1,7 +1,7 @@
 import { Cid, Exposure } from "../../codec-as/constants.ts";
-import { fpsOf } from "../../protocol/fraction.ts";
-import type { Delivery, Measurement, Shortfall } from "../../protocol/model.ts";
-import { listControls } from "../camera/controls.ts";
+import type { Delivery, Measurement, Shortfall } from "../../protocol/model/pictures.ts";
+import { fpsOf } from "../../protocol/video/fraction.ts";
+import { listControls } from "../camera/controls/read.ts";
 import { readFormat } from "../camera/formats.ts";
 import { readParm } from "../camera/parm.ts";
 import type { VideoFile } from "../open-node/video-file.ts";

@@ -1,4 +1,4 @@
-import type { Format } from "../../protocol/model.ts";
+import type { Format } from "../../protocol/model/modes.ts";
 import type { TakenFrame } from "../kernel/kernel.ts";
 
 /** A way of getting frames from a driver. */

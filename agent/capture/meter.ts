@@ -1,5 +1,5 @@
 import { V4l2Error } from "../../protocol/errors.ts";
-import type { Delivery } from "../../protocol/model.ts";
+import type { Delivery } from "../../protocol/model/pictures.ts";
 import type { Consumer, Tick } from "./pump.ts";
 
 /** Cameras often deliver their first frames early, late or empty. */

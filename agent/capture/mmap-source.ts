@@ -1,5 +1,5 @@
 import { Memory } from "../../codec-as/constants.ts";
-import type { Format } from "../../protocol/model.ts";
+import type { Format } from "../../protocol/model/modes.ts";
 import { exchangeBuffer } from "../kernel/buffers.ts";
 import type { Mapping, Refusal, TakenFrame } from "../kernel/kernel.ts";
 import { kernelError } from "../open-node/errno.ts";

@@ -1,6 +1,6 @@
 import { Colorspace, Quantization, YcbcrEnc } from "../../codec-as/constants.ts";
 import { PixelLayout, type PixelSource } from "../../codec-as/pixels.ts";
-import type { Format } from "../../protocol/model.ts";
+import type { Format } from "../../protocol/model/modes.ts";
 
 const { yuyv, uyvy, semiPlanar, planar, grey, y16, rgb, bgr } = PixelLayout;
 

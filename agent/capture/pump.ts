@@ -1,5 +1,5 @@
 import { Field } from "../../codec-as/constants.ts";
-import type { Frame } from "../../protocol/model.ts";
+import type { Frame } from "../../protocol/model/pictures.ts";
 import type { TakenFrame } from "../kernel/kernel.ts";
 import { compress } from "./compress.ts";
 import type { FrameSource } from "./frame-source.ts";

@@ -1,4 +1,4 @@
-import type { Format } from "../../protocol/model.ts";
+import type { Format } from "../../protocol/model/modes.ts";
 import type { TakenFrame } from "../kernel/kernel.ts";
 import { kernelError } from "../open-node/errno.ts";
 import type { VideoFile } from "../open-node/video-file.ts";

@@ -1,6 +1,6 @@
 import { Cap, FmtFlag } from "../../codec-as/constants.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
-import type { Format } from "../../protocol/model.ts";
+import type { Format } from "../../protocol/model/modes.ts";
 import { readFormat } from "../camera/formats.ts";
 import { listModes } from "../camera/modes.ts";
 import { hasErrno } from "../open-node/errno.ts";

@@ -1,7 +1,7 @@
 import { Alarm } from "../../protocol/alarm.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
-import type { Frame } from "../../protocol/model.ts";
+import type { Frame } from "../../protocol/model/pictures.ts";
 import type { Capture } from "./capture.ts";
 import type { Consumer } from "./pump.ts";
 

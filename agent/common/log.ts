@@ -1,4 +1,4 @@
-import { printable } from "../../protocol/printable.ts";
+import { printable } from "../../protocol/text/printable.ts";
 
 /** A dragged slider or a hostile client must not wear out a Raspberry Pi's card. */
 const LINES_PER_WINDOW = 50;

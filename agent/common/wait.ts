@@ -1,4 +1,4 @@
-import { timerDelay } from "../../protocol/timer-delay.ts";
+import { timerDelay } from "../../protocol/wire/timer-delay.ts";
 
 /** The promise's value, or undefined if it takes longer than `ms`. It goes on either way. */
 export async function within<Value>(ms: number, promise: Promise<Value>): Promise<Value | undefined> {

@@ -1,7 +1,7 @@
 import { Cap } from "../../codec-as/constants.ts";
 import type { Structs } from "../../codec-as/generated/structs.ts";
-import type { Problem } from "../../protocol/errors.ts";
-import type { DeviceInfo, Queue } from "../../protocol/model.ts";
+import type { Problem } from "../../protocol/model/basics.ts";
+import type { DeviceInfo, Queue } from "../../protocol/model/device.ts";
 import type { VideoNode } from "../kernel/kernel.ts";
 
 const KIND_ORDER = ["camera", "output", "codec", "other", "metadata"];

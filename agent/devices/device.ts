@@ -1,5 +1,6 @@
 import { V4l2Error } from "../../protocol/errors.ts";
-import type { Change, DeviceInfo } from "../../protocol/model.ts";
+import type { DeviceInfo } from "../../protocol/model/device.ts";
+import type { Change } from "../../protocol/model/state.ts";
 import { Capture } from "../capture/capture.ts";
 import { DeviceContext } from "./context.ts";
 import { LeaseSlot } from "./lease.ts";

@@ -1,5 +1,5 @@
 import { quote, V4l2Error } from "../../protocol/errors.ts";
-import type { Lease } from "../../protocol/model.ts";
+import type { Lease } from "../../protocol/model/device.ts";
 
 /** One client's sole right to change a device. It binds the agent's clients, not other programs on the host. */
 export class LeaseSlot {

@@ -1,6 +1,7 @@
 import type { Codec } from "../../codec-as/codec.ts";
-import { hasCode, type Problem, toProblem } from "../../protocol/errors.ts";
-import type { DeviceInfo } from "../../protocol/model.ts";
+import { hasCode, toProblem } from "../../protocol/errors.ts";
+import type { Problem } from "../../protocol/model/basics.ts";
+import type { DeviceInfo } from "../../protocol/model/device.ts";
 import type { StreamHooks, StreamNode } from "../capture/capture.ts";
 import { ErrnoError, type Kernel, type KernelFile, type VideoNode } from "../kernel/kernel.ts";
 import { kernelError, nameHolders } from "../open-node/errno.ts";

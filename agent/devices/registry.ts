@@ -1,6 +1,6 @@
-import { equal } from "../../protocol/equal.ts";
 import { fromProblem, quote, V4l2Error } from "../../protocol/errors.ts";
-import type { DeviceInfo } from "../../protocol/model.ts";
+import type { DeviceInfo } from "../../protocol/model/device.ts";
+import { equal } from "../common/equal.ts";
 import { within } from "../common/wait.ts";
 import type { Kernel, VideoNode } from "../kernel/kernel.ts";
 import { compareDevices } from "./describe.ts";

@@ -1,6 +1,6 @@
 import { hasCode } from "../../protocol/errors.ts";
-import type { CameraState, Change } from "../../protocol/model.ts";
-import { encodeMessage } from "../../protocol/wire.ts";
+import type { CameraState, Change } from "../../protocol/model/state.ts";
+import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import { StateTracker } from "../camera/state-tracker.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 import type { LeaseSlot } from "./lease.ts";

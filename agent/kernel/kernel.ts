@@ -1,5 +1,5 @@
 import type { Abi } from "../../codec-as/abi.ts";
-import type { Holder } from "../../protocol/model.ts";
+import type { Holder } from "../../protocol/model/device.ts";
 
 /** A /dev/videoN entry, and what sysfs tells about it without opening it. */
 export interface VideoNode {

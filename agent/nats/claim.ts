@@ -1,7 +1,7 @@
 import type { NatsConnection } from "@nats-io/nats-core";
 import * as v from "valibot";
 import { claims, uniqueId } from "../../protocol/nats/subjects.ts";
-import { decodeMessage, encodeMessage } from "../../protocol/wire.ts";
+import { decodeMessage, encodeMessage } from "../../protocol/wire/msgpack.ts";
 
 const claimSchema = v.object({ instance: v.string(), since: v.number(), active: v.boolean(), isAnswer: v.boolean() });
 

@@ -3,7 +3,7 @@ import type { Msg, NatsConnection } from "@nats-io/nats-core";
 import { LIMITS } from "../../protocol/limits.ts";
 import { BEAT_MS, Channel, FrameKind, frameOf } from "../../protocol/nats/channel.ts";
 import { discovery, isName, toAgent, toClient } from "../../protocol/nats/subjects.ts";
-import { encodeMessage } from "../../protocol/wire.ts";
+import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import { UNTRUSTED } from "../common/log.ts";
 import type { BufferHolder } from "../session/backlog.ts";
 import type { Services } from "../session/services.ts";

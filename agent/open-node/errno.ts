@@ -1,5 +1,5 @@
 import { type ErrorCode, V4l2Error } from "../../protocol/errors.ts";
-import type { Holder } from "../../protocol/model.ts";
+import type { Holder } from "../../protocol/model/device.ts";
 
 type Explanation = [ErrorCode, string];
 

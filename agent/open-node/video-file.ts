@@ -1,6 +1,6 @@
 import type { Codec, Init, IoctlArgument, IoctlName } from "../../codec-as/codec.ts";
-import { bufferType } from "../../protocol/buffer-type.ts";
-import type { DeviceInfo, Queue } from "../../protocol/model.ts";
+import type { DeviceInfo, Queue } from "../../protocol/model/device.ts";
+import { bufferType } from "../../protocol/video/buffer-type.ts";
 import { ErrnoError, type KernelFile, type Mapping } from "../kernel/kernel.ts";
 import { hasErrno, kernelError } from "./errno.ts";
 

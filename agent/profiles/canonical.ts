@@ -1,13 +1,13 @@
-import { controlKeyText } from "../../protocol/control-names.ts";
-import { parseControlValue } from "../../protocol/control-values.ts";
 import { fromProblem, hasCode, toProblem, V4l2Error } from "../../protocol/errors.ts";
-import { isKnown } from "../../protocol/fraction.ts";
-import { isAnyFormat, pickFormat } from "../../protocol/modes.ts";
-import { parseRate, rateText } from "../../protocol/rate.ts";
-import { settingsSchema } from "../../protocol/requests.ts";
-import type { Settings } from "../../protocol/settings.ts";
+import { settingsSchema } from "../../protocol/messages/requests.ts";
+import type { Settings } from "../../protocol/model/settings.ts";
+import { isKnown } from "../../protocol/video/fraction.ts";
+import { isAnyFormat, pickFormat } from "../../protocol/video/modes.ts";
+import { parseRate, rateText } from "../../protocol/video/rate.ts";
 import type { Target } from "../apply/video-settings.ts";
-import { readControl } from "../camera/controls.ts";
+import { controlKeyText } from "../camera/controls/names.ts";
+import { readControl } from "../camera/controls/read.ts";
+import { parseControlValue } from "../camera/controls/values.ts";
 import { listFormats } from "../camera/modes.ts";
 
 async function at<Value>(place: string, step: () => Value | Promise<Value>): Promise<Value> {

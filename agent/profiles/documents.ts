@@ -1,9 +1,10 @@
 // The two stored formats: a camera's file in the state folder, and one exported profile.
 import * as v from "valibot";
-import { parseSize } from "../../protocol/control-values.ts";
 import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
-import { check, nameSchema, settingsSchema } from "../../protocol/requests.ts";
-import type { Settings } from "../../protocol/settings.ts";
+import { nameSchema, settingsSchema } from "../../protocol/messages/requests.ts";
+import type { Settings } from "../../protocol/model/settings.ts";
+import { parseSize } from "../../protocol/text/size.ts";
+import { check } from "../common/check.ts";
 import { readJson } from "./read-json.ts";
 
 const VERSION = 1;

@@ -2,7 +2,7 @@ import type { Duplex } from "node:stream";
 import type { WebSocket } from "ws";
 import { corked } from "../../protocol/corked.ts";
 import { LIMITS } from "../../protocol/limits.ts";
-import type { Transport } from "../../protocol/transport.ts";
+import type { Transport } from "../../protocol/wire/transport.ts";
 import type { Backlog, BufferHolder } from "../session/backlog.ts";
 
 /** A peer that is told to close gets this long to agree. */

@@ -1,9 +1,9 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
-import type { DeviceInfo, Queue } from "../../protocol/model.ts";
-import type { Result } from "../../protocol/results.ts";
-import type { ApplyResult } from "../../protocol/settings.ts";
-import { encodeMessage } from "../../protocol/wire.ts";
+import type { Result } from "../../protocol/messages/results.ts";
+import type { DeviceInfo, Queue } from "../../protocol/model/device.ts";
+import type { ApplyResult } from "../../protocol/model/settings.ts";
+import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import type { Target } from "../apply/video-settings.ts";
 import type { DeviceContext } from "../devices/context.ts";
 import type { Device } from "../devices/device.ts";

@@ -1,5 +1,5 @@
-import type { Method, Params } from "../../protocol/requests.ts";
-import type { Result } from "../../protocol/results.ts";
+import type { Method, Params } from "../../protocol/messages/requests.ts";
+import type { Result } from "../../protocol/messages/results.ts";
 import type { Client } from "./client.ts";
 
 export type SessionMethod = Exclude<Method, "hello">;

@@ -1,4 +1,4 @@
-import { printable } from "../../protocol/printable.ts";
+import { printable } from "../../protocol/text/printable.ts";
 import type { Registry } from "../devices/registry.ts";
 
 type Labels = Record<string, string>;

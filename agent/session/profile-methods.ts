@@ -1,10 +1,10 @@
-import { controlKeyText } from "../../protocol/control-names.ts";
 import { invalid, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
-import type { Profile } from "../../protocol/model.ts";
-import type { Settings } from "../../protocol/settings.ts";
+import type { Profile } from "../../protocol/model/device.ts";
+import type { Settings } from "../../protocol/model/settings.ts";
 import { applySettings } from "../apply/apply.ts";
 import type { Target } from "../apply/video-settings.ts";
+import { controlKeyText } from "../camera/controls/names.ts";
 import { readSettings } from "../camera/state.ts";
 import type { Device } from "../devices/device.ts";
 import { canonicalSettings } from "../profiles/canonical.ts";

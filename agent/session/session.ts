@@ -1,9 +1,10 @@
 import { quote, toProblem, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS, PROTOCOL_VERSION } from "../../protocol/limits.ts";
-import { check, requestSchemas } from "../../protocol/requests.ts";
-import type { Result } from "../../protocol/results.ts";
-import type { Transport } from "../../protocol/transport.ts";
-import { decodeMessage, encodeMessage } from "../../protocol/wire.ts";
+import { requestSchemas } from "../../protocol/messages/requests.ts";
+import type { Result } from "../../protocol/messages/results.ts";
+import { decodeMessage, encodeMessage } from "../../protocol/wire/msgpack.ts";
+import type { Transport } from "../../protocol/wire/transport.ts";
+import { check } from "../common/check.ts";
 import { UNTRUSTED } from "../common/log.ts";
 import { Client } from "./client.ts";
 import type { SessionMethod } from "./method-types.ts";

@@ -1,6 +1,6 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
-import type { Delivery, Frame, Measurement } from "../../protocol/model.ts";
+import type { Delivery, Frame, Measurement } from "../../protocol/model/pictures.ts";
 import { diagnose } from "../capture/diagnose.ts";
 import { Meter } from "../capture/meter.ts";
 import { Viewer } from "../capture/viewer.ts";

@@ -1,5 +1,5 @@
 import { invalid, quote } from "../../protocol/errors.ts";
-import { SELECTION_TARGETS, type SelectionTarget } from "../../protocol/model.ts";
+import { SELECTION_TARGETS, type SelectionTarget } from "../../protocol/model/selections.ts";
 import type { Rect } from "../index.ts";
 import { Suboptions } from "./suboptions.ts";
 

@@ -1,6 +1,6 @@
 import { parseArgs } from "node:util";
 import { invalid } from "../../protocol/errors.ts";
-import { suggestion } from "../../protocol/names.ts";
+import { suggestion } from "../../protocol/text/names.ts";
 
 const flag = { type: "boolean" } as const;
 const text = { type: "string" } as const;

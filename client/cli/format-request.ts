@@ -1,8 +1,8 @@
 import { fourcc, type Structs } from "../../codec-as/index.ts";
-import { bufferType } from "../../protocol/buffer-type.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
-import { formatOfStruct } from "../../protocol/format.ts";
-import { pickFormat } from "../../protocol/modes.ts";
+import { bufferType } from "../../protocol/video/buffer-type.ts";
+import { formatOfStruct } from "../../protocol/video/format.ts";
+import { pickFormat } from "../../protocol/video/modes.ts";
 import type { Camera, Format, FormatRequest, Queue } from "../index.ts";
 import { numberOrText, Suboptions } from "./suboptions.ts";
 

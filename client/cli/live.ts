@@ -1,7 +1,7 @@
 // --measure, --snapshot and --watch.
 import { writeFile } from "node:fs/promises";
 import { invalid, quote } from "../../protocol/errors.ts";
-import { describeRate } from "../../protocol/rate.ts";
+import { describeRate } from "../../protocol/video/rate.ts";
 import type { Camera, Change, Host } from "../index.ts";
 import { jsonText, type Output } from "./output.ts";
 import { valueLines } from "./print/controls.ts";

@@ -1,5 +1,5 @@
 import { toProblem } from "../../protocol/errors.ts";
-import { printable } from "../../protocol/printable.ts";
+import { printable } from "../../protocol/text/printable.ts";
 
 /** A result in both forms. Under --json, `value` appears under `key`. */
 export interface Section {

@@ -1,10 +1,11 @@
 // The flags that read something, in the order in which v4l2-ctl prints them.
+
 import { BufType, CtrlFlag } from "../../codec-as/index.ts";
-import { isPrivateControl } from "../../protocol/control-names.ts";
 import { fromProblem, V4l2Error } from "../../protocol/errors.ts";
-import { SELECTION_TARGETS } from "../../protocol/model.ts";
-import { pickFormat } from "../../protocol/modes.ts";
-import { selectionTargetCode } from "../../protocol/selection.ts";
+import { isPrivateControl } from "../../protocol/model/control.ts";
+import { SELECTION_TARGETS } from "../../protocol/model/selections.ts";
+import { pickFormat } from "../../protocol/video/modes.ts";
+import { selectionTargetCode } from "../../protocol/video/selection.ts";
 import type { Camera, Control, Format, Queue } from "../index.ts";
 import { parseTarget, targetWord } from "./area-request.ts";
 import type { Flags } from "./flags.ts";

@@ -1,7 +1,8 @@
 // The key=value,key=value lists that v4l2-ctl's flags take.
-import { parseSize } from "../../protocol/control-values.ts";
+
 import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
-import { suggestion } from "../../protocol/names.ts";
+import { suggestion } from "../../protocol/text/names.ts";
+import { parseSize } from "../../protocol/text/size.ts";
 import type { ControlInput } from "../index.ts";
 
 export class Suboptions {

@@ -3,7 +3,7 @@ import { quote, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import { BEAT_MS, Channel, FrameKind, frameOf } from "../../protocol/nats/channel.ts";
 import { toAgent, toClient, uniqueId } from "../../protocol/nats/subjects.ts";
-import type { Transport } from "../../protocol/transport.ts";
+import type { Transport } from "../../protocol/wire/transport.ts";
 
 const ACCEPT_MS = 5000;
 const NO_RESPONDERS = 503;

@@ -1,4 +1,5 @@
-import { hasCode, type Problem, toProblem } from "../../protocol/errors.ts";
+import { hasCode, toProblem } from "../../protocol/errors.ts";
+import type { Problem } from "../../protocol/model/basics.ts";
 import type { Camera, DeviceInfo, Host } from "../index.ts";
 import type { LabHost } from "./discover.ts";
 

@@ -1,4 +1,4 @@
-import type { Transport } from "../transport.ts";
+import type { Transport } from "../wire/transport.ts";
 
 /** A frame is one of these, a 24-bit counter, and a payload. */
 export const FrameKind = { open: 1, accept: 2, part: 3, last: 4, ping: 5, pong: 6, close: 7 } as const;

@@ -1,7 +1,7 @@
 // Runs the docs' examples. Those of the NATS page run in the nats tier, and the HTML and nginx ones in the browser tier.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { requestSchemas } from "#built/protocol/requests";
+import { requestSchemas } from "#built/protocol/messages/requests";
 import { cliFor } from "../support/commands.ts";
 import { blocksOf, runCommands, runScript } from "../support/docs.ts";
 import { rawClient } from "../support/raw-client.ts";

@@ -8,7 +8,7 @@ import { Command } from "#built/client/cli/command";
 import { parseFlags } from "#built/client/cli/flags";
 import { ABIS, loadCodec } from "#built/codec-as/index";
 import { decodeMessage, encodeMessage } from "#built/protocol/index";
-import { requestSchemas } from "#built/protocol/requests";
+import { requestSchemas } from "#built/protocol/messages/requests";
 import { rawClient } from "../support/raw-client.ts";
 import { DEMO, simulate, TOKEN } from "../support/simulator.ts";
 import { seededRandom } from "../support/struct-cases.ts";

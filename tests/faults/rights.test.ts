@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { loadCodec } from "#built/codec-as/index";
-import { requestSchemas } from "#built/protocol/requests";
+import { requestSchemas } from "#built/protocol/messages/requests";
 import { rawClient } from "../support/raw-client.ts";
 import { DEMO, simulate, TOKEN, VIEW_TOKEN } from "../support/simulator.ts";
 import { assert, fraction, suite } from "../support/suite.ts";

@@ -1,5 +1,5 @@
 import { chooseMode } from "#built/protocol/index";
-import { pickFormat } from "#built/protocol/modes";
+import { pickFormat } from "#built/protocol/video/modes";
 import { discreteSize, formatModes } from "../support/simulator.ts";
 import { assert, fraction, suite } from "../support/suite.ts";
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
-import { compareFractions, fpsOf, fractionOf } from "#built/protocol/fraction";
-import { intervalToSend, parseRate, rateText, sameRate } from "#built/protocol/rate";
+import { compareFractions, fpsOf, fractionOf } from "#built/protocol/video/fraction";
+import { intervalToSend, parseRate, rateText, sameRate } from "#built/protocol/video/rate";
 import { assert, fraction, suite } from "../support/suite.ts";
 
 const term = fc.oneof(fc.integer({ min: 1, max: 2 ** 32 - 1 }), fc.integer({ min: 1, max: 1000 }));

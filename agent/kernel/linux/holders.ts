@@ -1,5 +1,5 @@
 import { readdirSync, readlinkSync } from "node:fs";
-import type { Holder } from "../../../protocol/model.ts";
+import type { Holder } from "../../../protocol/model/device.ts";
 import { readText } from "./sysfs.ts";
 
 /** Processes end, and other users' are closed to us, while we look. */

@@ -2,7 +2,7 @@ import { type BigIntStats, type FSWatcher, watch } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
 import { endianness, release } from "node:os";
 import { basename } from "node:path";
-import type { Holder } from "../../../protocol/model.ts";
+import type { Holder } from "../../../protocol/model/device.ts";
 import { within } from "../../common/wait.ts";
 import { ThreadPool } from "../../threads/pool.ts";
 import type { Kernel, KernelFile, VideoNode } from "../kernel.ts";

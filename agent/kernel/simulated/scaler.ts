@@ -1,6 +1,5 @@
 import { BufType, SelFlag } from "../../../codec-as/constants.ts";
-import type { Fraction } from "../../../protocol/fraction.ts";
-import type { Rect, Size } from "../../../protocol/model.ts";
+import type { Fraction, Rect, Size } from "../../../protocol/model/basics.ts";
 import { clamp, refuse } from "./driver.ts";
 import { formatModes, type Picture, Stream } from "./stream.ts";
 

@@ -1,5 +1,5 @@
 import { BufType, Cap, Cid, CtrlFlag, CtrlType } from "../../../codec-as/constants.ts";
-import type { SizeChoice } from "../../../protocol/model.ts";
+import type { SizeChoice } from "../../../protocol/model/modes.ts";
 import { Controls } from "./controls.ts";
 import type { SimulatedDevice } from "./driver.ts";
 import { formatModes, Stream, streamHandlers } from "./stream.ts";

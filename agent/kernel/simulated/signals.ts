@@ -1,5 +1,5 @@
 // The broadcast standards and the HDMI timings that the simulated devices know.
-import type { Fraction } from "../../../protocol/fraction.ts";
+import type { Fraction } from "../../../protocol/model/basics.ts";
 
 export interface AnalogueStandard {
   id: bigint;

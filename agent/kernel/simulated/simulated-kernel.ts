@@ -1,6 +1,6 @@
 import type { Abi } from "../../../codec-as/abi.ts";
 import type { Codec, IoctlName } from "../../../codec-as/codec.ts";
-import type { Holder } from "../../../protocol/model.ts";
+import type { Holder } from "../../../protocol/model/device.ts";
 import type { Kernel, KernelFile, VideoNode } from "../kernel.ts";
 import { refuse, type SimulatedDevice } from "./driver.ts";
 import { SimulatedFile, type Socket } from "./simulated-file.ts";

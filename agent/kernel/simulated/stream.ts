@@ -1,10 +1,11 @@
 import { BufType, Cap, Field, FmtFlag, RangeType } from "../../../codec-as/constants.ts";
 import { fourcc, fourccName } from "../../../codec-as/fourcc.ts";
 import type { Structs } from "../../../codec-as/generated/structs.ts";
-import { type Fraction, isKnown } from "../../../protocol/fraction.ts";
-import type { FormatModes, IntervalChoice, Size } from "../../../protocol/model.ts";
-import { nearestSize } from "../../../protocol/modes.ts";
-import { nearestInterval } from "../../../protocol/rate.ts";
+import type { Fraction, Size } from "../../../protocol/model/basics.ts";
+import type { FormatModes, IntervalChoice } from "../../../protocol/model/modes.ts";
+import { isKnown } from "../../../protocol/video/fraction.ts";
+import { nearestSize } from "../../../protocol/video/modes.ts";
+import { nearestInterval } from "../../../protocol/video/rate.ts";
 import { clamp, entryAt, type Handlers, refuse } from "./driver.ts";
 
 const COLORSPACE_SRGB = 8;

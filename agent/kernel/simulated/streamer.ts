@@ -1,6 +1,6 @@
 import { BufType, Cid, Exposure } from "../../../codec-as/constants.ts";
 import type { Structs } from "../../../codec-as/generated/structs.ts";
-import { timerDelay } from "../../../protocol/timer-delay.ts";
+import { timerDelay } from "../../../protocol/wire/timer-delay.ts";
 import type { Controls } from "./controls.ts";
 import { type Call, type Driver, entryAt, type Handlers, type OpenFile, refuse } from "./driver.ts";
 import { colourBars } from "./picture.ts";

@@ -1,5 +1,5 @@
 import { BufType, Cap, Cid, CtrlType, Exposure, SelTarget } from "../../../codec-as/constants.ts";
-import type { FormatModes } from "../../../protocol/model.ts";
+import type { FormatModes } from "../../../protocol/model/modes.ts";
 import { type ControlSpec, Controls } from "./controls.ts";
 import { type Driver, entryAt, type OpenFile, refuse, type SimulatedDevice } from "./driver.ts";
 import { discreteSize, formatModes, Stream, streamHandlers } from "./stream.ts";

@@ -1,8 +1,7 @@
 // What a client may send. Unknown keys are refused, so that a misspelt setting is never silently dropped.
 import * as v from "valibot";
-import { invalid } from "./errors.ts";
-import { LIMITS } from "./limits.ts";
-import { suggestion } from "./names.ts";
+import { LIMITS } from "../limits.ts";
+import { suggestion } from "../text/names.ts";
 
 function integer(min: number, max: number) {
   const message = (issue: v.BaseIssue<unknown>) => `must be an integer from ${min} to ${max}, not ${issue.received}`;
@@ -40,6 +39,7 @@ const controlKey = v.union([u32, text]);
 const controlInput = v.union([wide, v.boolean(), v.string(), bytes, v.array(wide), v.array(v.string()), fields(size)]);
 const indexOrName = v.optional(v.union([u32, text]));
 const formatRequest = {
+  /** A fourcc, or "any" for one that reaches the size and rate. */
   format: v.optional(text),
   width: v.optional(u32),
   height: v.optional(u32),
@@ -49,14 +49,18 @@ const formatRequest = {
 const rate = v.optional(v.union([v.number(), text, fraction, v.object({ interval: fraction })]));
 
 export const settingsSchema = fields({
+  /** An index or a name. */
   input: indexOrName,
   output: indexOrName,
+  /** A name such as "PAL", or a v4l2_std_id. */
   standard: v.optional(v.union([wide, text])),
+  /** A name such as "1280x720p60", an index into the list, or v4l2_bt_timings. */
   timings: v.optional(v.union([u32, text, v.record(text, v.union([v.number(), fraction]))])),
   ...formatRequest,
   crop: v.optional(area),
   compose: v.optional(area),
   fps: rate,
+  /** By name or id. */
   controls: v.optional(
     v.pipe(
       v.record(text, controlInput),
@@ -129,24 +133,3 @@ export const requestSchemas = {
 
 export type Method = keyof typeof requestSchemas;
 export type Params<Name extends Method> = v.InferOutput<(typeof requestSchemas)[Name]>;
-
-/** Throws INVALID_ARGUMENT, naming the place, unless the value has the schema's shape. */
-export function check<Schema extends v.GenericSchema>(
-  schema: Schema,
-  value: unknown,
-  place: string,
-): v.InferOutput<Schema> {
-  const result = v.safeParse(schema, value, { abortEarly: true });
-  if (result.success) return result.output;
-  let [issue]: v.BaseIssue<unknown>[] = result.issues;
-  const path = [place];
-  while (issue) {
-    path.push(...(issue.path ?? []).map(({ key }) => String(key).slice(0, 80)));
-    // A union reports every alternative; the one that got inside the value is the one that was meant.
-    const inner: v.BaseIssue<unknown> | undefined = issue.issues?.find((candidate) => candidate.path);
-    if (!inner) break;
-    issue = inner;
-  }
-  const message = issue?.message.replace(/^Invalid \w+: Expected/, "must be").replace(" but received", ", not");
-  throw invalid(`${path.join(".")} ${message?.slice(0, 300)}`);
-}

@@ -1,6 +1,6 @@
-import { fourccName } from "../codec-as/fourcc.ts";
-import type { Structs } from "../codec-as/generated/structs.ts";
-import type { Format } from "./model.ts";
+import { fourccName } from "../../codec-as/fourcc.ts";
+import type { Structs } from "../../codec-as/generated/structs.ts";
+import type { Format } from "../model/modes.ts";
 
 /** A single- or multi-planar v4l2_format in one shape. */
 export function formatOfStruct({ pix, pix_mp }: Structs["v4l2_format"]): Format {

@@ -1,6 +1,6 @@
 import type { Options } from "msgpackr";
 import { Packr } from "msgpackr/pack";
-import { LIMITS } from "./limits.ts";
+import { LIMITS } from "../limits.ts";
 import { scan } from "./scan.ts";
 
 // msgpackr documents `skipValues` and "auto", but its typings lack them.

@@ -1,4 +1,6 @@
-// Type guards for what an agent sends. They explain nothing and copy nothing, which keeps browsers' bundles small.
+// Each thing that an agent sends is declared once, as a type guard from which its type is inferred. Guards explain
+// nothing and copy nothing, which keeps browsers' bundles small. Objects are open, so a newer agent can add fields.
+// An object's fields are a constant of their own, because only then do their comments reach the published types.
 
 export type Shape<Value> = (value: unknown) => value is Value;
 export type ValueOf<Guard> = Guard extends Shape<infer Value> ? Value : never;
@@ -8,13 +10,18 @@ type OptionalKeys<Fields> = {
   [Key in keyof Fields]: undefined extends ValueOf<Fields[Key]> ? Key : never;
 }[keyof Fields];
 type Values<Fields> = { [Key in keyof Fields]: ValueOf<Fields[Key]> };
-type ObjectOf<Fields> = Omit<Values<Fields>, OptionalKeys<Fields>> & Partial<Values<Fields>>;
+type Flat<Parts> = { [Key in keyof Parts]: Parts[Key] } & {};
+export type PartialOf<Fields> = Partial<Values<Fields>>;
+export type ObjectOf<Fields> = Flat<
+  Omit<Values<Fields>, OptionalKeys<Fields>> & Partial<Pick<Values<Fields>, OptionalKeys<Fields>>>
+>;
 
 export const number = (value: unknown): value is number => typeof value === "number" && !Number.isNaN(value);
 export const bigint = (value: unknown): value is bigint => typeof value === "bigint";
 export const string = (value: unknown): value is string => typeof value === "string";
 export const boolean = (value: unknown): value is boolean => typeof value === "boolean";
 export const bytes = (value: unknown): value is Uint8Array => value instanceof Uint8Array;
+export const anything = (_: unknown): _ is unknown => true;
 export const nothing = (value: unknown): value is null => value === null;
 
 const isMap = (value: unknown): value is Record<string, unknown> => typeof value === "object" && value !== null;
@@ -48,7 +55,7 @@ export function object<Fields extends Shapes>(fields: Fields): Shape<ObjectOf<Fi
 }
 
 /** An object that may lack any of its fields. */
-export function partial<Fields extends Shapes>(fields: Fields): Shape<Partial<Values<Fields>>> {
+export function partial<Fields extends Shapes>(fields: Fields): Shape<PartialOf<Fields>> {
   const optionals = Object.entries(fields).map(([key, shape]) => [key, optional(shape)] as const);
-  return object(Object.fromEntries(optionals)) as Shape<Partial<Values<Fields>>>;
+  return object(Object.fromEntries(optionals)) as Shape<PartialOf<Fields>>;
 }

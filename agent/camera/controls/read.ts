@@ -1,13 +1,14 @@
-import { CtrlFlag, CtrlType } from "../../codec-as/constants.ts";
-import { findControl, usualControlName } from "../../protocol/control-names.ts";
-import { hasCode, toProblem } from "../../protocol/errors.ts";
-import { type Control, narrow } from "../../protocol/model.ts";
-import { snakeName } from "../../protocol/names.ts";
-import { callRuns } from "../open-node/enumerate.ts";
-import type { ControlKey, VideoFile } from "../open-node/video-file.ts";
+import { CtrlFlag, CtrlType } from "../../../codec-as/constants.ts";
+import { hasCode, toProblem } from "../../../protocol/errors.ts";
+import { narrow } from "../../../protocol/model/basics.ts";
+import type { Control } from "../../../protocol/model/control.ts";
+import { snakeName } from "../../../protocol/text/names.ts";
+import { callRuns } from "../../open-node/enumerate.ts";
+import type { ControlKey, VideoFile } from "../../open-node/video-file.ts";
 import { isOn, modesGoverning } from "./auto-modes.ts";
-import { readValue } from "./control-io.ts";
-import { type Found, isControlFault, type Query, queryControl, walkControls } from "./control-walk.ts";
+import { findControl, usualControlName } from "./names.ts";
+import { readValue } from "./transfer.ts";
+import { type Found, isControlFault, type Query, queryControl, walkControls } from "./walk.ts";
 
 const TYPE_NAMES = new Map<number, string>([
   [CtrlType.INTEGER, "integer"],

@@ -1,6 +1,6 @@
-import { SelTarget } from "../codec-as/constants.ts";
-import { invalid, quote } from "./errors.ts";
-import { SELECTION_TARGETS, type SelectionTarget } from "./model.ts";
+import { SelTarget } from "../../codec-as/constants.ts";
+import { invalid, quote } from "../errors.ts";
+import { SELECTION_TARGETS, type SelectionTarget } from "../model/selections.ts";
 
 /** V4L2_SEL_TGT_CROP_DEFAULT for "cropDefault", and so on. */
 export function selectionTargetCode(target: SelectionTarget): number {

@@ -1,8 +1,8 @@
-import { CtrlFlag } from "../../codec-as/constants.ts";
-import type { Structs } from "../../codec-as/generated/structs.ts";
-import { hasCode, V4l2Error } from "../../protocol/errors.ts";
-import { hasErrno } from "../open-node/errno.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import { CtrlFlag } from "../../../codec-as/constants.ts";
+import type { Structs } from "../../../codec-as/generated/structs.ts";
+import { hasCode, V4l2Error } from "../../../protocol/errors.ts";
+import { hasErrno } from "../../open-node/errno.ts";
+import type { VideoFile } from "../../open-node/video-file.ts";
 
 export type Query = Structs["v4l2_query_ext_ctrl"];
 

@@ -1,6 +1,7 @@
-import { invalid, quote, V4l2Error } from "./errors.ts";
-import { compareFractions, type Fraction, fpsOf, fractionOf, invert, isKnown } from "./fraction.ts";
-import type { IntervalChoice } from "./model.ts";
+import { invalid, quote, V4l2Error } from "../errors.ts";
+import type { Fraction } from "../model/basics.ts";
+import type { IntervalChoice } from "../model/modes.ts";
+import { compareFractions, fpsOf, fractionOf, invert, isKnown } from "./fraction.ts";
 
 /**
  * Frames per second as 30, 29.97, "30000/1001" or `{ numerator: 30000, denominator: 1001 }`,

@@ -1,6 +1,7 @@
-import { Cid } from "../codec-as/constants.ts";
-import { quote, V4l2Error } from "./errors.ts";
-import { snakeName, suggestion } from "./names.ts";
+import { Cid } from "../../../codec-as/constants.ts";
+import { quote, V4l2Error } from "../../../protocol/errors.ts";
+import { isPrivateControl } from "../../../protocol/model/control.ts";
+import { snakeName, suggestion } from "../../../protocol/text/names.ts";
 
 /** Today's name first, then uvcvideo's from before Linux 5.16. It also names a control whose query fails. */
 const SPELLINGS = new Map<number, string[]>([
@@ -37,9 +38,6 @@ export function usualControlName(id: number): string {
 export function controlKeyText({ id, name }: { id: number; name: string }): string {
   return `${controlIdText(id)} ${name}`;
 }
-
-/** A driver's own controls are numbered from 0x1000 within their class, and mean something else on another driver. */
-export const isPrivateControl = (id: number) => id % 0x1_0000 >= 0x1000;
 
 /** By id (decimal or hexadecimal), by the device's own name or label, or by either spelling of a renamed control. */
 export function findControl<Item extends { id: number; name: string }>(key: string | number, controls: Item[]): Item {

@@ -1,5 +1,5 @@
-import { V4l2Error } from "./errors.ts";
-import { LIMITS } from "./limits.ts";
+import { V4l2Error } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
 
 const malformed = (problem: string) => new V4l2Error("BAD_MESSAGE", `The message is not plain msgpack: ${problem}.`);
 

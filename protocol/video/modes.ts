@@ -1,20 +1,15 @@
-import { FmtFlag } from "../codec-as/constants.ts";
-import { V4l2Error } from "./errors.ts";
-import { compareFractions, type Fraction, fpsOf, isKnown } from "./fraction.ts";
-import type { FormatModes, IntervalChoice, Size, SizeChoice } from "./model.ts";
-import { pickByName } from "./names.ts";
+import { FmtFlag } from "../../codec-as/constants.ts";
+import { V4l2Error } from "../errors.ts";
+import type { Fraction, Size } from "../model/basics.ts";
+import type { FormatModes, IntervalChoice, Mode, SizeChoice } from "../model/modes.ts";
+import { pickByName } from "../text/names.ts";
+import { compareFractions, fpsOf, isKnown } from "./fraction.ts";
 import { describeRate, nearestInterval, offersRate, parseRate, type Rate } from "./rate.ts";
 
 /** Whatever is left out, or a format of "any", is free. */
 export interface ModeWish extends Partial<Size> {
   format?: string;
   fps?: Rate;
-}
-
-/** A mode in the form that `apply` takes. */
-export interface Mode extends Size {
-  format: string;
-  fps?: { interval: Fraction };
 }
 
 const OTHER_NAMES = new Map([

@@ -1,5 +1,5 @@
 // Matching what people type against what a device lists.
-import { quote, V4l2Error } from "./errors.ts";
+import { quote, V4l2Error } from "../errors.ts";
 
 /** v4l2-ctl's spelling of a label: its runs of letters and digits, in lower case, joined by underscores. */
 export function snakeName(label: string): string {

@@ -1,8 +1,9 @@
 // Extended-control calls hold pointers, so the agent builds them itself, from flags that it has queried itself.
-import { CtrlFlag, CtrlWhich } from "../../codec-as/constants.ts";
-import { V4l2Error } from "../../protocol/errors.ts";
-import { type Control, type ControlValue, narrow, type Size, type Wide } from "../../protocol/model.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import { CtrlFlag, CtrlWhich } from "../../../codec-as/constants.ts";
+import { V4l2Error } from "../../../protocol/errors.ts";
+import { narrow, type Size, type Wide } from "../../../protocol/model/basics.ts";
+import type { Control, ControlValue } from "../../../protocol/model/control.ts";
+import type { VideoFile } from "../../open-node/video-file.ts";
 
 /** A payload must fit one message. */
 const MAX_PAYLOAD_BYTES = 1 << 20;

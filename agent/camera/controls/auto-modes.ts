@@ -1,5 +1,5 @@
-import { Cid, Exposure } from "../../codec-as/constants.ts";
-import type { ControlValue } from "../../protocol/model.ts";
+import { Cid, Exposure } from "../../../codec-as/constants.ts";
+import type { ControlValue } from "../../../protocol/model/control.ts";
 
 export interface AutoMode {
   id: number;

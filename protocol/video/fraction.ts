@@ -1,8 +1,4 @@
-/** Two unsigned 32-bit terms, as in v4l2_fract. They need not be reduced. */
-export interface Fraction {
-  numerator: number;
-  denominator: number;
-}
+import type { Fraction } from "../model/basics.ts";
 
 const U32_MAX = 0xffff_ffffn;
 

@@ -1,14 +1,5 @@
-import type { Selections, Size } from "./model.ts";
-
-export interface Scaling {
-  /** Image pixels for each sample of the signal. */
-  horizontal: number;
-  vertical: number;
-  /** An image pixel's height over its width. */
-  pixelAspect: number;
-  /** The size at which the image looks right on a screen with square pixels. */
-  display: Size;
-}
+import type { Size } from "../protocol/model/basics.ts";
+import type { Scaling, Selections } from "../protocol/model/selections.ts";
 
 /** How a capture device scales its crop rectangle into the image. */
 export function scalingOf(image: Size, selections: Selections): Scaling {

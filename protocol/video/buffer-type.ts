@@ -1,6 +1,6 @@
-import { BufType } from "../codec-as/constants.ts";
-import { V4l2Error } from "./errors.ts";
-import type { DeviceInfo, Queue } from "./model.ts";
+import { BufType } from "../../codec-as/constants.ts";
+import { V4l2Error } from "../errors.ts";
+import type { DeviceInfo, Queue } from "../model/device.ts";
 
 /** The buffer type of a queue, which follows from device_caps. */
 export function bufferType({ queues, multiplanar, path }: DeviceInfo, queue: Queue | undefined = queues[0]): number {

@@ -1,8 +1,10 @@
-import { CtrlFlag } from "../codec-as/constants.ts";
-import { invalid, quote } from "./errors.ts";
-import { type Control, type ControlValue, narrow, type Size, type Wide } from "./model.ts";
-import { pickByName } from "./names.ts";
-import type { ControlInput } from "./settings.ts";
+import { CtrlFlag } from "../../../codec-as/constants.ts";
+import { invalid, quote } from "../../../protocol/errors.ts";
+import { narrow, type Wide } from "../../../protocol/model/basics.ts";
+import type { Control, ControlValue } from "../../../protocol/model/control.ts";
+import type { ControlInput } from "../../../protocol/model/settings.ts";
+import { pickByName } from "../../../protocol/text/names.ts";
+import { parseSize } from "../../../protocol/text/size.ts";
 
 const WORDS = new Map([
   ["on", 1],
@@ -70,12 +72,6 @@ function parseString(control: Control, input: ControlInput): string {
   throw invalid(
     `${control.name} takes text of ${control.min} to ${control.max} bytes, not ${showControlValue(input)}.`,
   );
-}
-
-/** "1280x720", also with spaces, "X", "*" or a multiplication sign. */
-export function parseSize(text: string): Size | undefined {
-  const [, width, height] = /^(\d{1,9})\s*[x×*]\s*(\d{1,9})$/i.exec(text.trim()) ?? [];
-  return width ? { width: Number(width), height: Number(height) } : undefined;
 }
 
 function parseCompound(control: Control, input: ControlInput): ControlValue {

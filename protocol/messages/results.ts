@@ -1,0 +1,91 @@
+// What an agent may answer.
+import { problem } from "../model/basics.ts";
+import { control } from "../model/control.ts";
+import { deviceInfo, holder, lease, profile } from "../model/device.ts";
+import { format, formatModes, frameRate, grantedRate, intervals, mode } from "../model/modes.ts";
+import { delivery, frame, measurement } from "../model/pictures.ts";
+import { selections } from "../model/selections.ts";
+import { applyResult, reportedSettings } from "../model/settings.ts";
+import {
+  anything,
+  array,
+  boolean,
+  bytes,
+  nothing,
+  nullable,
+  number,
+  object,
+  partial,
+  type Shape,
+  string,
+  type ValueOf,
+} from "../model/shapes.ts";
+import { signal, source, timings } from "../model/source.ts";
+import { cameraState, change } from "../model/state.ts";
+import type { Method } from "./requests.ts";
+
+const profiles = array(profile);
+
+export const resultShapes = {
+  hello: object({ version: number, abi: string, host: string, readOnly: boolean }),
+  ping: nothing,
+  devices: array(deviceInfo),
+  open: object({ handle: number, topic: string, device: deviceInfo }),
+  close: nothing,
+  ioctl: bytes,
+  setParm: bytes,
+  frameRate,
+  setFrameRate: grantedRate,
+  intervals,
+  modes: array(formatModes),
+  chooseMode: mode,
+  format: nullable(format),
+  tryFormat: format,
+  selections,
+  source,
+  listTimings: array(timings),
+  detect: signal,
+  controls: array(control),
+  setControl: applyResult,
+  resetControls: applyResult,
+  apply: applyResult,
+  settings: reportedSettings,
+  state: cameraState,
+  watch: nothing,
+  unwatch: nothing,
+  lease,
+  release: nothing,
+  profiles,
+  saveProfile: profiles,
+  applyProfile: applyResult,
+  deleteProfile: profiles,
+  setDefaultProfile: profiles,
+  exportProfile: string,
+  importProfile: profiles,
+  holders: array(holder),
+  nextFrame: nullable(frame),
+  stopFrames: nothing,
+  measure: measurement,
+} satisfies Record<Method, Shape<unknown>>;
+
+export type Result<Name extends Method> = ValueOf<(typeof resultShapes)[Name]>;
+
+export const eventShapes = {
+  devices: array(deviceInfo),
+  state: cameraState,
+  change,
+  progress: object({ viewer: number, delivery }),
+};
+
+export type EventName = keyof typeof eventShapes;
+export type EventData<Name extends EventName> = ValueOf<(typeof eventShapes)[Name]>;
+
+/** A reply has an `id`; an event has a name. An error with no id is the agent's reason for closing. */
+export const agentMessage = partial({
+  id: number,
+  result: anything,
+  error: problem,
+  event: string,
+  topic: string,
+  data: anything,
+});

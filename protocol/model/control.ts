@@ -1,0 +1,52 @@
+import { problem, size, wide } from "./basics.ts";
+import {
+  array,
+  bytes,
+  either,
+  nullable,
+  number,
+  type ObjectOf,
+  object,
+  optional,
+  type Shape,
+  string,
+  type ValueOf,
+} from "./shapes.ts";
+
+export const controlValue = either(wide, string, bytes, array(wide), array(string), size);
+/** Integers, booleans (0 or 1), bitmasks and menus (the index) are numbers. Arrays are flat. Other compounds are bytes. */
+export type ControlValue = ValueOf<typeof controlValue>;
+
+const controlFields = {
+  id: number,
+  /** v4l2-ctl's name for it. */
+  name: string,
+  /** The driver's name for it. */
+  label: string,
+  /** The name of its class. */
+  group: string,
+  /** "integer", "integer64", "boolean", "menu", "integerMenu", "bitmask", "button", "string", "u8", "u16", "u32", "area", "compound", or "unknown" when its query failed. */
+  type: string,
+  min: wide,
+  max: wide,
+  step: wide,
+  default: wide,
+  /** V4L2_CTRL_FLAG_ bits, unknown ones included. */
+  flags: number,
+  /** Empty unless it is an array. */
+  dims: array(number),
+  elements: number,
+  elementBytes: number,
+  /** An integer menu's label is its number. */
+  menu: optional(array(object({ index: number, label: string }))),
+  /** null when it cannot be read. */
+  value: nullable(controlValue),
+  /** The name of the automatic mode that overrides it now. */
+  blockedBy: optional(string),
+  error: optional(problem),
+};
+export interface Control extends ObjectOf<typeof controlFields> {}
+export const control: Shape<Control> = object(controlFields);
+
+/** A driver's own controls are numbered from 0x1000 within their class, and mean something else on another driver. */
+export const isPrivateControl = (id: number) => id % 0x1_0000 >= 0x1000;

@@ -1,0 +1,65 @@
+import { problem } from "./basics.ts";
+import {
+  array,
+  boolean,
+  number,
+  type ObjectOf,
+  object,
+  oneOf,
+  optional,
+  type Shape,
+  string,
+  type ValueOf,
+} from "./shapes.ts";
+
+const queue = oneOf("capture", "output");
+export type Queue = ValueOf<typeof queue>;
+
+const deviceInfoFields = {
+  /** Survives replugging, renumbering and reboots. */
+  id: string,
+  path: string,
+  name: string,
+  /** "camera", "output", "codec" (memory-to-memory), "metadata" or "other". */
+  kind: string,
+  driver: string,
+  bus: string,
+  version: number,
+  capabilities: number,
+  deviceCaps: number,
+  /** The first is used where a call names none. */
+  queues: array(queue),
+  multiplanar: boolean,
+  simulated: boolean,
+  /** Why the node cannot be used, and the cure. */
+  problem: optional(problem),
+};
+export interface DeviceInfo extends ObjectOf<typeof deviceInfoFields> {}
+export const deviceInfo: Shape<DeviceInfo> = object(deviceInfoFields);
+
+const leaseFields = {
+  name: string,
+  /** Milliseconds since 1970, by the agent's clock. */
+  expires: number,
+};
+export interface Lease extends ObjectOf<typeof leaseFields> {}
+export const lease: Shape<Lease> = object(leaseFields);
+
+const profileFields = {
+  name: string,
+  isDefault: boolean,
+  /** What did not apply when the agent last restored it. */
+  problems: array(string),
+};
+export interface Profile extends ObjectOf<typeof profileFields> {}
+export const profile: Shape<Profile> = object(profileFields);
+
+const holderFields = {
+  pid: number,
+  command: string,
+  /** It has mapped the device's buffers. */
+  streaming: boolean,
+};
+/** Another process that has the device open. */
+export interface Holder extends ObjectOf<typeof holderFields> {}
+export const holder: Shape<Holder> = object(holderFields);

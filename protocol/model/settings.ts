@@ -1,0 +1,69 @@
+import type { InferOutput } from "valibot";
+import type { settingsSchema } from "../messages/requests.ts";
+import { fraction, problem, rect, sides, wide } from "./basics.ts";
+import { type ControlValue, controlValue } from "./control.ts";
+import {
+  array,
+  boolean,
+  either,
+  number,
+  type ObjectOf,
+  object,
+  type PartialOf,
+  partial,
+  record,
+  type Shape,
+  string,
+} from "./shapes.ts";
+import { btTimings } from "./source.ts";
+
+/** A control's value as people give it: also a boolean, "on", a menu label, or a number as text. */
+export type ControlInput = ControlValue | boolean;
+
+/** Whatever is left out stays as it is. */
+export interface Settings extends InferOutput<typeof settingsSchema> {}
+
+export interface FormatRequest extends Pick<Settings, "format" | "width" | "height" | "field"> {}
+
+export interface ApplyOptions {
+  /** Fail, and restore, if the driver adjusts anything. */
+  strict?: boolean;
+  /** Predict the result and change nothing. */
+  dryRun?: boolean;
+  /** Go on past a setting that fails, and list it in `failed`. */
+  partial?: boolean;
+}
+
+const reported = {
+  input: number,
+  output: number,
+  timings: btTimings,
+  format: string,
+  ...sides,
+  field: number,
+  crop: rect,
+  compose: rect,
+  /** By name. */
+  controls: record(controlValue),
+};
+
+/** Of all the ways to write settings, the one that an agent uses. */
+export const reportedSettings: Shape<Settings> = partial({ ...reported, standard: either(wide, string), fps: string });
+
+const valuesFields = { ...reported, standard: wide, interval: fraction, fps: number };
+/** Settings in one spelling, so that requested and granted can be compared. */
+export interface Values extends PartialOf<typeof valuesFields> {}
+const values: Shape<Values> = partial(valuesFields);
+
+const applyResultFields = {
+  /** Everything was granted as requested. */
+  exact: boolean,
+  requested: values,
+  /** Read back after the last write. A dry run leaves out what it cannot predict. */
+  granted: values,
+  adjusted: array(object({ setting: string, reason: string })),
+  /** Empty unless `partial` was set. */
+  failed: array(problem),
+};
+export interface ApplyResult extends ObjectOf<typeof applyResultFields> {}
+export const applyResult: Shape<ApplyResult> = object(applyResultFields);

@@ -1,0 +1,34 @@
+import { control } from "./control.ts";
+import { deviceInfo, lease, profile } from "./device.ts";
+import { format, formatModes, frameRate, streaming } from "./modes.ts";
+import { selections } from "./selections.ts";
+import { array, boolean, nullable, type ObjectOf, object, type PartialOf, partial, type Shape } from "./shapes.ts";
+import { source } from "./source.ts";
+
+const parts = {
+  /** null while the device has none, like a loopback before its producer starts. */
+  format: nullable(format),
+  frameRate,
+  streaming: nullable(streaming),
+  modes: array(formatModes),
+  selections,
+  source,
+  controls: array(control),
+  lease: nullable(lease),
+};
+export interface CameraState extends ObjectOf<typeof parts> {}
+export const cameraState: Shape<CameraState> = object(parts);
+
+const changeFields = {
+  ...parts,
+  /** This is the whole state again, after a reconnection or a replug. */
+  refreshed: boolean,
+  /** false when the camera is unplugged; `device` then comes with its return. */
+  present: boolean,
+  device: deviceInfo,
+  /** The list has changed, or the default has just been restored. */
+  profiles: array(profile),
+};
+/** The parts of the state that changed; `controls` has only those that did. */
+export interface Change extends PartialOf<typeof changeFields> {}
+export const change: Shape<Change> = partial(changeFields);
