@@ -3,7 +3,6 @@ import { toProblem } from "../protocol/errors.ts";
 import { printable } from "../protocol/text/printable.ts";
 import { type Agent, createAgent } from "./agent.ts";
 import { parseFlags, USAGE } from "./flags.ts";
-import { shrinkHeapWhenIdle } from "./idle-heap.ts";
 
 /** After closing, only a thread that is stuck in a driver can keep the process alive. */
 const EXIT_WAIT_MS = 1500;
@@ -39,7 +38,6 @@ function stopOnSignals(agent: Agent): void {
 async function main(): Promise<void> {
   const { help, agent: options, listen, nats } = parseFlags(process.argv.slice(2), process.env);
   if (help) return console.log(USAGE);
-  shrinkHeapWhenIdle();
   const agent = await createAgent(options);
   try {
     const url = listen && (await agent.listen(listen));

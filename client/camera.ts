@@ -5,7 +5,6 @@ import { invalid, quote, V4l2Error } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
 import type { Mode } from "../protocol/model/modes.ts";
 import type { ApplyOptions, ApplyResult, ControlInput, FormatRequest, Settings } from "../protocol/model/settings.ts";
-import { allocate } from "../protocol/slab.ts";
 import type * as model from "../protocol/types.ts";
 import { bufferType } from "../protocol/video/buffer-type.ts";
 import type { ModeWish } from "../protocol/video/modes.ts";
@@ -75,10 +74,10 @@ export class Camera extends Emitter<{ change: model.Change }> {
   async ioctl<Name extends IoctlName>(name: Name, argument: Init<IoctlArgument<Name>>): Promise<IoctlArgument<Name>> {
     const { ioctls } = this.#handle.host.link.codec;
     if (!Object.hasOwn(ioctls, name)) throw invalid(`${quote(String(name))} is not an ioctl that the codec knows.`);
-    const { request, size, encode, decode } = ioctls[name];
+    const { request, encode, decode } = ioctls[name];
     const data = await this.#handle.call("ioctl", {
       request,
-      data: asV4l2Error(() => encode(argument, allocate(size))),
+      data: asV4l2Error(() => encode(argument)),
     });
     return asV4l2Error(() => decode(data), "BAD_MESSAGE");
   }

@@ -1,4 +1,3 @@
-import { Alarm } from "../protocol/alarm.ts";
 import { fromProblem, invalid, V4l2Error } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
 import type { Method, Params } from "../protocol/messages/requests.ts";
@@ -12,6 +11,7 @@ import {
 } from "../protocol/messages/results.ts";
 import type { Shape } from "../protocol/model/shapes.ts";
 import { decodeMessage, encodeMessage } from "../protocol/wire/msgpack.ts";
+import { timerDelay } from "../protocol/wire/timer-delay.ts";
 import type { Transport } from "../protocol/wire/transport.ts";
 
 export type AgentEvent = { [Name in EventName]: { event: Name; topic?: string; data: EventData<Name> } }[EventName];
@@ -20,8 +20,7 @@ interface Call {
   method: Method;
   /** Set while the call is held back. */
   unsent?: Uint8Array;
-  allowedMs: number;
-  startedAt: number;
+  deadline: ReturnType<typeof setTimeout>;
   resolve(value: never): void;
   reject(error: V4l2Error): void;
 }
@@ -55,7 +54,6 @@ export class Connection {
   /** Counts what the agent still works on, which includes calls that timed out here. */
   #inFlight = 0;
   #lastId = 0;
-  #alarm = new Alarm(() => this.#expire());
   #ended?: V4l2Error;
 
   constructor(
@@ -80,8 +78,8 @@ export class Connection {
       const id = this.#lastId;
       const unsent = encodeRequest(id, method, params);
       const allowedMs = this.timeout + extraMs;
-      this.#calls.set(id, { method, unsent, allowedMs, startedAt: performance.now(), resolve, reject });
-      this.#alarm.setUnlessSooner(allowedMs);
+      const expire = () => this.#abandon(id, "TIMEOUT", `The agent did not answer within ${allowedMs / 1000} s.`);
+      this.#calls.set(id, { method, unsent, deadline: setTimeout(expire, timerDelay(allowedMs)), resolve, reject });
       this.#held.push(id);
       this.#sendHeld();
     });
@@ -106,17 +104,10 @@ export class Connection {
     }
   }
 
-  #expire(): void {
-    for (const [id, { allowedMs, startedAt }] of this.#calls) {
-      const left = startedAt + allowedMs - performance.now();
-      if (left > 0) this.#alarm.setUnlessSooner(left);
-      else this.#abandon(id, "TIMEOUT", `The agent did not answer within ${allowedMs / 1000} s.`);
-    }
-  }
-
   #take(id: number): Call | undefined {
     const call = this.#calls.get(id);
     this.#calls.delete(id);
+    clearTimeout(call?.deadline);
     return call;
   }
 

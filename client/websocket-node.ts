@@ -1,6 +1,5 @@
 // Node 20 has no WebSocket. package.json's "browser" field keeps this file, and ws, out of bundles.
 import { WebSocket } from "ws";
-import { corked } from "../protocol/corked.ts";
 import { V4l2Error } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
 import type { Transport } from "../protocol/wire/transport.ts";
@@ -20,10 +19,6 @@ export async function dialFromNode(url: string, timeout: number): Promise<Transp
     perMessageDeflate: false,
     handshakeTimeout: timeout,
   });
-  let send = (message: Uint8Array) => socket.send(message);
-  socket.on("upgrade", (response) => {
-    send = corked(response.socket, send);
-  });
   await new Promise((resolve, reject) => {
     const fail = (cause: string, cure: string) =>
       reject(new V4l2Error("CONNECTION_FAILED", `Cannot connect to ${url}: ${cause}. ${cure}`));
@@ -34,7 +29,7 @@ export async function dialFromNode(url: string, timeout: number): Promise<Transp
     });
   });
   return {
-    send,
+    send: (message) => socket.send(message),
     close() {
       socket.close();
       setTimeout(() => socket.terminate(), CLOSE_WAIT_MS).unref();

@@ -1,4 +1,3 @@
-import { Alarm } from "../../protocol/alarm.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { Frame } from "../../protocol/model/pictures.ts";
@@ -18,9 +17,8 @@ export class Viewer implements Consumer {
   #requests: Request[] = [];
   #width = Infinity;
   #failure?: unknown;
-  #isClosed = false;
-  #abandoned = new Alarm(() => this.#isClosed || void this.close());
-  #impatient = new Alarm(() => this.#answerEmpty());
+  #abandoned: NodeJS.Timeout;
+  #impatient = setTimeout(() => this.#answerEmpty(), PATIENCE_MS).unref();
 
   /** @param ended Called when it stops, for any reason. */
   constructor(
@@ -29,6 +27,7 @@ export class Viewer implements Consumer {
     private readonly ended: () => void,
   ) {
     capture.add(this, client);
+    this.#abandoned = setTimeout(() => void this.close(), LIMITS.idleViewerMs).unref();
   }
 
   /** @param width Converted pictures are halved as long as they stay at least this wide. */
@@ -38,14 +37,14 @@ export class Viewer implements Consumer {
       if (this.#requests.length >= LIMITS.framesInFlight)
         throw new V4l2Error("LIMIT", `A viewer may ask for ${LIMITS.framesInFlight} frames ahead.`);
       this.#width = width;
-      this.#abandoned.set(LIMITS.idleViewerMs);
-      if (this.#requests.length === 0) this.#impatient.set(PATIENCE_MS);
+      this.#abandoned.refresh();
+      if (this.#requests.length === 0) this.#impatient.refresh();
       this.#requests.push({ resolve, reject });
     });
   }
 
   close(): Promise<void> {
-    this.#isClosed = true;
+    clearTimeout(this.#abandoned);
     this.#answerEmpty();
     this.ended();
     return this.capture.remove(this);
@@ -56,7 +55,7 @@ export class Viewer implements Consumer {
   }
 
   show(frame: Frame): void {
-    this.#impatient.set(PATIENCE_MS);
+    this.#impatient.refresh();
     this.#requests.shift()?.resolve(frame);
   }
 

@@ -1,10 +1,7 @@
-import type { IoctlName } from "../../codec-as/codec.ts";
-import { Alarm } from "../../protocol/alarm.ts";
 import type { Capture } from "../capture/capture.ts";
 import { VideoFile } from "../open-node/video-file.ts";
 import type { LeaseSlot } from "./lease.ts";
 import type { PluggedDevice } from "./plugged-device.ts";
-import { ReadBatch } from "./read-batch.ts";
 import { Watcher } from "./watcher.ts";
 
 /** Calls come in bursts, and opening a USB camera wakes it, so a descriptor outlives a read by this much. */
@@ -34,8 +31,7 @@ export class DeviceContext {
   users = 0;
   #kept?: { file: VideoFile; plugged: PluggedDevice; losses: number };
   #reading = false;
-  #linger = new Alarm(() => this.#tidy());
-  #batch?: { batch: ReadBatch; replies: Promise<(Uint8Array | Error)[]> };
+  #linger = setTimeout(() => this.#tidy(), LINGER_MS).unref();
 
   /**
    * @param topic Names this context in change events.
@@ -50,27 +46,6 @@ export class DeviceContext {
   async read<Value>(job: Job<Value>, mergeKey?: string): Promise<Value> {
     const plugged = this.device.requirePlugged();
     return plugged.run(() => this.#withKept(plugged, job), { mergeKey });
-  }
-
-  /** A client's own read-only ioctl. It joins those that wait right before it, if it can. */
-  readRaw(name: IoctlName, data: Uint8Array): Promise<Uint8Array> {
-    const plugged = this.device.requirePlugged();
-    if (plugged.queue.busy) return this.#readInBatch(plugged, name, data);
-    return plugged.run(() => this.#withKept(plugged, (file) => file.raw(name, data)));
-  }
-
-  async #readInBatch(plugged: PluggedDevice, name: IoctlName, data: Uint8Array): Promise<Uint8Array> {
-    const last = this.#batch;
-    const joined = last && last.batch === plugged.queue.lastTag && last.batch.takes(name) ? last : undefined;
-    const batch = joined?.batch ?? new ReadBatch(name);
-    const position = batch.add(data);
-    this.#batch = joined ?? {
-      batch,
-      replies: plugged.queue.run(() => this.#withKept(plugged, (file) => batch.run(file)), { tag: batch }),
-    };
-    const reply = (await this.#batch.replies)[position];
-    if (reply instanceof Uint8Array) return reply;
-    throw await plugged.explain(reply);
   }
 
   async write<Value>(job: Job<Value>, { client, despiteLease, mergeKey }: WriteOptions = {}): Promise<Value> {
@@ -127,7 +102,7 @@ export class DeviceContext {
 
   /** Lets go of the descriptor soon, unless something still needs it. */
   rest(): void {
-    this.#linger.set(LINGER_MS);
+    this.#linger.refresh();
   }
 
   #tidy(): void {

@@ -69,11 +69,11 @@ export class PluggedDevice implements StreamNode {
   }
 
   run<Value>(work: () => Promise<Value>, options?: JobOptions): Promise<Value> {
-    return this.queue.run(work, options).catch(async (error) => Promise.reject(await this.explain(error)));
+    return this.queue.run(work, options).catch(async (error) => Promise.reject(await this.#explain(error)));
   }
 
   /** Adds who holds the device to an error that says it is busy. */
-  async explain(error: unknown): Promise<unknown> {
+  async #explain(error: unknown): Promise<unknown> {
     return hasCode(error, "BUSY") ? nameHolders(error, await this.kernel.holders(this.node)) : error;
   }
 

@@ -1,4 +1,3 @@
-import { Alarm } from "../../protocol/alarm.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 
@@ -9,7 +8,6 @@ export interface JobOptions {
   writes?: boolean;
   /** A waiting job with the same key is superseded, and shares this one's result. */
   mergeKey?: string;
-  tag?: unknown;
 }
 
 interface Job {
@@ -23,7 +21,7 @@ export class DeviceQueue {
   #waiting: Job[] = [];
   #running?: Job;
   #stalled = false;
-  #watchdog = new Alarm(() => this.#running && this.#isTimed && this.#stall());
+  #watchdog: NodeJS.Timeout;
   #isTimed = true;
   #grace?: NodeJS.Timeout;
 
@@ -31,19 +29,12 @@ export class DeviceQueue {
   constructor(
     private readonly path: string,
     private readonly stallMs: number,
-  ) {}
+  ) {
+    this.#watchdog = setTimeout(() => this.#running && this.#isTimed && this.#stall(), stallMs).unref();
+  }
 
   get stalled(): boolean {
     return this.#stalled;
-  }
-
-  get busy(): boolean {
-    return this.#running !== undefined;
-  }
-
-  /** The `tag` of the job that waits last. */
-  get lastTag(): unknown {
-    return this.#waiting.at(-1)?.options.tag;
   }
 
   run<Value>(work: () => Promise<Value>, options: JobOptions = {}): Promise<Value> {
@@ -59,7 +50,7 @@ export class DeviceQueue {
 
   progress(): void {
     this.#stalled = false;
-    if (this.#running) this.#watchdog.set(this.stallMs);
+    if (this.#running) this.#watchdog.refresh();
   }
 
   /** For a job's wait that is not the device's doing. */

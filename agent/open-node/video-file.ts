@@ -8,7 +8,7 @@ import { hasErrno, kernelError } from "./errno.ts";
 export const ABSENT = ["ENOTTY", "EINVAL", "ENODATA"];
 
 /** These are answered from the driver's memory. Other reads can each wait on the bus. */
-export const QUICK: IoctlName[] = [
+const QUICK: IoctlName[] = [
   "VIDIOC_G_PARM",
   "VIDIOC_G_FMT",
   "VIDIOC_QUERYCAP",

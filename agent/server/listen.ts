@@ -22,12 +22,9 @@ const CAUSES: Record<string, string> = {
   ENOTFOUND: "that name is unknown. Check --host",
 };
 
-/** Node finds slow requests with a sweep that wakes an idle process twice a minute. A timer for each connection does not. */
-const NO_SWEEP = { connectionsCheckingInterval: 2 ** 31 - 1 };
-
 /** @param serve Gives the server its listeners. */
 export async function makeServer({ tls }: ListenOptions, serve: (server: Server) => unknown): Promise<Server> {
-  const server = tls ? await makeTlsServer(tls) : createServer(NO_SWEEP);
+  const server = tls ? await makeTlsServer(tls) : createServer();
   serve(server);
   return hangUpOnIdleConnections(server);
 }
@@ -35,7 +32,7 @@ export async function makeServer({ tls }: ListenOptions, serve: (server: Server)
 async function makeTlsServer(tls: NonNullable<ListenOptions["tls"]>): Promise<Server> {
   const https = await import("node:https");
   try {
-    return https.createServer({ ...NO_SWEEP, ...tls });
+    return https.createServer(tls);
   } catch (error) {
     throw invalid(`The TLS certificate and key must be PEM files that belong together: ${(error as Error).message}`);
   }

@@ -1,6 +1,5 @@
 import type { Duplex } from "node:stream";
 import type { WebSocket } from "ws";
-import { corked } from "../../protocol/corked.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { Transport } from "../../protocol/wire/transport.ts";
 import type { Backlog, BufferHolder } from "../session/backlog.ts";
@@ -10,7 +9,6 @@ const CLOSE_WAIT_MS = 1000;
 
 /** A client's WebSocket, which is dropped when it makes the agent hold too much. */
 export class SocketTransport implements Transport, BufferHolder {
-  #send: (message: Uint8Array) => void;
   #unfinishedBytes = 0;
 
   constructor(
@@ -19,7 +17,6 @@ export class SocketTransport implements Transport, BufferHolder {
     private readonly backlog: Backlog,
     private readonly dropped: (why: string) => void,
   ) {
-    this.#send = corked(stream, (message) => socket.send(message));
     // Before ws reads the chunk, so that a message which it completes clears the count.
     stream.prependListener("data", ({ length }: Buffer) => {
       this.#unfinishedBytes = Math.min(this.#unfinishedBytes + length, LIMITS.requestBytes);
@@ -38,7 +35,7 @@ export class SocketTransport implements Transport, BufferHolder {
       this.drop(`it has left ${LIMITS.queuedOutputBytes} bytes unread`);
       return;
     }
-    this.#send(message);
+    socket.send(message);
     if (socket.bufferedAmount) this.backlog.note(this);
   }
 

@@ -49,7 +49,7 @@ export const methods: Methods = {
 
   ioctl(client, params) {
     const { name, writes } = client.services.allowlist.check(params.request, params.data);
-    if (!writes) return client.handle(params).context.readRaw(name, params.data);
+    if (!writes) return client.read(params, ({ file }) => file.raw(name, params.data));
     const change = { [name]: client.services.codec.ioctls[name].decode(params.data) };
     return client.write(params, change, ({ file }) => file.raw(name, params.data));
   },

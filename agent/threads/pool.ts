@@ -1,4 +1,4 @@
-import { Alarm } from "../../protocol/alarm.ts";
+import { timerDelay } from "../../protocol/wire/timer-delay.ts";
 import type { Calls } from "./serve.ts";
 import { type Exchange, type Task, Thread } from "./thread.ts";
 
@@ -6,11 +6,9 @@ import { type Exchange, type Task, Thread } from "./thread.ts";
 const GROW_AFTER_MS = 40;
 /** Each thread costs about 10 MB, so all go when the pool has had no work for this long. */
 const RETIRE_AFTER_MS = 20_000;
-/** A pool that is in use will likely need a thread again, so there one may be idle this many times as long. */
-const PATIENCE_IN_USE = 30;
 /**
- * koffi never frees what it takes for a thread: 50 KB, and 320 KB of address space. The wait doubles each time this
- * many threads have retired, so it is a year long after 165.
+ * koffi never frees the 50 KB that it takes for a thread, so a script that calls once a minute would leak 70 MB a day.
+ * The wait doubles each time this many threads have retired.
  */
 const RETIREMENTS_PER_DOUBLING = 8;
 
@@ -19,20 +17,15 @@ export interface PoolOptions {
   retireAfterMs?: number;
 }
 
-interface Member {
-  thread: Thread;
-  retirement: Alarm;
-}
-
 /** Runs blocking calls on as many threads as are blocked, plus one. libuv's own pool stops at four. */
 export class ThreadPool<Served extends Calls> {
-  #members = new Set<Member>();
-  #idle: Member[] = [];
+  #threads = new Set<Thread>();
+  #idle: Thread[] = [];
   #waiting: Task[] = [];
-  #starting?: Member;
+  #starting?: Thread;
   #closed = false;
-  #growth = new Alarm(() => this.keepSpare());
-  #quiet = new Alarm(() => this.#retireIdle());
+  #growth = setTimeout(() => this.keepSpare(), GROW_AFTER_MS).unref();
+  #quiet?: NodeJS.Timeout;
   #maxThreads: number;
   #retireAfterMs: number;
 
@@ -58,12 +51,12 @@ export class ThreadPool<Served extends Calls> {
   /** Resolves once a thread runs, or has failed to start, which the next call then reports. */
   async ready(): Promise<void> {
     // A call without a name does nothing.
-    if (this.#members.size === (this.#starting ? 1 : 0)) await this.#submit([]).catch(() => {});
+    if (this.#threads.size === (this.#starting ? 1 : 0)) await this.#submit([]).catch(() => {});
   }
 
   /** Starts a thread now if none is free: for after a call that is known to block. */
   keepSpare(): void {
-    if (this.#members.size && this.#idle.length === 0) this.#start();
+    if (this.#threads.size && this.#idle.length === 0) this.#start();
   }
 
   /** Calls under way still finish, because they may be putting a device back as it was. */
@@ -76,41 +69,40 @@ export class ThreadPool<Served extends Calls> {
     return new Promise((resolve, reject) => {
       this.#waiting.push({ call, resolve: resolve as Task["resolve"], reject });
       // The most recently used thread goes first, which lets the others retire.
-      const member = this.#idle.pop();
-      if (member) this.#employ(member);
-      else if (this.#members.size === 0) this.#start();
+      const thread = this.#idle.pop();
+      if (thread) this.#employ(thread);
+      else if (this.#threads.size === 0) this.#start();
     });
   }
 
-  #employ(member: Member): void {
+  #employ(thread: Thread): void {
     for (let task = this.#waiting.shift(); task; task = this.#waiting.shift()) {
-      if (member.thread.run(task)) continue;
-      if (this.#idle.length === 0) this.#growth.set(GROW_AFTER_MS);
+      if (thread.run(task)) continue;
+      if (this.#idle.length === 0) this.#growth.refresh();
       return;
     }
-    this.#quiet.set(this.#retireAfterMs);
-    member.retirement.set(this.#retireAfterMs * PATIENCE_IN_USE);
-    this.#idle.push(member);
-    if (this.#closed) this.#retire(member);
+    this.#quiet =
+      this.#quiet?.refresh() ?? setTimeout(() => this.#retireIdle(), timerDelay(this.#retireAfterMs)).unref();
+    this.#idle.push(thread);
+    if (this.#closed) this.#retire(thread);
   }
 
   #start(): void {
-    if (this.#starting || this.#members.size >= this.#maxThreads) return;
-    const thread = new Thread(this.script, {
+    if (this.#starting || this.#threads.size >= this.#maxThreads) return;
+    const thread: Thread = new Thread(this.script, {
       free: () => {
-        if (this.#starting === member) this.#starting = undefined;
-        this.#employ(member);
+        if (this.#starting === thread) this.#starting = undefined;
+        this.#employ(thread);
       },
-      died: (error) => this.#bury(member, error),
+      died: (error) => this.#bury(thread, error),
     });
-    const member: Member = { thread, retirement: new Alarm(() => this.#retire(member)) };
-    this.#members.add(member);
-    this.#starting = member;
+    this.#threads.add(thread);
+    this.#starting = thread;
   }
 
-  #bury(member: Member, error: Error): void {
-    this.#forget(member);
-    if (this.#starting === member) {
+  #bury(thread: Thread, error: Error): void {
+    this.#forget(thread);
+    if (this.#starting === thread) {
       this.#starting = undefined;
       // A thread that cannot start would fail again, so those who wait for it are told.
       for (const task of this.#waiting.splice(0)) task.reject(error);
@@ -118,19 +110,21 @@ export class ThreadPool<Served extends Calls> {
   }
 
   #retireIdle(): void {
-    for (const member of [...this.#idle]) this.#retire(member);
+    clearTimeout(this.#quiet);
+    this.#quiet = undefined;
+    for (const thread of [...this.#idle]) this.#retire(thread);
   }
 
-  #retire(member: Member): void {
-    const isSpare = this.#idle.length === 1 && this.#members.size > 1 && !this.#closed;
-    if (isSpare || !this.#idle.includes(member)) return;
-    this.#forget(member);
-    member.thread.stop();
+  #retire(thread: Thread): void {
+    const isSpare = this.#idle.length === 1 && this.#threads.size > 1 && !this.#closed;
+    if (isSpare) return;
+    this.#forget(thread);
+    thread.stop();
     this.#retireAfterMs *= 2 ** (1 / RETIREMENTS_PER_DOUBLING);
   }
 
-  #forget(member: Member): void {
-    this.#members.delete(member);
-    this.#idle = this.#idle.filter((other) => other !== member);
+  #forget(thread: Thread): void {
+    this.#threads.delete(thread);
+    this.#idle = this.#idle.filter((other) => other !== thread);
   }
 }

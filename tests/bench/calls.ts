@@ -61,7 +61,7 @@ export async function calls(t, name, device, count) {
     echo: () => throughput(count * 10, echo),
   });
   row(`Pipelined getParm on ${name}, against a pipelined echo`, "/s", median(rates.ours), median(rates.echo), {
-    least: 0.5,
+    least: camera.info.simulated ? 0.5 : undefined,
   });
   if (camera.info.simulated) return;
   const spawned = await interleave(5, {

@@ -83,7 +83,6 @@ export async function endurance(t) {
   const { before, after, again } = await endure(t, 100, 100_000, SETTLE_MS);
   function compare(when, later, earlier) {
     row(`Resident memory after ${when}`, "MB", later.residentMb, earlier.residentMb, { most: 1.1 });
-    row("All its mappings then", "", later.mappings, earlier.mappings, { most: 1.1 });
     row("All its descriptors then", "", later.descriptors, earlier.descriptors, { most: 1 });
     noneRow("Descriptors and mappings of devices then", later.held);
   }

@@ -1,6 +1,6 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import WebSocket from "ws";
 
 /** V8 gives memory back up to 100 s after its last collection, and looks every 8 s until then. */
@@ -62,13 +62,6 @@ const status = (path, field) =>
   Number(new RegExp(`^${field}:\\s+(\\d+)`, "m").exec(readFileSync(`${path}/status`, "utf8"))[1]);
 
 export const residentMb = (pid) => status(`/proc/${pid}`, "VmRSS") / 1024;
-
-/** How often any of its threads has gone to sleep, and so has been woken. */
-export const wakeUps = (pid) =>
-  readdirSync(`/proc/${pid}/task`).reduce(
-    (sum, task) => sum + status(`/proc/${pid}/task/${task}`, "voluntary_ctxt_switches"),
-    0,
-  );
 
 /** Runs `body` with a `t` like a test's. */
 export async function scoped(body) {

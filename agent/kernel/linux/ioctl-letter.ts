@@ -1,5 +1,4 @@
 // How one ioctl goes through a thread's mailbox: its argument in the bytes, and the rest in the numbers.
-import { allocate } from "../../../protocol/slab.ts";
 import { fitsLetter, type Letter } from "../../threads/mailbox.ts";
 import type { Exchange } from "../../threads/thread.ts";
 import type { IoctlReply } from "../kernel.ts";
@@ -26,9 +25,7 @@ export function ioctlExchange(
       bytes.set(data);
     },
     read({ numbers, bytes }) {
-      const reply = allocate(data.length);
-      reply.set(bytes.subarray(0, data.length));
-      return { data: reply, errno: errnoName(numbers[ERRNO] ?? 0) };
+      return { data: bytes.slice(0, data.length), errno: errnoName(numbers[ERRNO] ?? 0) };
     },
   };
 }

@@ -1,5 +1,4 @@
 import type { Codec, IoctlCodec, IoctlName } from "../../../codec-as/codec.ts";
-import { allocate } from "../../../protocol/slab.ts";
 import { within } from "../../common/wait.ts";
 import { takeFrame } from "../buffers.ts";
 import {
@@ -53,8 +52,7 @@ export class SimulatedFile implements KernelFile, OpenFile {
   }
 
   async ioctl(request: number, data: Uint8Array): Promise<IoctlReply> {
-    const memory = allocate(data.length);
-    memory.set(data);
+    const memory = new Uint8Array(data);
     try {
       if (!this.socket.files.has(this)) refuse("EBADF");
       if (!this.socket.plugged) refuse("ENODEV");

@@ -40,7 +40,6 @@ export async function endure(t, replugs, calls, settleMs = 0) {
       held: await held(),
       residentMb,
       descriptors: await lines(`ls ${proc}/fd`),
-      mappings: await lines(`cat ${proc}/maps`),
     };
   }
 
