@@ -5,6 +5,7 @@ import { which } from "../support/tools.ts";
 import { calls } from "./calls.ts";
 import { codec, pixels } from "./codec.ts";
 import { idle, opening, size } from "./footprint.ts";
+import { ioctls } from "./ioctls.ts";
 import { endurance, inGuest, streaming } from "./lab.ts";
 import { nats } from "./nats.ts";
 import { scoped } from "./support.ts";
@@ -23,6 +24,7 @@ const GROUPS = {
   idle: (t) => idle(t, "the simulator", "/demo/video0"),
   nats: needing(apt("nats-server"), nats),
   "lab-endurance": needing(labLack(), endurance),
+  "lab-ioctls": needing(labLack(), ioctls),
   "lab-calls": needing(labLack(), () => inGuest("calls")),
   "lab-idle": needing(labLack(), () => inGuest("idle")),
   "lab-streaming": needing(labLack() ?? apt("ustreamer"), streaming),

@@ -13,6 +13,8 @@ const labTools = needs({
   busybox: "busybox-static",
   "v4l2-ctl": "v4l-utils",
   cpio: "cpio",
+  make: "make",
+  gcc: "gcc",
   depmod: "kmod",
   xzcat: "xz-utils",
   chromium: "chromium",

@@ -1,5 +1,6 @@
 // Fetches Debian's kernel once, and keeps the parts that the lab boots. It is unpacked, never installed.
 import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
@@ -9,10 +10,12 @@ const UNPACK = `
   PATH=$PATH:/usr/sbin:/sbin
   chmod 777 .
   package=$(apt-cache depends "$1" | awk '/Depends: linux-image/ && !done++ {print $2}')
-  apt-get download "$package"
-  dpkg-deb -x ./*.deb tree
-  [[ -d tree/lib/modules ]] || ln -s usr/lib tree/lib
-  release=$(ls tree/lib/modules)
+  headers=linux-headers-\${package#linux-image-}
+  apt-get download "$package" "$headers" v4l2loopback-dkms \\
+    $(apt-cache depends "$headers" | awk '/Depends: linux-(headers|kbuild)/ {print $2}')
+  for deb in ./*.deb; do dpkg-deb -x "$deb" tree; done
+  release=\${package#linux-image-}
+  [[ -d tree/lib/modules/$release/kernel ]] || { rm -rf tree/lib; ln -s usr/lib tree/lib; }
   depmod -b tree "$release"
   mkdir -p image/modules
   for module in virtio_pci 9pnet_virtio 9p overlay virtio_net vivid vhci-hcd uvcvideo; do
@@ -23,12 +26,20 @@ const UNPACK = `
     echo "$name"
   done >image/modules/order
   cp "tree/boot/vmlinuz-$release" image/vmlinuz
+
+  # Debian ships v4l2loopback as source. It still calls strlcpy, which Linux 6.8 dropped.
+  loopback=$(echo "$PWD"/tree/usr/src/v4l2loopback-*)
+  sed -i s/strlcpy/strscpy/ "$loopback/v4l2loopback.c"
+  sed -i "s#include /usr#include $PWD/tree/usr#" "tree/usr/src/$headers/Makefile"
+  make -s -C "tree/usr/src/$headers" M="$loopback" CONFIG_DEBUG_INFO_BTF_MODULES= modules
+  cp "$loopback/v4l2loopback.ko" image/
 `;
 
-/** A folder with `vmlinuz` and `modules/`. LAB_KERNEL names another of Debian's kernel metapackages. */
+/** A folder with `vmlinuz`, `modules/` and `v4l2loopback.ko`. LAB_KERNEL names another of Debian's kernel metapackages. */
 export function kernelImage(name = process.env.LAB_KERNEL ?? "linux-image-amd64") {
   const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "v4l2-remote-lab");
-  const image = join(cache, name);
+  // A change to the recipe gives a new image.
+  const image = join(cache, `${name}-${createHash("sha256").update(UNPACK).digest("hex").slice(0, 8)}`);
   if (existsSync(image)) return image;
   mkdirSync(cache, { recursive: true });
   const work = mkdtempSync(join(cache, "unpack-"));

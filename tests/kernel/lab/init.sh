@@ -20,7 +20,7 @@ mkdir /scratch/upper /scratch/work
 mount -t overlay -o lowerdir=/host,upperdir=/scratch/upper,workdir=/scratch/work root /guest
 for system in proc sys dev; do mount -o bind /$system /guest/$system; done
 mount -t tmpfs run /guest/run
-cp /webcam.mjs /guest/run/
+cp /webcam.mjs /v4l2loopback.ko /guest/run/
 ln -s /proc/self/fd /dev/fd
 
 # Commands come in over the second serial port, and "STATUS OUTPUT" goes back, each ended by a NUL.

@@ -19,6 +19,7 @@ function makeInitrd(run, image) {
     mkdirSync(join(boot, folder), { recursive: true });
   copyFileSync(which("busybox"), join(boot, "bin/busybox"));
   cpSync(join(image, "modules"), join(boot, "modules"), { recursive: true });
+  copyFileSync(join(image, "v4l2loopback.ko"), join(boot, "v4l2loopback.ko"));
   writeFileSync(join(boot, "init"), readFileSync(here("init.sh")), { mode: 0o755 });
   writeFileSync(
     join(boot, "environment"),

@@ -1,22 +1,30 @@
+import { appendFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { colourBars } from "#built/agent/kernel/simulated/picture";
-import { CONTROLS } from "./controls.ts";
+import { controlsOf } from "./controls.ts";
 import { bitsPerPixel, describe, little } from "./descriptors.ts";
 
 export const PAYLOAD_BYTES = 16_384;
 
 const [SET_CUR, GET_CUR, GET_MIN, GET_MAX, GET_RES, GET_INFO, GET_DEF] = [0x01, 0x81, 0x82, 0x83, 0x84, 0x86, 0x87];
-const [WRONG_STATE, INVALID_CONTROL, UNKNOWN_ERROR] = [2, 6, 0xff];
+const [NOT_READY, WRONG_STATE, INVALID_CONTROL, UNKNOWN_ERROR] = [1, 2, 6, 0xff];
 const GET_DESCRIPTOR = 6;
 const COMMIT = 2;
 
-/** A UVC camera's firmware. The profile may add `delayMs` for each request, a control that is `broken` or `refusesWrites`, and `forgetsOnStream`. */
+/** A control of one field is a number, and one of several a list. */
+const plain = (fields) => (fields.length > 1 ? fields : fields[0]);
+
+/** A UVC camera's firmware. profiles.ts lists the ways in which it can misbehave. */
 export class Camera {
-  values = Object.fromEntries(Object.entries(CONTROLS).map(([name, { initial }]) => [name, initial]));
   error = 0;
+  /** Where the head's last move began, and when. */
+  departure = { from: [0, 0], at: -Infinity };
+  focusedAt = -Infinity;
 
   constructor(profile) {
     this.profile = profile;
+    this.controls = controlsOf(profile);
+    this.values = Object.fromEntries(this.controls.map(({ name, initial }) => [name, plain(initial)]));
     this.formats = Object.entries(profile.formats).map(([fourcc, sizes]) => ({
       fourcc,
       frames: Object.entries(sizes).map(([size, ticks]) => {
@@ -40,7 +48,8 @@ export class Camera {
     if (request === SET_CUR) {
       this.probed = this.negotiate(data[2] || 1, data[3] || 1, data.readUInt32LE(4));
       if (selector === COMMIT) this.committed = this.probed;
-      if (selector === COMMIT && this.profile.forgetsOnStream) this.values.brightness = CONTROLS.brightness.initial;
+      if (selector === COMMIT) this.note("start");
+      if (selector === COMMIT && this.profile.forgetsOnStream) this.values.brightness = 128;
       return [];
     }
     const { formatIndex, frameIndex, interval, fourcc, width, height } =
@@ -63,36 +72,59 @@ export class Camera {
     return undefined;
   }
 
-  controlRequest(request, unit, selector, data) {
-    if (unit === 0) return [this.error];
-    const [name, control] =
-      Object.entries(CONTROLS).find(([, each]) => each.unit === unit && each.selector === selector) ?? [];
-    if (!control) return this.stall(INVALID_CONTROL);
-    if (request === GET_INFO) return [3];
-    if (name === this.profile.broken) return this.stall(UNKNOWN_ERROR);
-    if (request !== SET_CUR) {
-      const { min, max, step, initial, bytes } = control;
-      const value = {
-        [GET_CUR]: this.values[name],
-        [GET_MIN]: min,
-        [GET_MAX]: max,
-        [GET_RES]: step,
-        [GET_DEF]: initial,
-      }[request];
-      return value === undefined ? undefined : little(bytes, value);
-    }
-    const [auto, manual] = control.manualWhen ?? [];
+  note(...words) {
+    if (this.profile.log) appendFileSync(this.profile.log, `${Math.round(performance.now())} ${words.join(" ")}\n`);
+  }
+
+  /** Where the head is now, on its way to the last target. */
+  position() {
+    const { from, at } = this.departure;
+    const share = Math.min(1, (performance.now() - at) / this.profile.travelMs);
+    const reachable = this.values.panTilt.map((target) => Math.min(target, this.profile.stopsAt ?? Infinity));
+    return reachable.map((to, axis) => Math.round((from[axis] + (to - from[axis]) * share) / 3600) * 3600);
+  }
+
+  reading(name) {
+    if (name === "panTilt") return this.position();
+    const isMetered = name === "exposure" && this.profile.meters && this.values.exposureMode !== 1;
+    return [isMetered ? 100 + (Math.floor(performance.now() / 500) % 200) : this.values[name]].flat();
+  }
+
+  write({ name, widths, manualWhen: [auto, manual] = [] }, data) {
     if (auto && this.values[auto] !== manual) return this.stall(WRONG_STATE);
     if (name === this.profile.refusesWrites) return this.stall(UNKNOWN_ERROR);
-    this.values[name] = data.readUIntLE(0, control.bytes);
+    if (name === "focus" && performance.now() - this.focusedAt < this.profile.focusMs) return this.stall(NOT_READY);
+    if (name === "focus") this.focusedAt = performance.now();
+    if (name === "panTilt") this.departure = { from: this.position(), at: performance.now() };
+    const fields = widths.map((width, field) => data.readIntLE(field * width, width));
+    this.values[name] = plain(fields);
+    this.note(name, ...fields);
     return [];
+  }
+
+  controlRequest(request, unit, selector, data) {
+    if (unit === 0) return [this.error];
+    const control = this.controls.find((each) => each.unit === unit && each.selector === selector);
+    if (!control) return this.stall(INVALID_CONTROL);
+    const { name, info, widths, min, max, step, initial } = control;
+    if (request === GET_INFO) return [info];
+    if (name === this.profile.broken) return this.stall(UNKNOWN_ERROR);
+    if (request === SET_CUR) return this.write(control, data);
+    const fields = {
+      [GET_CUR]: this.reading(name),
+      [GET_MIN]: min,
+      [GET_MAX]: max,
+      [GET_RES]: step,
+      [GET_DEF]: initial,
+    }[request];
+    return fields?.flatMap((value, field) => little(widths[field], value));
   }
 
   /** The reply to a control transfer, or undefined to stall it. */
   async answer(setup, data) {
     const [kind, request, valueLow, valueHigh, interfaceNumber, unit] = setup;
     if ((kind & 0x60) === 0) {
-      if (request === GET_DESCRIPTOR) return describe(this.profile, this.formats, valueHigh, valueLow);
+      if (request === GET_DESCRIPTOR) return describe(this, valueHigh, valueLow);
       return kind & 0x80 ? [0, 0] : [];
     }
     if (this.profile.delayMs) await sleep(this.profile.delayMs);
@@ -105,7 +137,7 @@ export class Camera {
   period() {
     const agreed = this.committed.interval / 10_000;
     if (this.values.exposureMode === 1) return Math.max(agreed, this.values.exposure / 10);
-    return this.values.exposurePriority ? agreed * 2 : agreed;
+    return this.values.exposurePriority || this.profile.dim ? agreed * 2 : agreed;
   }
 
   frame() {

@@ -1,5 +1,5 @@
 // USB and UVC 1.0 descriptors for a bulk camera.
-import { CONTROLS, OUTPUT, PROCESSOR, TERMINAL } from "./controls.ts";
+import { OUTPUT, PROCESSOR, TERMINAL } from "./controls.ts";
 
 export const little = (width, value) => Array.from({ length: width }, (_, index) => (value >>> (8 * index)) & 255);
 const u16 = (value) => little(2, value);
@@ -42,11 +42,11 @@ function formatDescriptors({ fourcc, frames }, index) {
   return [...head, ...sizes];
 }
 
-function configuration(formats) {
+function configuration(formats, controls) {
   const bitmap = (unit) =>
     little(
       3,
-      Object.values(CONTROLS).reduce((bits, control) => (control.unit === unit ? bits | (1 << control.bit) : bits), 0),
+      controls.reduce((bits, control) => (control.unit === unit ? bits | (1 << control.bit) : bits), 0),
     );
   const units = [
     ...descriptor(CLASS_SPECIFIC, 2, TERMINAL, u16(0x201), zeros(8), 3, bitmap(TERMINAL)),
@@ -68,10 +68,10 @@ function configuration(formats) {
   return [...descriptor(2, u16(9 + body.length), 2, 1, 0, 0x80, 250), ...body];
 }
 
-export function describe({ name, serial }, formats, kind, index) {
+export function describe({ profile: { name, serial }, formats, controls }, kind, index) {
   if (kind === 1)
     return descriptor(1, u16(0x200), 0xef, 2, 1, 64, u16(0x1209), u16(1), u16(0x100), 1, 2, serial ? 3 : 0, 1);
-  if (kind === 2) return configuration(formats);
+  if (kind === 2) return configuration(formats, controls);
   const text = ["\u0409", "Lab", name, serial ?? ""][index];
   return kind === 3 && text !== undefined ? descriptor(3, [...Buffer.from(text, "utf16le")]) : undefined;
 }

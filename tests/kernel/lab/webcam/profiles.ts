@@ -1,4 +1,14 @@
-// Frame intervals are in units of 100 ns: a list, or a range.
+// Frame intervals are in units of 100 ns: a list, or a range. A profile may add:
+//   delayMs                 how long each request takes
+//   broken, refusesWrites   the name of a control that fails, or that fails its writes
+//   forgetsOnStream         a stream's start resets the brightness
+//   limits                  another minimum, maximum, step and default for some controls
+//   travelMs                adds zoom, speeds, and a pan and tilt motor that takes this long
+//   stopsAt                 the head goes no further than this
+//   focusMs                 the lens answers "not ready" for this long after a move
+//   dim                     half the rate, under any automatic exposure
+//   meters                  the exposure changes by itself while it is automatic
+//   log                     a file that records each write and stream start that reaches the camera
 
 export const DESK = {
   name: "Desk Cam",
