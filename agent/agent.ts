@@ -129,7 +129,7 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     },
     async close() {
       await Promise.all(undoings.splice(0).map((undo) => undo()));
-      registry.endCaptures();
+      registry.endActivity();
       await within(DRAIN_MS, Promise.allSettled(registry.pluggedDevices.map(({ queue }) => queue.run(async () => {}))));
       registry.close();
     },

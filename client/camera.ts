@@ -12,7 +12,8 @@ import { parseRate, type Rate } from "../protocol/video/rate.ts";
 import { selectionTargetCode } from "../protocol/video/selection.ts";
 import { Emitter } from "./emitter.ts";
 import { type FrameOptions, type MeasureOptions, measure, streamFrames } from "./frames.ts";
-import type { Handle } from "./handle.ts";
+import { type Handle, travelTime } from "./handle.ts";
+import { MoveRenewer } from "./move.ts";
 import { CameraProfiles } from "./profiles.ts";
 import { scalingOf } from "./scaling.ts";
 import { asV4l2Error, givenParmFields } from "./structs.ts";
@@ -28,17 +29,21 @@ export interface GrantedControl {
   value: model.ControlValue;
   exact: boolean;
   reason?: string;
+  /** It is a position that is still on its way to `value`. */
+  moving?: boolean;
 }
 
 /** An open video device. Each method is one round trip, and each setter returns what the driver granted. */
 export class Camera extends Emitter<{ change: model.Change }> {
   readonly profiles: CameraProfiles;
   #handle: Handle;
+  #moves: MoveRenewer;
 
   /** @internal */
   constructor(handle: Handle) {
     super();
     this.#handle = handle;
+    this.#moves = new MoveRenewer(handle);
     this.profiles = new CameraProfiles(handle);
     handle.onChange = (change) => this.emit("change", change);
   }
@@ -208,23 +213,47 @@ export class Camera extends Emitter<{ change: model.Change }> {
   }
 
   /** Writes to a slider that pile up behind a slow camera merge: all resolve with the last one's result. */
-  async setControl(control: string | number, value: ControlInput): Promise<GrantedControl> {
-    const { granted, exact, adjusted } = await this.#handle.call("setControl", { control, value });
+  async setControl(
+    control: string | number,
+    value: ControlInput,
+    { wait }: Pick<ApplyOptions, "wait"> = {},
+  ): Promise<GrantedControl> {
+    const { granted, exact, adjusted, moving } = await this.#handle.call(
+      "setControl",
+      { control, value, wait },
+      travelTime(wait),
+    );
     return {
       value: Object.values(granted.controls ?? {})[0] as model.ControlValue,
       exact,
       ...(adjusted[0] && { reason: adjusted[0].reason }),
+      ...(moving && { moving: true }),
     };
   }
 
-  /** Puts these controls, or all, back to their defaults. */
+  /**
+   * Runs motors at these speeds, such as `{ pan_speed: 1 }`, in place of this camera object's last move. They stop at
+   * `stopMove`, and when this program hangs, closes the camera or loses its connection.
+   */
+  move(speeds: Record<string, number>): Promise<ApplyResult> {
+    return this.#moves.move(speeds);
+  }
+
+  stopMove(): Promise<void> {
+    return this.#moves.stop();
+  }
+
+  /** Puts these controls back to their defaults, or all but pan, tilt and zoom. */
   resetControls(only?: (string | number)[]): Promise<ApplyResult> {
     return this.#handle.call("resetControls", { only });
   }
 
   /** Makes the settings so, in the right order, as one step. On failure the camera is put back as it was. */
-  apply(settings: Settings, { queue, strict, dryRun, partial }: ApplyOptions & QueueOption = {}): Promise<ApplyResult> {
-    return this.#handle.call("apply", { settings, queue, strict, dryRun, partial });
+  apply(
+    settings: Settings,
+    { queue, strict, dryRun, partial, wait }: ApplyOptions & QueueOption = {},
+  ): Promise<ApplyResult> {
+    return this.#handle.call("apply", { settings, queue, strict, dryRun, partial, wait }, travelTime(wait));
   }
 
   /** The current settings, in the form that `apply` takes. */

@@ -1,11 +1,15 @@
 import type { Codec } from "../codec-as/codec.ts";
 import { hasCode, V4l2Error } from "../protocol/errors.ts";
+import { LIMITS } from "../protocol/limits.ts";
 import type { Method, Params } from "../protocol/messages/requests.ts";
 import type { Result } from "../protocol/messages/results.ts";
 import type { DeviceInfo } from "../protocol/model/device.ts";
 import type { Delivery } from "../protocol/model/pictures.ts";
 import type { CameraState, Change } from "../protocol/model/state.ts";
 import type { AgentEvent, Connection } from "./connection.ts";
+
+/** The extra time for a call that waits for motors. */
+export const travelTime = (wait?: boolean) => (wait ? LIMITS.travelMs : 0);
 
 /** What a handle needs of the host that it is open on. */
 export interface HandleOwner {
@@ -91,6 +95,8 @@ export class Handle {
   }
 
   receive({ event, topic, data }: AgentEvent): void {
+    // A loopback changes its role while it is plugged in.
+    if (event === "devices") this.info = data.find(({ id, problem }) => id === this.info.id && !problem) ?? this.info;
     if (event === "progress") this.onProgress.get(data.viewer)?.(data.delivery);
     else if (!this.#wantsChanges) return;
     else if (event === "devices") void this.watch();

@@ -1,6 +1,6 @@
 import type { Profile } from "../protocol/model/device.ts";
 import type { ApplyOptions, ApplyResult, Settings } from "../protocol/model/settings.ts";
-import type { Handle } from "./handle.ts";
+import { type Handle, travelTime } from "./handle.ts";
 
 /** A camera's named settings, kept by the agent. Each change resolves to the new list, once it is on disk. */
 export class CameraProfiles {
@@ -20,8 +20,8 @@ export class CameraProfiles {
     return this.#handle.call("saveProfile", { name, settings });
   }
 
-  apply(name: string, { strict, dryRun, partial }: ApplyOptions = {}): Promise<ApplyResult> {
-    return this.#handle.call("applyProfile", { name, strict, dryRun, partial });
+  apply(name: string, { strict, dryRun, partial, wait }: ApplyOptions = {}): Promise<ApplyResult> {
+    return this.#handle.call("applyProfile", { name, strict, dryRun, partial, wait }, travelTime(wait));
   }
 
   delete(name: string): Promise<Profile[]> {

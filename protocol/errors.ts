@@ -22,6 +22,7 @@ export type ErrorCode =
   | "NEEDS_PIPELINE"
   | "NOT_A_CAMERA"
   | "NOT_FOUND"
+  | "NOT_READY"
   | "NO_FORMAT"
   | "NO_SIGNAL"
   | "PERMISSION_DENIED"

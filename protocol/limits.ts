@@ -43,6 +43,10 @@ export const LIMITS = {
   idleViewerMs: 10_000,
   /** Some cameras take seconds to start. */
   firstFrameMs: 15_000,
+  /** A held move that is not renewed for this long is stopped. */
+  moveHoldMs: 1500,
+  /** The slowest heads take half a minute for a whole turn. */
+  travelMs: 60_000,
   measureSeconds: 600,
   /** vivid's profile, with every type of control, is the largest seen: under 100 KB at 4K. */
   profileBytes: 256 << 10,

@@ -1,15 +1,17 @@
 import { fromProblem, toProblem } from "../../protocol/errors.ts";
 import type { Fraction } from "../../protocol/model/basics.ts";
-import type { ApplyOptions, ApplyResult, Settings } from "../../protocol/model/settings.ts";
+import type { ApplyResult, Settings } from "../../protocol/model/settings.ts";
 import { adviseMode } from "../../protocol/video/modes.ts";
 import { offersRate } from "../../protocol/video/rate.ts";
 import { readFormat } from "../camera/formats.ts";
 import { listModes } from "../camera/modes.ts";
 import { readFrameRate } from "../camera/parm.ts";
-import { planControls, predictControls, readBackControls, writeControls } from "./controls.ts";
 import { Journal } from "./journal.ts";
-import { Outcome } from "./outcome.ts";
+import { predictControls } from "./judge-controls.ts";
+import { Outcome, type StepOptions } from "./outcome.ts";
+import { planControls } from "./plan-controls.ts";
 import { isMet, rateSetting, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
+import { writeControls } from "./write-controls.ts";
 
 async function explainRate({ file, queue }: Target, wanted: Fraction, { granted }: Outcome): Promise<string> {
   const { support, intervals } = await readFrameRate(file, queue);
@@ -99,7 +101,7 @@ async function predictVideoSettings(target: Target, settings: Settings, outcome:
 }
 
 /** Makes the settings so, as one step: on failure the device is put back as it was. */
-export async function applySettings(target: Target, settings: Settings, options: ApplyOptions): Promise<ApplyResult> {
+export async function applySettings(target: Target, settings: Settings, options: StepOptions): Promise<ApplyResult> {
   const { file, queue } = target;
   const outcome = new Outcome(options);
   const journal = new Journal(target);
@@ -119,15 +121,19 @@ export async function applySettings(target: Target, settings: Settings, options:
         await judge(target, outcome, setting, wanted, await setting.read(target));
       }
       outcome.enforce();
-      const writes = await planControls(file, controls, outcome);
-      await readBackControls(file, await writeControls(file, writes, journal, outcome), outcome);
+      await writeControls(file, await planControls(file, controls, outcome), journal, outcome);
     }
     outcome.enforce();
     return outcome.result();
   } catch (error) {
     const lost = await journal.rollBack();
     const problem = toProblem(error);
-    const state = lost.length ? `These could not be put back: ${lost.join(", ")}.` : "The device is as it was.";
+    const returning = journal.travelling.join(", ");
+    const state = lost.length
+      ? `These could not be put back: ${lost.join(", ")}.`
+      : returning
+        ? `The device is as it was, once these have arrived: ${returning}.`
+        : "The device is as it was.";
     const subject =
       problem.setting && problem.errno && problem.code !== "BLOCKED" ? `Cannot set ${problem.setting}: ` : "";
     throw fromProblem({ ...problem, message: `${subject}${problem.message} ${state}`, restored: lost.length === 0 });

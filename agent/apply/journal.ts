@@ -1,17 +1,8 @@
 import type { Control } from "../../protocol/model/control.ts";
-import { listControls, readControl } from "../camera/controls/read.ts";
-import { writeValue } from "../camera/controls/transfer.ts";
-import { isSetting } from "../camera/state.ts";
-import { equal } from "../common/equal.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import { Catalogue } from "../camera/controls/catalogue.ts";
+import { Motors } from "../camera/controls/motors.ts";
+import { baselineEntries, type Entry, entriesAfter, entriesBefore } from "./control-entries.ts";
 import { isMet, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
-
-/** One thing as it was. `restore` puts it back unless it is back already; `isBack` checks. */
-export interface Entry {
-  name: string;
-  restore(): Promise<unknown>;
-  isBack(): Promise<boolean>;
-}
 
 async function videoEntry(target: Target, setting: VideoSetting): Promise<Entry[]> {
   const before = await setting.read(target);
@@ -23,12 +14,6 @@ async function videoEntry(target: Target, setting: VideoSetting): Promise<Entry[
     );
   };
   return [{ name: setting.name, isBack, restore: async () => (await isBack()) || setting.write(target, before) }];
-}
-
-export function controlEntry(file: VideoFile, control: Control): Entry {
-  const { id, name, value } = control;
-  const isBack = async () => equal((await readControl(file, id)).value, value);
-  return { name, isBack, restore: async () => value === null || (await isBack()) || writeValue(file, control, value) };
 }
 
 /** What it takes to put a device back as it was before an apply. */
@@ -45,16 +30,30 @@ export class Journal {
       const baseline = [];
       for (const each of setting.name === "fps" ? [setting] : VIDEO_SETTINGS)
         baseline.push(...(await videoEntry(this.target, each)));
-      const controls = setting.name === "fps" ? [] : (await listControls(this.target.file)).filter(isSetting);
-      this.#baseline = [...baseline, ...controls.map((control) => controlEntry(this.target.file, control))];
+      this.#baseline = [...baseline, ...(setting.name === "fps" ? [] : await baselineEntries(this.target.file))];
     }
     // Some belong to the input that is selected now, so they are undone before it is.
     this.#steps.push(...(await videoEntry(this.target, setting)));
   }
 
-  beforeControl(entry: Entry): void {
-    this.#steps.push(entry);
-    this.#controlSteps.push(entry);
+  beforeControls(controls: Control[]): void {
+    this.#addControls(entriesBefore(this.target.file, controls));
+  }
+
+  afterControls(controls: Control[]): void {
+    this.#addControls(entriesAfter(this.target.file, controls));
+  }
+
+  #addControls(entries: Entry[]): void {
+    this.#steps.push(...entries);
+    this.#controlSteps.push(...entries);
+  }
+
+  /** The positions that this has touched, and that are on their way. */
+  get travelling(): string[] {
+    const { memory } = this.target.file;
+    const names = memory.of(Motors).travelling.flatMap((id) => memory.of(Catalogue).get(id)?.name ?? []);
+    return names.filter((name) => this.#controlSteps.some((entry) => entry.name === name));
   }
 
   /** Undoes everything, and returns the names of what is still not as it was. */

@@ -7,14 +7,23 @@ function merge(into: Values, { controls, ...rest }: Values): void {
   if (controls) into.controls = { ...into.controls, ...controls };
 }
 
+export interface StepOptions extends ApplyOptions {
+  /** The settings were stored, so they start no motor. */
+  isProfile?: boolean;
+  /** Whose held move the speeds are. */
+  holder?: object;
+}
+
 /** Collects what an apply asked for and got. */
 export class Outcome {
   readonly requested: Values = {};
   readonly granted: Values = {};
   #adjusted: ApplyResult["adjusted"] = [];
   #failed: Problem[] = [];
+  #moving: string[] = [];
+  #skipped = new Map<string, string>();
 
-  constructor(readonly options: ApplyOptions) {}
+  constructor(readonly options: StepOptions) {}
 
   request(values: Values): void {
     merge(this.requested, values);
@@ -28,14 +37,23 @@ export class Outcome {
     this.#adjusted.push({ setting, reason });
   }
 
-  /** Runs one setting's step. Its failure ends the apply or, in a partial one, is noted. */
-  async attempt<Value>(setting: string, step: () => Promise<Value>): Promise<Value | undefined> {
+  skip(setting: string, reason: string): void {
+    this.#skipped.set(setting, reason);
+  }
+
+  stillMoving(name: string): void {
+    this.#moving.push(name);
+  }
+
+  /** Runs the step of one setting, or of several that go together. Its failure ends the apply or, in a partial one, is noted. */
+  async attempt<Value>(settings: string | string[], step: () => Promise<Value>): Promise<Value | undefined> {
     try {
       return await step();
     } catch (error) {
-      const problem = { ...toProblem(error), setting };
-      if (!this.options.partial || hasCode(error, "DEVICE_GONE")) throw fromProblem(problem);
-      this.#failed.push(problem);
+      const [problem, names] = [toProblem(error), [settings].flat()];
+      const culprit = names.find((name) => name === problem.setting) ?? names[0];
+      if (!this.options.partial || hasCode(error, "DEVICE_GONE")) throw fromProblem({ ...problem, setting: culprit });
+      this.#failed.push(...names.map((setting) => ({ ...problem, setting })));
       return undefined;
     }
   }
@@ -49,6 +67,14 @@ export class Outcome {
 
   result(): ApplyResult {
     const exact = this.#adjusted.length + this.#failed.length === 0;
-    return { exact, requested: this.requested, granted: this.granted, adjusted: this.#adjusted, failed: this.#failed };
+    return {
+      exact,
+      requested: this.requested,
+      granted: this.granted,
+      adjusted: this.#adjusted,
+      failed: this.#failed,
+      moving: this.#moving.length ? this.#moving : undefined,
+      skipped: this.#skipped.size ? [...this.#skipped].map(([setting, reason]) => ({ setting, reason })) : undefined,
+    };
   }
 }

@@ -143,6 +143,7 @@ export const rateSetting: VideoSetting<Fraction> = {
   },
   write: ({ file, queue }, interval) => writeInterval(file, queue, interval),
   async predict({ file, queue }, wanted, { format, width, height }) {
+    if (file.traits.takesAnyRate) return isKnown(wanted) ? wanted : undefined;
     const current = await readFrameRate(file, queue);
     const choices =
       format && width && height ? await listIntervals(file, format, { width, height }) : current.intervals;

@@ -38,7 +38,7 @@ function toRaw(file: VideoFile, queue: Queue, format: Partial<Format>): Init<Raw
 
 /** null while the device has no format. */
 export async function readFormat(file: VideoFile, queue: Queue): Promise<Format | null> {
-  const raw = await file.optional("VIDIOC_G_FMT", { type: file.bufferType(queue) });
+  const raw = await file.once(`${queue} format`, () => file.optional("VIDIOC_G_FMT", { type: file.bufferType(queue) }));
   return raw ? formatOfStruct(raw) : null;
 }
 

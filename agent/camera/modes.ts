@@ -49,8 +49,17 @@ async function intervalsOf(file: VideoFile, modes: [format: string, size: Size][
   );
 }
 
-export async function listIntervals(file: VideoFile, format: string, size: Size): Promise<IntervalChoice[]> {
-  return (await intervalsOf(file, [[format, size]]))[0] ?? [];
+/** @param known The list, where the caller has it from before a write that cannot have changed it. */
+export function listIntervals(
+  file: VideoFile,
+  format: string,
+  size: Size,
+  known?: IntervalChoice[],
+): Promise<IntervalChoice[]> {
+  return file.once(
+    `intervals ${format} ${size.width}x${size.height}`,
+    async () => known ?? (await intervalsOf(file, [[format, size]]))[0] ?? [],
+  );
 }
 
 export async function listModes(file: VideoFile, queue: Queue, formatsOnly = false): Promise<FormatModes[]> {

@@ -7,8 +7,9 @@ import type { Queue } from "../../protocol/model/device.ts";
 import type { FrameRate, IntervalChoice, Streaming } from "../../protocol/model/modes.ts";
 import { compareFractions, fpsOf, isKnown } from "../../protocol/video/fraction.ts";
 import { intervalToSend } from "../../protocol/video/rate.ts";
+import { equal } from "../common/equal.ts";
 import { hasErrno } from "../open-node/errno.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import { ABSENT, type VideoFile } from "../open-node/video-file.ts";
 import { readFormat } from "./formats.ts";
 import { listIntervals } from "./modes.ts";
 
@@ -41,7 +42,7 @@ function toRawParm(type: number, queue: Queue, { mode, buffers, ...shared }: Par
 
 /** undefined where the driver has no streaming parameters. */
 export async function readParm(file: VideoFile, queue: Queue): Promise<Parm | undefined> {
-  const raw = await file.optional("VIDIOC_G_PARM", { type: file.bufferType(queue) });
+  const raw = await file.once(`${queue} parm`, () => file.optional("VIDIOC_G_PARM", { type: file.bufferType(queue) }));
   return raw && fromRawParm(raw);
 }
 
@@ -68,14 +69,28 @@ async function currentIntervals(file: VideoFile, queue: Queue): Promise<Interval
   return format ? listIntervals(file, format.format, format) : [];
 }
 
+/** What probes and writes have shown of each queue's rate. */
+class RateFindings {
+  readonly hasSetParm: Partial<Record<Queue, boolean>> = {};
+  /** It has taken a rate, whatever its TIMEPERFRAME flag says. */
+  readonly hasTakenRate: Partial<Record<Queue, boolean>> = {};
+}
+
 /** Some drivers set the TIMEPERFRAME flag and answer S_PARM with ENOTTY. */
 async function hasSetParm(file: VideoFile, queue: Queue, current: Parm, intervals: IntervalChoice[]): Promise<boolean> {
   // The core refuses buffer type 0 before any driver sees it. An output that shares its driver with a camera gets past
   // that, so one that lists no rates is given its own values back, once; no sensor is there to be disturbed.
   const isBareOutput = file.info.kind === "output" && intervals.length === 0;
   const probe = isBareOutput ? toRawParm(file.bufferType(queue), queue, current) : { type: 0 };
-  file.owner.hasSetParm[queue] ??= await file.implements("VIDIOC_S_PARM", probe);
-  return file.owner.hasSetParm[queue];
+  const findings = file.memory.of(RateFindings);
+  findings.hasSetParm[queue] ??= await file.implements("VIDIOC_S_PARM", probe);
+  return findings.hasSetParm[queue];
+}
+
+function isKnownToTakeRates(file: VideoFile, queue: Queue, { capability }: Parm): boolean {
+  return Boolean(
+    capability & Cap.TIMEPERFRAME || file.traits.takesAnyRate || file.memory.of(RateFindings).hasTakenRate[queue],
+  );
 }
 
 export async function readFrameRate(file: VideoFile, queue: Queue): Promise<FrameRate> {
@@ -84,22 +99,35 @@ export async function readFrameRate(file: VideoFile, queue: Queue): Promise<Fram
   if (!parm) return { interval: null, fps: null, support: "unsupported", intervals };
   const hasChoice = intervals.length !== 1 || intervals[0]?.type !== "discrete";
   const isAdjustable =
-    parm.capability & Cap.TIMEPERFRAME && hasChoice && (await hasSetParm(file, queue, parm, intervals));
+    file.traits.takesAnyRate ||
+    (isKnownToTakeRates(file, queue, parm) && hasChoice && (await hasSetParm(file, queue, parm, intervals)));
   const interval = isKnown(parm.timeperframe) ? parm.timeperframe : null;
   return { interval, fps: fpsOf(interval), support: isAdjustable ? "adjustable" : "fixed", intervals };
 }
 
-/** Asks for an interval, in the device's own terms where it lists one that matches. A fixed rate is left as it is. */
+/**
+ * Asks for an interval, in the device's own terms where it lists one that matches. A driver is asked even without the
+ * TIMEPERFRAME flag, which some forget; if it then refuses, the rate is left as it is.
+ */
 export async function writeInterval(file: VideoFile, queue: Queue, wanted: Fraction): Promise<void> {
   const type = file.bufferType(queue);
-  const current = fromRawParm(await file.call("VIDIOC_G_PARM", { type }));
-  if (!(current.capability & Cap.TIMEPERFRAME)) return;
-  const timeperframe = intervalToSend(await currentIntervals(file, queue), wanted);
+  const current = (await readParm(file, queue)) ?? fromRawParm(await file.call("VIDIOC_G_PARM", { type }));
+  const [format, intervals] = [await readFormat(file, queue), await currentIntervals(file, queue)];
+  const timeperframe = intervalToSend(intervals, wanted);
   if (isKnown(current.timeperframe) && compareFractions(current.timeperframe, timeperframe) === 0) return;
+  const isExpected = isKnownToTakeRates(file, queue, current);
+  // The write would restart our stream for nothing.
+  if (!isExpected && !(await hasSetParm(file, queue, current, intervals))) return;
+  const findings = file.memory.of(RateFindings);
   try {
     await file.call("VIDIOC_S_PARM", toRawParm(type, queue, { ...current, timeperframe }));
+    findings.hasSetParm[queue] = true;
   } catch (error) {
-    if (!hasErrno(error, ["ENOTTY"])) throw error;
-    file.owner.hasSetParm[queue] = false;
+    if (!hasErrno(error, isExpected ? ["ENOTTY"] : ABSENT)) throw error;
+    if (error.errno === "ENOTTY") findings.hasSetParm[queue] = false;
   }
+  // A list of one may be just the present rate. A longer one belongs to the mode.
+  if (format && intervals.length > 1) await listIntervals(file, format.format, format, intervals);
+  if (!isExpected && !equal((await readParm(file, queue))?.timeperframe, current.timeperframe))
+    findings.hasTakenRate[queue] = true;
 }

@@ -1,10 +1,13 @@
-import { EventType } from "../../codec-as/constants.ts";
-import type { Queue } from "../../protocol/model/device.ts";
+import { CtrlFlag, EventType } from "../../codec-as/constants.ts";
+import type { Control } from "../../protocol/model/control.ts";
+import type { DeviceInfo, Queue } from "../../protocol/model/device.ts";
 import type { Change } from "../../protocol/model/state.ts";
 import { equal } from "../common/equal.ts";
 import { ABSENT, type VideoFile } from "../open-node/video-file.ts";
-import { governedBy } from "./controls/auto-modes.ts";
-import { controlKeys, listControls, readControl } from "./controls/read.ts";
+import { catalogueControls, describeControl } from "./controls/catalogue.ts";
+import { governedBy, isLive } from "./controls/kinds.ts";
+import { readControls, withValues } from "./controls/read.ts";
+import { RecentWrites } from "./controls/write.ts";
 import { readFormat } from "./formats.ts";
 import { listModes } from "./modes.ts";
 import { readParm } from "./parm.ts";
@@ -16,39 +19,52 @@ import { readTimings } from "./timings.ts";
 /** V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK: a memory-to-memory device is written through the descriptor that listens. */
 const ALLOW_FEEDBACK = 2;
 const MAX_EVENTS = 2048;
-/** Reading a control can cost a bus transfer, so those that send no events are read less often. */
-const SILENT_CONTROLS_MS = 1000;
+/** Reading a control can cost a bus transfer, so those that change with no event are read less often. */
+const POLLED_CONTROLS_MS = 1000;
 
 /** A copy of a device's state, kept current through one descriptor's events and a few cheap reads. */
 export class StateTracker {
+  /** The controls that send no events at all. */
   #silent: number[] = [];
-  #silentReadAt = 0;
+  #polledAt = performance.now();
   #vitals?: unknown[];
-  /** What events have reported, kept until it has been read. */
+  /** What events and our own writes have reported, kept until it has been read. */
   #dirty = new Set<number>();
+  #info: DeviceInfo;
 
   private constructor(
-    readonly file: VideoFile,
+    private file: VideoFile,
     private readonly queue: Queue,
     public state: DriverState,
-  ) {}
+  ) {
+    this.#info = file.info;
+  }
 
   static async create(file: VideoFile): Promise<StateTracker> {
     const queue = file.info.queues[0] ?? "capture";
+    // Events come to a descriptor, and such a device's is not kept.
     const subscribe = (type: number, id: number) =>
+      !file.traits.changesRole &&
       file.optional("VIDIOC_SUBSCRIBE_EVENT", { type, id, flags: ALLOW_FEEDBACK }, [...ABSENT, "EIO", "EPIPE"]);
+    file.memory.of(RecentWrites).clear();
     // Subscribing comes before reading, so that no change can fall between the two.
     const silent: number[] = [];
-    for (const { id } of await controlKeys(file)) if (!(await subscribe(EventType.CTRL, id))) silent.push(id);
+    for (const { id } of await catalogueControls(file)) if (!(await subscribe(EventType.CTRL, id))) silent.push(id);
     const geometry = await readGeometry(file, queue);
     for (const { index } of geometry.source.inputs) await subscribe(EventType.SOURCE_CHANGE, index);
     const tracker = new StateTracker(file, queue, {
       ...geometry,
       modes: await listModes(file, queue),
-      controls: await listControls(file),
+      controls: await readControls(file),
     });
     tracker.#silent = silent;
     return tracker;
+  }
+
+  /** Goes on through this descriptor if it can. If not, the state must be read anew. */
+  resume(file: VideoFile): boolean {
+    if (file.traits.changesRole && file.info === this.#info) this.file = file;
+    return file === this.file;
   }
 
   /** What has changed since the last call, if anything. */
@@ -74,9 +90,9 @@ export class StateTracker {
         this.#vitals = undefined;
       if (!event?.pending) break;
     }
-    if (performance.now() - this.#silentReadAt < SILENT_CONTROLS_MS) return;
-    this.#silentReadAt = performance.now();
-    for (const id of this.#silent) this.#dirty.add(id);
+    const written = this.file.memory.of(RecentWrites);
+    for (const id of written) this.#dirty.add(id);
+    written.clear();
   }
 
   /** Only what this device has is asked for, and nothing that needs the bus on a USB camera. */
@@ -97,20 +113,30 @@ export class StateTracker {
 
   async #changedGeometry(): Promise<Partial<DriverState>> {
     const fresh: Partial<DriverState> = await readGeometry(this.file, this.queue);
-    if (!equal(fresh.source, this.state.source) || !fresh.format !== !this.state.format)
+    // A loopback lists only what its producer sends.
+    const hasNewList =
+      this.file.traits.changesRole &&
+      !equal([fresh.format, fresh.frameRate], [this.state.format, this.state.frameRate]);
+    if (!equal(fresh.source, this.state.source) || !fresh.format !== !this.state.format || hasNewList)
       fresh.modes = await listModes(this.file, this.queue);
     return Object.fromEntries(
       Object.entries(fresh).filter(([part, value]) => !equal(value, this.state[part as keyof DriverState])),
     );
   }
 
-  async #changedControls(): Promise<DriverState["controls"]> {
-    const dirty = [...this.#dirty].flatMap((id) => [id, ...governedBy(id)]);
-    const changed = [];
-    for (const old of this.state.controls.filter(({ id }) => dirty.includes(id))) {
-      const fresh = await readControl(this.file, old.id);
-      if (!equal(fresh, old)) changed.push(fresh);
+  async #changedControls(): Promise<Control[]> {
+    const isPollDue = performance.now() - this.#polledAt >= POLLED_CONTROLS_MS;
+    if (isPollDue) this.#polledAt = performance.now();
+    const dirty = [...this.#dirty, ...(isPollDue ? this.#silent : [])].flatMap((id) => [id, ...governedBy({ id })]);
+    const wanted: Control[] = [];
+    for (const old of this.state.controls) {
+      const isPolled = old.movingTo !== undefined || (isPollDue && isLive(old));
+      // A poll needs only the value, unless the last query failed or gave the length of a payload.
+      const needsQuery = dirty.includes(old.id) || (isPolled && (old.error || old.flags & CtrlFlag.HAS_PAYLOAD));
+      if (needsQuery) wanted.push(await describeControl(this.file, old.id));
+      else if (isPolled) wanted.push(old);
     }
-    return changed;
+    const fresh = await withValues(this.file, wanted);
+    return fresh.filter((control) => !this.state.controls.some((old) => old.id === control.id && equal(old, control)));
   }
 }

@@ -1,11 +1,11 @@
-import { CtrlFlag } from "../../codec-as/constants.ts";
 import type { Control } from "../../protocol/model/control.ts";
 import type { Queue } from "../../protocol/model/device.ts";
 import type { Settings } from "../../protocol/model/settings.ts";
 import type { CameraState } from "../../protocol/model/state.ts";
+import { settingOf } from "../../protocol/video/control-range.ts";
 import { rateText } from "../../protocol/video/rate.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
-import { isAction, listControls } from "./controls/read.ts";
+import { readControls } from "./controls/read.ts";
 import { readFormat } from "./formats.ts";
 import { listModes } from "./modes.ts";
 import { readFrameRate, readParm, streamingOf } from "./parm.ts";
@@ -29,20 +29,8 @@ export async function readState(file: VideoFile, queue: Queue): Promise<DriverSt
   return {
     ...(await readGeometry(file, queue)),
     modes: await listModes(file, queue),
-    controls: await listControls(file),
+    controls: await readControls(file),
   };
-}
-
-/** Whether its value is something that a user chose, and could choose again. */
-export function isSetting(control: Control): boolean {
-  const isLive = control.flags & CtrlFlag.VOLATILE && !(control.flags & CtrlFlag.EXECUTE_ON_WRITE);
-  return (
-    control.value !== null &&
-    !isAction(control) &&
-    !isLive &&
-    !control.blockedBy &&
-    !(control.flags & (CtrlFlag.READ_ONLY | CtrlFlag.INACTIVE))
-  );
 }
 
 /** Everything that `apply` can set, as it is now. `keyOf` names each control. */
@@ -54,11 +42,12 @@ export async function readSettings(
   const { source, format, selections, frameRate } = await readGeometry(file, queue);
   const { standard } = source;
   const controls: NonNullable<Settings["controls"]> = {};
-  const all = await listControls(file);
-  for (const control of all.filter(isSetting)) {
+  const all = await readControls(file);
+  for (const control of all) {
+    const value = settingOf(control);
     // Two controls can share a name, which then means the first.
     const isShadowed = all.find((other) => keyOf(other) === keyOf(control)) !== control;
-    if (control.value !== null) controls[isShadowed ? control.id : keyOf(control)] = control.value;
+    if (value !== undefined) controls[isShadowed ? control.id : keyOf(control)] = value;
   }
   const settings = {
     input: source.inputs.length > 1 ? source.input : null,

@@ -94,10 +94,7 @@ export class Capture {
     // Frames that keep coming must not hide a control call that hangs.
     let isStarting = true;
     const progress = (errno?: string) => (isStarting || errno === "ENODEV") && plugged.progress(errno);
-    const file = new VideoFile(
-      { codec: plugged.codec, info: plugged.info, hasSetParm: plugged.hasSetParm, progress },
-      await plugged.open(),
-    );
+    const file = new VideoFile(plugged, await plugged.open(), { progress });
     try {
       const started = await plugged.streams.starting(file);
       const source = await startSource(file);

@@ -1,7 +1,10 @@
-import { Cid, Exposure } from "../../codec-as/constants.ts";
+import { Cid, CtrlFlag } from "../../codec-as/constants.ts";
+import type { Control } from "../../protocol/model/control.ts";
 import type { Delivery, Measurement, Shortfall } from "../../protocol/model/pictures.ts";
+import { nearestLegal } from "../../protocol/video/control-range.ts";
 import { fpsOf } from "../../protocol/video/fraction.ts";
-import { listControls } from "../camera/controls/read.ts";
+import { manualValueOf } from "../camera/controls/kinds.ts";
+import { readControls } from "../camera/controls/read.ts";
 import { readFormat } from "../camera/formats.ts";
 import { readParm } from "../camera/parm.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
@@ -11,6 +14,8 @@ import { lighterMode } from "./start.ts";
 const ENOUGH = 0.9;
 /** exposure_time_absolute counts in 100 µs. */
 const EXPOSURE_UNITS_PER_SECOND = 10_000;
+
+const isWritable = ({ flags, error }: Control) => !(flags & CtrlFlag.READ_ONLY) && !error;
 
 async function explainLoss(file: VideoFile, { dropped, damaged }: Delivery): Promise<Shortfall> {
   const format = await readFormat(file, "capture");
@@ -26,13 +31,17 @@ async function explainLoss(file: VideoFile, { dropped, damaged }: Delivery): Pro
 }
 
 async function explain(file: VideoFile, delivery: Delivery, granted: number): Promise<Shortfall> {
-  const controls = await listControls(file);
+  const controls = await readControls(file);
   const [mode, time, dynamic] = [Cid.EXPOSURE_AUTO, Cid.EXPOSURE_ABSOLUTE, Cid.EXPOSURE_AUTO_PRIORITY].map((wanted) =>
     controls.find(({ id }) => id === wanted),
   );
   const longest = Math.floor(EXPOSURE_UNITS_PER_SECOND / granted);
-  const shorten = (extra = {}) =>
-    time && { label: `Set exposure to ${longest / 10} ms`, settings: { controls: { ...extra, [time.name]: longest } } };
+  const manual = mode && time && manualValueOf(file.info.driver, mode, time);
+  const shorten = (extra = {}) => {
+    if (!time || !isWritable(time) || time.min > longest) return undefined;
+    const value = nearestLegal(time, longest - ((longest - Number(time.min)) % (Number(time.step) || 1)));
+    return { label: `Set exposure to ${value / 10} ms`, settings: { controls: { ...extra, [time.name]: value } } };
+  };
   const isManual = time !== undefined && !time.blockedBy;
   if (isManual && Number(time.value) * ENOUGH > longest) {
     const message = `Exposure is ${Number(time.value) / 10} ms (${time.name}), longer than the ${longest / 10} ms that a frame may take.`;
@@ -43,17 +52,19 @@ async function explain(file: VideoFile, delivery: Delivery, granted: number): Pr
     return {
       cause: "exposure",
       message,
-      fix: { label: "Keep the frame rate constant", settings: { controls: { [dynamic.name]: 0 } } },
+      fix: isWritable(dynamic)
+        ? { label: "Keep the frame rate constant", settings: { controls: { [dynamic.name]: 0 } } }
+        : undefined,
     };
   }
   const sent = delivery.frames + delivery.dropped + delivery.damaged;
   if (delivery.frames < sent * ENOUGH) return explainLoss(file, delivery);
   if (mode && time && !isManual) {
-    return {
-      cause: "exposure",
-      message: "Automatic exposure may be taking long exposures in dim light. Add light, or fix the exposure.",
-      fix: shorten({ [mode.name]: Exposure.MANUAL }),
-    };
+    const fix = manual !== undefined && isWritable(mode) ? shorten({ [mode.name]: manual }) : undefined;
+    const cure = fix
+      ? "Add light, or fix the exposure."
+      : "Add light; this camera cannot be set to a short enough exposure.";
+    return { cause: "exposure", message: `Automatic exposure may be taking long exposures in dim light. ${cure}`, fix };
   }
   return {
     cause: "unknown",

@@ -65,7 +65,7 @@ export class MmapSource implements FrameSource {
   }
 
   #fail({ call, errno }: Refusal): never {
-    this.file.owner.progress(errno);
+    this.file.progress(errno);
     throw kernelError(this.file.info.path, call, errno);
   }
 }

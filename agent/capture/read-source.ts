@@ -30,7 +30,7 @@ export class ReadSource implements FrameSource {
 
   async #read(waitMs: number): Promise<TakenFrame | undefined> {
     const { data, errno } = await this.file.kernelFile.read(this.format.planes[0]?.sizeImage ?? 0, waitMs);
-    this.file.owner.progress(errno);
+    this.file.progress(errno);
     if (errno === "EAGAIN") return undefined;
     if (errno || data.length === 0) throw kernelError(this.file.info.path, "read", errno ?? "EIO");
     return { sequence: null, timestamp: 0, flagged: false, lengths: [data.length], bytes: data };

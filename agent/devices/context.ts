@@ -2,6 +2,7 @@ import type { Capture } from "../capture/capture.ts";
 import { VideoFile } from "../open-node/video-file.ts";
 import type { LeaseSlot } from "./lease.ts";
 import type { PluggedDevice } from "./plugged-device.ts";
+import { followTravel } from "./travel.ts";
 import { Watcher } from "./watcher.ts";
 
 /** Calls come in bursts, and opening a USB camera wakes it, so a descriptor outlives a read by this much. */
@@ -12,9 +13,10 @@ export type Job<Value> = (file: VideoFile) => Promise<Value>;
 export interface WriteOptions {
   /** Who writes, for the lease. */
   client?: object;
-  /** For the agent's own restoring of a default. */
+  /** For the agent's own writes: restoring a default, and stopping a motor. */
   despiteLease?: boolean;
   mergeKey?: string;
+  isUrgent?: boolean;
 }
 
 /** What a context needs of the device that it belongs to. */
@@ -48,31 +50,33 @@ export class DeviceContext {
     return plugged.run(() => this.#withKept(plugged, job), { mergeKey });
   }
 
-  async write<Value>(job: Job<Value>, { client, despiteLease, mergeKey }: WriteOptions = {}): Promise<Value> {
+  async write<Value>(job: Job<Value>, { client, despiteLease, mergeKey, isUrgent }: WriteOptions = {}): Promise<Value> {
     const plugged = this.device.requirePlugged();
     if (!despiteLease) this.device.lease.check(client);
     const work = async () => {
       // Someone may have taken the lease while this waited.
       if (!despiteLease) this.device.lease.check(client);
       try {
-        return await (this.isPrivate ? this.#withKept(plugged, job) : this.#withFresh(plugged, job));
+        return await (this.isPrivate ? this.#withKept(plugged, job) : this.#withFresh(plugged, job, isUrgent));
       } finally {
+        void followTravel(plugged, (check) => this.read(check, "travel"));
         // Watchers hear before the writer's reply, so a client's watched state already holds its own change.
         if (this.watcher.active) await this.#withKept(plugged, (file) => this.watcher.update(file)).catch(() => {});
       }
     };
-    return plugged.run(work, { writes: true, mergeKey });
+    return plugged.run(work, { writes: true, mergeKey, isUrgent });
   }
 
   /** uvcvideo makes a descriptor that has set anything the owner, and locks other programs out until it closes. */
-  async #withFresh<Value>(plugged: PluggedDevice, job: Job<Value>): Promise<Value> {
+  async #withFresh<Value>(plugged: PluggedDevice, job: Job<Value>, isUrgent?: boolean): Promise<Value> {
     const { capture } = this.device;
     let paused = false;
-    const file = new VideoFile(plugged, await plugged.open(), async () => {
+    const pauseStream = async () => {
       const wasRunning = await capture.pause();
       paused ||= wasRunning;
       return wasRunning;
-    });
+    };
+    const file = new VideoFile(plugged, await plugged.open(), { pauseStream, isUrgent });
     try {
       return await job(file);
     } finally {
@@ -87,11 +91,14 @@ export class DeviceContext {
     this.#reading = true;
     try {
       this.#kept ??= { file: new VideoFile(plugged, await plugged.open()), plugged, losses: plugged.losses };
+      this.#kept.file.beginJob();
       return await job(this.#kept.file);
     } finally {
       this.#reading = false;
-      // A descriptor on a dead node makes the camera come back under another number.
-      if (this.#kept && (this.users === 0 || this.#isDead(this.#kept))) await this.#drop();
+      // A descriptor on a dead node makes the camera come back under another number, and one on a loopback pins
+      // the last producer's format.
+      if (this.#kept && (this.users === 0 || this.#isDead(this.#kept) || this.#kept.file.traits.changesRole))
+        await this.#drop();
       this.rest();
     }
   }

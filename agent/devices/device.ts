@@ -3,6 +3,7 @@ import type { DeviceInfo } from "../../protocol/model/device.ts";
 import type { Change } from "../../protocol/model/state.ts";
 import { Capture } from "../capture/capture.ts";
 import { DeviceContext } from "./context.ts";
+import type { HeldMove } from "./held-move.ts";
 import { LeaseSlot } from "./lease.ts";
 import type { PluggedDevice } from "./plugged-device.ts";
 
@@ -10,6 +11,7 @@ import type { PluggedDevice } from "./plugged-device.ts";
 export class Device {
   readonly lease = new LeaseSlot(() => this.announce({ lease: this.lease.current }));
   readonly capture = new Capture(this);
+  readonly moves = new Set<HeldMove>();
   #contexts = new Set<DeviceContext>();
   #plugged?: PluggedDevice;
   #last: PluggedDevice;
@@ -56,6 +58,7 @@ export class Device {
   }
 
   detach(): void {
+    this.#last.isRetired = true;
     this.#plugged = undefined;
     this.capture.fail(this.#gone());
     for (const context of this.#contexts) context.unplugged();

@@ -3,9 +3,12 @@ import { hasCode, toProblem } from "../../protocol/errors.ts";
 import type { Problem } from "../../protocol/model/basics.ts";
 import type { DeviceInfo } from "../../protocol/model/device.ts";
 import type { StreamHooks, StreamNode } from "../capture/capture.ts";
+import { equal } from "../common/equal.ts";
 import { ErrnoError, type Kernel, type KernelFile, type VideoNode } from "../kernel/kernel.ts";
+import { traitsOf } from "../open-node/drivers.ts";
 import { kernelError, nameHolders } from "../open-node/errno.ts";
-import { type ControlKey, type FileOwner, VideoFile } from "../open-node/video-file.ts";
+import { DeviceMemory } from "../open-node/memory.ts";
+import { VideoFile } from "../open-node/video-file.ts";
 import { probedInfo, unprobedInfo } from "./describe.ts";
 import { DeviceQueue, type JobOptions } from "./queue.ts";
 
@@ -14,6 +17,7 @@ export interface PluggedDeviceOptions {
   stallMs: number;
   /** The kernel has said that a device is gone. */
   vanished(): void;
+  roleChanged(): void;
   streams: StreamHooks;
 }
 
@@ -32,8 +36,9 @@ export class PluggedDevice implements StreamNode {
   readonly queue: DeviceQueue;
   readonly streams: StreamHooks;
   info: DeviceInfo;
-  controlKeys?: ControlKey[];
-  readonly hasSetParm: FileOwner["hasSetParm"] = {};
+  readonly memory = new DeviceMemory();
+  /** It is unplugged, or the agent is stopping. */
+  isRetired = false;
   /** Counts ENODEV replies; descriptors from before one are dead. */
   losses = 0;
   #probe?: Promise<void>;
@@ -50,6 +55,10 @@ export class PluggedDevice implements StreamNode {
     this.info = unprobedInfo(id, node, kernel.simulated, firstProblem(node));
   }
 
+  get hasUrgentJob(): boolean {
+    return this.queue.hasUrgentJob;
+  }
+
   progress(errno?: string): void {
     this.queue.progress();
     if (errno !== "ENODEV") return;
@@ -58,6 +67,13 @@ export class PluggedDevice implements StreamNode {
   }
 
   async open(): Promise<KernelFile> {
+    const file = await this.#openNode();
+    // A failure here is met again, and reported, by the job's own calls.
+    if (traitsOf(this.info).changesRole) await this.#identify(file).catch(() => {});
+    return file;
+  }
+
+  async #openNode(): Promise<KernelFile> {
     await this.queue.untimed(this.kernel.ready());
     try {
       const file = await this.kernel.open(this.node);
@@ -90,12 +106,22 @@ export class PluggedDevice implements StreamNode {
     return this.#probe;
   }
 
+  /** Asks again, if it is a device whose role can change. */
+  async checkRole(): Promise<void> {
+    if (traitsOf(this.info).changesRole)
+      await this.run(() => this.#queryCapabilities(), { mergeKey: "role" }).catch(() => {});
+  }
+
   async #queryCapabilities(): Promise<void> {
-    const file = new VideoFile(this, await this.open());
-    try {
-      this.info = probedInfo(this.info, await file.call("VIDIOC_QUERYCAP", {}));
-    } finally {
-      await file.kernelFile.close();
-    }
+    const file = await this.#openNode();
+    await this.#identify(file).finally(() => file.close());
+  }
+
+  async #identify(file: KernelFile): Promise<void> {
+    const old = this.info;
+    const info = probedInfo(old, await new VideoFile(this, file).call("VIDIOC_QUERYCAP", {}));
+    if (equal(info, old)) return;
+    this.info = info;
+    if (!old.problem) this.options.roleChanged();
   }
 }

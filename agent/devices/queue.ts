@@ -8,6 +8,8 @@ export interface JobOptions {
   writes?: boolean;
   /** A waiting job with the same key is superseded, and shares this one's result. */
   mergeKey?: string;
+  /** It goes ahead of all that wait, however many they are. */
+  isUrgent?: boolean;
 }
 
 interface Job {
@@ -37,12 +39,16 @@ export class DeviceQueue {
     return this.#stalled;
   }
 
+  get hasUrgentJob(): boolean {
+    return this.#waiting[0]?.options.isUrgent === true;
+  }
+
   run<Value>(work: () => Promise<Value>, options: JobOptions = {}): Promise<Value> {
     return new Promise((resolve, reject) => {
-      if (this.#waiting.length >= LIMITS.callsPerDevice)
+      if (this.#waiting.length >= LIMITS.callsPerDevice && !options.isUrgent)
         throw new V4l2Error("LIMIT", `${LIMITS.callsPerDevice} calls are waiting for ${this.path}. Try again later.`);
       const callers = [...this.#supersede(options.mergeKey), { resolve, reject }];
-      this.#waiting.push({ options, work, callers });
+      this.#waiting[options.isUrgent ? "unshift" : "push"]({ options, work, callers });
       if (!this.#running) void this.#drain();
       else if (this.#stalled) this.#grace ??= setTimeout(() => this.#refuseWaiting(), GRACE_MS);
     });

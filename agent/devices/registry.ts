@@ -12,8 +12,10 @@ import { PluggedDevice, type PluggedDeviceOptions } from "./plugged-device.ts";
 const PROBE_WAIT_MS = 2000;
 /** Plugging in makes several nodes and then changes their permissions. */
 const SETTLE_MS = 50;
+/** No event says that a loopback has a producer. */
+const ROLE_CHECK_MS = 1000;
 
-export interface RegistryOptions extends Omit<PluggedDeviceOptions, "vanished"> {
+export interface RegistryOptions extends Omit<PluggedDeviceOptions, "vanished" | "roleChanged"> {
   kernels: Kernel[];
   twins: TwinPorts;
   /** Ids or paths. A path stands for the camera that is first seen there, so renumbering never exposes another. */
@@ -37,6 +39,7 @@ export class Registry {
   #scanning = Promise.resolve();
   #nextScan?: Promise<void>;
   #settling?: NodeJS.Timeout;
+  #roleChecks = setInterval(() => this.listeners.size && this.#checkRoles(), ROLE_CHECK_MS).unref();
   #closed = false;
 
   constructor(private readonly options: RegistryOptions) {
@@ -51,7 +54,7 @@ export class Registry {
 
   async list(): Promise<DeviceInfo[]> {
     await this.#scan();
-    await Promise.all(this.#firstProbes);
+    await Promise.all([...this.#firstProbes, this.#checkRoles()]);
     return this.#infos();
   }
 
@@ -69,7 +72,9 @@ export class Registry {
         `${quote(reference)} is not the id or path of a V4L2 device on this agent. ${choices}`,
       );
     }
-    await device.requirePlugged().probe();
+    const plugged = device.requirePlugged();
+    await plugged.checkRole();
+    await plugged.probe();
     const { problem, queues, path, kind, bus } = device.info;
     if (problem) throw fromProblem(problem);
     if (queues.length) return device;
@@ -82,15 +87,24 @@ export class Registry {
     );
   }
 
-  endCaptures(): void {
-    for (const { capture } of this.#devices.values())
+  /** Ends streams and held moves. The work that this takes is in the devices' queues when it returns. */
+  endActivity(): void {
+    for (const { capture, moves } of this.#devices.values()) {
       capture.fail(new V4l2Error("CONNECTION_LOST", "The agent is stopping."));
+      for (const move of moves) void move.end();
+    }
   }
 
   close(): void {
     this.#closed = true;
     clearTimeout(this.#settling);
+    clearInterval(this.#roleChecks);
+    for (const plugged of this.pluggedDevices) plugged.isRetired = true;
     for (const kernel of this.options.kernels) kernel.close();
+  }
+
+  #checkRoles(): Promise<unknown> {
+    return within(PROBE_WAIT_MS, Promise.all(this.pluggedDevices.map((plugged) => plugged.checkRole())));
   }
 
   async #instanceAt(path: string): Promise<string | undefined> {
@@ -168,7 +182,11 @@ export class Registry {
 
   #adopt(id: string, kernel: Kernel, node: VideoNode): void {
     this.#unserved.delete(id);
-    const plugged = new PluggedDevice(id, node, kernel, { ...this.options, vanished: () => this.#scanSoon() });
+    const plugged = new PluggedDevice(id, node, kernel, {
+      ...this.options,
+      vanished: () => this.#scanSoon(),
+      roleChanged: () => this.#publish(),
+    });
     const device = this.#devices.get(id);
     if (device) device.attach(plugged);
     else this.#devices.set(id, new Device(plugged, () => this.#devices.delete(id)));

@@ -104,8 +104,10 @@ export class Watcher {
 
   /** For a job in the device's queue. */
   async update(file: VideoFile): Promise<StateTracker> {
+    // The next beat need not ask again so soon.
+    this.#timer?.refresh();
     let tracker = this.#tracker;
-    if (tracker?.file === file) {
+    if (tracker?.resume(file)) {
       const change = await tracker.update();
       if (change) this.announce(change);
       return tracker;

@@ -29,7 +29,7 @@ export async function callRuns<Name extends IoctlName>(
   }
   const { data, ends } = await file.kernelFile.ioctlRuns(request, memory, size, runLength);
   return ends.map(({ passed, errno }, run) => {
-    file.owner.progress(errno);
+    file.progress(errno);
     if (errno && !ABSENT.includes(errno)) throw kernelError(file.info.path, name, errno);
     return Array.from({ length: passed }, (_, index) => decode(part(data, run * runLength + index)));
   });

@@ -46,6 +46,11 @@ export function kernelError(path: string, call: string, errno: string): V4l2Erro
   return new V4l2Error(code, `${call} on ${path} failed (${errno}): ${why}.`, { errno });
 }
 
+export function notReady(path: string): V4l2Error {
+  const message = `${path} says that it is not ready, as a camera does while a motor still runs. Try again in a moment.`;
+  return new V4l2Error("NOT_READY", message, { errno: "EBUSY" });
+}
+
 export function hasErrno(error: unknown, errnos: readonly string[]): error is V4l2Error {
   return error instanceof V4l2Error && errnos.includes(error.errno ?? "");
 }

@@ -1,60 +1,57 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Codec, Init, IoctlArgument, IoctlName } from "../../codec-as/codec.ts";
+import { Priority } from "../../codec-as/constants.ts";
+import type { V4l2Error } from "../../protocol/errors.ts";
 import type { DeviceInfo, Queue } from "../../protocol/model/device.ts";
 import { bufferType } from "../../protocol/video/buffer-type.ts";
-import { ErrnoError, type KernelFile, type Mapping } from "../kernel/kernel.ts";
-import { hasErrno, kernelError } from "./errno.ts";
+import { ErrnoError, type IoctlReply, type KernelFile, type Mapping } from "../kernel/kernel.ts";
+import { isControlCall, isWrite, QUICK, RECONFIGURING } from "./calls.ts";
+import { type DriverTraits, traitsOf } from "./drivers.ts";
+import { hasErrno, kernelError, notReady } from "./errno.ts";
+import type { DeviceMemory } from "./memory.ts";
+import { WritePacer } from "./pacing.ts";
+import { retryAsMultiplanar } from "./selection-types.ts";
 
 /** How drivers old and new say that they lack something. */
 export const ABSENT = ["ENOTTY", "EINVAL", "ENODATA"];
 
-/** These are answered from the driver's memory. Other reads can each wait on the bus. */
-const QUICK: IoctlName[] = [
-  "VIDIOC_G_PARM",
-  "VIDIOC_G_FMT",
-  "VIDIOC_QUERYCAP",
-  "VIDIOC_ENUM_FMT",
-  "VIDIOC_ENUM_FRAMESIZES",
-  "VIDIOC_ENUM_FRAMEINTERVALS",
-];
-
-/** Drivers refuse these while streaming, or put them off until the next start. */
-const RECONFIGURING: IoctlName[] = [
-  "VIDIOC_S_FMT",
-  "VIDIOC_S_PARM",
-  "VIDIOC_S_INPUT",
-  "VIDIOC_S_STD",
-  "VIDIOC_S_DV_TIMINGS",
-  "VIDIOC_S_SELECTION",
-  "VIDIOC_S_CROP",
-];
-
-export interface ControlKey {
-  id: number;
-  name: string;
-  group: string;
-  /** Only the latest of several writes matters. */
-  isLevel: boolean;
-}
+/** A lens can be busy for seconds after a move. */
+const READY_PATIENCE_MS = 5000;
+const READY_RETRY_MS = 200;
 
 /** What the files of one plugged-in device share. */
 export interface FileOwner {
   readonly codec: Codec;
   readonly info: DeviceInfo;
-  /** The controls last seen, so that a name is resolved without walking them all. */
-  controlKeys?: ControlKey[];
-  /** For each queue where it is known: whether the driver has S_PARM. */
-  readonly hasSetParm: Partial<Record<Queue, boolean>>;
+  readonly memory: DeviceMemory;
+  /** A motor is waiting to be stopped, so no job may linger. */
+  readonly hasUrgentJob: boolean;
   /** A system call returned, so the device is not hung. */
   progress(errno?: string): void;
 }
 
+export interface FileOptions {
+  /** Stops the agent's own stream, and says whether there was one. */
+  pauseStream?(): Promise<boolean>;
+  /** Its writes are not paced. */
+  isUrgent?: boolean;
+  /** In place of the owner's. */
+  progress?(errno?: string): void;
+}
+
+export interface Reply extends IoctlReply {
+  error?: V4l2Error;
+}
+
 /** An open device node, with typed ioctls and errors that explain themselves. */
 export class VideoFile {
+  #answers = new Map<string, unknown>();
+  #hasWaitedItsTurn = false;
+
   constructor(
-    readonly owner: FileOwner,
+    private readonly owner: FileOwner,
     readonly kernelFile: KernelFile,
-    /** Stops the agent's own stream, and says whether there was one. */
-    private readonly pauseStream?: () => Promise<boolean>,
+    private readonly options: FileOptions = {},
   ) {}
 
   get codec(): Codec {
@@ -65,8 +62,40 @@ export class VideoFile {
     return this.owner.info;
   }
 
+  get memory(): DeviceMemory {
+    return this.owner.memory;
+  }
+
+  get traits(): DriverTraits {
+    return traitsOf(this.info);
+  }
+
+  progress(errno?: string): void {
+    if (this.options.progress) this.options.progress(errno);
+    else this.owner.progress(errno);
+  }
+
   bufferType(queue: Queue): number {
-    return bufferType(this.info, queue);
+    return bufferType(this.traits.changesRole ? { ...this.info, queues: [queue] } : this.info, queue);
+  }
+
+  /** Forgets what the last job read, since other programs may have changed it. */
+  beginJob(): void {
+    this.#answers.clear();
+    this.#hasWaitedItsTurn = false;
+  }
+
+  /** Asks the driver only if this job has not, or has written since. */
+  async once<Value>(question: string, ask: () => Value | Promise<Value>): Promise<Value> {
+    if (!this.#answers.has(question)) this.#answers.set(question, await ask());
+    return this.#answers.get(question) as Value;
+  }
+
+  /** Gives the device a moment. false, at once, if the job must make way. */
+  async wait(ms: number): Promise<boolean> {
+    if (this.owner.hasUrgentJob) return false;
+    await sleep(ms);
+    return true;
   }
 
   async map(offset: number, length: number): Promise<Mapping> {
@@ -77,13 +106,21 @@ export class VideoFile {
     }
   }
 
+  /** Like `raw`, for a call whose argument says something even when it fails. */
+  async attempt(name: IoctlName, data: Uint8Array, pointers?: number[]): Promise<Reply> {
+    const send = (bytes = data) => this.#send(name, bytes, pointers);
+    const pacer = isWrite(name) ? await this.#prepareWrite(name) : undefined;
+    let reply: Reply = await send();
+    if (reply.errno === "EBUSY") reply = await this.#getPastBusy(name, reply, send);
+    if (reply.errno === "EINVAL" && this.info.multiplanar)
+      reply = (await retryAsMultiplanar(this.codec, name, data, send)) ?? reply;
+    pacer?.wrote();
+    return reply.errno ? { error: kernelError(this.info.path, name, reply.errno), ...reply } : reply;
+  }
+
   async raw(name: IoctlName, data: Uint8Array, pointers?: number[]): Promise<Uint8Array> {
-    if (this.pauseStream && RECONFIGURING.includes(name)) await this.pauseStream();
-    const reply = await this.kernelFile.ioctl(this.codec.ioctls[name].request, data, pointers, QUICK.includes(name));
-    this.owner.progress(reply.errno);
-    // Streaming also locks some controls.
-    if (reply.errno === "EBUSY" && (await this.pauseStream?.())) return this.raw(name, data, pointers);
-    if (reply.errno) throw kernelError(this.info.path, name, reply.errno);
+    const reply = await this.attempt(name, data, pointers);
+    if (reply.error) throw reply.error;
     return reply.data;
   }
 
@@ -108,9 +145,38 @@ export class VideoFile {
 
   /** Whether the driver has the call at all. `harmless` must be an argument that can change nothing. */
   async implements<Name extends IoctlName>(name: Name, harmless: Init<IoctlArgument<Name>>): Promise<boolean> {
-    const { request, encode } = this.codec.ioctls[name];
-    const { errno } = await this.kernelFile.ioctl(request, encode(harmless));
-    this.owner.progress(errno);
-    return errno !== "ENOTTY";
+    return (await this.#send(name, this.codec.ioctls[name].encode(harmless))).errno !== "ENOTTY";
+  }
+
+  async #send(name: IoctlName, data: Uint8Array, pointers?: number[]): Promise<IoctlReply> {
+    const reply = await this.kernelFile.ioctl(this.codec.ioctls[name].request, data, pointers, QUICK.includes(name));
+    this.progress(reply.errno);
+    return reply;
+  }
+
+  /** Returns the pacer that counts this write, if one does. */
+  async #prepareWrite(name: IoctlName): Promise<WritePacer | undefined> {
+    this.#answers.clear();
+    if (RECONFIGURING.includes(name)) await this.options.pauseStream?.();
+    if (!isControlCall(name) || !this.info.bus.startsWith("usb")) return undefined;
+    const pacer = this.memory.of(WritePacer);
+    // A timer can fire a little early.
+    while (!this.#hasWaitedItsTurn && !this.options.isUrgent && pacer.waitMs) await sleep(pacer.waitMs);
+    this.#hasWaitedItsTurn = true;
+    return pacer;
+  }
+
+  /** EBUSY has three causes: another program's priority, a camera that is not ready, and a stream, perhaps our own. */
+  async #getPastBusy(name: IoctlName, busy: IoctlReply, send: () => Promise<IoctlReply>): Promise<Reply> {
+    const priority = isWrite(name) ? await this.optional("VIDIOC_G_PRIORITY", {}) : undefined;
+    if (priority && priority.value > Priority.DEFAULT) return busy;
+    if (!isControlCall(name) || !this.traits.busyMeansNotReady)
+      return (await this.options.pauseStream?.()) ? send() : busy;
+    const deadline = performance.now() + (isWrite(name) ? READY_PATIENCE_MS : 0);
+    while (performance.now() < deadline && (await this.wait(READY_RETRY_MS))) {
+      const reply = await send();
+      if (reply.errno !== "EBUSY") return reply;
+    }
+    return { ...busy, error: notReady(this.info.path) };
   }
 }

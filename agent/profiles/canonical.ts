@@ -32,8 +32,9 @@ async function canonicalControls(
       );
       const name = control ? controlKeyText(control) : key;
       if (controls.has(name)) throw new V4l2Error("AMBIGUOUS", `It is a second name for ${control?.name}. Keep one.`);
-      // An array's length can follow the profile's format, not the current one.
-      controls.set(name, !control || control.error || control.dims.length ? input : parseControlValue(control, input));
+      // An array's length can follow the profile's format, not the current one, and a menu can lack its own default.
+      const isKept = !control || control.error || control.dims.length || (control.menu && input === control.default);
+      controls.set(name, isKept ? input : parseControlValue(control, input));
     });
   }
   return Object.fromEntries([...controls].sort(([a], [b]) => (a < b ? -1 : 1)));

@@ -4,10 +4,7 @@ import type { Profile } from "../../protocol/model/device.ts";
 import type { Settings } from "../../protocol/model/settings.ts";
 import { suggestion } from "../../protocol/text/names.ts";
 import { applySettings } from "../apply/apply.ts";
-import { governedBy } from "../camera/controls/auto-modes.ts";
-import { readControl } from "../camera/controls/read.ts";
-import { writeValue } from "../camera/controls/transfer.ts";
-import { isSetting } from "../camera/state.ts";
+import { guardControls } from "../apply/stream-guard.ts";
 import { equal } from "../common/equal.ts";
 import type { Log } from "../common/log.ts";
 import type { Device } from "../devices/device.ts";
@@ -105,6 +102,7 @@ export class Profiles {
           if (shelf.default === null) return;
           const { failed, adjusted } = await applySettings({ file, queue }, named(shelf, shelf.default).settings, {
             partial: true,
+            isProfile: true,
           });
           const problems = [
             ...failed.map(({ setting, message }) => `${setting}: ${message}`),
@@ -125,25 +123,13 @@ export class Profiles {
     }
   }
 
-  /**
-   * Some cameras forget their controls when a stream starts, unseen by the driver. This notes the present values of
-   * those in the default profile, and returns the function that writes them again.
-   */
+  /** Guards the default profile's controls across a stream's start. */
   async guardStream(file: VideoFile): Promise<() => Promise<boolean>> {
     const { id } = file.info;
-    // What is wrong with a file or a control is reported where it is used, and must not stop a preview.
-    const ignore = () => undefined;
-    const shelf = this.store.knows(id) ? await this.store.read(id).catch(ignore) : undefined;
+    // What is wrong with a file is reported where it is used, and must not stop a preview.
+    const shelf = this.store.knows(id) ? await this.store.read(id).catch(() => undefined) : undefined;
     const keys = Object.keys(shelf?.profiles.find(({ name }) => name === shelf.default)?.settings.controls ?? {});
-    const controls = [];
-    for (const key of keys) controls.push(await readControl(file, key).catch(ignore));
-    const settable = controls.filter((control) => control !== undefined).filter(isSetting);
-    settable.sort((a, b) => Number(governedBy(b.id).length > 0) - Number(governedBy(a.id).length > 0));
-    return async () => {
-      for (const control of settable)
-        if (control.value !== null) await writeValue(file, control, control.value).catch(ignore);
-      return settable.length > 0;
-    };
+    return guardControls(file, keys);
   }
 
   async #update(device: Device, change: (shelf: Shelf) => Shelf): Promise<Profile[]> {

@@ -7,6 +7,7 @@ import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import type { Target } from "../apply/video-settings.ts";
 import type { DeviceContext } from "../devices/context.ts";
 import type { Device } from "../devices/device.ts";
+import { HeldMove } from "../devices/held-move.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 import type { Role } from "./access.ts";
 import type { Services } from "./services.ts";
@@ -17,6 +18,7 @@ interface Handle {
   context: DeviceContext;
   watching: boolean;
   streams: Streams;
+  move: HeldMove;
 }
 
 export interface Address {
@@ -62,7 +64,15 @@ export class Client {
     }
     device.requirePlugged();
     const context = device.acquire();
-    this.#handles.set(++this.#lastHandle, { device, context, watching: false, streams: new Streams(context, this) });
+    const log = (line: string) => this.services.log(`${this.label} on ${device.info.id}: ${line}`, this.label);
+    const move = new HeldMove(context, device.moves, log);
+    this.#handles.set(++this.#lastHandle, {
+      device,
+      context,
+      watching: false,
+      streams: new Streams(context, this),
+      move,
+    });
     return { handle: this.#lastHandle, topic: context.topic, device: device.info };
   }
 
@@ -74,7 +84,8 @@ export class Client {
   }
 
   close(address: Address): void {
-    const { device, context, streams } = this.handle(address);
+    const { device, context, streams, move } = this.handle(address);
+    void move.end();
     streams.close();
     this.unwatch(address);
     this.#handles.delete(address.handle);

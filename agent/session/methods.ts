@@ -1,13 +1,10 @@
 import { V4l2Error } from "../../protocol/errors.ts";
-import type { Params } from "../../protocol/messages/requests.ts";
 import type { Delivery } from "../../protocol/model/pictures.ts";
 import { chooseMode } from "../../protocol/video/modes.ts";
 import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import { applySettings } from "../apply/apply.ts";
-import { resetControls, setFrameRate } from "../apply/shortcuts.ts";
-import type { Target } from "../apply/video-settings.ts";
-import { findControl } from "../camera/controls/names.ts";
-import { readControls } from "../camera/controls/read.ts";
+import { setFrameRate } from "../apply/frame-rate.ts";
+import { setRawControl } from "../apply/raw-control.ts";
 import { negotiateFormat, readFormat, resolveFormat } from "../camera/formats.ts";
 import { listIntervals, listModes } from "../camera/modes.ts";
 import { fromRawParm, mergeParm, queueOfParm, readFrameRate } from "../camera/parm.ts";
@@ -15,24 +12,13 @@ import { readSelections } from "../camera/selections.ts";
 import { detectSignal, readSource } from "../camera/source.ts";
 import { readSettings, readState } from "../camera/state.ts";
 import { listTimings } from "../camera/timings.ts";
-import type { Client } from "./client.ts";
+import { applyFor, controlMethods } from "./control-methods.ts";
 import type { Methods } from "./method-types.ts";
 import { profileMethods } from "./profile-methods.ts";
 
-/** A key under which later writes to a slider replace earlier ones that still wait. */
-function sliderKey(client: Client, params: Params<"setControl">): string | undefined {
-  const keys = client.handle(params).device.plugged?.controlKeys ?? [];
-  try {
-    const { id, isLevel } = findControl(params.control, keys);
-    return isLevel && typeof params.value === "number" ? String(id) : undefined;
-  } catch {
-    // The write itself looks again, and reports it.
-    return undefined;
-  }
-}
-
 /** Each of these queues its device's work before it first waits, which keeps pipelined calls in order. */
 export const methods: Methods = {
+  ...controlMethods,
   ...profileMethods,
 
   ping() {},
@@ -51,7 +37,9 @@ export const methods: Methods = {
     const { name, writes } = client.services.allowlist.check(params.request, params.data);
     if (!writes) return client.read(params, ({ file }) => file.raw(name, params.data));
     const change = { [name]: client.services.codec.ioctls[name].decode(params.data) };
-    return client.write(params, change, ({ file }) => file.raw(name, params.data));
+    return client.write(params, change, (target) =>
+      name === "VIDIOC_S_CTRL" ? setRawControl(target, params.data) : target.file.raw(name, params.data),
+    );
   },
 
   async setParm(client, params) {
@@ -95,20 +83,9 @@ export const methods: Methods = {
   source: (client, params) => client.read(params, ({ file }) => readSource(file)),
   listTimings: (client, params) => client.read(params, ({ file }) => listTimings(file)),
   detect: (client, params) => client.write(params, "sensed the signal", ({ file }) => detectSignal(file)),
-  controls: (client, params) => client.read(params, ({ file }) => readControls(file, params.only)),
 
-  setControl(client, params) {
-    const settings = { controls: { [params.control]: params.value } };
-    return client.write(params, settings, (target) => applySettings(target, settings, {}), sliderKey(client, params));
-  },
-
-  resetControls: (client, params) =>
-    client.write(params, { reset: params.only ?? "all" }, (target) => resetControls(target, params.only)),
-
-  apply(client, params) {
-    const run = (target: Target) => applySettings(target, params.settings, params);
-    return params.dryRun ? client.read(params, run) : client.write(params, params.settings, run);
-  },
+  apply: (client, params) =>
+    applyFor(client, params, params.settings, (target) => applySettings(target, params.settings, params)),
 
   settings: (client, params) => client.read(params, ({ file, queue }) => readSettings(file, queue)),
 

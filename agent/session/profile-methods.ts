@@ -10,6 +10,7 @@ import type { Device } from "../devices/device.ts";
 import { canonicalSettings } from "../profiles/canonical.ts";
 import { readExport, writeDocument } from "../profiles/documents.ts";
 import type { Address, Client } from "./client.ts";
+import { applyFor } from "./control-methods.ts";
 import type { Methods } from "./method-types.ts";
 
 const deviceOf = (client: Client, address: Address) => client.handle(address).device;
@@ -67,8 +68,11 @@ export const profileMethods = {
 
   applyProfile(client, params) {
     const run = async (target: Target) =>
-      applySettings(target, (await client.services.profiles.get(target.file.info.id, params.name)).settings, params);
-    return params.dryRun ? client.read(params, run) : client.write(params, { profile: params.name }, run);
+      applySettings(target, (await client.services.profiles.get(target.file.info.id, params.name)).settings, {
+        ...params,
+        isProfile: true,
+      });
+    return applyFor(client, params, { profile: params.name }, run);
   },
 
   deleteProfile: (client, params) =>

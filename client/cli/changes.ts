@@ -51,17 +51,17 @@ export class Changes {
   /** Calls `applied` after each step that the agent has made. */
   async make(camera: Camera, applied: (result: ApplyResult) => unknown): Promise<void> {
     const { flags } = this;
-    const { strict, "set-standard": standard, "apply-profile": profile } = flags;
+    const { strict, wait, "set-standard": standard, "apply-profile": profile } = flags;
     let pending: Settings = {};
     const add = (settings: Settings) =>
       Object.assign(pending, Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined)));
     const flush = async (queue?: Queue) => {
       const settings = pending;
       pending = {};
-      if (Object.keys(settings).length) await applied(await camera.apply(settings, { queue, strict }));
+      if (Object.keys(settings).length) await applied(await camera.apply(settings, { queue, strict, wait }));
     };
 
-    if (profile !== undefined) await applied(await camera.profiles.apply(profile, { strict }));
+    if (profile !== undefined) await applied(await camera.profiles.apply(profile, { strict, wait }));
     for (const side of ["input", "output"] as const) {
       const port = flags[`set-${side}`];
       if (port !== undefined) add({ [side]: numberOrText(port) });

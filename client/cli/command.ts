@@ -11,7 +11,7 @@ import { editProfiles, ProfileFile, showProfiles } from "./profiles.ts";
 import { type Query, queriesOf } from "./queries.ts";
 
 /** Flags that say how and where, and ask for nothing themselves. */
-const MODIFIERS = /^(url|token|device|json|strict|replace|profile-name|host-name|hosts|cameras|nats-.*)$/;
+const MODIFIERS = /^(url|token|device|json|strict|wait|replace|profile-name|host-name|hosts|cameras|nats-.*)$/;
 const CHANGES = /^(set-.*|(import|apply|save|default|no-default)-profile)$/;
 
 async function openDevice(host: Host, typed = "0"): Promise<Camera> {
@@ -76,7 +76,9 @@ export class Command {
     await attempt(
       this.change(camera, async (result, value) => {
         output.show({ key: "applied", value, lines: await confirmations(camera, result) });
-        for (const { reason } of result.adjusted) output.note(reason);
+        for (const { reason } of [...result.adjusted, ...(result.skipped ?? [])]) output.note(reason);
+        for (const name of result.moving ?? [])
+          output.note(`${name} is on its way to ${result.granted.controls?.[name]}. --wait waits for it.`);
       }),
     );
     // As in v4l2-ctl, a failed set does not stop the gets, which show how things are.

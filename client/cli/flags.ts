@@ -67,6 +67,7 @@ const OURS = {
   token: text,
   json: flag,
   strict: flag,
+  wait: flag,
   watch: flag,
   measure: text,
   snapshot: text,

@@ -7,6 +7,7 @@ Configures a camera on another machine, with v4l2-ctl's flags. Sets run first, a
   -d, --device DEVICE          a number, a path, an id or bus info (default /dev/video0)
   --json                       print JSON
   --strict                     fail, and restore, if the driver adjusts anything
+  --wait                       go on only once pan, tilt, zoom and focus have arrived
 
   --list-devices   -D, --info   --all
 

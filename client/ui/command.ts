@@ -1,17 +1,16 @@
-import { CtrlFlag } from "../../codec-as/index.ts";
-import type { CameraState, Control, DeviceInfo, Rect } from "../index.ts";
+import { settingOf } from "../../protocol/video/control-range.ts";
+import type { CameraState, Control, ControlValue, DeviceInfo, Rect } from "../index.ts";
 import { TIMING_KEYS } from "../timing-keys.ts";
-
-const UNSETTABLE = CtrlFlag.READ_ONLY | CtrlFlag.INACTIVE | CtrlFlag.WRITE_ONLY | CtrlFlag.VOLATILE;
 
 function shellWord(word: string): string {
   return /^[\w/=,.:+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
 /** v4l2-ctl has no way to take arrays, or text with its own separators; and control characters would act when pasted. */
-function isExpressible({ value, flags, blockedBy }: Control): boolean {
-  const isPlain = typeof value === "string" ? !/[,"\p{Cc}]/u.test(value) : typeof value !== "object";
-  return isPlain && !(flags & UNSETTABLE) && !blockedBy;
+function isExpressible(value: ControlValue | undefined): boolean {
+  return typeof value === "string"
+    ? !/[,"\p{Cc}]/u.test(value)
+    : typeof value === "number" || typeof value === "bigint";
 }
 
 function geometryFlags(
@@ -44,10 +43,11 @@ function geometryFlags(
 
 /** Shell commands that give a device these settings. v4l2-ctl reorders a call's writes and takes one area, so each step is a call. */
 export function v4l2ctlCommand(info: DeviceInfo, state: CameraState): string {
-  const controls = state.controls.filter(isExpressible);
+  const controls = state.controls.filter((control) => isExpressible(settingOf(control)));
   const setControls = (some: Control[]) =>
-    some.length ? [`--set-ctrl=${some.map(({ name, value }) => `${name}=${value}`)}`] : [];
-  const isAuto = ({ name }: Control) => name.includes("auto");
+    some.length ? [`--set-ctrl=${some.map((control) => `${control.name}=${settingOf(control)}`)}`] : [];
+  // Partners stay in one call, which v4l2-ctl passes on as one. An older agent gives no kinds.
+  const isAuto = ({ kind, name }: Control) => (kind ? kind === "automatic" : name.includes("auto"));
   return [
     ...geometryFlags(info, state),
     setControls(controls.filter(isAuto)),

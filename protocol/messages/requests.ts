@@ -72,7 +72,7 @@ export const settingsSchema = fields({
 const outOfRange = `must be from 0.1 to ${LIMITS.measureSeconds}`;
 const duration = v.pipe(v.number(), v.minValue(0.1, outOfRange), v.maxValue(LIMITS.measureSeconds, outOfRange));
 
-const applyOptions = { strict: flag, dryRun: flag, partial: flag };
+const applyOptions = { strict: flag, dryRun: flag, partial: flag, wait: flag };
 const handle = { handle: u32 };
 const queue = { ...handle, queue: v.optional(v.picklist(["capture", "output"])) };
 
@@ -100,11 +100,14 @@ export const requestSchemas = {
   listTimings: fields(handle),
   detect: fields(handle),
   controls: fields({ ...handle, only: v.optional(v.pipe(v.array(controlKey), v.maxLength(LIMITS.controlsPerApply))) }),
-  setControl: fields({ ...handle, control: controlKey, value: controlInput }),
+  setControl: fields({ ...handle, control: controlKey, value: controlInput, wait: flag }),
   resetControls: fields({
     ...handle,
     only: v.optional(v.pipe(v.array(controlKey), v.maxLength(LIMITS.controlsPerApply))),
   }),
+  move: fields({ ...handle, speeds: v.pipe(v.record(text, s32), v.maxEntries(LIMITS.controlsPerApply)) }),
+  renewMove: fields(handle),
+  stopMove: fields(handle),
   apply: fields({ ...queue, settings: settingsSchema, ...applyOptions }),
   settings: fields(queue),
   state: fields(queue),

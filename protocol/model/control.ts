@@ -27,6 +27,15 @@ const controlFields = {
   group: string,
   /** "integer", "integer64", "boolean", "menu", "integerMenu", "bitmask", "button", "string", "u8", "u16", "u32", "area", "compound", or "unknown" when its query failed. */
   type: string,
+  /**
+   * "value"; "automatic", a mode that takes over others; "position", which takes time to arrive; "motion", a speed that
+   * holds until it is set to 0; "action", which happens once; or "reading", which the device sets. Older agents give none.
+   */
+  kind: optional(string),
+  /** For an automatic mode: the names of the controls that it can take over, as far as they are known. */
+  governs: optional(array(string)),
+  /** The name of the control with which it shares a motor or a USB control. */
+  partner: optional(string),
   min: wide,
   max: wide,
   step: wide,
@@ -41,6 +50,8 @@ const controlFields = {
   menu: optional(array(object({ index: number, label: string }))),
   /** null when it cannot be read. */
   value: nullable(controlValue),
+  /** For a position that is on its way: where to. `value` is where it is now. */
+  movingTo: optional(number),
   /** The name of the automatic mode that overrides it now. */
   blockedBy: optional(string),
   error: optional(problem),

@@ -9,6 +9,7 @@ import {
   number,
   type ObjectOf,
   object,
+  optional,
   type PartialOf,
   partial,
   record,
@@ -32,6 +33,8 @@ export interface ApplyOptions {
   dryRun?: boolean;
   /** Go on past a setting that fails, and list it in `failed`. */
   partial?: boolean;
+  /** Answer only once every position has arrived, or has stopped. */
+  wait?: boolean;
 }
 
 const reported = {
@@ -55,15 +58,21 @@ const valuesFields = { ...reported, standard: wide, interval: fraction, fps: num
 export interface Values extends PartialOf<typeof valuesFields> {}
 const values: Shape<Values> = partial(valuesFields);
 
+const remarks = array(object({ setting: string, reason: string }));
+
 const applyResultFields = {
   /** Everything was granted as requested. */
   exact: boolean,
   requested: values,
   /** Read back after the last write. A dry run leaves out what it cannot predict. */
   granted: values,
-  adjusted: array(object({ setting: string, reason: string })),
+  adjusted: remarks,
   /** Empty unless `partial` was set. */
   failed: array(problem),
+  /** The positions that are still on their way, by name. For these, `granted` has where they are going. */
+  moving: optional(array(string)),
+  /** What a profile or a reset left alone on purpose. It does not count against `exact`. */
+  skipped: optional(remarks),
 };
 export interface ApplyResult extends ObjectOf<typeof applyResultFields> {}
 export const applyResult: Shape<ApplyResult> = object(applyResultFields);

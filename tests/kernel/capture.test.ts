@@ -2,7 +2,7 @@ import { assertColours, bars, barsIn, GREY_BARS, MJPEG_BARS } from "../support/b
 import { run } from "../support/process.ts";
 import { assert, failure, suite, until } from "../support/suite.ts";
 import { viewing } from "../support/viewing.ts";
-import { DESK, open, RANGE, sharedAgent, sharedWebcam, streamer, TOKEN, v4l2ctl, vivid } from "./lab/lab.ts";
+import { DESK, exec, open, RANGE, sharedAgent, sharedWebcam, streamer, TOKEN, v4l2ctl, vivid } from "./lab/lab.ts";
 
 /** vivid's first pattern: 75% bars. */
 const VIVID_BARS = bars(191);
@@ -48,6 +48,14 @@ suite("capture from real drivers", (test) => {
       assert.equal((await camera.getFormat()).planes[0].bytesPerLine, 2048);
       assertColours(await barsIn(await camera.snapshot({ width: 320 })), VIVID_BARS);
     }
+  });
+
+  test("buffers are mapped writable, as drivers on videobuf1 demand", async (t) => {
+    const frames = (await open(t, await vivid())).frames();
+    t.after(() => frames.return());
+    await frames.next();
+    const mappings = await exec(`grep /dev/video0 /proc/${(await sharedAgent()).pid}/maps`);
+    assert.deepEqual([...new Set(mappings.match(/ [r-][w-][x-][sp] /g))], [" rw-s "]);
   });
 
   test("where mapped buffers are refused, frames come through read()", async (t) => {

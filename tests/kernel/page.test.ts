@@ -14,6 +14,7 @@ import {
 import { TOKEN as SIMULATOR_TOKEN, simulate } from "../support/simulator.ts";
 import { assert, suite, until } from "../support/suite.ts";
 import { DESK, exec, open, sharedAgent, sharedWebcam, streamer, TOKEN, v4l2ctl, vivid } from "./lab/lab.ts";
+import { motorWebcam, moves, untilHeadAt } from "./lab/motors.ts";
 
 const visit = async (t, path) => openPage(t, `${(await sharedAgent()).url}#token=${TOKEN}&device=${path}`);
 
@@ -64,6 +65,47 @@ suite("the page on real drivers", (test) => {
     );
     await until(async () => (await page.locator(".screen img").evaluate((image) => image.naturalWidth)) === 640);
     await assertAccessible(page);
+  });
+
+  test("typing, a held key and a held pointer drive the head, and neither Reset all nor the copied command runs a motor", async (t) => {
+    const webcam = await motorWebcam();
+    const page = await visit(t, webcam.path);
+    await enter(field(page, "Pan, Absolute, as a number"), 180_000);
+    await sees(page, "On its way");
+    await enter(field(page, "Tilt, Absolute, as a number"), 72_000);
+    assert.equal(await field(page, "Pan, Absolute").inputValue(), "180000");
+    await untilHeadAt(webcam.path, 180_000, 72_000);
+    await page.getByText("On its way").first().waitFor({ state: "detached" });
+    await button(page, "Reset all").click();
+    await sees(page, "Left as they are: Pan, Absolute; Tilt, Absolute.");
+    assert.deepEqual(moves(await webcam.writes()), ["panTilt 180000 0", "panTilt 180000 72000"]);
+
+    const speeds = (expected) =>
+      until(async () => (await v4l2ctl(webcam.path, "-C pan_speed,tilt_speed")).match(/-?\d/g).join() === expected);
+    await button(page, "Pan, Speed, hold to decrease").hover();
+    await page.mouse.down();
+    await speeds("-1,0");
+    await page.mouse.move(0, 0);
+    await page.mouse.up();
+    await speeds("0,0");
+    await button(page, "Tilt, Speed, hold to increase").focus();
+    await page.keyboard.down(" ");
+    await speeds("0,1");
+    await page.keyboard.up(" ");
+    await speeds("0,0");
+    assert.equal(await button(page, "Zoom, Continuous, hold to increase").isDisabled(), true);
+    await assertAccessible(page);
+
+    await button(page, "Copy as v4l2-ctl command").click();
+    const command = await field(page, "v4l2-ctl command").inputValue();
+    await button(page, "Pan, Speed, hold to increase").hover();
+    await page.mouse.down();
+    await speeds("1,0");
+    await page.close();
+    await speeds("0,0");
+    await motorWebcam();
+    await exec(command);
+    assert.deepEqual(moves(await webcam.writes()).sort(), ["panTilt 180000 72000", "zoom 100"]);
   });
 
   test("vivid's controls stay usable, and the copied command brings its settings back", async (t) => {

@@ -19,6 +19,7 @@ const TARGETS = [
 ];
 
 const PREFIXES = {
+  Priority: ["PRIORITY"],
   BufType: ["BUF_TYPE"],
   Cap: ["CAP"],
   Mode: ["MODE"],

@@ -1,109 +1,130 @@
 // Extended-control calls hold pointers, so the agent builds them itself, from flags that it has queried itself.
 import { CtrlFlag, CtrlWhich } from "../../../codec-as/constants.ts";
-import { V4l2Error } from "../../../protocol/errors.ts";
-import { narrow, type Size, type Wide } from "../../../protocol/model/basics.ts";
+import { fromProblem, toProblem, V4l2Error } from "../../../protocol/errors.ts";
+import { narrow, type Wide } from "../../../protocol/model/basics.ts";
 import type { Control, ControlValue } from "../../../protocol/model/control.ts";
 import type { VideoFile } from "../../open-node/video-file.ts";
+import { packPayload, unpackPayload } from "./payloads.ts";
+import { isControlFault } from "./walk.ts";
 
 /** A payload must fit one message. */
 const MAX_PAYLOAD_BYTES = 1 << 20;
 
-const NUMBER_ARRAYS = { u8: Uint8Array, u16: Uint16Array, u32: Uint32Array, bitmask: Uint32Array };
+/** Each may be a USB request, and one call must not take so long that it looks like a hang. */
+const READS_PER_CALL = 8;
 
-const arrayOf = (type: string) => NUMBER_ARRAYS[type as keyof typeof NUMBER_ARRAYS] ?? Int32Array;
-
-function packPayload(file: VideoFile, { type, elementBytes }: Control, value: ControlValue): Uint8Array {
-  if (value instanceof Uint8Array) return value;
-  if (type === "area") return file.codec.structs.v4l2_area.encode(value as Size);
-  const items = [value].flat();
-  if (type === "integer64") return new Uint8Array(BigInt64Array.from(items as Wide[], BigInt).buffer);
-  if (type !== "string") return new Uint8Array(new (arrayOf(type))(items as number[]).buffer);
-  const payload = Buffer.alloc(items.length * elementBytes);
-  for (const [index, text] of items.entries()) payload.write(text as string, index * elementBytes, elementBytes - 1);
-  return payload;
-}
-
-function unpackItems({ type, elementBytes }: Control, payload: Uint8Array<ArrayBuffer>): Wide[] | string[] {
-  if (type === "integer64") return Array.from(new BigInt64Array(payload.buffer), narrow);
-  if (type !== "string") return Array.from(new (arrayOf(type))(payload.buffer));
-  return Array.from({ length: payload.length / elementBytes }, (_, index) =>
-    Buffer.from(payload.buffer, index * elementBytes, elementBytes)
-      .toString()
-      .replace(/\0.*/s, ""),
-  );
-}
-
-function unpackPayload(file: VideoFile, control: Control, payload: Uint8Array<ArrayBuffer>): ControlValue {
-  if (control.type === "compound") return payload;
-  if (control.type === "area") return file.codec.structs.v4l2_area.decode(payload);
-  const items = unpackItems(control, payload);
-  return control.dims.length ? items : (items[0] ?? "");
+export interface ControlWrite {
+  control: Control;
+  value: ControlValue;
 }
 
 type Call = "VIDIOC_G_EXT_CTRLS" | "VIDIOC_TRY_EXT_CTRLS" | "VIDIOC_S_EXT_CTRLS";
+type Entry = { control: Control; value?: ControlValue };
 
-/** One control for each call: batches are not atomic, and uvcvideo reorders them. */
-async function transfer(
-  file: VideoFile,
-  call: Call,
-  control: Control,
-  value?: ControlValue,
-  which: number = CtrlWhich.CUR_VAL,
-): Promise<ControlValue> {
-  const { v4l2_ext_controls: header, v4l2_ext_control: entry } = file.codec.structs;
-  const { id, type, flags, elements, elementBytes } = control;
-  const hasPayload = (flags & CtrlFlag.HAS_PAYLOAD) !== 0;
-  if (hasPayload && elements * elementBytes > MAX_PAYLOAD_BYTES) {
+/** `errorIndex` is the number of entries where the driver blames none. */
+type Transferred = { values: ControlValue[]; error?: undefined } | { error: V4l2Error; errorIndex: number };
+
+const hasPayload = ({ flags }: Control) => (flags & CtrlFlag.HAS_PAYLOAD) !== 0;
+
+const scalarOf = ({ type }: Control, value: Wide) =>
+  type === "integer64" ? { value64: value } : { value: Number(value) | 0 };
+
+function payloadOf(file: VideoFile, { control, value }: Entry): Uint8Array {
+  if (!hasPayload(control)) return new Uint8Array();
+  const length = control.elements * control.elementBytes;
+  if (length > MAX_PAYLOAD_BYTES)
     throw new V4l2Error(
       "LIMIT",
       `${control.name} holds more than ${MAX_PAYLOAD_BYTES} bytes, which is more than the agent carries.`,
     );
-  }
-  const payload =
-    hasPayload && value !== undefined
-      ? packPayload(file, control, value)
-      : new Uint8Array(hasPayload ? elements * elementBytes : 0);
-  const payloadAt = header.size + entry.size;
-  const scalar = (value ?? 0) as Wide;
-  const contents = hasPayload
-    ? { size: payload.length, ptr: payloadAt }
-    : type === "integer64"
-      ? { value64: scalar }
-      : { value: Number(scalar) | 0 };
-  const memory = Buffer.concat([
-    header.encode({ which, count: 1, controls: header.size }),
-    entry.encode({ id, ...contents }),
-    payload,
-  ]);
-  const pointers = [header.offsetOf("controls"), ...(hasPayload ? [header.size + entry.offsetOf("ptr")] : [])];
-
-  const reply = await file.raw(call, memory, pointers);
-  const result = entry.decode(reply.subarray(header.size, payloadAt));
-  if (hasPayload)
-    return unpackPayload(
-      file,
-      control,
-      new Uint8Array(reply.subarray(payloadAt, payloadAt + (result.size || payload.length))),
-    );
-  if (type === "integer64") return narrow(result.value64);
-  return type === "bitmask" ? result.value >>> 0 : result.value;
+  return value === undefined ? new Uint8Array(length) : packPayload(file, control, value);
 }
 
-export function readValue(file: VideoFile, control: Control): Promise<ControlValue> {
-  return transfer(file, "VIDIOC_G_EXT_CTRLS", control);
+async function transfer(
+  file: VideoFile,
+  call: Call,
+  entries: Entry[],
+  which: number = CtrlWhich.CUR_VAL,
+): Promise<Transferred> {
+  const { v4l2_ext_controls: header, v4l2_ext_control: struct } = file.codec.structs;
+  let end = header.size + entries.length * struct.size;
+  const parts = entries.map((entry, index) => {
+    const payload = payloadOf(file, entry);
+    end += payload.length;
+    return { ...entry, at: header.size + index * struct.size, payload, payloadAt: end - payload.length };
+  });
+  const memory = new Uint8Array(end);
+  memory.set(header.encode({ which, count: entries.length, controls: header.size }));
+  const pointers = [header.offsetOf("controls")];
+  for (const { control, value = 0, at, payload, payloadAt } of parts) {
+    const contents = hasPayload(control) ? { size: payload.length, ptr: payloadAt } : scalarOf(control, value as Wide);
+    memory.set(struct.encode({ id: control.id, ...contents }), at);
+    memory.set(payload, payloadAt);
+    if (hasPayload(control)) pointers.push(at + struct.offsetOf("ptr"));
+  }
+
+  const { data, error } = await file.attempt(call, memory, pointers);
+  if (error) return { error, errorIndex: header.decode(data.subarray(0, header.size)).error_idx };
+  const values = parts.map(({ control, at, payload, payloadAt }) => {
+    const { size, value, value64 } = struct.decode(data.subarray(at, at + struct.size));
+    if (hasPayload(control))
+      return unpackPayload(
+        file,
+        control,
+        new Uint8Array(data.subarray(payloadAt, payloadAt + (size || payload.length))),
+      );
+    if (control.type === "integer64") return narrow(value64);
+    return control.type === "bitmask" ? value >>> 0 : value;
+  });
+  return { values };
+}
+
+async function readBatch(file: VideoFile, controls: Control[], which?: number): Promise<ControlValue[]> {
+  const result = await transfer(
+    file,
+    "VIDIOC_G_EXT_CTRLS",
+    controls.map((control) => ({ control })),
+    which,
+  );
+  if (result.error) throw result.error;
+  return result.values;
+}
+
+/** By id: each control's value, or why the device would not give it. */
+export async function readValues(file: VideoFile, controls: Control[]): Promise<Map<number, ControlValue | V4l2Error>> {
+  const scalars = controls.filter((control) => !hasPayload(control));
+  const batches = controls.filter(hasPayload).map((control) => [control]);
+  while (scalars.length) batches.push(scalars.splice(0, READS_PER_CALL));
+  const values = new Map<number, ControlValue | V4l2Error>();
+  for (const batch of batches) {
+    try {
+      const read = await readBatch(file, batch);
+      for (const [index, { id }] of batch.entries()) values.set(id, read[index] as ControlValue);
+    } catch (error) {
+      if (!isControlFault(error)) throw error;
+      // One control has failed, or an old driver takes one class at a time.
+      if (batch.length > 1) batches.push(...batch.map((control) => [control]));
+      else for (const { id } of batch) values.set(id, error);
+    }
+  }
+  return values;
 }
 
 export async function readDefault(file: VideoFile, control: Control): Promise<ControlValue> {
-  if (!(control.flags & CtrlFlag.HAS_PAYLOAD)) return control.default;
-  return transfer(file, "VIDIOC_G_EXT_CTRLS", control, undefined, CtrlWhich.DEF_VAL);
+  return hasPayload(control)
+    ? ((await readBatch(file, [control], CtrlWhich.DEF_VAL))[0] as ControlValue)
+    : control.default;
 }
 
-/** Returns the value as the driver adjusted it. */
-export function writeValue(
-  file: VideoFile,
-  control: Control,
-  value: ControlValue,
-  dryRun = false,
-): Promise<ControlValue> {
-  return transfer(file, dryRun ? "VIDIOC_TRY_EXT_CTRLS" : "VIDIOC_S_EXT_CTRLS", control, value);
+/** One call for them all. Returns the values as the driver adjusted them. An error's `setting` is the control at fault. */
+export async function writeValues(file: VideoFile, writes: ControlWrite[], dryRun = false): Promise<ControlValue[]> {
+  const result = await transfer(file, dryRun ? "VIDIOC_TRY_EXT_CTRLS" : "VIDIOC_S_EXT_CTRLS", writes);
+  if (!result.error) return result.values;
+  let culprit = writes[result.errorIndex];
+  // A set that fails its checks has written nothing and blames no control. Only a try tells which it was.
+  if (!culprit && writes.length > 1 && !dryRun) {
+    const tried = await transfer(file, "VIDIOC_TRY_EXT_CTRLS", writes);
+    if (tried.error) culprit = writes[tried.errorIndex];
+  }
+  throw fromProblem({ ...toProblem(result.error), setting: (culprit ?? writes[0])?.control.name });
 }

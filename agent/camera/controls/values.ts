@@ -60,7 +60,8 @@ function parseMenu(control: Control, menu: NonNullable<Control["menu"]>, input: 
   if (isLabel) return pickByName(`${control.name} entry`, input, menu, ({ label }) => label).index;
   // In auto_exposure 1 means manual, so `true` would do the opposite of what it says.
   const index = typeof input === "boolean" ? Number.NaN : Number(toBigInt(input));
-  if (menu.some((entry) => entry.index === index)) return index;
+  // A camera can be at a value that its menu lacks. Leaving it there takes no write.
+  if (index === control.value || menu.some((entry) => entry.index === index)) return index;
   const entries = menu.map((entry) => `${entry.index} (${entry.label})`).join(", ");
   throw invalid(`${control.name} has no entry ${showControlValue(input)}. Its entries are ${entries}.`);
 }

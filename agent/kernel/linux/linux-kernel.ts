@@ -1,5 +1,4 @@
-import { type BigIntStats, type FSWatcher, watch } from "node:fs";
-import { readdir, stat } from "node:fs/promises";
+import type { BigIntStats } from "node:fs";
 import { endianness, release } from "node:os";
 import { basename } from "node:path";
 import type { Holder } from "../../../protocol/model/device.ts";
@@ -7,16 +6,15 @@ import { within } from "../../common/wait.ts";
 import { ThreadPool } from "../../threads/pool.ts";
 import type { Kernel, KernelFile, VideoNode } from "../kernel.ts";
 import { detectAbi } from "./abi.ts";
+import { findNodes, statOf } from "./find-nodes.ts";
 import { LinuxFile } from "./linux-file.ts";
 import type { Syscalls } from "./syscalls.ts";
 import { instanceOf, sysfsFolder } from "./sysfs.ts";
+import { watchNodes } from "./watch-nodes.ts";
 
-const NODE_NAME = /^video\d+$/;
 /** A node whose sysfs files are locked for longer is listed when they answer. */
 const IDENTIFY_WAIT_MS = 5000;
 const HOLDERS_WAIT_MS = 3000;
-
-const statOf = (path: string) => stat(path, { bigint: true }).catch(() => undefined);
 
 async function instanceAt(stats: BigIntStats): Promise<string> {
   const folder = sysfsFolder(stats);
@@ -34,7 +32,9 @@ export class LinuxKernel implements Kernel {
   #pool = new ThreadPool<Syscalls>(new URL("./worker.js", import.meta.url));
   #known = new Map<string, Promise<VideoNode | undefined>>();
   #listener = () => {};
-  #watcher?: FSWatcher;
+  #unwatch = () => {};
+  /** The instance that is listed for each device number, whichever of its nodes that has. */
+  #byNumber = new Map<bigint, string>();
 
   constructor(private readonly folder = "/dev") {}
 
@@ -43,20 +43,18 @@ export class LinuxKernel implements Kernel {
   }
 
   async list(): Promise<VideoNode[]> {
-    const names = (await readdir(this.folder)).filter((name) => NODE_NAME.test(name));
     const present = new Set<string>();
-    const nodes = names.map(async (name) => {
-      const path = `${this.folder}/${name}`;
-      const stats = await statOf(path);
-      const instance = stats && (await instanceAt(stats));
-      // Two names for one node, such as a symlink, are one device.
-      if (!stats || !instance || present.has(instance)) return undefined;
+    const byNumber = new Map<bigint, string>();
+    const nodes = (await findNodes(this.folder)).map(async ({ path, stats }) => {
+      const instance = await instanceAt(stats);
       present.add(instance);
+      if (sysfsFolder(stats)) byNumber.set(stats.rdev, instance);
       if (!this.#known.has(instance)) this.#known.set(instance, this.#identify(path, instance, stats));
       return this.#known.get(instance);
     });
     const found = (await Promise.all(nodes)).filter((node) => node !== undefined);
     for (const instance of this.#known.keys()) if (!present.has(instance)) this.#known.delete(instance);
+    this.#byNumber = byNumber;
     return found;
   }
 
@@ -82,17 +80,12 @@ export class LinuxKernel implements Kernel {
 
   async resolve(path: string): Promise<string | undefined> {
     const stats = await statOf(path);
-    return stats && instanceAt(stats);
+    return stats && ((sysfsFolder(stats) && this.#byNumber.get(stats.rdev)) || instanceAt(stats));
   }
 
   watch(listener: () => void): void {
     this.#listener = listener;
-    try {
-      this.#watcher = watch(this.folder, { persistent: false }, (_, name) => NODE_NAME.test(name ?? "") && listener());
-      this.#watcher.on("error", listener);
-    } catch {
-      // Without inotify, plugging still shows whenever a client lists or opens devices.
-    }
+    this.#unwatch = watchNodes(this.folder, listener);
   }
 
   async open({ path, instance }: VideoNode): Promise<KernelFile> {
@@ -105,7 +98,7 @@ export class LinuxKernel implements Kernel {
   }
 
   close(): void {
-    this.#watcher?.close();
+    this.#unwatch();
     this.#pool.close();
   }
 }

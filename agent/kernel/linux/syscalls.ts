@@ -39,7 +39,7 @@ const libcMmap = (() => {
   }
 })();
 
-const [PROT_READ, MAP_SHARED, MAP_FAILED, POLLIN] = [1, 1, -1n, 1];
+const [PROT_READ, PROT_WRITE, MAP_SHARED, MAP_FAILED, POLLIN] = [1, 2, 1, -1n, 1];
 const POINTER_BITS = koffi.sizeof("void *") * 8;
 
 // Memory outside the JavaScript heap, so that its address holds still.
@@ -136,7 +136,8 @@ export const syscalls = {
   },
 
   map(fd: number, offset: number, length: number): Mapping {
-    const address = BigInt(libcMmap(null, length, PROT_READ, MAP_SHARED, fd, offset));
+    // Nothing is written, but drivers on videobuf1 refuse a mapping that could not be.
+    const address = BigInt(libcMmap(null, length, PROT_READ | PROT_WRITE, MAP_SHARED, fd, offset));
     if (address === MAP_FAILED) throw new ErrnoError(errnoName(koffi.errno()) ?? "ENOMEM");
     return { address: BigInt.asUintN(POINTER_BITS, address), length };
   },

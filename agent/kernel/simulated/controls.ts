@@ -50,8 +50,11 @@ export class Controls {
     VIDIOC_G_EXT_CTRLS: (header, call) => this.#each(header, call, (spec) => this.#read(spec, header.which)),
     VIDIOC_TRY_EXT_CTRLS: (header, call) =>
       this.#each(header, call, (spec, given) => this.#write(spec, given, call, false)),
-    VIDIOC_S_EXT_CTRLS: (header, call) =>
-      this.#each(header, call, (spec, given) => this.#write(spec, given, call, true)),
+    // As in the kernel, all are checked before any is written, and a failed check blames none.
+    VIDIOC_S_EXT_CTRLS: (header, call) => {
+      this.#each(header, call, (spec, given) => this.#write(spec, given, call, false), header.count);
+      this.#each(header, call, (spec, given) => this.#write(spec, given, call, true));
+    },
   } satisfies Handlers;
 
   #find(matches: (spec: ControlSpec) => boolean): ControlSpec {
@@ -122,9 +125,11 @@ export class Controls {
     header: Structs["v4l2_ext_controls"],
     { codec, memory }: Call,
     act: (spec: ControlSpec, given: bigint | Uint8Array) => bigint | Uint8Array,
+    errorIndex?: number,
   ): void {
     const { size, encode, decode } = codec.structs.v4l2_ext_control;
     for (let index = 0; index < header.count; index++) {
+      memory.set(codec.structs.v4l2_ext_controls.encode({ ...header, error_idx: errorIndex ?? index }));
       const bytes = memory.subarray(Number(header.controls) + index * size).subarray(0, size);
       const entry = decode(bytes);
       const spec = this.#byId(entry.id);

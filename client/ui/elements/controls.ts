@@ -1,7 +1,7 @@
 import { css, html, nothing } from "lit";
 import { repeat } from "lit/directives/repeat.js";
 import type { CameraState, Control } from "../../index.ts";
-import { adjustment, type CameraModel } from "../models/camera-model.ts";
+import { adjustment, type CameraModel, type Notice } from "../models/camera-model.ts";
 import { define, inputOf, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
 import { CameraElement } from "./camera-element.ts";
@@ -22,6 +22,8 @@ export class ControlsElement extends CameraElement {
       .control p { grid-column: 1 / -1; }
       .editor { display: flex; align-items: center; gap: 0.6em; }
       .value { width: 4.6em; text-align: right; font-variant-numeric: tabular-nums; }
+      .hold { touch-action: none; user-select: none; -webkit-touch-callout: none; }
+      .hold:active:enabled { background: var(--accent); color: var(--on-accent); }
       .reset { padding: 0; }
       .reset:disabled { visibility: hidden; }
       @container (max-width: 24em) {
@@ -46,9 +48,16 @@ export class ControlsElement extends CameraElement {
       this.requestUpdate();
     };
     const resetAll = () =>
-      model.act("controls", async (camera) =>
-        adjustment((await camera.resetControls()).failed.map(({ message }) => message).join(" ")),
-      );
+      model.act("controls", async (camera) => {
+        const { failed, skipped = [] } = await camera.resetControls();
+        const left = controls
+          .filter(({ name }) => skipped.some(({ setting }) => setting === name))
+          .map(({ label }) => label);
+        const note: Notice | undefined = left.length
+          ? { kind: "info", text: `Left as they are: ${left.join("; ")}.` }
+          : undefined;
+        return adjustment(failed.map(({ message }) => message).join(" ")) ?? note;
+      });
     const group = (name: string, index: number) => {
       const members = found.filter((control) => control.group === name);
       return html`<details ?open=${index === 0 || found.length <= FEW}>

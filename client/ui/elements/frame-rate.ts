@@ -43,7 +43,7 @@ export class FrameRateElement extends CameraElement {
       fixed: () =>
         html`<p>${fps ? `${fpsText(fps)} fps` : "Unknown"} <span class="muted">(fixed in this mode)</span></p>`,
       adjustable: () =>
-        html`<div class="stack"><div class="chips">${offered(frameRate).map(button)}</div>${range || !intervals.length ? entry : nothing}</div>`,
+        html`<div class="stack"><div class="chips">${offered(frameRate).map(button)}</div>${range || intervals.length < 2 ? entry : nothing}</div>`,
     };
     return html`<fieldset ?disabled=${!model.writable}><legend>Frame rate (fps)</legend>${body[support]()}</fieldset>${noticeView(model.notices.get("rate"))}`;
   }

@@ -18,8 +18,13 @@ function profileView({ name, isDefault, problems }: Profile, model: CameraModel)
     model.act("profiles", async (camera) => void (await action(camera)));
   const apply = () =>
     model.act("profiles", async (camera) => {
-      const { adjusted } = await camera.profiles.apply(name);
-      return adjustment(adjusted.map(({ reason }) => reason).join(" ")) ?? { kind: "done", text: `Applied ${name}.` };
+      const { adjusted, skipped = [] } = await camera.profiles.apply(name);
+      return (
+        adjustment([...adjusted, ...skipped].map(({ reason }) => reason).join(" ")) ?? {
+          kind: "done",
+          text: `Applied ${name}.`,
+        }
+      );
     });
   const toggle = (event: Event) => {
     const { checked } = inputOf(event);

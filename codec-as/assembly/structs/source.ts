@@ -47,6 +47,7 @@ ioctl("G_STD", Direction.Read, 23, stdId);
 ioctl("S_STD", Direction.Write, 24, stdId);
 ioctl("ENUMSTD", Direction.Both, 25, standard);
 ioctl("ENUMINPUT", Direction.Both, 26, input);
+ioctl("G_PRIORITY", Direction.Read, 67, int);
 ioctl("G_INPUT", Direction.Read, 38, int);
 ioctl("S_INPUT", Direction.Both, 39, int);
 ioctl("G_OUTPUT", Direction.Read, 46, int);

@@ -1,0 +1,88 @@
+// What a control's write has granted, or would.
+import { V4l2Error } from "../../protocol/errors.ts";
+import type { Control, ControlValue } from "../../protocol/model/control.ts";
+import { nearestLegal } from "../../protocol/video/control-range.ts";
+import { isCommand, manualValueOf } from "../camera/controls/kinds.ts";
+import { isAt } from "../camera/controls/motors.ts";
+import { readControl, withValues } from "../camera/controls/read.ts";
+import { type ControlWrite, writeValues } from "../camera/controls/transfer.ts";
+import { showControlValue } from "../camera/controls/values.ts";
+import { inRange } from "../camera/controls/write.ts";
+import { equal } from "../common/equal.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
+import type { Outcome } from "./outcome.ts";
+
+export interface Written extends ControlWrite {
+  /** The value as the driver took it. */
+  taken: ControlValue;
+}
+
+/** Names the mode that holds a control, and the cure if this camera has one. */
+export async function blocked(file: VideoFile, control: Control, errno?: string): Promise<V4l2Error> {
+  const { name, blockedBy = "" } = control;
+  const mode = await readControl(file, blockedBy);
+  const cure =
+    mode.error || manualValueOf(file.info.driver, mode, control) !== undefined
+      ? `Set ${blockedBy} to manual, in the same call or before.`
+      : `This camera has no mode in which its driver takes a value for ${name}.`;
+  return new V4l2Error("BLOCKED", `${name} cannot be set while ${blockedBy} is on. ${cure}`, { errno, setting: name });
+}
+
+function judge(
+  outcome: Outcome,
+  { name, blockedBy, min, max, step }: Control,
+  wanted: ControlValue,
+  granted: ControlValue,
+): void {
+  outcome.grant({ controls: { [name]: granted } });
+  if (equal(wanted, granted)) return;
+  const why = blockedBy
+    ? `${blockedBy} overrides it`
+    : `it goes from ${min} to ${max}${step > 1 ? ` in steps of ${step}` : ""}`;
+  outcome.adjust(name, `${name} is ${showControlValue(granted)}, not ${showControlValue(wanted)}: ${why}.`);
+}
+
+/** A position counts as where it was sent, unless it has come to rest elsewhere. A command has nothing to read. */
+function grantedBy(now: Control, taken: ControlValue): ControlValue {
+  if (isCommand(now) || now.movingTo !== undefined || now.value === null) return taken;
+  return now.kind === "position" && isAt(now, Number(now.value), Number(taken)) ? taken : now.value;
+}
+
+export async function readBackControls(file: VideoFile, written: Written[], outcome: Outcome): Promise<void> {
+  const controls = await withValues(
+    file,
+    written.map(({ control }) => control),
+  );
+  for (const [index, { value, taken }] of written.entries()) {
+    const now = controls[index] as Control;
+    judge(outcome, now, value, now.type === "button" ? value : grantedBy(now, taken));
+    if (now.movingTo !== undefined) outcome.stillMoving(now.name);
+  }
+}
+
+/** Judges motors by their ranges alone, so that strict mode can refuse a move before it begins. */
+export function foreseeMoves(writes: ControlWrite[], outcome: Outcome): void {
+  for (const { control, value } of writes) {
+    const isMotor = control.kind === "position" || (control.kind === "motion" && value !== 0);
+    if (isMotor && typeof value === "number" && value !== control.value)
+      judge(outcome, { ...control, blockedBy: undefined }, value, nearestLegal(control, value));
+  }
+}
+
+async function predict(file: VideoFile, write: ControlWrite, all: ControlWrite[]): Promise<ControlValue> {
+  const { control, value } = write;
+  if (control.kind === "action" || equal(control.value, value)) return value;
+  if (!control.blockedBy) return (await writeValues(file, [inRange(write)], true))[0] ?? value;
+  const mode = all.find((other) => other.control.name === control.blockedBy)?.control;
+  if (!mode || manualValueOf(file.info.driver, mode, control) === undefined) throw await blocked(file, control);
+  // Some drivers refuse even to try a manual value while the automatic mode is on, so the range has to answer for it.
+  return typeof value === "number" ? nearestLegal(control, value) : value;
+}
+
+export async function predictControls(file: VideoFile, writes: ControlWrite[], outcome: Outcome): Promise<void> {
+  for (const write of writes) {
+    await outcome.attempt(write.control.name, async () =>
+      judge(outcome, { ...write.control, blockedBy: undefined }, write.value, await predict(file, write, writes)),
+    );
+  }
+}

@@ -1,0 +1,44 @@
+import { CtrlFlag } from "../../codec-as/constants.ts";
+import type { Control } from "../../protocol/model/control.ts";
+import type { ApplyResult, Settings } from "../../protocol/model/settings.ts";
+import { isLegal } from "../../protocol/video/control-range.ts";
+import { isCommand, manualValueOf, rowOf } from "../camera/controls/kinds.ts";
+import { readControls } from "../camera/controls/read.ts";
+import { readDefault } from "../camera/controls/transfer.ts";
+import { applySettings } from "./apply.ts";
+import type { Target } from "./video-settings.ts";
+
+function hasDefault(control: Control): boolean {
+  const { kind, error, flags, value, movingTo } = control;
+  if (error || isCommand(control) || flags & (CtrlFlag.READ_ONLY | CtrlFlag.GRABBED | CtrlFlag.VOLATILE)) return false;
+  // A motor that is there already is not told again.
+  return kind !== "position" || (movingTo ?? value) !== control.default;
+}
+
+function reasonToLeave(driver: string, control: Control, all: Control[]): string | undefined {
+  const { name, flags, blockedBy } = control;
+  if (rowOf(control).aims) return `${name} stays, so that the camera does not move. Reset it by itself.`;
+  if (!(flags & CtrlFlag.HAS_PAYLOAD) && !isLegal(control, control.default))
+    return `${name} has the default ${control.default}, which it cannot be set to.`;
+  const mode = all.find((other) => other.name === blockedBy);
+  const canBeFreed = !mode || (isLegal(mode, mode.default) && manualValueOf(driver, mode, control) !== undefined);
+  return canBeFreed ? undefined : `${name} is always set by ${blockedBy}.`;
+}
+
+/** Resets the named controls, or all that do not turn the camera. With all, one that fails does not hold the others back. */
+export async function resetControls(target: Target, only?: (string | number)[]): Promise<ApplyResult> {
+  const { file } = target;
+  const found = await readControls(file, only);
+  const controls: Settings["controls"] = {};
+  const skipped: NonNullable<ApplyResult["skipped"]> = [];
+  for (const control of only ? found : found.filter(hasDefault)) {
+    const reason = only
+      ? control.kind === "action" && `${control.name} is an action, and has nothing to reset.`
+      : reasonToLeave(file.info.driver, control, found);
+    if (reason) skipped.push({ setting: control.name, reason });
+    // What a motor gives as its default is a speed. Its rest is 0.
+    else controls[control.id] = control.kind === "motion" ? 0 : await readDefault(file, control);
+  }
+  const result = await applySettings(target, { controls }, { partial: !only });
+  return skipped.length ? { ...result, skipped } : result;
+}

@@ -1,0 +1,84 @@
+// Which controls a device has. What is remembered finds a name without a walk, and is never given as an answer.
+import { CtrlFlag, CtrlType } from "../../../codec-as/constants.ts";
+import { hasCode, toProblem } from "../../../protocol/errors.ts";
+import type { Control } from "../../../protocol/model/control.ts";
+import type { VideoFile } from "../../open-node/video-file.ts";
+import { describe, readMenu } from "./describe.ts";
+import { governedBy, rowOf } from "./kinds.ts";
+import { findControl } from "./names.ts";
+import { isControlFault, queryControl, walkControls } from "./walk.ts";
+
+/** For drivers that list no class headings, as uvcvideo did before Linux 5.14. */
+const USUAL_GROUPS = new Map([
+  [0x98, "User Controls"],
+  [0x99, "Codec Controls"],
+  [0x9a, "Camera Controls"],
+]);
+
+const classOf = (id: number) => id >>> 16;
+
+export class Catalogue {
+  /** As last described, without values. */
+  controls: Control[] = [];
+  readonly fixedMenus = new Map<number, Control["menu"]>();
+
+  get(id: number | undefined): Control | undefined {
+    return this.controls.find((control) => control.id === id);
+  }
+}
+
+/** Finds the controls anew. */
+export async function catalogueControls(file: VideoFile): Promise<Control[]> {
+  const groups = new Map(USUAL_GROUPS);
+  const controls = (await walkControls(file)).flatMap((found) => {
+    const query = "error" in found ? undefined : found;
+    if (query?.type === CtrlType.CTRL_CLASS) groups.set(classOf(found.id), query.name);
+    if (query && (query.type === CtrlType.CTRL_CLASS || query.flags & CtrlFlag.DISABLED)) return [];
+    return describe(found, groups.get(classOf(found.id)) ?? "Other Controls");
+  });
+  file.memory.of(Catalogue).controls = controls;
+  return controls;
+}
+
+/** Adds the menu, and the names of the controls that it has to do with. */
+async function complete(file: VideoFile, described: Control): Promise<Control> {
+  const catalogue = file.memory.of(Catalogue);
+  const control = { ...described };
+  const governs = governedBy(control).flatMap((id) => catalogue.get(id)?.name ?? []);
+  const partner = catalogue.get(rowOf(control).partner);
+  if (governs.length) control.governs = governs;
+  if (partner) control.partner = partner.name;
+  if (control.type !== "menu" && control.type !== "integerMenu") return control;
+  try {
+    control.menu = catalogue.fixedMenus.get(control.id) ?? (await readMenu(file, control));
+    if (file.traits.hasFixedMenus) catalogue.fixedMenus.set(control.id, control.menu);
+  } catch (error) {
+    if (!isControlFault(error)) throw error;
+    control.error = toProblem(error);
+  }
+  return control;
+}
+
+export async function describeControls(file: VideoFile): Promise<Control[]> {
+  const controls: Control[] = [];
+  for (const control of await catalogueControls(file)) controls.push(await complete(file, control));
+  return controls;
+}
+
+/** One control, queried now. */
+export async function describeControl(file: VideoFile, reference: string | number): Promise<Control> {
+  const catalogue = file.memory.of(Catalogue);
+  try {
+    const { id, group } = findControl(reference, catalogue.controls);
+    const found = await queryControl(file, id);
+    if (found) {
+      const control = describe({ ...found, id }, group);
+      catalogue.controls = catalogue.controls.map((old) => (old.id === id ? control : old));
+      return await complete(file, control);
+    }
+  } catch (error) {
+    if (!hasCode(error, "NOT_FOUND")) throw error;
+  }
+  // Controls can come and go while a device is plugged in.
+  return complete(file, findControl(reference, await catalogueControls(file)));
+}

@@ -1,0 +1,79 @@
+// A control as the driver describes it, without its value.
+import { CtrlFlag, CtrlType } from "../../../codec-as/constants.ts";
+import { toProblem } from "../../../protocol/errors.ts";
+import { narrow } from "../../../protocol/model/basics.ts";
+import type { Control } from "../../../protocol/model/control.ts";
+import { snakeName } from "../../../protocol/text/names.ts";
+import { callRuns } from "../../open-node/enumerate.ts";
+import type { VideoFile } from "../../open-node/video-file.ts";
+import { kindOf } from "./kinds.ts";
+import { usualControlName } from "./names.ts";
+import type { Found, Query } from "./walk.ts";
+
+const TYPE_NAMES = new Map<number, string>([
+  [CtrlType.INTEGER, "integer"],
+  [CtrlType.BOOLEAN, "boolean"],
+  [CtrlType.MENU, "menu"],
+  [CtrlType.BUTTON, "button"],
+  [CtrlType.INTEGER64, "integer64"],
+  [CtrlType.STRING, "string"],
+  [CtrlType.BITMASK, "bitmask"],
+  [CtrlType.INTEGER_MENU, "integerMenu"],
+  [CtrlType.U8, "u8"],
+  [CtrlType.U16, "u16"],
+  [CtrlType.U32, "u32"],
+  [CtrlType.AREA, "area"],
+]);
+const MAX_MENU_ENTRIES = 256;
+
+function typeName({ type, flags, elems }: Query): string {
+  if (type === CtrlType.AREA && elems > 1) return "compound";
+  return TYPE_NAMES.get(type) ?? (flags & CtrlFlag.HAS_PAYLOAD ? "compound" : "integer");
+}
+
+export async function readMenu(file: VideoFile, { id, type, min, max }: Control): Promise<Control["menu"]> {
+  const first = Math.max(0, Number(min));
+  const length = Math.max(0, Math.min(MAX_MENU_ENTRIES, Number(max) - first + 1));
+  // Each entry is a run of its own, so that a gap ends nothing.
+  const entries = await callRuns(
+    file,
+    "VIDIOC_QUERYMENU",
+    Array.from({ length }, (_, n) => [{ id, index: first + n }]),
+  );
+  return entries.flatMap(([entry], n) =>
+    entry ? { index: first + n, label: type === "menu" ? entry.name : String(entry.value) } : [],
+  );
+}
+
+export function describe(found: Found, group: string): Control {
+  const { id } = found;
+  if ("error" in found) {
+    const name = usualControlName(id);
+    const known = { id, name, label: name, group, type: "unknown", flags: 0 };
+    const blank = { min: 0, max: 0, step: 0, default: 0, dims: [], elements: 0, elementBytes: 0, value: null };
+    return { ...known, kind: kindOf(known), ...blank, error: toProblem(found.error) };
+  }
+  const type = typeName(found);
+  const known = {
+    id,
+    name: snakeName(found.name) || usualControlName(id),
+    label: found.name,
+    group,
+    type,
+    flags: found.flags,
+  };
+  // uvcvideo and older drivers sign-extend a bitmask's top bit.
+  const bound = (value: bigint) => narrow(type === "bitmask" ? BigInt.asUintN(32, value) : value);
+  return {
+    ...known,
+    kind: kindOf(known),
+    min: bound(found.minimum),
+    max: bound(found.maximum),
+    step: narrow(found.step),
+    default: bound(found.default_value),
+    dims: found.dims.slice(0, found.nr_of_dims),
+    elements: found.elems,
+    elementBytes: found.elem_size,
+    value: null,
+  };
+}

@@ -1,0 +1,89 @@
+// Every control write ends here, so that none disturbs the other half of its motor.
+import { V4l2Error } from "../../../protocol/errors.ts";
+import type { Control, ControlValue } from "../../../protocol/model/control.ts";
+import { clampToRange } from "../../../protocol/video/control-range.ts";
+import type { VideoFile } from "../../open-node/video-file.ts";
+import { Catalogue } from "./catalogue.ts";
+import { rowOf } from "./kinds.ts";
+import { Motors } from "./motors.ts";
+import { withValues } from "./read.ts";
+import { type ControlWrite, writeValues } from "./transfer.ts";
+
+const REST_PATIENCE_MS = 5000;
+const REST_CHECK_MS = 100;
+
+/** The ids of the controls written since watchers were last told. Not every write causes an event. */
+export class RecentWrites extends Set<number> {}
+
+/** uvcvideo clamps most controls as unsigned, which would make -1 the maximum. */
+export function inRange({ control, value }: ControlWrite): ControlWrite {
+  return control.type === "integer" && typeof value === "number"
+    ? { control, value: clampToRange(control, value) }
+    : { control, value };
+}
+
+/** Splits writes into those that must reach the driver in one call, in the order of each call's first. */
+export function byPartners(writes: ControlWrite[]): ControlWrite[][] {
+  const groups = new Map<number, ControlWrite[]>();
+  for (const write of writes) {
+    const key = Math.min(write.control.id, rowOf(write.control).partner ?? Infinity);
+    groups.set(key, [...(groups.get(key) ?? []), write]);
+  }
+  return [...groups.values()];
+}
+
+/** Where another program has sent a motor cannot be known, so its move is waited out. */
+async function awaitRest(file: VideoFile, written: Control, partner: Control): Promise<void> {
+  const motors = file.memory.of(Motors);
+  const start = motors.lastReading(partner.id) ?? 0;
+  const deadline = performance.now() + REST_PATIENCE_MS;
+  while (!motors.isAtRest(partner.id)) {
+    if (performance.now() > deadline || !(await file.wait(REST_CHECK_MS))) {
+      // A gimbal's reading trembles.
+      if (Math.abs((motors.lastReading(partner.id) ?? 0) - start) <= partner.step) return;
+      const why = `${partner.name} is on a move that did not come from this agent, and ${written.name} alone would stop it`;
+      throw new V4l2Error("NOT_READY", `${why}. Wait, or set both.`);
+    }
+    await withValues(file, [partner]);
+  }
+}
+
+/** What to write for a partner that was not asked for; undefined where the driver's own filling in is right. */
+async function partnerValue(file: VideoFile, written: Control, partner: Control): Promise<number | undefined> {
+  const motors = file.memory.of(Motors);
+  const reading = motors.lastReading(partner.id);
+  // A speed runs on only if we started it, and nobody has stopped it since.
+  if (partner.kind === "motion") return reading === 0 ? 0 : (motors.lastOrder(partner.id) ?? 0);
+  if (partner.kind !== "position") return undefined;
+  // uvcvideo takes a half that it cannot read for 0.
+  const target = motors.targetOf(partner.id) ?? (reading === undefined ? motors.lastOrder(partner.id) : undefined);
+  if (target === undefined && !motors.isDriven(partner.id)) await awaitRest(file, written, partner);
+  return target;
+}
+
+async function missingPartner(file: VideoFile, [first, second]: ControlWrite[]): Promise<ControlWrite[]> {
+  const control = first && !second && file.memory.of(Catalogue).get(rowOf(first.control).partner);
+  if (!first || !control || control.type === "unknown") return [];
+  const value = await partnerValue(file, first.control, control);
+  return value === undefined ? [] : [{ control, value }];
+}
+
+/**
+ * Writes one control, or two partners, which must have been read in this job. Returns the values as the driver took them.
+ * @param holder Whose held move this is.
+ */
+export async function writeTogether(file: VideoFile, group: ControlWrite[], holder?: object): Promise<ControlValue[]> {
+  const motors = file.memory.of(Motors);
+  const writes = [...group.map(inRange), ...(await missingPartner(file, group))];
+  for (const { control, value } of group) {
+    file.memory.of(RecentWrites).add(control.id);
+    // A start that fails may have reached the motor all the same, and must then be stopped.
+    if (holder && value) motors.ordered(control, Number(value), holder);
+  }
+  const taken = await writeValues(file, writes);
+  for (const [index, { control }] of group.entries()) {
+    const value = taken[index];
+    if (typeof value === "number") motors.ordered(control, value, holder);
+  }
+  return taken.slice(0, group.length);
+}

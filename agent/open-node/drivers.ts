@@ -1,0 +1,24 @@
+import type { DeviceInfo } from "../../protocol/model/device.ts";
+
+/** What is special about a driver, and no ioctl tells. */
+export interface DriverTraits {
+  /** EBUSY from a control is the camera's "not ready". Streaming locks no control. */
+  busyMeansNotReady?: boolean;
+  /** A menu's entries stay the same for as long as the device is plugged in. */
+  hasFixedMenus?: boolean;
+  /** S_PARM takes any rate, though the TIMEPERFRAME flag is clear and only the present rate is listed. */
+  takesAnyRate?: boolean;
+  /**
+   * It is an output or a camera according to its producer, and answers on both queues either way. It keeps the last
+   * producer's format for as long as anyone has it open.
+   */
+  changesRole?: boolean;
+}
+
+const TRAITS = new Map<string, DriverTraits>([
+  // uvc_query_ctrl gives the camera's error 1 as EBUSY. Menus come from the driver's table and from limits that it caches.
+  ["uvcvideo", { busyMeansNotReady: true, hasFixedMenus: true }],
+  ["v4l2 loopback", { takesAnyRate: true, changesRole: true }],
+]);
+
+export const traitsOf = ({ driver }: Pick<DeviceInfo, "driver">): DriverTraits => TRAITS.get(driver) ?? {};

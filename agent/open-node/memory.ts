@@ -1,0 +1,9 @@
+/** What the agent has learnt of a device since it was plugged in. Each feature keeps its part in a class of its own. */
+export class DeviceMemory {
+  #parts = new Map<new () => object, object>();
+
+  of<Part extends object>(kind: new () => Part): Part {
+    if (!this.#parts.has(kind)) this.#parts.set(kind, new kind());
+    return this.#parts.get(kind) as Part;
+  }
+}
