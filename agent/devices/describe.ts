@@ -3,7 +3,6 @@ import type { Structs } from "../../codec-as/generated/structs.ts";
 import type { Problem } from "../../protocol/model/basics.ts";
 import type { DeviceInfo, Queue } from "../../protocol/model/device.ts";
 import type { VideoNode } from "../kernel/kernel.ts";
-import { traitsOf } from "../open-node/drivers.ts";
 
 const KIND_ORDER = ["camera", "output", "codec", "other", "metadata"];
 
@@ -26,9 +25,7 @@ export function probedInfo({ id, path, simulated }: DeviceInfo, capability: Stru
   const { card, driver, bus_info, version, capabilities } = capability;
   // `capabilities` covers every node of the hardware; only device_caps is about this one.
   const deviceCaps = capabilities & Cap.DEVICE_CAPS ? capability.device_caps : capabilities;
-  // After a producer that used write(), v4l2loopback 0.12 names neither role, and still takes the next producer.
-  const isBetweenRoles = traitsOf({ driver }).changesRole && !(deviceCaps & Cap.VIDEO_CAPTURE);
-  const [kind, queues] = classify(isBetweenRoles ? Cap.VIDEO_OUTPUT : deviceCaps);
+  const [kind, queues] = classify(deviceCaps);
   const multiplanar = (deviceCaps & (Cap.VIDEO_CAPTURE_MPLANE | Cap.VIDEO_OUTPUT_MPLANE | Cap.VIDEO_M2M_MPLANE)) !== 0;
   return {
     id,

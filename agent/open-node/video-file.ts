@@ -4,9 +4,9 @@ import { Priority } from "../../codec-as/constants.ts";
 import type { V4l2Error } from "../../protocol/errors.ts";
 import type { DeviceInfo, Queue } from "../../protocol/model/device.ts";
 import { bufferType } from "../../protocol/video/buffer-type.ts";
+import { type DriverTraits, traitsOf } from "../../protocol/video/drivers.ts";
 import { ErrnoError, type IoctlReply, type KernelFile, type Mapping } from "../kernel/kernel.ts";
 import { isControlCall, isWrite, QUICK, RECONFIGURING } from "./calls.ts";
-import { type DriverTraits, traitsOf } from "./drivers.ts";
 import { hasErrno, kernelError, notReady } from "./errno.ts";
 import type { DeviceMemory } from "./memory.ts";
 import { WritePacer } from "./pacing.ts";
@@ -76,7 +76,7 @@ export class VideoFile {
   }
 
   bufferType(queue: Queue): number {
-    return bufferType(this.traits.changesRole ? { ...this.info, queues: [queue] } : this.info, queue);
+    return bufferType(this.info, queue);
   }
 
   /** Forgets what the last job read, since other programs may have changed it. */

@@ -1,5 +1,6 @@
+import { sensor } from "#built/agent/kernel/simulated/sensor";
 import { STANDARDS } from "#built/agent/kernel/simulated/signals";
-import { DEMO, grabber, openAlone, simulate, withQuirks } from "../support/simulator.ts";
+import { DEMO, grabber, openAlone, refuse, simulate, withQuirks } from "../support/simulator.ts";
 import { assert, failure, fraction, suite } from "../support/suite.ts";
 
 const rect = (left, top, width, height) => ({ left, top, width, height });
@@ -88,5 +89,22 @@ suite("cropping and sources", (test) => {
     const camera = await (await simulate(t)).open(DEMO.grabber);
     const { exact, granted, adjusted } = await camera.apply({ input: 2, width: 1280 }, { dryRun: true });
     assert.deepEqual([exact, granted, adjusted.map(({ setting }) => setting)], [false, { input: 2 }, ["format"]]);
+  });
+
+  test("a multi-planar driver that takes only one of the two buffer types is cropped, whichever it is", async (t) => {
+    for (const only of [1, 9]) {
+      let r = { left: 0, top: 0, width: 640, height: 480 };
+      const check = ({ type, target }) => (type === only && target === 0) || refuse("EINVAL");
+      const old = () => ({
+        VIDIOC_G_SELECTION: (selection) => check(selection) && { r },
+        VIDIOC_S_SELECTION(selection) {
+          r = check(selection) && selection.r;
+        },
+      });
+      const camera = await openAlone(t, withQuirks(sensor(), old));
+      assert.equal((await camera.selections()).canCrop, true);
+      assert.deepEqual([(await camera.apply({ crop: { left: 8 } })).exact, r.left], [true, 8]);
+      assert.deepEqual([(await camera.setSelection("crop", { ...r, top: 4 })).top, r.top], [4, 4]);
+    }
   });
 });

@@ -127,6 +127,18 @@ suite("streaming parameters", (test) => {
     }
   });
 
+  test("a driver without the flag is asked all the same, and its answer is believed", async (t) => {
+    const unflagged = (usual) => ({
+      VIDIOC_G_PARM: (parm) => ({ capture: { ...usual.VIDIOC_G_PARM(parm).capture, capability: 0 } }),
+    });
+    const willing = await openAlone(t, withQuirks(webcam(), unflagged));
+    const { exact, fps, support } = await willing.setFrameRate(15);
+    assert.deepEqual([exact, fps, support, (await willing.settings()).fps], [true, 15, "adjustable", "15"]);
+    const refusing = withQuirks(webcam(), (usual) => ({ ...unflagged(usual), VIDIOC_S_PARM: () => refuse("EINVAL") }));
+    const refused = await (await openAlone(t, refusing)).setFrameRate(15);
+    assert.deepEqual([refused.exact, refused.fps, refused.support], [false, 30, "fixed"]);
+  });
+
   test("a driver that ignores S_PARM, or refuses it itself, is found out by the write", async (t) => {
     for (const quirk of [(usual) => usual.VIDIOC_G_PARM, () => () => refuse("ENOTTY")]) {
       const camera = await openAlone(

@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import { requestSchemas } from "#built/protocol/messages/requests";
 import { cliFor } from "../support/commands.ts";
 import { blocksOf, runCommands, runScript } from "../support/docs.ts";
+import { motorWebcam } from "../support/motor-webcam.ts";
 import { rawClient } from "../support/raw-client.ts";
 import { simulate, TOKEN } from "../support/simulator.ts";
 import { assert, suite } from "../support/suite.ts";
@@ -28,7 +29,8 @@ suite("the docs", (test) => {
     ["docs/embedding.md", /#token=\S{32}/],
   ]) {
     test(`the JavaScript of ${page} runs`, async (t) => {
-      const { url } = await simulate(t);
+      const { url, kernel } = await simulate(t);
+      kernel.plug(motorWebcam([], { port: "demo-2" }));
       assert.match(
         await runScript(
           t,

@@ -53,12 +53,13 @@ suite("v4l2loopback", (test) => {
     });
     await camera.watch(() => {});
     assert.equal(camera.info.kind, "output");
-    for (const [width, height, streams] of [
-      [320, 240, true],
-      [160, 120, false],
-      [640, 480, false],
+    // After a producer that only writes, v4l2loopback 0.12 takes neither role again.
+    for (const [width, height] of [
+      [320, 240],
+      [160, 120],
+      [640, 480],
     ]) {
-      const program = await producer(t, width, height, { streams });
+      const program = await producer(t, width, height, { streams: true });
       assert.equal(program.granted, `${width},${height}`);
       await until(() => camera.info.kind === "camera" && pushed === "camera" && camera.current.format.width === width);
       assert.equal(camera.current.modes[0].sizes[0].width, width);

@@ -17,7 +17,7 @@ function nameIn(pid: number, path: string, number: number): string | undefined {
     const link = `/proc/${pid}/fd/${fd}`;
     const name = quietly(() => readlinkSync(link));
     // Any other file may be on a mount that hangs.
-    const stats = name === path || name?.startsWith("/dev/") ? quietly(() => statSync(link)) : undefined;
+    const stats = name === path || name?.includes("/dev/") ? quietly(() => statSync(link)) : undefined;
     if (stats?.isCharacterDevice() && stats.rdev === number) return name;
   }
   return undefined;

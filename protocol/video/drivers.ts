@@ -1,4 +1,4 @@
-import type { DeviceInfo } from "../../protocol/model/device.ts";
+import type { DeviceInfo } from "../model/device.ts";
 
 /** What is special about a driver, and no ioctl tells. */
 export interface DriverTraits {
