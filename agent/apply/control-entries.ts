@@ -53,11 +53,16 @@ function valueEntries(file: VideoFile, controls: Control[], isExempt = (_: Contr
 export function entriesBefore(file: VideoFile, controls: Control[]): Entry[] {
   return valueEntries(
     file,
-    controls.filter((control) => !isCommand(control) && !(control.flags & CtrlFlag.VOLATILE)),
+    controls.filter(
+      (control) => !isCommand(control) && control.kind !== "position" && !(control.flags & CtrlFlag.VOLATILE),
+    ),
   );
 }
 
-/** For after a write that left no earlier value. A motor is stopped, and anything else cannot be undone. */
+/**
+ * For after a write that was taken. A position is sent back only then, since it may differ by someone else's doing.
+ * A speed is stopped, and anything else that left no earlier value cannot be undone.
+ */
 export function entriesAfter(file: VideoFile, controls: Control[]): Entry[] {
   const isRunning = ({ id }: Control) => Boolean(file.memory.of(Motors).lastOrder(id));
   async function stop(): Promise<void> {
@@ -68,13 +73,20 @@ export function entriesAfter(file: VideoFile, controls: Control[]): Entry[] {
         running.map((control) => ({ control, value: 0 })),
       );
   }
-  return controls
+  const valueless = controls
     .filter((control) => isCommand(control) || control.value === null)
     .map((control) => ({
       name: control.name,
       restore: stop,
       isBack: async () => control.kind === "motion" && !isRunning(control),
     }));
+  return [
+    ...valueEntries(
+      file,
+      controls.filter(({ kind }) => kind === "position"),
+    ),
+    ...valueless,
+  ];
 }
 
 /**

@@ -55,7 +55,14 @@ export async function readBackControls(file: VideoFile, written: Written[], outc
   );
   for (const [index, { value, taken }] of written.entries()) {
     const now = controls[index] as Control;
-    judge(outcome, now, value, now.type === "button" ? value : grantedBy(now, taken));
+    const granted = now.type === "button" ? value : grantedBy(now, taken);
+    // The reason gives the range, which another of these writes may have changed.
+    judge(
+      outcome,
+      written.length > 1 && !equal(granted, value) ? await readControl(file, now.id) : now,
+      value,
+      granted,
+    );
     if (now.movingTo !== undefined) outcome.stillMoving(now.name);
   }
 }

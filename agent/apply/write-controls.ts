@@ -3,7 +3,7 @@ import type { ControlValue } from "../../protocol/model/control.ts";
 import { canStop, isLegal } from "../../protocol/video/control-range.ts";
 import { isCommand, manualValueOf, takesOver } from "../camera/controls/kinds.ts";
 import { readControl, readControls } from "../camera/controls/read.ts";
-import type { ControlWrite } from "../camera/controls/transfer.ts";
+import { type ControlWrite, RefusedWrite } from "../camera/controls/transfer.ts";
 import { writeTogether } from "../camera/controls/write.ts";
 import { equal } from "../common/equal.ts";
 import { hasErrno } from "../open-node/errno.ts";
@@ -89,6 +89,7 @@ class ControlWriter {
       journal.afterControls(controls);
       return taken;
     } catch (error) {
+      if (error instanceof RefusedWrite) journal.afterControls(controls.slice(0, error.reached));
       if (!hasErrno(error, WRONG_STATE)) throw error;
       // Cameras lock more than their flags say, and what is so already needs no write.
       if (writes.every((write) => !isCommand(write.control) && isUnchanged(write))) return [];

@@ -1,9 +1,9 @@
 // Positions that are on their way are followed until they rest, whether or not anyone asks.
 import { setTimeout as sleep } from "node:timers/promises";
 import { V4l2Error } from "../../protocol/errors.ts";
+import { LIMITS } from "../../protocol/limits.ts";
 import type { Control } from "../../protocol/model/control.ts";
 import type { ApplyResult } from "../../protocol/model/settings.ts";
-import { Catalogue } from "../camera/controls/catalogue.ts";
 import { isAt, Motors } from "../camera/controls/motors.ts";
 import { checkTravel, readControls } from "../camera/controls/read.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
@@ -28,7 +28,7 @@ export async function followTravel(plugged: PluggedDevice, read: Read): Promise<
   followed.delete(plugged);
 }
 
-/** Waits, outside the device's queue, until the result's positions rest. Returns it with where they did. */
+/** Waits, outside the device's queue, until all positions rest. Returns the result with where its own did. */
 export async function afterArrival(
   plugged: PluggedDevice,
   read: Read,
@@ -36,15 +36,18 @@ export async function afterArrival(
   strict?: boolean,
 ): Promise<ApplyResult> {
   const { moving = [], granted } = result;
-  const { memory } = plugged;
-  const isUnderWay = () =>
-    memory.of(Motors).travelling.some((id) => moving.includes(memory.of(Catalogue).get(id)?.name ?? ""));
-  while (isUnderWay() && !plugged.isRetired) await sleep(CHECK_MS / 5);
+  const motors = plugged.memory.of(Motors);
+  // New orders can keep a motor going for ever.
+  const deadline = performance.now() + LIMITS.travelMs;
+  while (motors.travelling.length && !plugged.isRetired && performance.now() < deadline) await sleep(CHECK_MS / 5);
   if (plugged.isRetired)
-    throw new V4l2Error("DEVICE_GONE", `${plugged.info.path} was gone before ${moving.join(" and ")} had arrived.`);
+    throw new V4l2Error("DEVICE_GONE", `${plugged.info.path} was gone before its motors had arrived.`);
+  if (moving.length === 0) return result;
+  const positions = await read((file) => readControls(file, moving));
+  const unfinished = positions.flatMap(({ name, movingTo }) => (movingTo === undefined ? [] : name));
   const hasMissed = (control: Control) =>
     control.value !== null && !isAt(control, Number(control.value), Number(granted.controls?.[control.name]));
-  const astray = (await read((file) => readControls(file, moving))).filter(hasMissed);
+  const astray = positions.filter((control) => control.movingTo === undefined && hasMissed(control));
   const misses = astray.map(({ name, value }) => ({
     setting: name,
     reason: `${name} came to rest at ${value}, not ${granted.controls?.[name]}: it met a limit, or was sent elsewhere.`,
@@ -64,6 +67,6 @@ export async function afterArrival(
     exact: result.exact && misses.length === 0,
     granted: { ...granted, controls },
     adjusted: [...result.adjusted, ...misses],
-    moving: undefined,
+    moving: unfinished.length ? unfinished : undefined,
   };
 }

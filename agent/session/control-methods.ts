@@ -36,7 +36,7 @@ export async function applyFor(
   const { device, context } = client.handle(params);
   const { plugged } = device;
   const result = await client.write(params, change, run, mergeKey);
-  if (!params.wait || !result.moving || !plugged) return result;
+  if (!params.wait || !plugged) return result;
   return afterArrival(plugged, (job) => context.read(job), result, params.strict);
 }
 

@@ -86,6 +86,8 @@ export class Changes {
       if (changes !== this.#queues.at(-1)) await flush(queue);
     }
     add({ controls: this.#controls });
+    // With nothing of its own to wait for, --wait is for a move that an earlier command began.
+    if (wait && Object.keys(pending).length === 0) await camera.apply({}, { wait });
     await flush(this.#queues.at(-1)?.queue);
   }
 }

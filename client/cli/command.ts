@@ -11,8 +11,8 @@ import { editProfiles, ProfileFile, showProfiles } from "./profiles.ts";
 import { type Query, queriesOf } from "./queries.ts";
 
 /** Flags that say how and where, and ask for nothing themselves. */
-const MODIFIERS = /^(url|token|device|json|strict|wait|replace|profile-name|host-name|hosts|cameras|nats-.*)$/;
-const CHANGES = /^(set-.*|(import|apply|save|default|no-default)-profile)$/;
+const MODIFIERS = /^(url|token|device|json|strict|replace|profile-name|host-name|hosts|cameras|nats-.*)$/;
+const CHANGES = /^(set-.*|wait|(import|apply|save|default|no-default)-profile)$/;
 
 async function openDevice(host: Host, typed = "0"): Promise<Camera> {
   const device = typed.trim();

@@ -27,9 +27,9 @@ export function isLegal(control: Control, value: ControlValue): boolean {
 }
 
 /** Whether it holds something that a user chose, and could choose again. */
-export function isSetting({ kind = "value", value, blockedBy, flags }: Control): boolean {
+export function isSetting({ kind = "value", value, movingTo, blockedBy, flags }: Control): boolean {
   const isChosen = kind === "value" || kind === "automatic" || kind === "position";
-  return isChosen && value !== null && !blockedBy && !(flags & (CtrlFlag.READ_ONLY | CtrlFlag.INACTIVE));
+  return isChosen && (movingTo ?? value) !== null && !blockedBy && !(flags & (CtrlFlag.READ_ONLY | CtrlFlag.INACTIVE));
 }
 
 /** The value that would set it as it is now, or will be once it has arrived; undefined if there is none. */

@@ -1,6 +1,6 @@
 import { entriesOf, motorWebcam, PAN, TILT } from "../support/motor-webcam.ts";
 import { intercepted, openAlone, refuse, webcam, withQuirks } from "../support/simulator.ts";
-import { assert, failure, suite } from "../support/suite.ts";
+import { assert, failure, suite, until } from "../support/suite.ts";
 
 const [WHITE_BALANCE, RED, BLUE, GAIN, ZOOM] = [0x98090c, 0x98090e, 0x98090f, 0x980913, 0x9a090d];
 const [READ_ONLY, WRITE_ONLY, VOLATILE] = [0x4, 0x40, 0x80];
@@ -15,6 +15,15 @@ async function recording(t, device) {
   const note = (name, header, call) => name === "VIDIOC_S_EXT_CTRLS" && calls.push(entriesOf(header, call));
   return { calls, camera: await openAlone(t, intercepted(device, note)) };
 }
+
+/** Takes the first control of a call, and fails at the second. */
+const failingSecond = (usual) => ({
+  VIDIOC_S_EXT_CTRLS(header, call) {
+    usual.VIDIOC_S_EXT_CTRLS({ ...header, count: 1 }, call);
+    call.memory.set(call.codec.structs.v4l2_ext_controls.encode({ ...header, error_idx: 1 }));
+    if (header.count > 1) refuse("EIO");
+  },
+});
 
 suite("kinds of control", (test) => {
   test("each control says what it is, what it governs and what its partner is", async (t) => {
@@ -91,15 +100,8 @@ suite("kinds of control", (test) => {
       { id: RED, name: "Red Balance", max: 99 },
       { id: BLUE, name: "Blue Balance", max: 99, needs: [GAIN, 1] },
     ];
-    const halfway = (usual) => ({
-      VIDIOC_S_EXT_CTRLS(header, call) {
-        usual.VIDIOC_S_EXT_CTRLS({ ...header, count: 1 }, call);
-        call.memory.set(call.codec.structs.v4l2_ext_controls.encode({ ...header, error_idx: 1 }));
-        if (header.count > 1) refuse("EIO");
-      },
-    });
     const free = stopped.map((control) => ({ ...control, needs: undefined }));
-    for (const device of [webcam({ controls: stopped }), withQuirks(webcam({ controls: free }), halfway)]) {
+    for (const device of [webcam({ controls: stopped }), withQuirks(webcam({ controls: free }), failingSecond)]) {
       const camera = await openAlone(t, device);
       const settings = { controls: { red_balance: 5, blue_balance: 6 } };
       const { setting, restored } = await failure(camera.apply(settings));
@@ -110,6 +112,14 @@ suite("kinds of control", (test) => {
         ["red_balance", "blue_balance"],
       );
     }
+  });
+
+  test("a pan that the hardware took before it refused the tilt is sent back", async (t) => {
+    const camera = await openAlone(t, withQuirks(motorWebcam(), failingSecond));
+    const { setting, restored } = await failure(
+      camera.apply({ controls: { pan_absolute: 3600, tilt_absolute: 3600 } }),
+    );
+    assert.deepEqual([setting, restored, (await camera.getControl(PAN)).value], ["tilt_absolute", true, 0]);
   });
 
   test("a value that another write brings into range is not clamped to the old one", async (t) => {
@@ -136,6 +146,29 @@ suite("kinds of control", (test) => {
       [TILT, 6],
       [PAN, 5],
     ]);
+  });
+
+  test("a lens that is not ready even to be read is on its way, and its target is what gets saved", async (t) => {
+    let isMoving = false;
+    const lens = {
+      ...webcam({ controls: [{ id: 0x9a090a, name: "Focus, Absolute", max: 99 }] }),
+      driverName: "uvcvideo",
+    };
+    const camera = await openAlone(
+      t,
+      intercepted(lens, (name) => {
+        if (name === "VIDIOC_G_EXT_CTRLS" && isMoving) refuse("EBUSY");
+        isMoving ||= name === "VIDIOC_S_EXT_CTRLS";
+      }),
+    );
+    await camera.watch(() => {});
+    assert.deepEqual(await camera.setControl("focus_absolute", 7), { value: 7, exact: true, moving: true });
+    assert.deepEqual(
+      [(await camera.settings()).controls, camera.current.controls[0].error.code],
+      [{ focus_absolute: 7 }, "NOT_READY"],
+    );
+    isMoving = false;
+    await until(() => camera.current.controls[0].value === 7 && !camera.current.controls[0].error);
   });
 
   test("settings apply where the camera locks a control without a flag", async (t) => {

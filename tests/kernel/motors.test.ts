@@ -76,6 +76,15 @@ suite("positions on uvcvideo", (test) => {
     assert.deepEqual(await headOf(webcam.path), [324_000, 72_000]);
   });
 
+  test("a write that gives up on another program's long move leaves that move alone", async (t) => {
+    const webcam = await loggedWebcam(t, { travelMs: 15_000 });
+    const camera = await open(t, webcam.path);
+    await v4l2ctl(webcam.path, "-c pan_absolute=360000,tilt_absolute=360000");
+    const { code, restored, message } = await failure(camera.setControl("pan_absolute", 0));
+    assert.deepEqual([code, restored, await webcam.writes()], ["NOT_READY", true, ["panTilt 360000 360000"]]);
+    assert.match(message, /tilt_absolute is on a move.*Wait, or set both/);
+  });
+
   test("a strict apply that fails moves nothing, and one that fails after a move sends the head back", async (t) => {
     const webcam = await motorWebcam();
     const camera = await open(t, webcam.path);
@@ -115,7 +124,7 @@ suite("positions on uvcvideo", (test) => {
     await cli(`-d ${webcam.path} -c focus_auto=0 --save-profile door --default-profile door`);
     assert.match((await cli(`-d ${webcam.path} -c pan_absolute=-180000`)).stderr, /on its way to -180000/);
     await camera.snapshot();
-    await untilHeadAt(webcam.path, -180_000, 72_000);
+    assert.equal((await cli(`-d ${webcam.path} --wait -C pan_absolute`)).stdout, "pan_absolute: -180000\n");
     assert.deepEqual(moves(await webcam.writes()), ["panTilt 180000 72000", "panTilt -180000 72000"]);
     assert.equal((await camera.profiles.apply("door", { strict: true, wait: true })).exact, true);
     assert.deepEqual(await headOf(webcam.path), [180_000, 72_000]);

@@ -1,6 +1,6 @@
 // Extended-control calls hold pointers, so the agent builds them itself, from flags that it has queried itself.
 import { CtrlFlag, CtrlWhich } from "../../../codec-as/constants.ts";
-import { fromProblem, toProblem, V4l2Error } from "../../../protocol/errors.ts";
+import { V4l2Error } from "../../../protocol/errors.ts";
 import { narrow, type Wide } from "../../../protocol/model/basics.ts";
 import type { Control, ControlValue } from "../../../protocol/model/control.ts";
 import type { VideoFile } from "../../open-node/video-file.ts";
@@ -116,7 +116,22 @@ export async function readDefault(file: VideoFile, control: Control): Promise<Co
     : control.default;
 }
 
-/** One call for them all. Returns the values as the driver adjusted them. An error's `setting` is the control at fault. */
+/** Its `setting` is the control at fault. */
+export class RefusedWrite extends V4l2Error {
+  #reached: number;
+
+  constructor({ code, message, errno }: V4l2Error, setting: string | undefined, reached: number) {
+    super(code, message, { errno, setting });
+    this.#reached = reached;
+  }
+
+  /** How many of the call's writes may have reached the hardware before it. */
+  get reached(): number {
+    return this.#reached;
+  }
+}
+
+/** One call for them all. Returns the values as the driver adjusted them. */
 export async function writeValues(file: VideoFile, writes: ControlWrite[], dryRun = false): Promise<ControlValue[]> {
   const result = await transfer(file, dryRun ? "VIDIOC_TRY_EXT_CTRLS" : "VIDIOC_S_EXT_CTRLS", writes);
   if (!result.error) return result.values;
@@ -126,5 +141,6 @@ export async function writeValues(file: VideoFile, writes: ControlWrite[], dryRu
     const tried = await transfer(file, "VIDIOC_TRY_EXT_CTRLS", writes);
     if (tried.error) culprit = writes[tried.errorIndex];
   }
-  throw fromProblem({ ...toProblem(result.error), setting: (culprit ?? writes[0])?.control.name });
+  const reached = result.errorIndex < writes.length ? result.errorIndex : 0;
+  throw new RefusedWrite(result.error, (culprit ?? writes[0])?.control.name, reached);
 }

@@ -5,7 +5,7 @@ import type { CameraModel } from "../models/camera-model.ts";
 import type { View } from "../parts.ts";
 
 /** Heard on the window, because the button may be gone or disabled by then. */
-const RELEASES = ["pointerup", "pointercancel", "keyup", "blur", "contextmenu", "visibilitychange"];
+const RELEASES = ["pointerup", "pointercancel", "keyup", "blur", "visibilitychange"];
 
 function hold(model: CameraModel, place: string, { id }: Control, speed: number): void {
   const listening = new AbortController();
@@ -30,6 +30,7 @@ export function motionButtons(control: Control, place: string, disabled: boolean
     const isOff = disabled || !canStop(control) || Math.sign(speed) !== direction;
     return html`<button class="grow hold" aria-label="${control.label}, hold to ${word}" ?disabled=${isOff}
       @pointerdown=${({ button }: PointerEvent) => button === 0 && !isOff && model.writable && start()}
+      @contextmenu=${(event: Event) => event.preventDefault()}
       @keydown=${({ key, repeat }: KeyboardEvent) => (key === " " || key === "Enter") && !repeat && start()}>${sign}</button>`;
   };
   return html`${button(-1, "−", "decrease")}${button(1, "+", "increase")}`;
