@@ -74,6 +74,9 @@ suite("the page on real drivers", (test) => {
     await sees(page, "On its way");
     await enter(field(page, "Tilt, Absolute, as a number"), 72_000);
     assert.equal(await field(page, "Pan, Absolute").inputValue(), "180000");
+    assert.ok(
+      await field(page, "Pan, Absolute, as a number").evaluate((input) => input.scrollWidth <= input.clientWidth),
+    );
     await untilHeadAt(webcam.path, 180_000, 72_000);
     await page.getByText("On its way").first().waitFor({ state: "detached" });
     await button(page, "Reset all").click();

@@ -54,7 +54,7 @@ function editor(
     return html`<input id=${id} class="grow" ?disabled=${disabled} spellcheck="false" ${deviceValue(valueText(control))} @change=${typed}>`;
   }
   return html`<input id=${id} class="grow" type="range" min=${min} max=${max} step=${step || 1} ?disabled=${disabled} ${deviceValue(value, isPending)} @input=${(event: Event) => set(inputOf(event).valueAsNumber)}>
-    <input class="value" inputmode=${min < 0 ? "text" : "numeric"} aria-label="${label}, as a number" ?disabled=${disabled} ${deviceValue(value)} @change=${typed}>`;
+    <input class="value ${min < -9999 || max > 99_999 ? "long" : ""}" inputmode=${min < 0 ? "text" : "numeric"} aria-label="${label}, as a number" ?disabled=${disabled} ${deviceValue(value)} @change=${typed}>`;
 }
 
 function hint(control: Control, all: Control[]): string | undefined {
@@ -66,7 +66,9 @@ function hint(control: Control, all: Control[]): string | undefined {
     return `Set automatically while ${all.find(({ name }) => name === blockedBy)?.label ?? blockedBy} is on.`;
   if (flags & CtrlFlag.READ_ONLY) return "Read-only.";
   if (kind === "reading") return "A live reading.";
-  return flags & CtrlFlag.INACTIVE ? "Inactive: another setting, or the current input, overrides it." : undefined;
+  if (flags & CtrlFlag.INACTIVE) return "Inactive: another setting, or the current input, overrides it.";
+  // The line is kept free, so that rows do not jump under a finger when a move begins or ends.
+  return kind === "position" ? "\u00a0" : undefined;
 }
 
 export function controlRow(control: Control, all: Control[], model: CameraModel): View {

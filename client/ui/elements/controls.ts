@@ -22,6 +22,7 @@ export class ControlsElement extends CameraElement {
       .control p { grid-column: 1 / -1; }
       .editor { display: flex; align-items: center; gap: 0.6em; }
       .value { width: 4.6em; text-align: right; font-variant-numeric: tabular-nums; }
+      .value.long { width: 6.4em; }
       .hold { touch-action: none; user-select: none; -webkit-touch-callout: none; }
       .hold:active:enabled { background: var(--accent); color: var(--on-accent); }
       .reset { padding: 0; }
