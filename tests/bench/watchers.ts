@@ -1,6 +1,7 @@
 import { connect } from "#built/client/index";
 import { decodeMessage, encodeMessage } from "#built/protocol/index";
 import { agentProcess } from "../support/commands.ts";
+import { sleep } from "../support/suite.ts";
 import { bareSocket, baselineServer, elapsedMs, interleave, median, residentMb, row, scoped } from "./support.ts";
 
 /** Resolves when every socket has had one more message. */
@@ -34,8 +35,13 @@ async function measure(t, count) {
   const speaker = await bareSocket(t, `${server.url}/broadcast`);
   let [gain, change] = [0, undefined];
   const times = await interleave(41, {
-    ours: () =>
-      elapsedMs(async () => ([[change]] = await Promise.all([allHear(watchers), camera.setControl("gain", ++gain)]))),
+    async ours() {
+      // A USB camera's writes are paced, which is not what this measures.
+      await sleep(60);
+      return elapsedMs(
+        async () => ([[change]] = await Promise.all([allHear(watchers), camera.setControl("gain", ++gain)])),
+      );
+    },
     bare: () => elapsedMs(() => Promise.all([allHear(listeners), speaker.send(change)])),
   });
   return { ours: median(times.ours), bare: median(times.bare), memory };
