@@ -34,14 +34,19 @@ export async function nats(t) {
   );
 
   let gain = 0;
+  // Timed from the first camera that is reached, since the search before it varies by more than 20 hosts take.
   const configure =
     ({ lab, count }) =>
-    () =>
-      elapsedMs(async () => {
-        const settings = { fps: gain % 2 ? 15 : 30, controls: { gain: ++gain } };
-        const results = await lab.forEachCamera({ hosts: "*" }, (each) => each.apply(settings));
-        assert.equal(results.filter(({ value }) => value?.exact).length, count);
+    async () => {
+      const settings = { fps: gain % 2 ? 15 : 30, controls: { gain: ++gain } };
+      let start: number;
+      const results = await lab.forEachCamera({ hosts: "*" }, (each) => {
+        start ??= performance.now();
+        return each.apply(settings);
       });
+      assert.equal(results.filter(({ value }) => value?.exact).length, count);
+      return performance.now() - start;
+    };
   const search =
     ({ lab }) =>
     () =>
@@ -56,6 +61,6 @@ export async function nats(t) {
   row("Discovering 200 hosts, against 20 (both with a 500 ms wait for stragglers)", "ms", findLarge, findSmall, {
     most: 10,
   });
-  row("Then configuring 200 hosts, against 20", "ms", large - findLarge, small - findSmall, { most: 10 });
+  row("Then configuring 200 hosts, against 20", "ms", large, small, { most: 10 });
   row("The NATS server's added memory for 200 hosts, against 20", "MB", many.addedMb, few.addedMb, { most: 10 });
 }
