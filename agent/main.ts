@@ -3,6 +3,7 @@ import { toProblem } from "../protocol/errors.ts";
 import { printable } from "../protocol/text/printable.ts";
 import { type Agent, createAgent } from "./agent.ts";
 import { parseFlags, USAGE } from "./flags.ts";
+import { shrinkHeapWhenIdle } from "./idle-heap.ts";
 
 /** After closing, only a thread that is stuck in a driver can keep the process alive. */
 const EXIT_WAIT_MS = 1500;
@@ -38,6 +39,7 @@ function stopOnSignals(agent: Agent): void {
 async function main(): Promise<void> {
   const { help, agent: options, listen, nats } = parseFlags(process.argv.slice(2), process.env);
   if (help) return console.log(USAGE);
+  shrinkHeapWhenIdle();
   const agent = await createAgent(options);
   try {
     const url = listen && (await agent.listen(listen));
