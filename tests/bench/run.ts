@@ -6,8 +6,9 @@ import { calls } from "./calls.ts";
 import { codec, pixels } from "./codec.ts";
 import { idle, opening, size } from "./footprint.ts";
 import { ioctls } from "./ioctls.ts";
-import { endurance, inGuest, streaming } from "./lab.ts";
+import { endurance, inGuest } from "./lab.ts";
 import { nats } from "./nats.ts";
+import { deafViewer, snapshots, streaming } from "./streaming.ts";
 import { scoped } from "./support.ts";
 import { watchers } from "./watchers.ts";
 
@@ -28,6 +29,8 @@ const GROUPS = {
   "lab-calls": needing(labLack(), () => inGuest("calls")),
   "lab-idle": needing(labLack(), () => inGuest("idle")),
   "lab-streaming": needing(labLack() ?? apt("ustreamer"), streaming),
+  "lab-snapshots": needing(labLack() ?? apt("ustreamer"), snapshots),
+  "lab-deaf-viewer": needing(labLack(), deafViewer),
 };
 
 console.log(`Node ${process.version} on ${cpus().length} cores of ${cpus()[0].model}\n`);

@@ -20,6 +20,8 @@ export class Camera {
   /** Where the head's last move began, and when. */
   departure = { from: [0, 0], at: -Infinity };
   focusedAt = -Infinity;
+  starts = 0;
+  sent = 0;
 
   constructor(profile) {
     this.profile = profile;
@@ -44,12 +46,17 @@ export class Camera {
     return { formatIndex, frameIndex, interval, fourcc, width, height };
   }
 
+  start() {
+    [this.committed, this.sent] = [this.probed, 0];
+    this.starts++;
+    this.note("start");
+    if (this.profile.forgetsOnStream) this.values.brightness = 128;
+  }
+
   streamRequest(request, selector, data) {
     if (request === SET_CUR) {
       this.probed = this.negotiate(data[2] || 1, data[3] || 1, data.readUInt32LE(4));
-      if (selector === COMMIT) this.committed = this.probed;
-      if (selector === COMMIT) this.note("start");
-      if (selector === COMMIT && this.profile.forgetsOnStream) this.values.brightness = 128;
+      if (selector === COMMIT) this.start();
       return [];
     }
     const { formatIndex, frameIndex, interval, fourcc, width, height } =
@@ -140,10 +147,22 @@ export class Camera {
     return this.values.exposurePriority || this.profile.dim ? agreed * 2 : agreed;
   }
 
+  get isStalled() {
+    return this.starts <= (this.profile.stalls ?? 1) && this.sent >= this.profile.stallAfter;
+  }
+
   frame() {
+    const { levels, glareFrames = 0, cutFirst, cutEvery, endless } = this.profile;
     const { fourcc, width, height } = this.committed;
-    const key = [fourcc, width, height, this.values.brightness];
+    this.sent++;
+    if (levels) {
+      const levelAt = (_, at) => levels[Math.floor(((at % width) * 3) / width) % 2];
+      return Buffer.from(Uint16Array.from({ length: width * height }, levelAt).buffer);
+    }
+    const key = [fourcc, width, height, this.values.brightness + 6 * Math.max(0, glareFrames - this.sent)];
     if (this.drawn?.key !== key.join()) this.drawn = { key: key.join(), bytes: colourBars(...key)[0] };
-    return this.drawn.bytes;
+    const { bytes } = this.drawn;
+    if (this.sent <= cutFirst || this.sent % cutEvery === 0) return bytes.subarray(0, bytes.length >> 2);
+    return endless ? bytes.subarray(0, -2) : bytes;
   }
 }

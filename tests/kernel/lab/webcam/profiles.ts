@@ -8,6 +8,11 @@
 //   focusMs                 the lens answers "not ready" for this long after a move
 //   dim                     half the rate, under any automatic exposure
 //   meters                  the exposure changes by itself while it is automatic
+//   cutFirst, cutEvery      that many JPEGs at each start, or every nth, stop after a quarter
+//   endless                 its JPEGs have no end marker
+//   glareFrames             each stream starts too bright, and takes this many frames to recover
+//   stallAfter, stalls      the first stream, or the first `stalls`, stop after this many frames
+//   levels                  a Y16 picture of these two values, with the second in the middle third
 //   log                     a file that records each write and stream start that reaches the camera
 
 export const DESK = {

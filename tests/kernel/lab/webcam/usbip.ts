@@ -28,7 +28,7 @@ export function serve(link, camera) {
   function pump() {
     clearTimeout(timer);
     const now = performance.now();
-    if (waiting.length && !unsent.length && now >= due) {
+    if (waiting.length && !unsent.length && now >= due && !camera.isStalled) {
       [unsent, frameId] = [camera.frame(), frameId ^ 1];
       due = (now - due < camera.period() ? due : now) + camera.period();
     }
@@ -37,7 +37,7 @@ export function serve(link, camera) {
       unsent = unsent.subarray(chunk.length);
       reply(SUBMITTED, waiting.shift(), 0, [Buffer.from([2, 0x80 | frameId | (unsent.length ? 0 : 2)]), chunk]);
     }
-    if (waiting.length) timer = setTimeout(pump, due - now);
+    if (waiting.length && !camera.isStalled) timer = setTimeout(pump, due - now);
   }
 
   function unlink(number, target) {
