@@ -22,6 +22,7 @@ import { Backlog } from "./session/backlog.ts";
 import { Metrics } from "./session/metrics.ts";
 import type { Services } from "./session/services.ts";
 import { SessionLimit } from "./session/session-limit.ts";
+import { StreamLog } from "./session/stream-log.ts";
 import { defaultStateDir, prepareFolder } from "./state/files.ts";
 import { storedToken } from "./state/token.ts";
 import { loadTwinPorts } from "./state/twins.ts";
@@ -81,6 +82,7 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
   const log = guardedLog(options.log ?? ((line) => console.error(line)), [token ?? [], viewToken ?? []].flat());
   const codec = await loadCodec(kernels[0]?.abi);
   const metrics = new Metrics();
+  const streamLog = new StreamLog(log);
   const profiles = new Profiles(await ProfileStore.open(stateDir), log);
   const registry = new Registry({
     codec,
@@ -88,7 +90,14 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     stallMs: tuning.stallMs ?? STALL_MS,
     twins: await loadTwinPorts(stateDir, log),
     only: options.devices,
-    streams: { starting: (file) => profiles.guardStream(file), countFrame: (outcome) => metrics.frames.count(outcome) },
+    streams: {
+      starting: (file) => profiles.guardStream(file),
+      countFrame: (outcome) => metrics.frames.count(outcome),
+      stateChanged(id, status, before) {
+        metrics.streamStates.count(status.state);
+        streamLog.record(id, status, before);
+      },
+    },
     arrived: (device) => void profiles.restore(device),
     failed: (error) => log(`cannot list devices: ${toProblem(error).message}`),
   });

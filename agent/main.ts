@@ -5,8 +5,9 @@ import { type Agent, createAgent } from "./agent.ts";
 import { parseFlags, USAGE } from "./flags.ts";
 import { shrinkHeapWhenIdle } from "./idle-heap.ts";
 
-/** After closing, only a thread that is stuck in a driver can keep the process alive. */
+/** After closing, a system call that takes this long is stuck in a driver. A thread that is still starting is waited for. */
 const EXIT_WAIT_MS = 1500;
+const EXIT_CHECK_MS = 250;
 
 async function listDevices(agent: Agent): Promise<void> {
   const devices = (await agent.devices()).filter(({ queues, problem }) => queues.length || problem);
@@ -27,11 +28,12 @@ function stopOnSignals(agent: Agent): void {
   const stop = async () => {
     process.off("SIGINT", stop).off("SIGTERM", stop);
     await agent.close();
-    setTimeout(() => {
+    setInterval(() => {
+      if (agent.services.registry.longestCallMs < EXIT_WAIT_MS) return;
       console.error("A device is not answering, so the agent stops without waiting for it.");
       // process.exit would wait for the thread. Raising the signal again is also a clean stop to systemd.
       process.kill(process.pid, "SIGTERM");
-    }, EXIT_WAIT_MS).unref();
+    }, EXIT_CHECK_MS).unref();
   };
   process.on("SIGINT", stop).on("SIGTERM", stop);
 }

@@ -2,7 +2,6 @@ import type { Init, IoctlArgument, IoctlName } from "../codec-as/codec.ts";
 import { BufType, SelFlag } from "../codec-as/constants.ts";
 import type { Structs } from "../codec-as/generated/structs.ts";
 import { invalid, quote, V4l2Error } from "../protocol/errors.ts";
-import { LIMITS } from "../protocol/limits.ts";
 import type { Mode } from "../protocol/model/modes.ts";
 import type { ApplyOptions, ApplyResult, ControlInput, FormatRequest, Settings } from "../protocol/model/settings.ts";
 import type * as model from "../protocol/types.ts";
@@ -11,10 +10,18 @@ import type { ModeWish } from "../protocol/video/modes.ts";
 import { parseRate, type Rate } from "../protocol/video/rate.ts";
 import { selectionTargetCode } from "../protocol/video/selection.ts";
 import { Emitter } from "./emitter.ts";
-import { type FrameOptions, type MeasureOptions, measure, streamFrames } from "./frames.ts";
+import {
+  type FrameOptions,
+  type MeasureOptions,
+  measure,
+  type SnapshotOptions,
+  snapshot,
+  streamFrames,
+} from "./frames.ts";
 import { type Handle, travelTime } from "./handle.ts";
 import { MoveRenewer } from "./move.ts";
 import { CameraProfiles } from "./profiles.ts";
+import { type RawFrameOptions, streamRawFrames } from "./raw-frames.ts";
 import { scalingOf } from "./scaling.ts";
 import { asV4l2Error, givenParmFields } from "./structs.ts";
 
@@ -280,13 +287,14 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return streamFrames(this.#handle, options);
   }
 
-  /** One picture, as a JPEG file. */
-  async snapshot({ width }: Pick<FrameOptions, "width"> = {}): Promise<Uint8Array> {
-    for await (const { jpeg, format } of this.frames({ width, signal: AbortSignal.timeout(LIMITS.firstFrameMs) })) {
-      if (jpeg) return jpeg;
-      throw new V4l2Error("UNSUPPORTED", `The agent cannot make a picture of ${format}. Choose MJPG, YUYV or NV12.`);
-    }
-    throw new V4l2Error("TIMEOUT", `The camera delivered no frame in ${LIMITS.firstFrameMs / 1000} s.`);
+  /** The driver's own bytes of every frame. The camera is taken from other programs until the loop ends. */
+  rawFrames(options: RawFrameOptions = {}): AsyncGenerator<model.RawFrame, void> {
+    return streamRawFrames(this.#handle, options);
+  }
+
+  /** One whole picture, as a JPEG file. If it has to start the stream, it waits for the exposure to settle. */
+  snapshot(options: SnapshotOptions = {}): Promise<Uint8Array> {
+    return snapshot(this.#handle, options);
   }
 
   /** Streams for a while, and tells what really arrives and why it may be less than was granted. */

@@ -4,7 +4,7 @@ import { LIMITS } from "../protocol/limits.ts";
 import type { Method, Params } from "../protocol/messages/requests.ts";
 import type { Result } from "../protocol/messages/results.ts";
 import type { DeviceInfo } from "../protocol/model/device.ts";
-import type { Delivery } from "../protocol/model/pictures.ts";
+import type { Delivery, StreamStatus } from "../protocol/model/pictures.ts";
 import type { CameraState, Change } from "../protocol/model/state.ts";
 import type { AgentEvent, Connection } from "./connection.ts";
 
@@ -24,6 +24,7 @@ export class Handle {
   onChange = (_: Change) => {};
   /** Who wants a measurement's progress, by its viewer number. */
   readonly onProgress = new Map<number, (delivery: Delivery) => void>();
+  readonly onState = new Map<number, (status: StreamStatus) => void>();
   #opened?: { connection: Connection; number: number | Promise<number> };
   #topic: string;
   #wantsChanges = false;
@@ -98,6 +99,7 @@ export class Handle {
     // A loopback changes its role while it is plugged in.
     if (event === "devices") this.info = data.find(({ id, problem }) => id === this.info.id && !problem) ?? this.info;
     if (event === "progress") this.onProgress.get(data.viewer)?.(data.delivery);
+    else if (event === "stream") this.onState.get(data.viewer)?.(data.stream);
     else if (!this.#wantsChanges) return;
     else if (event === "devices") void this.watch();
     else if (topic !== this.#topic) return;

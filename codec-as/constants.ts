@@ -181,4 +181,4 @@ export const YcbcrEnc = { DEFAULT: 0, 709: 2, XV709: 4, BT2020: 6, BT2020_CONST_
 export const Quantization = { DEFAULT: 0, FULL_RANGE: 1, LIM_RANGE: 2 } as const;
 
 /** V4L2_FIELD_ */
-export const Field = { NONE: 1, ALTERNATE: 7 } as const;
+export const Field = { NONE: 1, TOP: 2, BOTTOM: 3, SEQ_TB: 5, SEQ_BT: 6, ALTERNATE: 7 } as const;

@@ -41,6 +41,15 @@ export const LIMITS = {
   framesInFlight: 4,
   /** A viewer that asks for no frame for this long is ended, which frees the camera. */
   idleViewerMs: 10_000,
+  /** A raw frame can take that long over a slow link. */
+  idleRecorderMs: 60_000,
+  /** Raw frames that wait for slow clients, of all recordings: about two seconds of 640x480. */
+  waitingFrameBytes: 48 << 20,
+  /** From the first whole frame. A picture that is still changing then is taken as it is. */
+  settleMs: 5000,
+  /** A kept stream locks other programs out. This covers a time-lapse of one frame every few minutes. */
+  keepSeconds: 300,
+  skipFrames: 10_000,
   /** Some cameras take seconds to start. */
   firstFrameMs: 15_000,
   /** A held move that is not renewed for this long is stopped. */

@@ -8,7 +8,7 @@ import { detectTimings, readTimings } from "./timings.ts";
 
 export type Side = "input" | "output";
 
-const NO_PICTURE = ["no_power", "no_signal", "no_h_lock", "no_sync", "no_carrier"];
+export const NO_PICTURE = ["no_power", "no_signal", "no_h_lock", "no_sync", "no_carrier"];
 
 export async function listPorts(file: VideoFile, side: Side): Promise<Port[]> {
   const entries = await enumerate(file, side === "input" ? "VIDIOC_ENUMINPUT" : "VIDIOC_ENUMOUTPUT", (index) => ({

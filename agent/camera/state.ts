@@ -12,7 +12,7 @@ import { readFrameRate, readParm, streamingOf } from "./parm.ts";
 import { readSelections } from "./selections.ts";
 import { readSource } from "./source.ts";
 
-export type DriverState = Omit<CameraState, "lease">;
+export type DriverState = Omit<CameraState, "lease" | "stream">;
 
 /** The parts that follow from one another: source, format, areas and rate. */
 export async function readGeometry(file: VideoFile, queue: Queue): Promise<Omit<DriverState, "modes" | "controls">> {

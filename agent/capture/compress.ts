@@ -1,42 +1,19 @@
-import type { PixelSource } from "../../codec-as/pixels.ts";
-import { V4l2Error } from "../../protocol/errors.ts";
-import type { Size } from "../../protocol/model/basics.ts";
+import type { PixelSource } from "../../codec-as/pictures/source.ts";
 import { ThreadPool } from "../threads/pool.ts";
 import type { PixelCalls } from "./pixel-worker.ts";
 
-const QUALITY = 80;
+const MAX_HALVINGS = 3;
 
 let pool: ThreadPool<PixelCalls> | undefined;
-let library: ReturnType<typeof loadLibrary> | undefined;
 
-/** It takes about 30 MB, which an agent that only passes MJPEG through never pays. */
-async function loadLibrary() {
-  try {
-    return (await import("sharp")).default;
-  } catch (error) {
-    const [cause] = (error as Error).message.split("\n");
-    throw new V4l2Error(
-      "UNSUPPORTED",
-      `The JPEG library (sharp) cannot load here, so only MJPEG has a picture. ${cause}`,
-    );
-  }
+/** How often a picture can be halved and stay at least this wide. */
+export function halvingsFor(source: PixelSource, width: number): number {
+  const spare = Math.min(source.width / width, source.height);
+  return Math.max(0, Math.min(MAX_HALVINGS, Math.floor(Math.log2(spare))));
 }
 
-/** Converts and compresses a frame once for each number of halvings. The frame's memory is given away. */
-export async function compress(
-  frame: Uint8Array,
-  source: PixelSource,
-  scales: number[],
-): Promise<(Size & { jpeg: Uint8Array })[]> {
+/** Makes a JPEG of a raw frame. One thread does this for all cameras, so that it leaves a small host its other cores. */
+export function compress(frame: Uint8Array, source: PixelSource, halvings: number) {
   pool ??= new ThreadPool<PixelCalls>(new URL("./pixel-worker.js", import.meta.url), { maxThreads: 1 });
-  library ??= loadLibrary();
-  const [sharp, pictures] = await Promise.all([library, pool.call("convert", frame, source, scales)]);
-  return Promise.all(
-    pictures.map(async ({ data, width, height }) => {
-      const jpeg = await sharp(data, { raw: { width, height, channels: 3 } })
-        .jpeg({ quality: QUALITY, optimiseCoding: false })
-        .toBuffer();
-      return { width, height, jpeg };
-    }),
-  );
+  return pool.call("compress", frame, source, halvings);
 }

@@ -8,12 +8,11 @@ import { readControls } from "../camera/controls/read.ts";
 import { readFormat } from "../camera/formats.ts";
 import { readParm } from "../camera/parm.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
+import { EXPOSURE_UNITS_PER_SECOND } from "./silence.ts";
 import { lighterMode } from "./start.ts";
 
 /** Delivery below this share of the granted rate needs an explanation. */
 const ENOUGH = 0.9;
-/** exposure_time_absolute counts in 100 µs. */
-const EXPOSURE_UNITS_PER_SECOND = 10_000;
 
 const isWritable = ({ flags, error }: Control) => !(flags & CtrlFlag.READ_ONLY) && !error;
 

@@ -1,14 +1,21 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { Delivery } from "../../protocol/model/pictures.ts";
-import type { Consumer, Tick } from "./pump.ts";
+import type { Consumer } from "./consumer.ts";
+import type { Shot } from "./shot.ts";
 
 /** Cameras often deliver their first frames early, late or empty. */
 const WARM_UP_FRAMES = 2;
 const FEWEST_INTERVALS = 2;
 const PROGRESS_MS = 500;
 
+/** How many frames a driver has left out between two. Its numbers wrap at 32 bits, and some never advance them. */
+export function sequenceGap(last: number | null, next: number | null): number {
+  return last === null || next === null ? 0 : Math.max(0, ((next - last) | 0) - 1);
+}
+
 /** Works out the delivered rate from the driver's timestamps and sequence numbers. */
 export class Meter implements Consumer {
+  readonly isBlind = true;
   readonly result: Promise<Delivery>;
   #settle = { resolve: (_: Delivery) => {}, reject: (_: unknown) => {} };
   #warmUp = 0;
@@ -18,18 +25,22 @@ export class Meter implements Consumer {
   #seconds = 0;
   #dropped = 0;
   #damaged = 0;
+  #deadline?: NodeJS.Timeout;
   #reportedAt = performance.now();
 
   /** @param patienceMs It then ends with what it has. */
   constructor(
     private readonly duration: number,
-    patienceMs: number,
+    private readonly patienceMs: number,
     private readonly progress?: (delivery: Delivery) => void,
   ) {
-    const deadline = setTimeout(() => this.#giveUp(patienceMs), patienceMs);
     this.result = new Promise<Delivery>((resolve, reject) => {
       this.#settle = { resolve, reject };
-    }).finally(() => clearTimeout(deadline));
+    }).finally(() => clearTimeout(this.#deadline));
+  }
+
+  listening(): void {
+    this.#deadline ??= setTimeout(() => this.#giveUp(this.patienceMs), this.patienceMs);
   }
 
   restarted(): void {
@@ -40,11 +51,9 @@ export class Meter implements Consumer {
     this.#seconds = this.#dropped = this.#damaged = 0;
   }
 
-  tick({ sequence, timestamp, damaged }: Tick): void {
-    if (this.#warmUp-- > 0) return;
-    // Sequence numbers wrap at 32 bits, and some drivers never advance them.
-    if (sequence !== null && this.#lastSequence !== null)
-      this.#dropped += Math.max(0, ((sequence - this.#lastSequence) | 0) - 1);
+  tick({ sequence, timestamp, damaged, timing }: Shot): void {
+    if (timing.isSecondField || this.#warmUp-- > 0) return;
+    this.#dropped += sequenceGap(this.#lastSequence, sequence);
     this.#lastSequence = sequence;
     if (damaged) {
       this.#damaged++;

@@ -1,10 +1,11 @@
 import { Memory } from "../../codec-as/constants.ts";
 import type { Format } from "../../protocol/model/modes.ts";
-import { exchangeBuffer } from "../kernel/buffers.ts";
-import type { Mapping, Refusal, TakenFrame } from "../kernel/kernel.ts";
+import { bufferLayoutOf, exchangeBuffer } from "../kernel/buffers.ts";
+import { FrameRing, planeStartsOf } from "../kernel/frame-ring.ts";
+import { EVENT, type Mapping, type Refusal } from "../kernel/kernel.ts";
 import { kernelError } from "../open-node/errno.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
-import { type FrameSource, WAIT_MS } from "./frame-source.ts";
+import { type FrameListener, type FrameSource, WAIT_MS } from "./frame-source.ts";
 
 export const BUFFERS = 4;
 
@@ -12,6 +13,7 @@ export const BUFFERS = 4;
 export class MmapSource implements FrameSource {
   #type: number;
   #mappings: Mapping[][] = [];
+  #ring?: FrameRing;
 
   constructor(
     private readonly file: VideoFile,
@@ -39,19 +41,28 @@ export class MmapSource implements FrameSource {
     return true;
   }
 
-  async next(take?: number[]): Promise<TakenFrame | undefined> {
-    const taken = await this.file.kernelFile.takeFrame({
-      type: this.#type,
-      mappings: this.#mappings,
-      waitMs: WAIT_MS,
-      take,
-    });
-    if (!("errno" in taken)) return taken;
-    if (taken.errno !== "EAGAIN") this.#fail(taken);
-    return undefined;
+  get planeStarts(): number[] {
+    return planeStartsOf(this.#mappings);
+  }
+
+  async deliver(listener: FrameListener): Promise<void> {
+    const ring = new FrameRing(this.#mappings);
+    this.#ring = ring;
+    ring.wantBytes(true);
+    const layout = bufferLayoutOf(this.file.codec, this.#type);
+    const refusal = await this.file.kernelFile.moveFrames(
+      { layout, mappings: this.#mappings, ring: ring.memory, waitMs: WAIT_MS },
+      (slot) => (slot === EVENT ? listener.event() : listener.frame(ring.take(slot))),
+    );
+    if (refusal) this.#fail(refusal);
+  }
+
+  wantBytes(isWanted: boolean): void {
+    this.#ring?.wantBytes(isWanted);
   }
 
   async interrupt(): Promise<void> {
+    this.#ring?.close();
     await this.file.call("VIDIOC_STREAMOFF", { value: this.#type });
   }
 

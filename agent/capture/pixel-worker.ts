@@ -1,17 +1,17 @@
-import { loadConverter, type PixelSource, type Rgb } from "../../codec-as/pixels.ts";
+import { convert } from "../../codec-as/pictures/convert.ts";
+import { JpegWriter } from "../../codec-as/pictures/jpeg-writer.ts";
+import type { PixelSource } from "../../codec-as/pictures/source.ts";
+import { Workshop } from "../../codec-as/pictures/workshop.ts";
+import type { Size } from "../../protocol/model/basics.ts";
 import { serveCalls } from "../threads/serve.ts";
 
-// The oldest Raspberry Pis have no SIMD.
-const converter = loadConverter("simd").catch(() => loadConverter("scalar"));
+const shop = await Workshop.load();
+const writer = new JpegWriter(shop);
 
 const calls = {
-  /** One picture for each number of halvings. */
-  async convert(frame: Uint8Array, source: PixelSource, scales: number[]): Promise<Rgb[]> {
-    const convert = await converter;
-    return scales.map((halvings) => {
-      const rgb = convert(frame, source, halvings);
-      return { ...rgb, data: rgb.data.slice() };
-    });
+  compress(frame: Uint8Array, source: PixelSource, halvings: number): Size & { jpeg: Uint8Array } {
+    const picture = convert(shop, frame, source, halvings);
+    return { width: picture.width, height: picture.height, jpeg: writer.write(picture).slice() };
   },
 };
 

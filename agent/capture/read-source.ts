@@ -1,12 +1,14 @@
 import type { Format } from "../../protocol/model/modes.ts";
-import type { TakenFrame } from "../kernel/kernel.ts";
+import type { TakenFrame } from "../kernel/frame-ring.ts";
 import { kernelError } from "../open-node/errno.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
-import { type FrameSource, WAIT_MS } from "./frame-source.ts";
+import { type FrameListener, type FrameSource, WAIT_MS } from "./frame-source.ts";
 
 /** Streams with read(), which has neither sequence numbers nor the driver's timestamps. */
 export class ReadSource implements FrameSource {
+  readonly planeStarts = [0];
   #first?: TakenFrame;
+  #isInterrupted = false;
 
   constructor(
     private readonly file: VideoFile,
@@ -18,13 +20,19 @@ export class ReadSource implements FrameSource {
     this.#first = await this.#read(0);
   }
 
-  async next(): Promise<TakenFrame | undefined> {
-    const first = this.#first;
-    this.#first = undefined;
-    return first ?? this.#read(WAIT_MS);
+  async deliver(listener: FrameListener): Promise<void> {
+    while (!this.#isInterrupted) {
+      const frame = await (this.#first ?? this.#read(WAIT_MS));
+      this.#first = undefined;
+      if (frame) listener.frame(frame);
+    }
   }
 
-  async interrupt(): Promise<void> {}
+  wantBytes(): void {}
+
+  async interrupt(): Promise<void> {
+    this.#isInterrupted = true;
+  }
 
   async release(): Promise<void> {}
 
@@ -33,6 +41,8 @@ export class ReadSource implements FrameSource {
     this.file.progress(errno);
     if (errno === "EAGAIN") return undefined;
     if (errno || data.length === 0) throw kernelError(this.file.info.path, "read", errno ?? "EIO");
-    return { sequence: null, timestamp: 0, flagged: false, lengths: [data.length], bytes: data };
+    const bytes = Buffer.from(data.buffer, data.byteOffset, data.length);
+    const { field } = this.format;
+    return { sequence: null, timestamp: 0, field, flagged: false, lengths: [data.length], bytes, release() {} };
   }
 }

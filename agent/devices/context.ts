@@ -59,6 +59,7 @@ export class DeviceContext {
       try {
         return await (this.isPrivate ? this.#withKept(plugged, job) : this.#withFresh(plugged, job, isUrgent));
       } finally {
+        this.device.capture.settingsChanged();
         void followTravel(plugged, (check) => this.read(check, "travel"));
         // Watchers hear before the writer's reply, so a client's watched state already holds its own change.
         if (this.watcher.active) await this.#withKept(plugged, (file) => this.watcher.update(file)).catch(() => {});

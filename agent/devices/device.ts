@@ -2,6 +2,7 @@ import { V4l2Error } from "../../protocol/errors.ts";
 import type { DeviceInfo } from "../../protocol/model/device.ts";
 import type { Change } from "../../protocol/model/state.ts";
 import { Capture } from "../capture/capture.ts";
+import { Keep } from "../capture/keep.ts";
 import { DeviceContext } from "./context.ts";
 import type { HeldMove } from "./held-move.ts";
 import { LeaseSlot } from "./lease.ts";
@@ -10,7 +11,8 @@ import type { PluggedDevice } from "./plugged-device.ts";
 /** One piece of hardware, under its stable id. Handles, watchers and leases stay with it across a replug. */
 export class Device {
   readonly lease = new LeaseSlot(() => this.announce({ lease: this.lease.current }));
-  readonly capture = new Capture(this);
+  readonly capture: Capture;
+  readonly keep: Keep;
   readonly moves = new Set<HeldMove>();
   #contexts = new Set<DeviceContext>();
   #plugged?: PluggedDevice;
@@ -23,6 +25,8 @@ export class Device {
     private readonly unused: () => void,
   ) {
     this.#plugged = this.#last = plugged;
+    this.capture = new Capture(this, plugged.streams);
+    this.keep = new Keep(this.capture);
   }
 
   /** As last seen. */

@@ -11,9 +11,13 @@ export class LeaseSlot {
     return this.#held?.lease ?? null;
   }
 
+  allows(client: object | undefined): boolean {
+    return !this.#held || this.#held.holder === client;
+  }
+
   /** Throws if someone else holds the lease. */
   check(client: object | undefined): void {
-    if (!this.#held || this.#held.holder === client) return;
+    if (!this.#held || this.allows(client)) return;
     const { name, expires } = this.#held.lease;
     const seconds = Math.max(1, Math.ceil((expires - Date.now()) / 1000));
     throw new V4l2Error(

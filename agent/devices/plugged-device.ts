@@ -3,7 +3,7 @@ import { hasCode, toProblem } from "../../protocol/errors.ts";
 import type { Problem } from "../../protocol/model/basics.ts";
 import type { DeviceInfo } from "../../protocol/model/device.ts";
 import { traitsOf } from "../../protocol/video/drivers.ts";
-import type { StreamHooks, StreamNode } from "../capture/capture.ts";
+import type { StreamHooks, StreamNode } from "../capture/run.ts";
 import { equal } from "../common/equal.ts";
 import { ErrnoError, type Kernel, type KernelFile, type VideoNode } from "../kernel/kernel.ts";
 import { kernelError, nameHolders } from "../open-node/errno.ts";
@@ -71,6 +71,11 @@ export class PluggedDevice implements StreamNode {
     // A failure here is met again, and reported, by the job's own calls.
     if (traitsOf(this.info).changesRole) await this.#identify(file).catch(() => {});
     return file;
+  }
+
+  async openToStream(): Promise<KernelFile> {
+    await this.queue.untimed(this.kernel.readyToStream());
+    return this.open();
   }
 
   async #openNode(): Promise<KernelFile> {

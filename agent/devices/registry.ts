@@ -52,6 +52,15 @@ export class Registry {
     return [...this.#devices.values()].flatMap(({ plugged }) => plugged ?? []);
   }
 
+  get devices(): Device[] {
+    return [...this.#devices.values()];
+  }
+
+  /** How long the oldest system call that has not returned has taken. */
+  get longestCallMs(): number {
+    return Math.max(...this.options.kernels.map(({ longestCallMs }) => longestCallMs));
+  }
+
   async list(): Promise<DeviceInfo[]> {
     await this.#scan();
     await Promise.all([...this.#firstProbes, this.#checkRoles()]);
@@ -60,6 +69,9 @@ export class Registry {
 
   /** A usable video device, by id, path or symlink. */
   async find(reference: string): Promise<Device> {
+    // Its frames show that it is there, and a poll for snapshots should not read all of /dev.
+    const streaming = this.#devices.get(reference);
+    if (streaming?.capture.life.isLive) return streaming;
     await this.#scan();
     const device = this.#devices.get(reference) ?? (await this.#findByPath(reference));
     if (!device) {

@@ -2,6 +2,7 @@ import { hasCode } from "../../protocol/errors.ts";
 import type { CameraState, Change } from "../../protocol/model/state.ts";
 import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import { StateTracker } from "../camera/state-tracker.ts";
+import type { Capture } from "../capture/capture.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 import type { LeaseSlot } from "./lease.ts";
 import type { PluggedDevice } from "./plugged-device.ts";
@@ -14,7 +15,11 @@ export type Listener = (message: Uint8Array) => void;
 /** What a watcher needs of the context that it belongs to. */
 export interface WatchedContext {
   readonly topic: string;
-  readonly device: { readonly plugged: PluggedDevice | undefined; readonly lease: LeaseSlot };
+  readonly device: {
+    readonly plugged: PluggedDevice | undefined;
+    readonly lease: LeaseSlot;
+    readonly capture: Capture;
+  };
   read<Value>(job: (file: VideoFile) => Promise<Value>, mergeKey?: string): Promise<Value>;
   rest(): void;
 }
@@ -99,7 +104,8 @@ export class Watcher {
   }
 
   #stateOf(tracker: StateTracker): CameraState {
-    return { ...tracker.state, lease: this.context.device.lease.current };
+    const { lease, capture } = this.context.device;
+    return { ...tracker.state, lease: lease.current, stream: capture.life.status };
   }
 
   /** For a job in the device's queue. */

@@ -1,42 +1,35 @@
-// The calls that move a driver's buffers. Both kernels run these, Linux on a worker, so that a frame costs one hop.
+// The calls that set up a driver's buffers.
 import type { Codec } from "../../codec-as/codec.ts";
-import { BufFlag, BufType, Memory } from "../../codec-as/constants.ts";
-import type { FrameRequest, IoctlReply, Refusal, Span, TakenFrame } from "./kernel.ts";
+import { BufType, Memory } from "../../codec-as/constants.ts";
+import { MAX_PLANES } from "./frame-ring.ts";
+import type { BufferLayout, KernelFile } from "./kernel.ts";
 
-const MAX_PLANES = 8;
-
-export interface BufferCalls {
-  ioctl(request: number, data: Uint8Array, pointers: number[]): IoctlReply | Promise<IoctlReply>;
-  /** Returns when a frame or an error is ready, or after `ms`. */
-  wait(ms: number): unknown;
-  /** The spans' bytes, joined. */
-  copy(spans: Span[]): Uint8Array;
+function blankBuffer(codec: Codec, type: number, index: number) {
+  const { size, encode, offsetOf } = codec.structs.v4l2_buffer;
+  const isMultiplanar = type === BufType.VIDEO_CAPTURE_MPLANE;
+  const blank = new Uint8Array(size + (isMultiplanar ? MAX_PLANES * codec.structs.v4l2_plane.size : 0));
+  encode(
+    { index, type, memory: Memory.MMAP, planes: isMultiplanar ? size : 0, length: isMultiplanar ? MAX_PLANES : 0 },
+    blank.subarray(0, size),
+  );
+  return { blank, pointers: isMultiplanar ? [offsetOf("planes")] : [], isMultiplanar };
 }
 
 /** A buffer call, with a single-planar buffer shown as one plane. */
 export async function exchangeBuffer(
   codec: Codec,
-  calls: Pick<BufferCalls, "ioctl">,
-  call: "VIDIOC_QUERYBUF" | "VIDIOC_QBUF" | "VIDIOC_DQBUF",
+  file: KernelFile,
+  call: "VIDIOC_QUERYBUF" | "VIDIOC_QBUF",
   type: number,
   index: number,
 ) {
-  const { request, size, encode, decode, offsetOf } = codec.ioctls[call];
+  const { request, size, decode } = codec.ioctls[call];
   const plane = codec.structs.v4l2_plane;
-  const isMultiplanar = type === BufType.VIDEO_CAPTURE_MPLANE;
-  const memory = new Uint8Array(size + (isMultiplanar ? MAX_PLANES * plane.size : 0));
-  encode(
-    { index, type, memory: Memory.MMAP, planes: isMultiplanar ? size : 0, length: isMultiplanar ? MAX_PLANES : 0 },
-    memory.subarray(0, size),
-  );
-  const { data, errno } = await calls.ioctl(request, memory, isMultiplanar ? [offsetOf("planes")] : []);
+  const { blank, pointers, isMultiplanar } = blankBuffer(codec, type, index);
+  const { data, errno } = await file.ioctl(request, blank, pointers);
   if (errno) return { call, errno };
   const buffer = decode(data.subarray(0, size));
-  if (!isMultiplanar)
-    return {
-      buffer,
-      planes: [{ mem_offset: buffer.offset, length: buffer.length, bytesused: buffer.bytesused, data_offset: 0 }],
-    };
+  if (!isMultiplanar) return { buffer, planes: [{ mem_offset: buffer.offset, length: buffer.length }] };
   const count = Math.min(buffer.length, MAX_PLANES);
   return {
     buffer,
@@ -46,31 +39,30 @@ export async function exchangeBuffer(
   };
 }
 
-/** Waits for a frame, copies it, and hands its buffer back. With none ready, the errno is EAGAIN. */
-export async function takeFrame(
-  codec: Codec,
-  calls: BufferCalls,
-  { type, mappings, waitMs, take }: FrameRequest,
-): Promise<TakenFrame | Refusal> {
-  await calls.wait(waitMs);
-  const dequeued = await exchangeBuffer(codec, calls, "VIDIOC_DQBUF", type, 0);
-  if (!dequeued.buffer) return dequeued;
-  const { index, sequence, timestamp, flags } = dequeued.buffer;
-  const spans = (mappings[index] ?? []).map((mapping, plane) => {
-    const { bytesused = 0, data_offset: start = 0 } = dequeued.planes[plane] ?? {};
-    // What a driver reports is never trusted beyond the mapping.
-    return { mapping, start, length: Math.max(0, Math.min(bytesused, mapping.length) - start) };
+/** With this, a stream's thread needs no codec, and decodes no struct for a frame. */
+export function bufferLayoutOf(codec: Codec, type: number): BufferLayout {
+  const { v4l2_buffer: buffer, v4l2_plane: plane, timeval } = codec.structs;
+  const { VIDIOC_DQBUF, VIDIOC_QBUF, VIDIOC_DQEVENT } = codec.ioctls;
+  const { blank, pointers, isMultiplanar } = blankBuffer(codec, type, 0);
+  const planeAt = (_: unknown, number: number) => ({
+    bytesUsed: buffer.size + number * plane.size + plane.offsetOf("bytesused"),
+    dataOffset: buffer.size + number * plane.size + plane.offsetOf("data_offset"),
   });
-  const bytes =
-    take && calls.copy(spans.map((span, plane) => ({ ...span, length: Math.min(span.length, take[plane] ?? 0) })));
-  const queued = await exchangeBuffer(codec, calls, "VIDIOC_QBUF", type, index);
-  if (!queued.buffer) return queued;
-  const seconds = Number(timestamp.tv_sec) + Number(timestamp.tv_usec) / 1e6;
   return {
-    sequence,
-    timestamp: seconds,
-    flagged: (flags & BufFlag.ERROR) !== 0,
-    lengths: spans.map(({ length }) => length),
-    bytes,
+    dequeue: VIDIOC_DQBUF.request,
+    enqueue: VIDIOC_QBUF.request,
+    dequeueEvent: VIDIOC_DQEVENT.request,
+    eventBytes: VIDIOC_DQEVENT.size,
+    blank,
+    pointers,
+    at: {
+      index: buffer.offsetOf("index"),
+      flags: buffer.offsetOf("flags"),
+      field: buffer.offsetOf("field"),
+      sequence: buffer.offsetOf("sequence"),
+      seconds: buffer.offsetOf("timestamp") + timeval.offsetOf("tv_sec"),
+      microseconds: buffer.offsetOf("timestamp") + timeval.offsetOf("tv_usec"),
+    },
+    planes: isMultiplanar ? Array.from({ length: MAX_PLANES }, planeAt) : [{ bytesUsed: buffer.offsetOf("bytesused") }],
   };
 }

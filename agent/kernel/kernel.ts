@@ -30,12 +30,6 @@ export interface Mapping {
   length: number;
 }
 
-export interface Span {
-  mapping: Mapping;
-  start: number;
-  length: number;
-}
-
 /** `data` is the argument as the kernel left it; `errno` is a name such as "EINVAL". */
 export interface IoctlReply {
   data: Uint8Array;
@@ -48,26 +42,31 @@ export interface RunsReply {
   ends: { passed: number; errno?: string }[];
 }
 
-export interface FrameRequest {
-  type: number;
-  /** For each buffer, its planes. */
-  mappings: Mapping[][];
-  waitMs: number;
-  /** At most how many bytes to copy of each plane; undefined for no picture. */
-  take?: number[];
+/** The calls of a stream, and where their arguments hold what a frame needs, as the codec gives them. */
+export interface BufferLayout {
+  dequeue: number;
+  enqueue: number;
+  dequeueEvent: number;
+  eventBytes: number;
+  /** A v4l2_buffer that is ready for `dequeue`, with room for its planes, and the pointers in it. */
+  blank: Uint8Array;
+  pointers: number[];
+  at: Record<"index" | "flags" | "field" | "sequence" | "seconds" | "microseconds", number>;
+  planes: { bytesUsed: number; dataOffset?: number }[];
 }
 
-export interface TakenFrame {
-  /** null where the way of reading does not number frames. */
-  sequence: number | null;
-  /** In seconds; 0 if the driver gives none. */
-  timestamp: number;
-  /** The driver has flagged it as damaged. */
-  flagged: boolean;
-  /** Bytes of picture in each plane. */
-  lengths: number[];
-  bytes?: Uint8Array;
+export interface FrameRequest {
+  layout: BufferLayout;
+  /** For each buffer, its planes. */
+  mappings: Mapping[][];
+  /** The memory of a FrameRing. */
+  ring: SharedArrayBuffer;
+  /** How long a wait for a frame may keep a stop waiting. */
+  waitMs: number;
 }
+
+/** In place of a slot: the driver has sent an event that was subscribed to. */
+export const EVENT = -1;
 
 export interface Refusal {
   call: string;
@@ -86,7 +85,8 @@ export interface KernelFile {
   /** Throws ErrnoError. */
   map(offset: number, length: number): Promise<Mapping>;
   unmap(mapping: Mapping): Promise<void>;
-  takeFrame(request: FrameRequest): Promise<TakenFrame | Refusal>;
+  /** Moves frames into the ring, and names the slot of each, until the ring is closed or the driver refuses. */
+  moveFrames(request: FrameRequest, moved: (slot: number) => void): Promise<Refusal | undefined>;
   /** Waits up to `waitMs` for something to read. */
   read(length: number, waitMs: number): Promise<IoctlReply>;
   close(): Promise<void>;
@@ -104,6 +104,10 @@ export interface Kernel {
   readonly simulated: boolean;
   /** Resolves when calls can begin. On a small host that takes seconds, which must not count against a device. */
   ready(): Promise<void>;
+  /** Resolves when a stream can take a thread for itself, and leave one for other calls. */
+  readyToStream(): Promise<void>;
+  /** How long the oldest call that has not returned has taken. */
+  readonly longestCallMs: number;
   list(): Promise<VideoNode[]>;
   /** The instance of the node that a path or a symlink leads to. */
   resolve(path: string): Promise<string | undefined>;

@@ -1,103 +1,52 @@
 import type { ServerResponse } from "node:http";
-import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
-import { LIMITS } from "../../protocol/limits.ts";
-import { Viewer } from "../capture/viewer.ts";
+import { V4l2Error } from "../../protocol/errors.ts";
+import { snapshotOptions, viewerOptions } from "../../protocol/messages/requests.ts";
+import { parseDecimal } from "../../protocol/text/decimal.ts";
+import { Snapshot } from "../capture/snapshot.ts";
+import { check } from "../common/check.ts";
 import type { Registry } from "../devices/registry.ts";
+import { MjpegViewer } from "./mjpeg.ts";
 
-const BOUNDARY = "frame";
-
-function parseWidth(text: string | null): number | undefined {
-  if (text === null) return undefined;
-  if (/^[1-9]\d{0,4}$/.test(text)) return Number(text);
-  throw invalid(`width takes a number of pixels, not ${quote(text)}.`);
+/** Other parameters are left alone, since pages add their own to get past caches. */
+function numbersIn(query: URLSearchParams, names: string[]): Record<string, number> {
+  return Object.fromEntries(
+    names.flatMap((name) => query.getAll(name).map((text) => [name, parseDecimal(name, text)])),
+  );
 }
 
-/** undefined once the client has gone. */
-async function nextJpeg(
-  viewer: Viewer,
-  width: number | undefined,
-  response: ServerResponse,
-): Promise<Uint8Array | undefined> {
-  const deadline = performance.now() + LIMITS.firstFrameMs;
-  while (!response.destroyed) {
-    const frame = await viewer.next(width);
-    if (frame?.jpeg) return frame.jpeg;
-    if (frame)
-      throw new V4l2Error(
-        "UNSUPPORTED",
-        `The agent cannot make a picture of ${frame.format}. Choose MJPG, YUYV or NV12.`,
-      );
-    // A stream that has begun waits out a lost signal.
-    if (!response.headersSent && performance.now() > deadline) {
-      throw new V4l2Error("TIMEOUT", `The camera delivered no frame in ${LIMITS.firstFrameMs / 1000} s.`);
-    }
-  }
-  return undefined;
+/** A HEAD request must not take the camera. */
+function isAnsweredBare(response: ServerResponse, type: string): boolean {
+  if (response.req.method !== "HEAD" && !response.destroyed) return false;
+  response.writeHead(200, { "content-type": type }).end();
+  return true;
 }
 
-const parts = new WeakMap<Uint8Array, Buffer>();
-
-/** Made once for all viewers. It ends with the boundary, because browsers show a part when they see that. */
-function partOf(jpeg: Uint8Array): Buffer {
-  const part =
-    parts.get(jpeg) ??
-    Buffer.concat([
-      Buffer.from(`Content-Type: image/jpeg\r\nContent-Length: ${jpeg.length}\r\n\r\n`),
-      jpeg,
-      Buffer.from(`\r\n--${BOUNDARY}\r\n`),
-    ]);
-  parts.set(jpeg, part);
-  return part;
-}
-
-async function stream(viewer: Viewer, width: number | undefined, response: ServerResponse): Promise<void> {
-  for (let jpeg = await nextJpeg(viewer, width, response); jpeg; jpeg = await nextJpeg(viewer, width, response)) {
-    if (!response.headersSent) {
-      // The stream ends with its connection, so it needs no chunks. The last header keeps nginx from gathering frames.
-      response.removeHeader("transfer-encoding");
-      response.writeHead(200, {
-        "content-type": `multipart/x-mixed-replace; boundary=${BOUNDARY}`,
-        "cache-control": "no-store",
-        connection: "close",
-        "x-accel-buffering": "no",
-      });
-      response.write(`--${BOUNDARY}\r\n`);
-    }
-    const part = partOf(jpeg);
-    await new Promise((resolve) => response.write(part, resolve));
-  }
-}
-
-/** Answers /devices/ID/snapshot.jpg and /devices/ID/stream.mjpg. */
-export async function servePictures(
+export async function serveSnapshot(
   registry: Registry,
   id: string,
-  isStream: boolean,
   query: URLSearchParams,
   response: ServerResponse,
 ): Promise<void> {
-  const width = parseWidth(query.get("width"));
+  const options = check(snapshotOptions, numbersIn(query, Object.keys(snapshotOptions.entries)), "snapshot.jpg");
+  const device = await registry.find(id);
+  if (isAnsweredBare(response, "image/jpeg")) return;
+  const snapshot = new Snapshot(device, undefined, options);
+  const cancel = () => snapshot.fail(new V4l2Error("CANCELLED", "The client has left."));
+  response.on("close", cancel);
+  const jpeg = await snapshot.result;
+  response
+    .off("close", cancel)
+    .writeHead(200, { "content-type": "image/jpeg", "content-length": jpeg.length, "cache-control": "no-store" })
+    .end(jpeg);
+}
+
+export async function serveStream(
+  registry: Registry,
+  id: string,
+  query: URLSearchParams,
+  response: ServerResponse,
+): Promise<void> {
+  const options = check(viewerOptions, numbersIn(query, Object.keys(viewerOptions.entries)), "stream.mjpg");
   const { capture } = await registry.find(id);
-  // A HEAD request must not take the camera.
-  if (response.req.method === "HEAD" || response.destroyed) {
-    response.writeHead(200, { "content-type": isStream ? "multipart/x-mixed-replace" : "image/jpeg" }).end();
-    return;
-  }
-  let isDone = false;
-  // A viewer that stops reading stops asking, and is then hung up on.
-  const viewer = new Viewer(capture, undefined, () => isDone || response.destroy());
-  response.once("close", () => void viewer.close());
-  let jpeg: Uint8Array | undefined;
-  try {
-    if (isStream) await stream(viewer, width, response);
-    else jpeg = await nextJpeg(viewer, width, response);
-  } finally {
-    isDone = true;
-    // The camera is free again by the time the client has its picture.
-    await viewer.close();
-  }
-  if (jpeg)
-    response
-      .writeHead(200, { "content-type": "image/jpeg", "content-length": jpeg.length, "cache-control": "no-store" })
-      .end(jpeg);
+  if (!isAnsweredBare(response, "multipart/x-mixed-replace")) await new MjpegViewer(capture, response, options).serve();
 }

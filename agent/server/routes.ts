@@ -4,7 +4,7 @@ import { UNTRUSTED } from "../common/log.ts";
 import type { Services } from "../session/services.ts";
 import { serveAsset } from "./assets.ts";
 import type { Origins } from "./origins.ts";
-import { servePictures } from "./pictures.ts";
+import { serveSnapshot, serveStream } from "./pictures.ts";
 
 const STATUS: Record<string, number> = {
   INVALID_ARGUMENT: 400,
@@ -69,7 +69,7 @@ export class Routes {
     if (!id && route !== "/metrics") throw new V4l2Error("NOT_FOUND", "The agent has no such page.");
     const token = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? "")?.[1] ?? query.get("token") ?? undefined;
     access.admit(token, request.socket.remoteAddress ?? "a local socket");
-    if (id) return servePictures(registry, id, file === "stream.mjpg", query, response);
+    if (id) return (file === "stream.mjpg" ? serveStream : serveSnapshot)(registry, id, query, response);
     sendText(response, 200, metrics.render(registry, sessions.count), "text/plain; version=0.0.4");
   }
 }

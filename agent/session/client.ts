@@ -70,7 +70,7 @@ export class Client {
       device,
       context,
       watching: false,
-      streams: new Streams(context, this),
+      streams: new Streams(device, context, this),
       move,
     });
     return { handle: this.#lastHandle, topic: context.topic, device: device.info };

@@ -1,7 +1,5 @@
 import { V4l2Error } from "../../protocol/errors.ts";
-import type { Delivery } from "../../protocol/model/pictures.ts";
 import { chooseMode } from "../../protocol/video/modes.ts";
-import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import { applySettings } from "../apply/apply.ts";
 import { setFrameRate } from "../apply/frame-rate.ts";
 import { setRawControl } from "../apply/raw-control.ts";
@@ -90,18 +88,21 @@ export const methods: Methods = {
   settings: (client, params) => client.read(params, ({ file, queue }) => readSettings(file, queue)),
 
   state(client, params) {
-    const { lease } = client.handle(params).device;
+    const { lease, capture } = client.handle(params).device;
     return client.read(params, async ({ file, queue }) => ({
       ...(await readState(file, queue)),
       lease: lease.current,
+      stream: capture.life.status,
     }));
   },
 
-  lease(client, params) {
+  async lease(client, params) {
     client.requireControl();
     const { device } = client.handle(params);
     const lease = device.lease.take(client, params.name, params.seconds);
     client.record(device, { lease: params.name, seconds: params.seconds });
+    // The holder may want the camera for a program of their own.
+    await device.keep.end();
     return lease;
   },
 
@@ -110,14 +111,11 @@ export const methods: Methods = {
     return kernel.holders(node);
   },
 
-  nextFrame: (client, params) => client.handle(params).streams.nextFrame(params.viewer, params.width),
+  nextFrame: (client, params) => client.handle(params).streams.nextFrame(params),
+  nextRawFrame: (client, params) => client.handle(params).streams.nextRawFrame(params),
+  snapshot: (client, params) => client.handle(params).streams.snapshot(params),
   stopFrames: (client, params) => client.handle(params).streams.stopViewer(params.viewer),
-
-  measure(client, { handle, seconds, viewer = 0, progress }) {
-    const report = (delivery: Delivery) =>
-      client.send(encodeMessage({ event: "progress", data: { viewer, delivery } }));
-    return client.handle({ handle }).streams.measure(viewer, seconds, progress ? report : undefined);
-  },
+  measure: (client, params) => client.handle(params).streams.measure(params),
 
   release: (client, params) => client.handle(params).device.lease.release(client),
 };

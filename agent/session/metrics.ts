@@ -1,3 +1,4 @@
+import { STREAM_STATES } from "../../protocol/model/pictures.ts";
 import { printable } from "../../protocol/text/printable.ts";
 import type { Registry } from "../devices/registry.ts";
 
@@ -29,9 +30,10 @@ export class Metrics {
   readonly requests = new Tally();
   readonly errors = new Tally();
   readonly frames = new Tally();
+  readonly streamStates = new Tally();
 
   /** Prometheus's text format. It asks nothing of any device. */
-  render({ pluggedDevices }: Registry, sessions: number): string {
+  render({ devices, pluggedDevices }: Registry, sessions: number): string {
     const { user, system } = process.cpuUsage();
     return [
       family("v4l2_sessions", "gauge", "Open client connections.", [[{}, sessions]]),
@@ -46,6 +48,22 @@ export class Metrics {
           { id, path, name },
           Number(!problem && !queue.stalled),
         ]),
+      ),
+      family(
+        "v4l2_stream_state",
+        "gauge",
+        "1 for the state that a camera's stream is in.",
+        devices
+          .filter(({ plugged, info }) => plugged && info.kind === "camera")
+          .flatMap(({ info: { id }, capture }) =>
+            STREAM_STATES.map((state): [Labels, number] => [{ id, state }, Number(capture.life.is(state))]),
+          ),
+      ),
+      family(
+        "v4l2_stream_states_total",
+        "counter",
+        "Times that a stream entered a state.",
+        this.streamStates.samples("state"),
       ),
       family("process_resident_memory_bytes", "gauge", "Resident memory.", [[{}, process.memoryUsage.rss()]]),
       family("process_cpu_seconds_total", "counter", "User and system CPU time.", [[{}, (user + system) / 1e6]]),

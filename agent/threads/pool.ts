@@ -23,6 +23,7 @@ export class ThreadPool<Served extends Calls> {
   #idle: Thread[] = [];
   #waiting: Task[] = [];
   #starting?: Thread;
+  #awaitingStart: (() => void)[] = [];
   #closed = false;
   #growth = setTimeout(() => this.keepSpare(), GROW_AFTER_MS).unref();
   #quiet?: NodeJS.Timeout;
@@ -48,10 +49,25 @@ export class ThreadPool<Served extends Calls> {
     return this.#submit(exchange);
   }
 
-  /** Resolves once a thread runs, or has failed to start, which the next call then reports. */
-  async ready(): Promise<void> {
-    // A call without a name does nothing.
-    if (this.#threads.size === (this.#starting ? 1 : 0)) await this.#submit([]).catch(() => {});
+  /** A long call, whose notes go to `noted`. */
+  follow<Name extends keyof Served & string>(
+    noted: (note: number) => void,
+    name: Name,
+    ...args: Parameters<Served[Name]>
+  ): Promise<Awaited<ReturnType<Served[Name]>>> {
+    return this.#submit([name, ...args], noted);
+  }
+
+  get longestCallMs(): number {
+    return Math.max(0, ...[...this.#threads].map(({ busyMs }) => busyMs));
+  }
+
+  /** Resolves once this many threads run, or one has failed to start, which the next call then reports. */
+  async ready(count = 1): Promise<void> {
+    for (let tries = 0; tries < count && this.#threads.size - (this.#starting ? 1 : 0) < count; tries++) {
+      this.#start();
+      await new Promise<void>((resolve) => this.#awaitingStart.push(resolve));
+    }
   }
 
   /** Starts a thread now if none is free: for after a call that is known to block. */
@@ -65,9 +81,9 @@ export class ThreadPool<Served extends Calls> {
     this.#retireIdle();
   }
 
-  #submit<Value>(call: Task["call"]): Promise<Value> {
+  #submit<Value>(call: Task["call"], noted?: Task["noted"]): Promise<Value> {
     return new Promise((resolve, reject) => {
-      this.#waiting.push({ call, resolve: resolve as Task["resolve"], reject });
+      this.#waiting.push({ call, resolve: resolve as Task["resolve"], reject, noted });
       // The most recently used thread goes first, which lets the others retire.
       const thread = this.#idle.pop();
       if (thread) this.#employ(thread);
@@ -91,7 +107,7 @@ export class ThreadPool<Served extends Calls> {
     if (this.#starting || this.#threads.size >= this.#maxThreads) return;
     const thread: Thread = new Thread(this.script, {
       free: () => {
-        if (this.#starting === thread) this.#starting = undefined;
+        if (this.#starting === thread) this.#endStart();
         this.#employ(thread);
       },
       died: (error) => this.#bury(thread, error),
@@ -100,10 +116,15 @@ export class ThreadPool<Served extends Calls> {
     this.#starting = thread;
   }
 
+  #endStart(): void {
+    this.#starting = undefined;
+    for (const resolve of this.#awaitingStart.splice(0)) resolve();
+  }
+
   #bury(thread: Thread, error: Error): void {
     this.#forget(thread);
     if (this.#starting === thread) {
-      this.#starting = undefined;
+      this.#endStart();
       // A thread that cannot start would fail again, so those who wait for it are told.
       for (const task of this.#waiting.splice(0)) task.reject(error);
     } else if (this.#waiting.length) this.#start();

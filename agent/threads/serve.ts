@@ -7,12 +7,17 @@ export type Calls = Record<string, (...args: never[]) => unknown>;
 export type Answer = { value: unknown } | { message: string; errno?: string };
 
 /** Pictures are handed over, not copied. For small arrays a copy is quicker. */
-export function transferables(value: unknown): ArrayBuffer[] {
+function transferables(value: unknown): ArrayBuffer[] {
   if (value instanceof Uint8Array) return value.length > 1 << 16 ? [value.buffer as ArrayBuffer] : [];
   const found: ArrayBuffer[] = [];
   if (typeof value === "object" && value)
     for (const inner of Object.values(value)) if (typeof inner === "object") found.push(...transferables(inner));
   return found;
+}
+
+/** Runs on a worker, during a call: tells its caller a number. */
+export function sendNote(note: number): void {
+  parentPort?.postMessage(note);
 }
 
 /** Runs on a worker: answers the pool's calls, one at a time. */

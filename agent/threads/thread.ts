@@ -1,7 +1,7 @@
 import { Worker } from "node:worker_threads";
 import { ErrnoError } from "../kernel/kernel.ts";
 import { type Letter, Mailbox } from "./mailbox.ts";
-import { type Answer, transferables } from "./serve.ts";
+import type { Answer } from "./serve.ts";
 import { holdExitWhileStarting } from "./starting.ts";
 
 /** In each of its turns, the event loop waits for threads this long at most. */
@@ -20,6 +20,7 @@ export interface Task {
   call: unknown[] | Exchange<unknown>;
   resolve(value: unknown): void;
   reject(error: Error): void;
+  noted?(note: number): void;
 }
 
 export interface ThreadEvents {
@@ -43,6 +44,7 @@ export class Thread {
   #mailbox = new Mailbox();
   #worker: Worker;
   #task?: Task;
+  #busySince = 0;
 
   constructor(script: URL, { free, died }: ThreadEvents) {
     this.#worker = new Worker(script, {
@@ -54,8 +56,9 @@ export class Thread {
     });
     const releaseExit = holdExitWhileStarting(this.#mailbox);
     this.#worker.once("message", releaseExit).once("exit", releaseExit);
-    this.#worker.on("message", (answer: Answer) => {
+    this.#worker.on("message", (answer: Answer | number) => {
       const task = this.#task;
+      if (typeof answer === "number") return task?.noted?.(answer);
       this.#task = undefined;
       this.#worker.unref();
       if (!("value" in answer)) task?.reject(answer.errno ? new ErrnoError(answer.errno) : new Error(answer.message));
@@ -68,13 +71,17 @@ export class Thread {
     });
   }
 
+  get busyMs(): number {
+    return this.#task ? performance.now() - this.#busySince : 0;
+  }
+
   /** Returns whether the task is done already. */
   run(task: Task): boolean {
     const { call } = task;
     const mailbox = this.#mailbox;
     if (Array.isArray(call)) {
       mailbox.dismiss();
-      this.#worker.postMessage(call, transferables(call));
+      this.#worker.postMessage(call);
     } else {
       call.write(mailbox);
       if (!mailbox.ring()) this.#worker.postMessage(null);
@@ -84,6 +91,7 @@ export class Thread {
       }
     }
     this.#task = task;
+    this.#busySince = performance.now();
     this.#worker.ref();
     return false;
   }

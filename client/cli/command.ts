@@ -2,8 +2,9 @@ import { hasCode, invalid } from "../../protocol/errors.ts";
 import type { ApplyResult, Camera, Host } from "../index.ts";
 import { Changes } from "./changes.ts";
 import type { Flags } from "./flags.ts";
-import { measure, parseSeconds, snapshot, watch } from "./live.ts";
+import { measure, parseSeconds, watch } from "./live.ts";
 import type { Output } from "./output.ts";
+import { PICTURE_MODIFIERS, Pictures } from "./pictures.ts";
 import { deviceListLines, infoLines } from "./print/device.ts";
 import { fpsText } from "./print/formats.ts";
 import { inputType, statusText } from "./print/sources.ts";
@@ -41,12 +42,14 @@ export class Command {
   #changes: Changes;
   #profileFile?: ProfileFile;
   #queries: Query[];
+  #pictures: Pictures;
   #seconds?: number;
 
   constructor(
     private readonly flags: Flags,
     private readonly output: Output,
   ) {
+    this.#pictures = new Pictures(flags, output);
     if (this.actions.length === 0) throw invalid("There is nothing to do. Try --list-devices, --all or --help.");
     if (flags["default-profile"] !== undefined && flags["no-default-profile"])
       throw invalid("--default-profile and --no-default-profile contradict each other.");
@@ -60,7 +63,7 @@ export class Command {
   }
 
   get actions(): string[] {
-    return Object.keys(this.flags).filter((name) => !MODIFIERS.test(name));
+    return Object.keys(this.flags).filter((name) => !MODIFIERS.test(name) && !(name in PICTURE_MODIFIERS));
   }
 
   async run(host: Host): Promise<void> {
@@ -85,7 +88,7 @@ export class Command {
     await this.#read(camera);
     await attempt(showProfiles(camera, flags, output));
     if (this.#seconds !== undefined) await attempt(measure(camera, this.#seconds, output));
-    if (flags.snapshot !== undefined) await attempt(snapshot(camera, flags.snapshot));
+    await this.#pictures.save(camera);
     if (flags.watch) {
       output.flush(0);
       await watch(host, camera, output);

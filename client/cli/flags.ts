@@ -60,6 +60,10 @@ const V4L2_CTL = {
   "list-ctrls-menus": short(flag, "L"),
   "get-ctrl": short(list, "C"),
   "set-ctrl": short(list, "c"),
+  "stream-mmap": text,
+  "stream-count": text,
+  "stream-skip": text,
+  "stream-to": text,
 };
 
 const OURS = {
@@ -71,6 +75,11 @@ const OURS = {
   watch: flag,
   measure: text,
   snapshot: text,
+  mjpeg: text,
+  width: text,
+  skip: text,
+  keep: text,
+  fps: text,
   "list-profiles": flag,
   "save-profile": text,
   "apply-profile": text,
@@ -92,7 +101,8 @@ const OURS = {
 };
 
 const OPTIONS = { ...V4L2_CTL, ...OURS };
-const MEASURE_SECONDS = "3";
+/** The flags whose number may be left out. */
+const DEFAULTS: Record<string, string> = { measure: "3", "stream-mmap": "4" };
 
 export type Flags = ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>["values"];
 
@@ -114,8 +124,8 @@ export function parseFlags(args: string[]): Flags {
   const spelt = args.map((arg, index) => {
     const [, name, value] = /^--([^=]+)(=.*)?$/s.exec(arg) ?? [];
     if (!name) return arg;
-    const needsDefault = fullName(name) === "measure" && !value && !/^[\d.]/.test(args[index + 1] ?? "");
-    return `--${fullName(name)}${value ?? (needsDefault ? `=${MEASURE_SECONDS}` : "")}`;
+    const fallback = /^[\d.]/.test(args[index + 1] ?? "") ? undefined : DEFAULTS[fullName(name)];
+    return `--${fullName(name)}${value ?? (fallback ? `=${fallback}` : "")}`;
   });
   // A lenient pass first, for messages of our own.
   for (const token of parseArgs({ args: spelt, options: OPTIONS, strict: false, tokens: true }).tokens) {

@@ -1,9 +1,9 @@
-// --measure, --snapshot and --watch.
-import { writeFile } from "node:fs/promises";
+// --measure and --watch.
 import { invalid, quote } from "../../protocol/errors.ts";
 import { describeRate } from "../../protocol/video/rate.ts";
 import type { Camera, Change, Host } from "../index.ts";
 import { jsonText, type Output } from "./output.ts";
+import { streamLine } from "./pictures.ts";
 import { valueLines } from "./print/controls.ts";
 import { rectText } from "./print/device.ts";
 import { rows } from "./print/words.ts";
@@ -35,15 +35,6 @@ export async function measure(camera: Camera, seconds: number, output: Output): 
   output.show({ key: "measurement", value, lines: ["Delivered frame rate:", ...lines] });
 }
 
-export async function snapshot(camera: Camera, path: string): Promise<void> {
-  if (path === "-" && process.stdout.isTTY)
-    throw invalid("A picture would garble the terminal. Give a file, or redirect the output.");
-  const jpeg = await camera.snapshot();
-  if (path === "-") process.stdout.write(jpeg);
-  else
-    await writeFile(path, jpeg).catch((error) => Promise.reject(invalid(`Cannot save the snapshot: ${error.message}`)));
-}
-
 function changeLines({
   present,
   device,
@@ -55,6 +46,7 @@ function changeLines({
   controls = [],
   lease,
   profiles,
+  stream,
   refreshed,
 }: Change): string[] {
   const port =
@@ -70,6 +62,7 @@ function changeLines({
     frameRate && `rate: ${describeRate(frameRate.interval)}`,
     streaming && !refreshed && `streaming: ${jsonText(streaming)}`,
     ...(refreshed ? [] : controls.flatMap((control) => valueLines(control.name, control))),
+    stream && !refreshed && streamLine(stream),
     lease !== undefined && (lease ? `leased by ${lease.name}` : !refreshed && "lease ended"),
     ...profileLines(profiles ?? []).map((line) => `profile: ${line.trim()}`),
   ].filter((line) => typeof line === "string");

@@ -30,7 +30,7 @@ async function main(args: string[], output: Output): Promise<void> {
   await command.run(host).finally(() => host.close());
 }
 
-// A reader such as `head` may leave early. That ends --watch, and nothing else.
+// A reader such as `head` may leave early. That ends --watch and recordings, and nothing else.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;
   process.emit("SIGTERM");

@@ -26,12 +26,18 @@ export class Output {
   status = 0;
   #document: Record<string, unknown> = {};
   #errors: unknown[] = [];
+  #results: NodeJS.WriteStream = process.stdout;
 
   constructor(readonly json: boolean) {}
 
+  /** It carries pictures, which text would spoil. */
+  leaveStandardOutput(): void {
+    this.#results = process.stderr;
+  }
+
   show({ key, value, lines }: Section): void {
     if (this.json) this.#document[key] = value;
-    else if (lines.length) process.stdout.write(`${lines.map(safeLine).join("\n")}\n`);
+    else if (lines.length) this.#results.write(`${lines.map(safeLine).join("\n")}\n`);
   }
 
   note(text: string): void {
@@ -53,7 +59,7 @@ export class Output {
   /** Prints the JSON that has gathered. */
   flush(indent = 2): void {
     const document = { ...this.#document, ...(this.#errors.length && { errors: this.#errors }) };
-    if (this.json && Object.keys(document).length) process.stdout.write(`${jsonText(document, indent)}\n`);
+    if (this.json && Object.keys(document).length) this.#results.write(`${jsonText(document, indent)}\n`);
     [this.#document, this.#errors] = [{}, []];
   }
 }

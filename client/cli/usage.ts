@@ -39,7 +39,13 @@ Profiles
 
 Pictures and changes
   --measure [SECONDS]          stream, and report the rate that really arrives
-  --snapshot FILE              save a JPEG; - is standard output
+  --snapshot FILE              save a JPEG, once the picture has settled; - is standard output
+    --width PIXELS             halve a converted picture as long as it stays this wide
+    --skip FRAMES              drop this many first, and do not wait
+    --keep SECONDS             leave the stream running for the next snapshot
+  --mjpeg FILE                 save one JPEG after another; takes --width, --fps and --stream-count
+  --stream-mmap                take the driver's own frames, until interrupted
+    --stream-to FILE   --stream-count FRAMES   --stream-skip FRAMES   --fps FPS
   --watch                      print changes until interrupted
 
 Many hosts                     with --url nats://USER:PASSWORD@HOST:4222

@@ -2,6 +2,7 @@
 import * as v from "valibot";
 import { LIMITS } from "../limits.ts";
 import { suggestion } from "../text/names.ts";
+import { type OPTION_RANGES, rangeFault } from "../video/picture-options.ts";
 
 function integer(min: number, max: number) {
   const message = (issue: v.BaseIssue<unknown>) => `must be an integer from ${min} to ${max}, not ${issue.received}`;
@@ -72,6 +73,17 @@ export const settingsSchema = fields({
 const outOfRange = `must be from 0.1 to ${LIMITS.measureSeconds}`;
 const duration = v.pipe(v.number(), v.minValue(0.1, outOfRange), v.maxValue(LIMITS.measureSeconds, outOfRange));
 
+function pictureOption(name: keyof typeof OPTION_RANGES) {
+  const message = (issue: v.BaseIssue<unknown>) => `${rangeFault(name, issue.input)}, not ${issue.received}`;
+  return v.optional(v.custom<number>((value) => !rangeFault(name, value), message));
+}
+
+const [width, skip, fps] = [pictureOption("width"), pictureOption("skip"), pictureOption("fps")];
+export const snapshotOptions = fields({ width, skip, keep: pictureOption("keep") });
+export const viewerOptions = fields({ width, fps });
+export type SnapshotOptions = v.InferOutput<typeof snapshotOptions>;
+export type ViewerOptions = v.InferOutput<typeof viewerOptions>;
+
 const applyOptions = { strict: flag, dryRun: flag, partial: flag, wait: flag };
 const handle = { handle: u32 };
 const queue = { ...handle, queue: v.optional(v.picklist(["capture", "output"])) };
@@ -129,7 +141,9 @@ export const requestSchemas = {
     replace: flag,
   }),
   holders: fields(handle),
-  nextFrame: fields({ ...handle, viewer: u32, width: v.optional(integer(1, 65_535)) }),
+  nextFrame: fields({ ...handle, viewer: u32, ...viewerOptions.entries, states: flag }),
+  nextRawFrame: fields({ ...handle, viewer: u32, start: flag, skip, fps, states: flag }),
+  snapshot: fields({ ...handle, viewer: v.optional(u32), ...snapshotOptions.entries }),
   stopFrames: fields({ ...handle, viewer: u32 }),
   measure: fields({ ...handle, seconds: duration, viewer: v.optional(u32), progress: flag }),
 };

@@ -3,7 +3,7 @@ import { problem } from "../model/basics.ts";
 import { control } from "../model/control.ts";
 import { deviceInfo, holder, lease, profile } from "../model/device.ts";
 import { format, formatModes, frameRate, grantedRate, intervals, mode } from "../model/modes.ts";
-import { delivery, frame, measurement } from "../model/pictures.ts";
+import { delivery, frame, measurement, rawFrame, streamStatus } from "../model/pictures.ts";
 import { selections } from "../model/selections.ts";
 import { applyResult, reportedSettings } from "../model/settings.ts";
 import {
@@ -67,6 +67,8 @@ export const resultShapes = {
   importProfile: profiles,
   holders: array(holder),
   nextFrame: nullable(frame),
+  nextRawFrame: nullable(rawFrame),
+  snapshot: bytes,
   stopFrames: nothing,
   measure: measurement,
 } satisfies Record<Method, Shape<unknown>>;
@@ -78,6 +80,7 @@ export const eventShapes = {
   state: cameraState,
   change,
   progress: object({ viewer: number, delivery }),
+  stream: object({ viewer: number, stream: streamStatus }),
 };
 
 export type EventName = keyof typeof eventShapes;

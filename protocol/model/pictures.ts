@@ -1,6 +1,17 @@
 import { sides } from "./basics.ts";
 import { reportedSettings } from "./settings.ts";
-import { bytes, nullable, number, type ObjectOf, object, optional, type Shape, string } from "./shapes.ts";
+import {
+  array,
+  boolean,
+  bytes,
+  nullable,
+  number,
+  type ObjectOf,
+  object,
+  optional,
+  type Shape,
+  string,
+} from "./shapes.ts";
 
 const frameFields = {
   /** What the camera delivers. */
@@ -17,6 +28,47 @@ const frameFields = {
 export interface Frame extends ObjectOf<typeof frameFields> {}
 export const frame: Shape<Frame> = object(frameFields);
 
+const rawFrameFields = {
+  format: string,
+  ...sides,
+  /** This buffer's V4L2_FIELD_. */
+  field: number,
+  /** The driver's bytes, with its buffers one after the other. */
+  data: bytes,
+  /** Bytes from one row to the next in the first buffer; 0 for a compressed format. */
+  stride: number,
+  /** Where each of the driver's buffers lies in `data`. Only multi-planar formats have several. */
+  planes: array(object({ offset: number, length: number, stride: number })),
+  sequence: frameFields.sequence,
+  /** The driver's, in seconds. */
+  timestamp: number,
+  /** It is short, cut or flagged. */
+  damaged: boolean,
+  /** The driver has flagged it as an error. */
+  flagged: boolean,
+  /** How many frames before this one were lost because the link or the client was too slow. */
+  lost: number,
+  /** How many before this one the driver left out. */
+  dropped: number,
+  /** The stream was started again before this one, after a change of settings or a stall. */
+  restarted: boolean,
+};
+export interface RawFrame extends ObjectOf<typeof rawFrameFields> {}
+export const rawFrame: Shape<RawFrame> = object(rawFrameFields);
+
+export const STREAM_STATES = ["idle", "starting", "settling", "running", "stalled", "no-signal", "paused"] as const;
+export type StreamState = (typeof STREAM_STATES)[number];
+
+const streamStatusFields = {
+  // A newer agent may have more states.
+  state: string as Shape<StreamState>,
+  /** Why it is stalled, paused or without a signal, or the error that ended it. */
+  reason: optional(string),
+};
+/** What the agent's own stream of a camera is doing. */
+export interface StreamStatus extends ObjectOf<typeof streamStatusFields> {}
+export const streamStatus: Shape<StreamStatus> = object(streamStatusFields);
+
 const deliveryFields = {
   /** Whole frames that arrived, per second. */
   fps: number,
@@ -26,7 +78,7 @@ const deliveryFields = {
   seconds: number,
   /** Gaps in the driver's sequence numbers. */
   dropped: number,
-  /** Frames that were short, or that the driver flagged. */
+  /** Frames that were short or cut, or that the driver flagged. */
   damaged: number,
 };
 export interface Delivery extends ObjectOf<typeof deliveryFields> {}

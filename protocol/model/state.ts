@@ -1,8 +1,19 @@
 import { control } from "./control.ts";
 import { deviceInfo, lease, profile } from "./device.ts";
 import { format, formatModes, frameRate, streaming } from "./modes.ts";
+import { streamStatus } from "./pictures.ts";
 import { selections } from "./selections.ts";
-import { array, boolean, nullable, type ObjectOf, object, type PartialOf, partial, type Shape } from "./shapes.ts";
+import {
+  array,
+  boolean,
+  nullable,
+  type ObjectOf,
+  object,
+  optional,
+  type PartialOf,
+  partial,
+  type Shape,
+} from "./shapes.ts";
 import { source } from "./source.ts";
 
 const parts = {
@@ -15,6 +26,8 @@ const parts = {
   source,
   controls: array(control),
   lease: nullable(lease),
+  /** Older agents do not report it. */
+  stream: optional(streamStatus),
 };
 export interface CameraState extends ObjectOf<typeof parts> {}
 export const cameraState: Shape<CameraState> = object(parts);

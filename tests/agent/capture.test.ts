@@ -144,7 +144,7 @@ suite("capture", (test) => {
       [2 ** 32 - 1, 5.125],
       [2, 5.5],
     ])
-      meter.tick({ sequence, timestamp, damaged: false });
+      meter.tick({ sequence, timestamp, damaged: false, timing: {} });
     assert.deepEqual(await meter.result, { fps: 4, jitterMs: 125, frames: 2, seconds: 0.5, dropped: 2, damaged: 0 });
   });
 

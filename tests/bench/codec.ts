@@ -1,8 +1,5 @@
 import koffi from "koffi";
-import { rawLayoutOf } from "#built/agent/capture/pixel-source";
 import { loadCodec } from "#built/codec-as/index";
-import { loadConverter } from "#built/codec-as/pixels";
-import { seededRandom } from "../support/struct-cases.ts";
 import { elapsedMs, interleave, median, row } from "./support.ts";
 
 const VALUE = {
@@ -83,26 +80,4 @@ export async function codec() {
     row(`${verb} v4l2_streamparm, against DataView`, "ns", median(times.ours), median(times.hand), { most: 1.5 });
     row(`${verb} v4l2_streamparm, against koffi`, "ns", median(times.ours), median(times.koffi), { most: 0.1 });
   }
-}
-
-export async function pixels() {
-  const random = seededRandom(1);
-  const frame = Uint8Array.from({ length: 1920 * 1080 * 2 }, () => random() * 256);
-  const { source } = rawLayoutOf({
-    format: "YUYV",
-    width: 1920,
-    height: 1080,
-    planes: [],
-    colorspace: 8,
-    ycbcrEncoding: 0,
-    quantization: 0,
-  });
-  const timed = (convert) => () => elapsedMs(() => convert(frame, source, 0));
-  const times = await interleave(25, {
-    simd: timed(await loadConverter("simd")),
-    scalar: timed(await loadConverter("scalar")),
-  });
-  row("1080p YUYV to RGB with SIMD, against the scalar build", "ms", median(times.simd), median(times.scalar), {
-    most: 0.25,
-  });
 }

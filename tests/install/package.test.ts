@@ -126,8 +126,8 @@ suite("installing", (test) => {
       ..."--noEmit --strict --module nodenext --target es2022 --types node server.ts".split(" "),
     );
 
-    // With koffi, sharp and NATS gone, the client and an idle agent work all the same, so they load none of them.
-    execFileSync("rm", ["-r", "koffi", "@koromix", "sharp", "@nats-io"], { cwd: join(folder, "node_modules") });
+    // With koffi and NATS gone, the client and an idle agent work all the same, so they load none of them.
+    execFileSync("rm", ["-r", "koffi", "@koromix", "@nats-io"], { cwd: join(folder, "node_modules") });
     await start(
       t,
       join(folder, "node_modules/.bin/v4l2-agent"),

@@ -1,24 +1,9 @@
 import { execFileSync } from "node:child_process";
-import { repairJpeg } from "#built/agent/capture/jpeg";
-import { colourBars } from "#built/agent/kernel/simulated/picture";
 import { assertColours, bars, barsIn, MJPEG_BARS } from "../support/bars.ts";
+import { huffmanTables } from "../support/huffman.ts";
 import { run } from "../support/process.ts";
 import { DEMO, simulate, TOKEN, VIEW_TOKEN } from "../support/simulator.ts";
 import { assert, suite, until } from "../support/suite.ts";
-
-/** The Huffman tables in a JPEG's header, one by one. */
-function huffmanTables(file) {
-  const jpeg = Buffer.from(file);
-  const tables = [];
-  for (let at = 2; jpeg[at + 1] !== 0xda; at += 2 + jpeg.readUInt16BE(at + 2)) {
-    for (let table = at + 4; jpeg[at + 1] === 0xc4 && table < at + 2 + jpeg.readUInt16BE(at + 2); ) {
-      const length = jpeg.subarray(table + 1, table + 17).reduce((sum, count) => sum + count, 17);
-      tables.push(jpeg.subarray(table, table + length).toString("hex"));
-      table += length;
-    }
-  }
-  return tables.sort();
-}
 
 const reference = execFileSync(
   "ffmpeg",
@@ -33,15 +18,6 @@ async function served(t, format) {
 }
 
 suite("pictures over HTTP", (test) => {
-  test("a frame without tables gets the standard ones, and a whole one is left as it is", () => {
-    const [bare] = colourBars("MJPG", 64, 64, 128);
-    assert.deepEqual([huffmanTables(bare), huffmanTables(repairJpeg(bare).jpeg)], [[], huffmanTables(reference)]);
-    assert.deepEqual(repairJpeg(Buffer.concat([reference, Buffer.alloc(99)])), { jpeg: reference, ended: true });
-    assert.deepEqual(repairJpeg(reference.subarray(0, -2)), { jpeg: reference, ended: false });
-    for (const broken of [Buffer.alloc(0), Buffer.alloc(99), reference.subarray(0, 50)])
-      assert.equal(repairJpeg(broken), undefined);
-  });
-
   test("curl gets a snapshot with its tables, and the camera is free again by then", async (t) => {
     const { at, camera } = await served(t, "MJPG");
     const { bytes } = await run(t, "curl", ["-sf", "-H", `Authorization: Bearer ${VIEW_TOKEN}`, at("snapshot.jpg")]);

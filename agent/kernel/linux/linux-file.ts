@@ -1,6 +1,5 @@
-import type { Abi } from "../../../codec-as/abi.ts";
 import type { ThreadPool } from "../../threads/pool.ts";
-import type { FrameRequest, IoctlReply, KernelFile, Mapping, Refusal, RunsReply, TakenFrame } from "../kernel.ts";
+import type { FrameRequest, IoctlReply, KernelFile, Mapping, Refusal, RunsReply } from "../kernel.ts";
 import { ioctlExchange } from "./ioctl-letter.ts";
 import type { Syscalls } from "./syscalls.ts";
 
@@ -9,7 +8,6 @@ const CLOSED = -1;
 export class LinuxFile implements KernelFile {
   constructor(
     private readonly pool: ThreadPool<Syscalls>,
-    private readonly abi: Abi,
     private fd: number,
   ) {}
 
@@ -32,8 +30,8 @@ export class LinuxFile implements KernelFile {
     return this.pool.call("unmap", mapping);
   }
 
-  takeFrame(request: FrameRequest): Promise<TakenFrame | Refusal> {
-    return this.#blocking(this.pool.call("takeFrame", this.fd, this.abi, request));
+  moveFrames(request: FrameRequest, moved: (slot: number) => void): Promise<Refusal | undefined> {
+    return this.#blocking(this.pool.follow(moved, "moveFrames", this.fd, request));
   }
 
   read(length: number, waitMs: number): Promise<IoctlReply> {

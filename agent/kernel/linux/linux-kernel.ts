@@ -42,6 +42,14 @@ export class LinuxKernel implements Kernel {
     return this.#pool.ready();
   }
 
+  readyToStream(): Promise<void> {
+    return this.#pool.ready(2);
+  }
+
+  get longestCallMs(): number {
+    return this.#pool.longestCallMs;
+  }
+
   async list(): Promise<VideoNode[]> {
     const present = new Set<string>();
     const byNumber = new Map<bigint, string>();
@@ -89,7 +97,7 @@ export class LinuxKernel implements Kernel {
   }
 
   async open({ path, instance }: VideoNode): Promise<KernelFile> {
-    return new LinuxFile(this.#pool, this.abi, await this.#pool.call("open", path, instance));
+    return new LinuxFile(this.#pool, await this.#pool.call("open", path, instance));
   }
 
   async holders({ path }: VideoNode): Promise<Holder[]> {

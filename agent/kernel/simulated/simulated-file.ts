@@ -1,19 +1,21 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Codec, IoctlCodec, IoctlName } from "../../../codec-as/codec.ts";
 import { within } from "../../common/wait.ts";
-import { takeFrame } from "../buffers.ts";
+import { type Copy, FrameRing } from "../frame-ring.ts";
 import {
   ErrnoError,
+  EVENT,
   type FrameRequest,
   type IoctlReply,
   type KernelFile,
   type Mapping,
   type Refusal,
   type RunsReply,
-  type Span,
-  type TakenFrame,
 } from "../kernel.ts";
 import { checkBufferType, withCore } from "./core.ts";
 import { type Call, type Driver, type Handlers, type OpenFile, refuse, type SimulatedDevice } from "./driver.ts";
+
+const FULL_RING_MS = 5;
 
 /** A plugged-in simulated device. */
 export interface Socket {
@@ -96,16 +98,27 @@ export class SimulatedFile implements KernelFile, OpenFile {
 
   async unmap(): Promise<void> {}
 
-  takeFrame(request: FrameRequest): Promise<TakenFrame | Refusal> {
+  async moveFrames(request: FrameRequest, moved: (slot: number) => void): Promise<Refusal | undefined> {
     const { memoryAt } = this.#driver.frames ?? refuse("EINVAL");
-    const bytesOf = ({ mapping, start, length }: Span) =>
-      memoryAt(Number(mapping.address)).subarray(start, start + length);
-    const copy = (spans: Span[]) => new Uint8Array(Buffer.concat(spans.map(bytesOf)));
-    return takeFrame(
-      this.codec,
-      { ioctl: (number, data) => this.ioctl(number, data), wait: (ms) => this.#wait(ms), copy },
-      request,
-    );
+    const { layout, mappings, waitMs } = request;
+    const ring = new FrameRing(mappings, request.ring);
+    const copy: Copy = ({ address }, start, length, to) =>
+      new Uint8Array(ring.memory).set(memoryAt(Number(address)).subarray(start, start + length), to);
+    while (!ring.isClosed) {
+      const slot = ring.freeSlot(0);
+      await (slot === undefined ? sleep(FULL_RING_MS) : this.#wait(waitMs));
+      if (this.#events.size) moved(EVENT);
+      this.#events.clear();
+      if (slot === undefined) continue;
+      const { data, errno } = await this.ioctl(layout.dequeue, layout.blank);
+      if (errno === "EAGAIN") continue;
+      if (errno) return { call: "VIDIOC_DQBUF", errno };
+      ring.fill(slot, request, new DataView(data.buffer), copy);
+      const queued = await this.ioctl(layout.enqueue, data);
+      if (queued.errno) return { call: "VIDIOC_QBUF", errno: queued.errno };
+      moved(slot);
+    }
+    return undefined;
   }
 
   async #wait(ms: number): Promise<void> {

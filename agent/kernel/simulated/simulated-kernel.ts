@@ -9,6 +9,7 @@ import { SimulatedFile, type Socket } from "./simulated-file.ts";
 export class SimulatedKernel implements Kernel {
   readonly abi: Abi;
   readonly simulated = true;
+  readonly longestCallMs = 0;
   #sockets = new Map<string, Socket & { node: VideoNode }>();
   #names: Map<number, IoctlName>;
   #plugCount = 0;
@@ -48,6 +49,8 @@ export class SimulatedKernel implements Kernel {
   openCount(path: string): number {
     return this.#sockets.get(path)?.files.size ?? 0;
   }
+
+  async readyToStream(): Promise<void> {}
 
   async ready(): Promise<void> {}
 

@@ -1,5 +1,5 @@
 import { css, html, nothing, type PropertyDeclarations } from "lit";
-import type { CameraState, DeviceInfo } from "../../index.ts";
+import type { CameraState, DeviceInfo, StreamStatus } from "../../index.ts";
 import { deviceValue } from "../device-value.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { Follower } from "../models/model.ts";
@@ -19,6 +19,22 @@ function caption({ wanted, frame, cameraModel }: PreviewModel, holders: string):
     : "The preview is off. While it is on, other programs cannot stream from this camera.";
 }
 
+const STATE_LABELS: Record<string, string> = {
+  starting: "Starting",
+  settling: "Settling",
+  running: "● Live",
+  stalled: "Stalled",
+  "no-signal": "No signal",
+  paused: "Paused",
+};
+
+/** The agent's stream, which other clients may have started. */
+function streamView({ state }: StreamStatus, isOurs: boolean): View {
+  if (state === "idle") return nothing;
+  return html`<span class="badge ${state === "running" ? "live" : ""}">${STATE_LABELS[state] ?? state}</span>
+    <span class="muted">${isOurs ? "" : "The agent streams for another viewer. "}Other programs cannot stream now.</span>`;
+}
+
 /** `<v4l2-preview>`: the live picture and the measured rate, behind a switch. */
 export class PreviewElement extends CameraElement {
   static override properties: PropertyDeclarations = { streamUrl: { attribute: "stream-url" } };
@@ -29,6 +45,7 @@ export class PreviewElement extends CameraElement {
       .screen { position: relative; display: grid; place-items: center; aspect-ratio: 16 / 9; overflow: hidden; border-radius: calc(var(--radius) * 0.7); background: #0b0d11; color: #c3c9d6; }
       .screen p { max-width: 26em; padding: 1em; text-align: center; }
       canvas, img { position: absolute; width: 100%; height: 100%; object-fit: contain; }
+      .frozen { opacity: 0.35; }
       .live { color: var(--danger); }
     `,
   ];
@@ -66,7 +83,7 @@ export class PreviewElement extends CameraElement {
   }
 
   /** @internal */
-  protected view(_: CameraState, model: CameraModel, { id, name }: DeviceInfo): View {
+  protected view(state: CameraState, model: CameraModel, { id, name }: DeviceInfo): View {
     const preview = this.#previewModel();
     const noteName = `stream ${model.hostModel.host?.name} ${id}`;
     const holders = model.holders
@@ -75,6 +92,9 @@ export class PreviewElement extends CameraElement {
       .join(", ");
     const url = this.#typedUrl ?? this.streamUrl ?? remembered(noteName);
     const showsOther = url !== "" && url !== this.#brokenUrl && !preview.wanted;
+    // Older agents do not report it.
+    const stream = state.stream ?? { state: preview.frame ? "running" : "idle" };
+    const isFrozen = stream.state === "stalled" || stream.state === "no-signal";
     const setUrl = (event: Event) => {
       [this.#typedUrl, this.#brokenUrl] = [remembered(noteName, inputOf(event).value.trim()), undefined];
       this.requestUpdate();
@@ -84,13 +104,14 @@ export class PreviewElement extends CameraElement {
       this.requestUpdate();
     };
     return html`<div class="screen">
-        <canvas role="img" aria-label="Live picture from ${name}" ?hidden=${!preview.frame?.hasPicture}></canvas>
+        <canvas class=${isFrozen ? "frozen" : ""} role="img" aria-label="Live picture from ${name}" ?hidden=${!preview.frame?.hasPicture}></canvas>
         ${showsOther ? html`<img alt="Another program's stream of ${name}" src=${url} referrerpolicy="no-referrer" @error=${broken}>` : html`<p role="status">${caption(preview, holders)}</p>`}
       </div>
       <div class="row">
         <button class=${preview.wanted ? "" : "primary"} ?disabled=${!model.available && !preview.wanted} @click=${() => preview.toggle()}>${preview.wanted ? "Stop preview" : "Start preview"}</button>
-        ${preview.frame ? html`<span class="badge live">● Live</span><span class="muted">Other programs cannot stream now.</span>` : nothing}
+        ${streamView(stream, preview.wanted)}
       </div>
+      ${noticeView(isFrozen ? { kind: "error", text: stream.reason ?? "" } : undefined)}
       ${noticeView(preview.error && { kind: "error", text: preview.error.message })}
       ${
         !preview.wanted && (holders || url || preview.error?.code === "BUSY")
@@ -99,7 +120,7 @@ export class PreviewElement extends CameraElement {
               ${noticeView(url === this.#brokenUrl ? { kind: "error", text: "That address gives no picture. It must be a JPEG or an MJPEG stream." } : undefined)}`
           : nothing
       }
-      ${ratesView(model, preview.history)}`;
+      ${ratesView(model, isFrozen ? [] : preview.history)}`;
   }
 }
 

@@ -87,9 +87,12 @@ export class PreviewModel extends Model {
 
   async #measure(camera: Camera, signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
-      const measurement = await camera.measure({ seconds: 1, signal });
+      // A stall or a lost signal is waited out, and shown as the stream's state.
+      const measurement = await camera.measure({ seconds: 1, signal }).catch((error: V4l2Error) => {
+        if (error.code !== "TIMEOUT") throw error;
+      });
       if (signal.aborted) return;
-      this.history = [...this.history.slice(1 - HISTORY), measurement];
+      this.history = measurement ? [...this.history.slice(1 - HISTORY), measurement] : [];
       this.changed();
     }
   }

@@ -1,0 +1,36 @@
+import { PIXEL_FORMATS } from "../../codec-as/pictures/formats.ts";
+import { Workshop } from "../../codec-as/pictures/workshop.ts";
+import { listFormats } from "../camera/modes.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
+import type { FrameSource } from "./frame-source.ts";
+import { JpegCheck } from "./jpeg-check.ts";
+import { rawLayoutOf } from "./pixel-source.ts";
+import type { StreamMode } from "./shot.ts";
+
+const JPEG_FORMATS = ["MJPG", "JPEG"];
+const MAX_SUGGESTIONS = 4;
+
+let workshop: Promise<Workshop> | undefined;
+
+async function adviseFormat(file: VideoFile, current: string): Promise<string> {
+  const offered = (await listFormats(file, "capture").catch(() => [])).map(({ format }) => format);
+  const usable = [
+    ...offered.filter((format) => JPEG_FORMATS.includes(format)),
+    ...offered.filter((format) => PIXEL_FORMATS.has(format)),
+  ].map((format) => format.trim());
+  const cure = usable.length
+    ? `Choose ${usable.slice(0, MAX_SUGGESTIONS).join(" or ")}.`
+    : "This camera has no format that it can, but its raw frames can be recorded.";
+  return `The agent cannot make a picture of ${current.trim()}. ${cure}`;
+}
+
+/** How pictures are made of this source's frames. */
+export async function modeOf(file: VideoFile, { format, planeStarts }: FrameSource): Promise<StreamMode> {
+  if (JPEG_FORMATS.includes(format.format)) {
+    // Walking a JPEG gains nothing from SIMD.
+    workshop ??= Workshop.load("scalar");
+    return { format, planeStarts, jpegs: new JpegCheck(await workshop) };
+  }
+  const layout = rawLayoutOf(format, planeStarts);
+  return { format, planeStarts, layout, noPicture: layout ? undefined : await adviseFormat(file, format.format) };
+}

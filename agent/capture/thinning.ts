@@ -1,0 +1,15 @@
+/** Picks frames so that no more than `fps` pass in a second, evenly, whatever the camera's rate. */
+export class Thinning {
+  #due = -Infinity;
+
+  constructor(public fps = Infinity) {}
+
+  /** Whether to pass the frame that was taken at this time, in milliseconds. */
+  passes(takenAt: number): boolean {
+    if (takenAt < this.#due && this.fps !== Infinity) return false;
+    const period = 1000 / this.fps;
+    // What a frame is late is made up for by the next, but a pause is not.
+    this.#due = (takenAt - this.#due < period ? this.#due : takenAt) + period;
+    return true;
+  }
+}

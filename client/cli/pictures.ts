@@ -1,0 +1,134 @@
+// --snapshot, --mjpeg and --stream-mmap.
+import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
+import { LIMITS } from "../../protocol/limits.ts";
+import { parseDecimal } from "../../protocol/text/decimal.ts";
+import { type OPTION_RANGES, rangeFault } from "../../protocol/video/picture-options.ts";
+import type { Camera, StreamStatus } from "../index.ts";
+import type { Flags } from "./flags.ts";
+import type { Output } from "./output.ts";
+import { Sink } from "./sink.ts";
+import { Tally } from "./tally.ts";
+
+const PROGRESS_MS = 1000;
+
+/** Flags that say how, with those that they go with. */
+export const PICTURE_MODIFIERS = {
+  width: ["snapshot", "mjpeg"],
+  skip: ["snapshot"],
+  keep: ["snapshot"],
+  fps: ["mjpeg", "stream-mmap"],
+  "stream-count": ["stream-mmap", "mjpeg"],
+  "stream-skip": ["stream-mmap"],
+  "stream-to": ["stream-mmap"],
+} as const;
+
+export const streamLine = ({ state, reason }: StreamStatus): string => `stream: ${state}${reason ? `. ${reason}` : ""}`;
+
+function parseCount(flags: Flags, name: "stream-mmap" | "stream-count" | "stream-skip", most = 2 ** 32): number {
+  const text = flags[name] ?? "0";
+  if (/^(\d+|0x[\da-f]+)$/i.test(text.trim()) && Number(text) <= most) return Number(text);
+  throw invalid(`--${name} takes a whole number from 0 to ${most}, not ${quote(text)}.`);
+}
+
+function parseOption(flags: Flags, name: keyof typeof OPTION_RANGES): number | undefined {
+  const text = flags[name];
+  if (text === undefined) return undefined;
+  const value = parseDecimal(`--${name}`, text);
+  const fault = rangeFault(name, value);
+  if (fault) throw invalid(`--${name} ${fault}, not ${text}.`);
+  return value;
+}
+
+/** Runs until it is done or interrupted. */
+async function interruptible(work: (signal: AbortSignal) => Promise<void>): Promise<void> {
+  const abort = new AbortController();
+  const stop = () => abort.abort();
+  process.once("SIGINT", stop).once("SIGTERM", stop);
+  await work(abort.signal).finally(() => process.off("SIGINT", stop).off("SIGTERM", stop));
+}
+
+/** What the flags ask to be saved. Making it checks their values. */
+export class Pictures {
+  #options: Partial<Record<keyof typeof OPTION_RANGES, number>>;
+  /** 0 for no end. */
+  #count: number;
+  #streamSkip: number;
+  #sinks: Partial<Record<"snapshot" | "mjpeg" | "raw", Sink>>;
+  #onState = (status: StreamStatus) => status.reason && status.state !== "idle" && this.output.note(streamLine(status));
+
+  constructor(
+    private readonly flags: Flags,
+    private readonly output: Output,
+  ) {
+    for (const [name, owners] of Object.entries(PICTURE_MODIFIERS))
+      if (name in flags && !owners.some((owner) => owner in flags))
+        throw invalid(`--${name} goes with --${owners.join(" or --")}.`);
+    const option = (name: keyof typeof OPTION_RANGES) => parseOption(flags, name);
+    this.#options = { width: option("width"), skip: option("skip"), keep: option("keep"), fps: option("fps") };
+    // The agent chooses the number of buffers.
+    parseCount(flags, "stream-mmap");
+    this.#count = parseCount(flags, "stream-count");
+    this.#streamSkip = parseCount(flags, "stream-skip", LIMITS.skipFrames);
+    const paths = [flags.snapshot, flags.mjpeg, flags["stream-to"]];
+    const [snapshot, mjpeg, raw] = paths.map((path, index) =>
+      path === undefined ? undefined : new Sink(path, index ? "recording" : "snapshot"),
+    );
+    this.#sinks = { snapshot, mjpeg, raw };
+    if (paths.includes("-")) output.leaveStandardOutput();
+  }
+
+  /** Each step's failure goes to the output, and the next is tried. */
+  async save(camera: Camera): Promise<void> {
+    const { snapshot, mjpeg, raw } = this.#sinks;
+    const { width, skip, keep } = this.#options;
+    const attempt = (step: Promise<void>, sink?: Sink) =>
+      step.finally(() => sink?.close()).catch((error) => this.output.fail(error));
+    if (snapshot)
+      await attempt(
+        camera.snapshot({ width, skip, keep }).then((jpeg) => snapshot.write(jpeg)),
+        snapshot,
+      );
+    if (mjpeg)
+      await attempt(
+        interruptible((signal) => this.#saveJpegs(camera, mjpeg, signal)),
+        mjpeg,
+      );
+    if ("stream-mmap" in this.flags)
+      await attempt(
+        interruptible((signal) => this.#record(camera, raw, signal)),
+        raw,
+      );
+  }
+
+  async #saveJpegs(camera: Camera, sink: Sink, signal: AbortSignal): Promise<void> {
+    const { width, fps } = this.#options;
+    let saved = 0;
+    for await (const { jpeg } of camera.frames({ width, fps, signal, onState: this.#onState })) {
+      // A snapshot's error names the formats that would do.
+      await sink.write(jpeg ?? (await camera.snapshot({ width })));
+      if (++saved === this.#count) break;
+    }
+  }
+
+  async #record(camera: Camera, sink: Sink | undefined, signal: AbortSignal): Promise<void> {
+    const { output } = this;
+    const tally = new Tally();
+    let shownAt = -Infinity;
+    try {
+      const options = { skip: this.#streamSkip, fps: this.#options.fps, signal, onState: this.#onState };
+      for await (const frame of camera.rawFrames(options)) {
+        if (tally.add(frame)) await sink?.write(frame.data);
+        if (tally.frames === (this.#count || Infinity)) break;
+        if (performance.now() - shownAt < PROGRESS_MS) continue;
+        shownAt = performance.now();
+        output.progress(`Frames: ${tally.frames}${tally.lost ? `, and ${tally.lost} lost` : ""}`);
+      }
+    } finally {
+      output.progress("");
+      output.show({ key: "recording", value: tally, lines: [] });
+      for (const gap of tally.gaps()) output.note(gap);
+    }
+    if (this.flags.strict && tally.gaps().length)
+      throw new V4l2Error("ADJUSTED", "The recording is not complete, which --strict does not accept.");
+  }
+}
