@@ -68,11 +68,13 @@ export class Snapshot implements Consumer {
       return;
     }
     if (capture.life.is("settling") && skip === undefined) this.#wait.extend();
-    const isSettled = skip === undefined ? capture.life.is("running") : shot.timing.index >= skip;
-    if (!isSettled || shot.timing.currentAsOf < this.#changedAt) return;
-    this.#settle.resolve(shot.picture(width));
+    const suits = ({ timing }: Shot) =>
+      (skip === undefined ? capture.life.is("running") : timing.index >= skip) && timing.currentAsOf >= this.#changedAt;
+    if (!suits(shot)) return;
+    const prepared = keep.prepared(shot, width);
+    this.#settle.resolve(prepared && suits(prepared.shot) ? prepared.frame : shot.picture(width));
     // Under someone else's lease, the camera must be free as soon as they stop.
-    if (seconds && lease.allows(this.client)) keep.extend(seconds);
+    if (seconds && lease.allows(this.client)) keep.extend(seconds, width);
     this.#leave();
   }
 

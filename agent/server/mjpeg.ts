@@ -33,12 +33,9 @@ function partOf(jpeg: Uint8Array): Buffer {
 export class MjpegViewer implements Consumer {
   #thinning: Thinning;
   #wait: FirstFrameWait;
-  #writingSince?: number;
+  #readyAt = performance.now();
   #stalledSince?: number;
   #end = (_error?: unknown) => {};
-  #written = () => {
-    this.#writingSince = undefined;
-  };
 
   constructor(
     private readonly capture: Capture,
@@ -74,37 +71,46 @@ export class MjpegViewer implements Consumer {
   }
 
   wanted({ timing }: Shot): number | undefined {
-    this.#wait.end();
-    if (this.#writingSince !== undefined || !this.#thinning.passes(timing.takenAt)) return undefined;
-    return this.options.width ?? Infinity;
+    return this.#isReady() && this.#thinning.passes(timing.takenAt) ? (this.options.width ?? Infinity) : undefined;
   }
 
   show({ jpeg }: Frame, { mode }: Shot): void {
     const { response } = this;
     if (!jpeg) this.fail(new V4l2Error("UNSUPPORTED", mode.noPicture ?? ""));
     if (!jpeg || response.writableEnded) return;
-    if (!response.headersSent) {
-      // The stream ends with its connection, so it needs no chunks. The last header keeps nginx from gathering frames.
-      response.removeHeader("transfer-encoding");
-      response.writeHead(200, {
-        "content-type": "multipart/x-mixed-replace; boundary=frame",
-        "cache-control": "no-store",
-        connection: "close",
-        "x-accel-buffering": "no",
-      });
-      response.write(BOUNDARY);
-    }
-    this.#writingSince = performance.now();
-    response.write(partOf(jpeg), this.#written);
+    if (!response.headersSent) this.#begin();
+    this.#readyAt = performance.now();
+    // The response would only add ticks and corking.
+    response.socket?.write(partOf(jpeg));
   }
 
   fail(error: unknown): void {
     this.#end(error);
   }
 
+  /** A request that waits behind another on its connection has no socket yet. */
+  #isReady(): boolean {
+    return this.response.socket?.writableLength === 0;
+  }
+
+  #begin(): void {
+    const { response } = this;
+    this.#wait.end();
+    // The stream ends with its connection, so it needs no chunks. The last header keeps nginx from gathering frames.
+    response.removeHeader("transfer-encoding");
+    response.writeHead(200, {
+      "content-type": "multipart/x-mixed-replace; boundary=frame",
+      "cache-control": "no-store",
+      connection: "close",
+      "x-accel-buffering": "no",
+    });
+    response.write(BOUNDARY);
+  }
+
   #check(): void {
     const lasted = (since = Infinity) => performance.now() - since;
-    if (lasted(this.#writingSince) > LIMITS.idleViewerMs)
+    if (this.#isReady()) this.#readyAt = performance.now();
+    if (lasted(this.#readyAt) > LIMITS.idleViewerMs)
       this.fail(new V4l2Error("LIMIT", "The viewer has stopped reading."));
     if (lasted(this.#stalledSince) > STALL_MS) this.fail(new V4l2Error("TIMEOUT", "The stream has stalled."));
   }

@@ -9,9 +9,9 @@ import { MjpegViewer } from "./mjpeg.ts";
 
 /** Other parameters are left alone, since pages add their own to get past caches. */
 function numbersIn(query: URLSearchParams, names: string[]): Record<string, number> {
-  return Object.fromEntries(
-    names.flatMap((name) => query.getAll(name).map((text) => [name, parseDecimal(name, text)])),
-  );
+  const numbers: Record<string, number> = {};
+  for (const [name, text] of query) if (names.includes(name)) numbers[name] = parseDecimal(name, text);
+  return numbers;
 }
 
 /** A HEAD request must not take the camera. */

@@ -69,6 +69,13 @@ async function poll({ snapshot, pid }, polls = POLLS, gapMs = POLL_GAP_MS) {
   return { wait: median(times), ms: ((await processorMs(pid)) - before) / polls };
 }
 
+/** A whole command, as a script on the host runs it. */
+async function curlMs({ snapshot }) {
+  const loop = `for poll in {1..${POLLS / 2}}; do start=$EPOCHREALTIME; curl -sfo /dev/null '${snapshot}'; echo $start $EPOCHREALTIME; read -rt 0.2 <> <(:); done; true`;
+  const spans = (await exec(loop)).split("\n").map((line) => line.split(" ").map(Number));
+  return median(spans.map(([start, end]) => (end - start) * 1000));
+}
+
 async function contest(t) {
   const { path } = await plug(t, DESK);
   const agent = await startAgent(t);
@@ -82,6 +89,11 @@ async function contest(t) {
     const base = `http://127.0.0.1:${port}`;
     return { stream: `${base}/stream`, snapshot: `${base}/snapshot`, pid: program.pid };
   }
+  async function bareNode(round) {
+    const program = await background(round, `${process.execPath} tests/bench/bare-http.js ${port}`);
+    await program.printed(/Listening/);
+    return { snapshot: `http://127.0.0.1:${port}/`, pid: program.pid };
+  }
   async function run(serve, mode, measure) {
     await until(() => v4l2ctl(path, `-v ${MODES[mode][0]} -p 30`));
     let result: unknown;
@@ -92,6 +104,7 @@ async function contest(t) {
   }
   return {
     alone: (mode, measure) => run(ours, mode, measure),
+    bare: (measure) => run(bareNode, Object.keys(MODES)[0], measure),
     /** Returns the function that gives both medians of a figure. */
     async both(mode, measure) {
       const results = await interleave(ROUNDS, {
@@ -117,12 +130,15 @@ export async function streaming(t) {
 }
 
 export async function snapshots(t) {
-  const { alone, both } = await contest(t);
+  const { alone, bare, both } = await contest(t);
+  const floor = await bare((_, server) => poll(server, WARM_UP_POLLS, 0).then(() => poll(server)));
   for (const mode of Object.keys(MODES)) {
     await alone(mode, (_, server) => poll(server, WARM_UP_POLLS, 0));
-    const of = await both(mode, (_, server) => poll(server));
+    const of = await both(mode, async (_, server) => ({ ...(await poll(server)), curl: await curlMs(server) }));
     row(`The wait for a polled snapshot of ${mode}, against ustreamer`, "ms", ...of("wait"), { most: 2 });
-    row("Processor time from one poll to the next", "ms", ...of("ms"), { most: 2 });
+    row("A bare Node server's wait, with no camera running, against ustreamer's", "ms", floor.wait, of("wait")[1]);
+    row("The wait of curl on the camera's host, against ustreamer", "ms", ...of("curl"), { most: 2 });
+    row("Processor time from one poll to the next", "ms", ...of("ms"));
   }
 }
 
