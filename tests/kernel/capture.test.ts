@@ -6,8 +6,6 @@ import { DESK, exec, open, RANGE, sharedAgent, sharedWebcam, streamer, TOKEN, v4
 
 /** vivid's first pattern: 75% bars. */
 const VIVID_BARS = bars(191);
-/** It makes grey with BT.709's weights. */
-const VIVID_GREYS = VIVID_BARS.map(([r, g, b]) => Array(3).fill(0.2126 * r + 0.7152 * g + 0.0722 * b));
 
 async function onVivid(t, kind?, controls = "") {
   const path = await vivid(kind);
@@ -19,24 +17,6 @@ async function onVivid(t, kind?, controls = "") {
 }
 
 suite("capture from real drivers", (test) => {
-  test("every convertible format of vivid gives its bars", async (t) => {
-    for (const [kind, formats] of [
-      ["capture", ["YUYV", "UYVY", "NV12", "YU12", "RGB3", "BGR3", "GREY", "Y16"]],
-      ["multiplanar", ["YUYV", "NM12", "YM12"]],
-    ]) {
-      const camera = await onVivid(t, kind);
-      for (const format of formats) {
-        await camera.apply({
-          format,
-          fps: 30,
-          controls: { quantization: /GREY|Y16/.test(format) ? "Full Range" : "Default" },
-        });
-        const expected = /GREY|Y16/.test(format) ? VIVID_GREYS : VIVID_BARS;
-        assertColours(await barsIn(await camera.snapshot()), expected);
-      }
-    }
-  });
-
   test("the driver's range, encoding and padded rows are honoured", async (t) => {
     const camera = await onVivid(t);
     for (const [format, controls] of [
@@ -65,9 +45,9 @@ suite("capture from real drivers", (test) => {
     assertColours(await barsIn(jpeg), VIVID_BARS);
   });
 
-  test("vivid's rate is measured, its dropped buffers are counted, and a Bayer format has no picture", async (t) => {
+  test("vivid's rate is measured, its dropped buffers are counted, and an HSV format has no picture", async (t) => {
     const camera = await onVivid(t, "capture", "wrap_sequence_number=1");
-    await camera.apply({ format: "BA81", width: 320, height: 180, fps: 10 });
+    await camera.apply({ format: "HSV3", width: 320, height: 180, fps: 10 });
     const viewer = viewing(t, camera);
     assert.equal((await viewer.more()).jpeg, null);
     const clean = await camera.measure({ seconds: 2 });

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { connect as connectRaw } from "@nats-io/transport-node";
+import { colourBars } from "#built/agent/kernel/simulated/picture";
 import { connectLab } from "#built/client/nats/index";
 import { encodeMessage } from "#built/protocol/index";
 import { Channel, FrameKind, frameOf } from "#built/protocol/nats/channel";
@@ -14,6 +15,7 @@ import { run, start } from "../support/process.ts";
 import { relay } from "../support/relay.ts";
 import { DEMO, gate, intercepted, simulate, TOKEN, webcam } from "../support/simulator.ts";
 import { assert, failure, scratchFolder, suite, until } from "../support/suite.ts";
+import { firstOf } from "../support/viewing.ts";
 
 clientContract("NATS", async (t) => {
   const server = await shippedServer(t);
@@ -28,7 +30,7 @@ async function twoBenches(t) {
 }
 
 suite("NATS", (test) => {
-  test("hosts are discovered, and pictures and profiles cross a server with a small payload limit", async (t) => {
+  test("hosts are discovered, and pictures, raw frames and profiles cross a server with a small payload limit", async (t) => {
     const server = await natsServer(t, "max_payload: 1024");
     await Promise.all(["b10", "b9"].map((name) => member(t, server.url, name)));
     const lab = await labAt(t, server.url);
@@ -41,6 +43,8 @@ suite("NATS", (test) => {
     const jpeg = await camera.snapshot();
     assert.deepEqual([host.name, jpeg.length > 4096], ["b9", true]);
     assertColours(await barsIn(jpeg), bars());
+    const raw = await firstOf(3, camera.rawFrames());
+    assert.ok(raw.every(({ data, lost }) => colourBars("YUYV", 640, 480, 128)[0].equals(data) && !lost));
     await camera.profiles.import(`{"fps": 15${" ".repeat(5000)}}`, { name: "slow" });
     assert.equal((await camera.profiles.apply("slow")).granted.fps, 15);
     assert.match((await failure(lab.connect("b8"))).message, /No agent named b8/);

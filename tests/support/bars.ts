@@ -12,11 +12,11 @@ export const GREY_BARS = bars().map(([r, g, b]) => Array(3).fill(Math.round(0.29
 /** The emulated webcams put limited-range numbers in their JPEGs, which decoders take as full range. */
 export const MJPEG_BARS = bars(238, 15);
 
-export function assertColours(actual, expected, slack = 6) {
+export function assertColours(actual, expected, slack = 6, what = "") {
   const error = Math.max(...actual.flat().map((value, index) => Math.abs(value - expected.flat()[index])));
   assert.ok(
     actual.length === 8 && error <= slack,
-    `${JSON.stringify(actual)} is ${error} from ${JSON.stringify(expected)}`,
+    `${what} ${JSON.stringify(actual)} is ${error} from ${JSON.stringify(expected)}`,
   );
 }
 
