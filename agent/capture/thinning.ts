@@ -1,3 +1,6 @@
+/** Timestamps jitter, and a viewer that asks for the camera's own rate must lose no frame to that. */
+const EARLY_MS = 8;
+
 /** Picks frames so that no more than `fps` pass in a second, evenly, whatever the camera's rate. */
 export class Thinning {
   #due = -Infinity;
@@ -6,7 +9,7 @@ export class Thinning {
 
   /** Whether to pass the frame that was taken at this time, in milliseconds. */
   passes(takenAt: number): boolean {
-    if (takenAt < this.#due && this.fps !== Infinity) return false;
+    if (takenAt < this.#due - EARLY_MS && this.fps !== Infinity) return false;
     const period = 1000 / this.fps;
     // What a frame is late is made up for by the next, but a pause is not.
     this.#due = (takenAt - this.#due < period ? this.#due : takenAt) + period;

@@ -171,7 +171,7 @@ suite("a stream's life", (test) => {
       [0.5, 7, 20, 30, 60].map((fps) => passed(fps).length),
       [5, 70, 200, 300, 300],
     );
-    assert.deepEqual(passed(1, [0, 500, 9000, 9100, 9999, 10_000]), [0, 9000, 10_000]);
+    assert.deepEqual(passed(1, [0, 500, 9000, 9100, 9967, 10_000]), [0, 9000, 10_000]);
   });
 
   test("a bad option gets 400 or an error that names it, and starts nothing", async (t) => {

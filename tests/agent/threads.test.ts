@@ -26,7 +26,7 @@ const negate = (pool, number, takesMs = 0) =>
 function fileOfSize(t, pool, size) {
   const path = join(scratchFolder(t), "file");
   writeFileSync(path, Buffer.alloc(size));
-  const file = new LinuxFile(pool, "lp64", openSync(path, "r"));
+  const file = new LinuxFile(pool, openSync(path, "r"));
   t.after(() => file.close());
   return file;
 }

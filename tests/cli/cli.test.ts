@@ -85,7 +85,7 @@ suite("v4l2-remote", (test) => {
   test("a mistake is named, exits with 1, and changes nothing", async (t) => {
     const { cli, log } = await setUp(t);
     for (const [args, message] of [
-      ["--stream-mmap", /--stream-mmap is not supported/],
+      ["--stream-user", /--stream-user is not supported/],
       ["-T", /-T is not supported/],
       ["--list-f", /could be --list-formats or/],
       ["--set-parn 3", /Did you mean --set-parm\?/],

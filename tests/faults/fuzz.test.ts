@@ -1,5 +1,5 @@
 // Seeded. `npm run soak` runs fifty times as many cases, from another seed each time; SEED repeats one.
-import { repairJpeg } from "#built/agent/capture/jpeg";
+import { JpegCheck } from "#built/agent/capture/jpeg-check";
 import { parseFlags as parseAgentFlags } from "#built/agent/flags";
 import { colourBars } from "#built/agent/kernel/simulated/picture";
 import { readExport, readShelf } from "#built/agent/profiles/documents";
@@ -7,6 +7,7 @@ import { parseAddress } from "#built/client/address";
 import { Command } from "#built/client/cli/command";
 import { parseFlags } from "#built/client/cli/flags";
 import { ABIS, loadCodec } from "#built/codec-as/index";
+import { Workshop } from "#built/codec-as/pictures/workshop";
 import { decodeMessage, encodeMessage } from "#built/protocol/index";
 import { requestSchemas } from "#built/protocol/messages/requests";
 import { rawClient } from "../support/raw-client.ts";
@@ -153,11 +154,16 @@ suite(
       });
     });
 
-    test("the JPEG repair", () => {
+    test("the JPEG check and repair", async () => {
+      const shop = await Workshop.load();
+      const repair = (bytes) => {
+        const whole = new JpegCheck(shop).whole(Buffer.from(bytes));
+        return whole && { jpeg: whole.file(), levels: whole.levels() };
+      };
       const [bare] = colourBars("MJPG", 16, 8, 128);
-      const samples = [bare, repairJpeg(bare).jpeg];
+      const samples = [bare, repair(bare).jpeg];
       fuzz(() => {
-        const repaired = repairJpeg(mutated(pick(samples)));
+        const repaired = repair(mutated(pick(samples)));
         if (repaired)
           assert.deepEqual([...repaired.jpeg.subarray(0, 2), ...repaired.jpeg.subarray(-2)], [0xff, 0xd8, 0xff, 0xd9]);
         return repaired;

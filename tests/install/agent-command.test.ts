@@ -26,7 +26,9 @@ suite("v4l2-agent", (test) => {
     const frames = (await (await connect(agent.link, { reconnect: false })).open("/demo/video0")).frames();
     await frames.next();
     agent.child.kill("SIGTERM");
-    assert.deepEqual([(await agent.ended).status, agent.stderr], [0, ""]);
+    assert.equal((await agent.ended).status, 0);
+    assert.match(agent.stderr, /^(stream of .*\n)+$/);
+    assert.match(agent.stderr, /idle. The agent is stopping.\n$/);
   });
 
   test("tokens come from flags, files or the environment, and stay out of the journal", async (t) => {
