@@ -82,7 +82,8 @@ export function rawLayoutOf(format: Format, planeStarts: number[] = []): RawLayo
   if (!row || !width || !height) return undefined;
   const { channels, planeBytes } = locateChannels(row, format, planeStarts);
   const model = row.mosaic ? "bayer" : channels.has("R") ? "rgb" : channels.has("U") ? "ycbcr" : "grey";
-  const isFullByDefault = model === "rgb" || model === "bayer" || colorspace === Colorspace.JPEG;
+  // V4L2 counts grey as luma, whose default is limited. But vivid fills the range, and clipping would hide real levels.
+  const isFullByDefault = model !== "ycbcr" || colorspace === Colorspace.JPEG;
   return {
     source: {
       width,

@@ -26,16 +26,14 @@ suite("formats on real drivers", (test) => {
     const seen = new Set();
     for (const kind of ["capture", "multiplanar"]) {
       const camera = await plainVivid(t, kind);
+      await camera.setFrameRate(60);
       for (const { format } of await camera.modes({ formatsOnly: true })) {
         if (seen.has(format)) continue;
         seen.add(format);
         assert.ok(PIXEL_FORMATS.has(format) || RARE.test(format), `${format} has no picture`);
         if (!PIXEL_FORMATS.has(format)) continue;
         const isGrey = /^(GREY|Y1\d)/.test(format);
-        await v4l2ctl(
-          camera.info.path,
-          `-c quantization=${isGrey ? 2 : 0} -v 'width=320,height=180,pixelformat=${format}' -p 60`,
-        );
+        await v4l2ctl(camera.info.path, `-v 'width=320,height=180,pixelformat=${format}'`);
         assert.equal((await camera.getFormat()).format, format);
         const shown = await barsIn(await camera.snapshot({ skip: 0 }));
         assertColours(
@@ -55,7 +53,7 @@ suite("formats on real drivers", (test) => {
       await v4l2ctl(camera.info.path, `-v width=720,height=${height},pixelformat=${format},field=${field}`);
       return decoded(await camera.snapshot({ skip: 0 }));
     };
-    await v4l2ctl(camera.info.path, "-i 2 -s pal");
+    await v4l2ctl(camera.info.path, "-i 2 -s pal -c brightness=384,contrast=128,saturation=128,hue=0");
     for (const [pattern, format] of [
       ["Alternating Hor Lines", "YUYV"],
       ["Horizontal 100% Colorbar", "NV12"],
@@ -91,8 +89,8 @@ suite("formats on real drivers", (test) => {
       [webcam.path, "-v width=1280,height=720,pixelformat=MJPG -p 7.5", "--stream-count=2"],
       [webcam.path, "-p 7.5", "--stream-skip=3 --stream-count=4"],
       [single, "-v pixelformat=UYVY,bytesperline=2048 -p 15", "--stream-count=2"],
-      [multiple, "-v pixelformat=YM12 -p 15", "--stream-skip=1 --stream-count=2"],
-      [multiple, "-v pixelformat=NM16 -p 15", "--stream-count=1"],
+      [multiple, "-v pixelformat=YM12", "--stream-skip=1 --stream-count=2"],
+      [multiple, "-v pixelformat=NM16", "--stream-count=1"],
     ]) {
       await v4l2ctl(path, mode);
       const theirs = await exec(`v4l2-ctl -d ${path} --stream-mmap ${flags} --stream-to=- 2>/dev/null | sha256sum`);

@@ -29,8 +29,10 @@ const STATE_LABELS: Record<string, string> = {
 };
 
 /** The agent's stream, which other clients may have started. */
-function streamView({ state }: StreamStatus, isOurs: boolean): View {
-  if (state === "idle") return nothing;
+function streamView(stream: StreamStatus, { wanted: isOurs, frame }: PreviewModel): View {
+  if (stream.state === "idle") return nothing;
+  // The news that it runs can come before its first picture.
+  const state = stream.state === "running" && isOurs && !frame ? "starting" : stream.state;
   return html`<span class="badge ${state === "running" ? "live" : ""}">${STATE_LABELS[state] ?? state}</span>
     <span class="muted">${isOurs ? "" : "The agent streams for another viewer. "}Other programs cannot stream now.</span>`;
 }
@@ -109,7 +111,7 @@ export class PreviewElement extends CameraElement {
       </div>
       <div class="row">
         <button class=${preview.wanted ? "" : "primary"} ?disabled=${!model.available && !preview.wanted} @click=${() => preview.toggle()}>${preview.wanted ? "Stop preview" : "Start preview"}</button>
-        ${streamView(stream, preview.wanted)}
+        ${streamView(stream, preview)}
       </div>
       ${noticeView(isFrozen ? { kind: "error", text: stream.reason ?? "" } : undefined)}
       ${noticeView(preview.error && { kind: "error", text: preview.error.message })}
