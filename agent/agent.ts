@@ -2,9 +2,9 @@ import type { Server } from "node:http";
 import { hostname } from "node:os";
 import { loadCodec } from "../codec-as/codec.ts";
 import { toProblem } from "../protocol/errors.ts";
-import { LIMITS } from "../protocol/limits.ts";
 import type { DeviceInfo } from "../protocol/model/device.ts";
 import { guardedLog } from "./common/log.ts";
+import { printLine } from "./common/output.ts";
 import { within } from "./common/wait.ts";
 import { Registry } from "./devices/registry.ts";
 import { chooseKernels } from "./kernel/choose.ts";
@@ -12,6 +12,7 @@ import type { Kernel } from "./kernel/kernel.ts";
 import type { NatsOptions } from "./nats/join.ts";
 import { Profiles } from "./profiles/profiles.ts";
 import { ProfileStore } from "./profiles/store.ts";
+import { Endpoint } from "./server/endpoint.ts";
 import { type ListenOptions, listenOn, makeServer } from "./server/listen.ts";
 import { mount } from "./server/mount.ts";
 import { Origins } from "./server/origins.ts";
@@ -22,8 +23,9 @@ import { Backlog } from "./session/backlog.ts";
 import { Metrics } from "./session/metrics.ts";
 import type { Services } from "./session/services.ts";
 import { SessionLimit } from "./session/session-limit.ts";
+import { makeShares } from "./session/shares.ts";
 import { StreamLog } from "./session/stream-log.ts";
-import { defaultStateDir, prepareFolder } from "./state/files.ts";
+import { defaultStateDir, prepareFolder, Unwritable } from "./state/files.ts";
 import { storedToken } from "./state/token.ts";
 import { loadTwinPorts } from "./state/twins.ts";
 
@@ -62,7 +64,7 @@ export interface Agent {
   devices(): Promise<DeviceInfo[]>;
   /** Serves on a port of its own. Resolves to the page's address. */
   listen(options?: ListenOptions): Promise<string>;
-  /** Serves under `path` of an existing server. Call it after the server has its own request listener. */
+  /** Serves under `path` of an existing server, whose own listeners get every other request. */
   mount(server: Server, path: string): void;
   /** Dials out to a NATS server, and serves there too. A server that is not up yet is waited for in the background. */
   joinNats(options: NatsOptions): Promise<void>;
@@ -76,10 +78,20 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
   const { viewToken, stateDir = defaultStateDir(), tuning = {} } = options;
   const origins = new Origins(options.allowOrigins ?? [], options.allowHosts ?? []);
   const kernels = tuning.kernels ?? (await chooseKernels(options.demo ?? false));
-  await prepareFolder(stateDir);
-  const token = options.noAuth ? undefined : (options.token ?? (await storedToken(stateDir)));
+  const warnings: string[] = [];
+  await prepareFolder(stateDir).catch((error) => {
+    if (!(error instanceof Unwritable)) throw error;
+    warnings.push(`${error.message} Until then, stored profiles work and none can be saved.`);
+  });
+  const token = options.noAuth
+    ? undefined
+    : (options.token ?? (await storedToken(stateDir, (line) => warnings.push(line))));
   const access = new Access(token, viewToken);
-  const log = guardedLog(options.log ?? ((line) => console.error(line)), [token ?? [], viewToken ?? []].flat());
+  const log = guardedLog(
+    options.log ?? ((line) => printLine(process.stderr, line)),
+    [token ?? [], viewToken ?? []].flat(),
+  );
+  for (const warning of warnings) log(warning);
   const codec = await loadCodec(kernels[0]?.abi);
   const metrics = new Metrics();
   const streamLog = new StreamLog(log);
@@ -108,8 +120,8 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     access,
     allowlist: new Allowlist(codec),
     sessions: new SessionLimit(),
-    backlog: new Backlog(LIMITS.allQueuedBytes),
-    largeCalls: { bytes: 0 },
+    backlog: new Backlog(),
+    shares: makeShares(),
     log,
     metrics,
     profiles,
@@ -123,13 +135,13 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     services,
     devices: () => registry.list(),
     mount(server, path) {
-      undoings.push(mount(server, path, services, origins, sockets));
+      undoings.push(mount(server, new Endpoint(path, services, origins, sockets)));
     },
     async listen(listenOptions = {}) {
-      const server = await makeServer(listenOptions, (made) => mount(made, "/", services, origins, sockets));
+      const [server, close] = await makeServer(listenOptions, new Endpoint("/", services, origins, sockets));
       const url = await listenOn(server, listenOptions);
       origins.allowHost(new URL(url).hostname);
-      undoings.push(() => server.close().closeAllConnections());
+      undoings.push(close);
       return url;
     },
     async joinNats(natsOptions) {

@@ -26,6 +26,7 @@ Serves this machine's V4L2 devices to browsers and to the v4l2-remote command.
   --nats URL              also serve through this NATS server, or V4L2_AGENT_NATS: nats://USER:PASSWORD@HOST:4222
   --name NAME             this host's name there (default: the machine's)
   --nats-creds FILE       and --nats-ca, --nats-cert, --nats-key: NATS credentials and TLS
+  --nats-require-token    ask NATS clients for the token, even if the server refuses strangers
   --no-listen             open no port of its own
   -h, --help
 `;
@@ -56,6 +57,7 @@ const FLAGS = {
   "nats-ca": text,
   "nats-cert": text,
   "nats-key": text,
+  "nats-require-token": flag,
   "no-listen": flag,
   help: { ...flag, short: "h" },
 };
@@ -98,7 +100,13 @@ function natsFlags(values: ReturnType<typeof parse>, env: NodeJS.ProcessEnv): Na
     readFlagFile(name, values[name]),
   );
   const tls = tlsFrom(ca, cert, key);
-  return { url, name: values.name ?? hostname().replace(/\..*/, ""), creds: creds && `${creds}\n`, tls };
+  return {
+    url,
+    name: values.name ?? hostname().replace(/\..*/, ""),
+    creds,
+    tls,
+    requireToken: values["nats-require-token"],
+  };
 }
 
 export function parseFlags(args: string[], env: NodeJS.ProcessEnv): Invocation {

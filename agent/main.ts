@@ -2,6 +2,7 @@
 import { toProblem } from "../protocol/errors.ts";
 import { printable } from "../protocol/text/printable.ts";
 import { type Agent, createAgent } from "./agent.ts";
+import { printLine } from "./common/output.ts";
 import { parseFlags, USAGE } from "./flags.ts";
 import { shrinkHeapWhenIdle } from "./idle-heap.ts";
 
@@ -9,19 +10,22 @@ import { shrinkHeapWhenIdle } from "./idle-heap.ts";
 const EXIT_WAIT_MS = 1500;
 const EXIT_CHECK_MS = 250;
 
+const say = (line: string) => printLine(process.stdout, line);
+const complain = (line: string) => printLine(process.stderr, line);
+
 async function listDevices(agent: Agent): Promise<void> {
   const devices = (await agent.devices()).filter(({ queues, problem }) => queues.length || problem);
   for (const { path, name, simulated, problem } of devices) {
-    console.log(printable(`  ${path}  ${problem?.message ?? name}${simulated ? " (simulated)" : ""}`));
+    say(printable(`  ${path}  ${problem?.message ?? name}${simulated ? " (simulated)" : ""}`));
   }
-  if (devices.length === 0) console.log("  No cameras yet. Plug one in, or try --demo.");
+  if (devices.length === 0) say("  No cameras yet. Plug one in, or try --demo.");
 }
 
 function printLink(label: string, url: string, token: string | undefined): void {
   // Under systemd, standard output is the journal, which others may read.
   const isJournal = process.env.JOURNAL_STREAM !== undefined && !process.stdout.isTTY;
   const fragment = token === undefined ? "" : `#token=${isJournal ? "TOKEN" : encodeURIComponent(token)}`;
-  console.log(`${label} ${url}${fragment}`);
+  say(`${label} ${url}${fragment}`);
 }
 
 function stopOnSignals(agent: Agent): void {
@@ -29,8 +33,11 @@ function stopOnSignals(agent: Agent): void {
     process.off("SIGINT", stop).off("SIGTERM", stop);
     await agent.close();
     setInterval(() => {
-      if (agent.services.registry.longestCallMs < EXIT_WAIT_MS) return;
-      console.error("A device is not answering, so the agent stops without waiting for it.");
+      const { longestCallMs } = agent.services.registry;
+      // Lines that nobody reads would keep the process alive.
+      if (longestCallMs === 0 && process.stdout.writableLength + process.stderr.writableLength > 0) process.exit();
+      if (longestCallMs < EXIT_WAIT_MS) return;
+      complain("A device is not answering, so the agent stops without waiting for it.");
       // process.exit would wait for the thread. Raising the signal again is also a clean stop to systemd.
       process.kill(process.pid, "SIGTERM");
     }, EXIT_CHECK_MS).unref();
@@ -40,7 +47,7 @@ function stopOnSignals(agent: Agent): void {
 
 async function main(): Promise<void> {
   const { help, agent: options, listen, nats } = parseFlags(process.argv.slice(2), process.env);
-  if (help) return console.log(USAGE);
+  if (help) return say(USAGE);
   shrinkHeapWhenIdle();
   const agent = await createAgent(options);
   try {
@@ -49,7 +56,7 @@ async function main(): Promise<void> {
     stopOnSignals(agent);
     await listDevices(agent);
     if (!url) return;
-    if (options.noAuth) console.log("Authentication is off: anyone who reaches this port controls the cameras.");
+    if (options.noAuth) say("Authentication is off: anyone who reaches this port controls the cameras.");
     printLink("Open", url, agent.token);
     if (options.viewToken) printLink("View only:", url, options.viewToken);
   } catch (error) {
@@ -59,6 +66,6 @@ async function main(): Promise<void> {
 }
 
 main().catch((error) => {
-  console.error(`v4l2-agent: ${printable(toProblem(error).message)}`);
+  complain(`v4l2-agent: ${printable(toProblem(error).message)}`);
   process.exitCode = 1;
 });

@@ -12,6 +12,9 @@ export async function connect(
   options: ConnectOptions = {},
 ): Promise<Host> {
   if (typeof address === "function") return Host.connect(address, options);
-  const { url, token } = parseAddress(address);
-  return Host.connect((timeout) => dialWebSocket(url, timeout), { ...options, token: options.token ?? token });
+  const parsed = parseAddress(address);
+  return Host.connect((timeout) => dialWebSocket(parsed, timeout), {
+    ...options,
+    token: options.token ?? parsed.token,
+  });
 }

@@ -3,29 +3,46 @@ import { WebSocket } from "ws";
 import { V4l2Error } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
 import type { Transport } from "../protocol/wire/transport.ts";
+import type { Address } from "./address.ts";
+import { type Failure, httpFailure, networkFailure } from "./dial-failures.ts";
 
 /** A dead peer never agrees to close, and ws would keep the process alive for 30 s waiting. */
 const CLOSE_WAIT_MS = 1000;
 
-const CURES = {
-  unreached: "Is the agent running, and started with --host if it is on another machine?",
-  forbidden: "Start the agent with --allow-host and this name.",
-  notUpgraded: "Check the address's port and path, and that any proxy reaches the agent and passes WebSockets.",
-};
+/** Enough to tell the agent's own refusal from a proxy's. */
+const BODY_WAIT_MS = 500;
 
-export async function dialFromNode(url: string, timeout: number): Promise<Transport> {
+export async function dialFromNode(address: Address, timeout: number): Promise<Transport> {
+  const { url, login } = address;
   const socket = new WebSocket(url, {
     maxPayload: LIMITS.replyBytes,
     perMessageDeflate: false,
     handshakeTimeout: timeout,
+    auth: login && `${login.user}:${login.password}`,
   });
   await new Promise((resolve, reject) => {
-    const fail = (cause: string, cure: string) =>
+    const fail = ([cause, cure]: Failure) =>
       reject(new V4l2Error("CONNECTION_FAILED", `Cannot connect to ${url}: ${cause}. ${cure}`));
-    socket.on("open", resolve).on("error", ({ message }) => fail(message || "no address answers", CURES.unreached));
-    socket.on("unexpected-response", (_, { statusCode }) => {
-      fail(`the server answers with HTTP ${statusCode}`, statusCode === 403 ? CURES.forbidden : CURES.notUpgraded);
-      socket.terminate();
+    socket.on("open", resolve).on("error", (error) => fail(networkFailure(address, error)));
+    socket.on("unexpected-response", (_, response) => {
+      const { statusCode: status = 0, headers } = response;
+      const conclude = (start: unknown = "") => {
+        clearTimeout(timer);
+        fail(
+          httpFailure(address, {
+            status,
+            location: headers.location,
+            challenge: headers["www-authenticate"],
+            body: String(start),
+          }),
+        );
+        socket.terminate();
+      };
+      const timer = setTimeout(conclude, BODY_WAIT_MS);
+      response
+        .once("data", conclude)
+        .once("end", conclude)
+        .on("error", () => conclude());
     });
   });
   return {

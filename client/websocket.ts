@@ -1,9 +1,15 @@
 import { V4l2Error } from "../protocol/errors.ts";
 import type { Transport } from "../protocol/wire/transport.ts";
+import type { Address } from "./address.ts";
 
-function dialFromBrowser(url: string, timeout: number): Promise<Transport> {
+/** A browser answers the proxy's challenge with what the address holds. */
+function withLogin({ url, login }: Address): string {
+  return login ? url.replace("//", `//${encodeURIComponent(login.user)}:${encodeURIComponent(login.password)}@`) : url;
+}
+
+function dialFromBrowser(address: Address, timeout: number): Promise<Transport> {
   return new Promise((resolve, reject) => {
-    const socket = new WebSocket(url);
+    const socket = new WebSocket(withLogin(address));
     const timer = setTimeout(() => socket.close(), timeout);
     socket.binaryType = "arraybuffer";
     // Browsers keep the reason from scripts.
@@ -11,7 +17,7 @@ function dialFromBrowser(url: string, timeout: number): Promise<Transport> {
       reject(
         new V4l2Error(
           "CONNECTION_FAILED",
-          `Cannot connect to ${url}: the agent is not running, or it needs --allow-origin for this page.`,
+          `Cannot connect to ${address.url}: the agent is not running, or it needs --allow-origin for this page, or a proxy wants a login.`,
         ),
       );
     socket.onopen = () => {
@@ -28,10 +34,11 @@ function dialFromBrowser(url: string, timeout: number): Promise<Transport> {
   });
 }
 
-export async function dialWebSocket(url: string, timeout: number): Promise<Transport> {
+export async function dialWebSocket(address: Address, timeout: number): Promise<Transport> {
+  const { url } = address;
   if (globalThis.location?.protocol === "https:" && !/^wss:|^ws:\/\/(localhost|127\.)/.test(url)) {
     throw new V4l2Error("CONNECTION_FAILED", `An https page cannot connect to ${url}. It needs a wss address.`);
   }
   const dialFromNode = globalThis.process?.versions?.node && (await import("./websocket-node.ts")).dialFromNode;
-  return (dialFromNode || dialFromBrowser)(url, timeout);
+  return (dialFromNode || dialFromBrowser)(address, timeout);
 }

@@ -27,14 +27,27 @@ export const LIMITS = {
   handlesPerConnection: 128,
   /** Replies that a client has not read yet. */
   queuedOutputBytes: 32 << 20,
-  /** Unread replies and unfinished requests of all connections: an eighth of a 1 GB Raspberry Pi. */
+  /** Unread replies and unfinished requests of all the main token's connections: an eighth of a 1 GB Raspberry Pi. */
   allQueuedBytes: 128 << 20,
+  /** The same for all others. With the waiting frames, it must fit a cap of 256 MB. */
+  viewerQueuedBytes: 40 << 20,
   /** Room for a lecture hall of watchers. */
   connections: 2048,
+  /** Beyond those while viewers hold any, so that the main token can still be shown. */
+  connectionsBeforeHello: 256,
+  /** Of all viewers together. Those with the main token are counted apart. */
+  viewerCalls: 8192,
+  viewerHandles: 8192,
+  /** Each open codec holds one of the few instances that its hardware has. */
+  viewerCodecs: 4,
+  /** HTTP requests that wait behind the one being answered. Browsers send none. */
+  pipelinedRequests: 32,
   /** How long a connection may stay without a valid hello. */
   helloMs: 10_000,
   /** From one address in a minute; more, and its logins are refused until the minute ends. */
   failedLogins: 20,
+  /** A token of this length, as a generated one has, cannot be guessed, so it passes a lock-out. */
+  strongTokenLength: 32,
   /** Previews and measurements on one open camera. */
   streamsPerHandle: 8,
   /** Enough to hide a long round trip. */

@@ -118,7 +118,7 @@ export class Capture {
       await this.#halt();
     };
     // A hung or swamped device refuses the job; the stream is then stopped as soon as the driver lets it be.
-    await this.device.plugged?.run(stop).catch(() => void stop());
+    await this.device.plugged?.run(stop, { mergeKey: "stop" }).catch(() => void stop());
   }
 
   async #start(plugged: StreamNode): Promise<void> {

@@ -8,7 +8,7 @@ import type { Consumer } from "./consumer.ts";
 const PATIENCE_MS = 2000;
 
 export interface PullOptions {
-  client: object;
+  client: { isViewer: boolean };
   /** Called when it stops, for any reason. */
   ended(): void;
   stateChanged?(status: StreamStatus): void;

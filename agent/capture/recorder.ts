@@ -49,6 +49,7 @@ export class Recorder extends Pulling<RawFrame> {
   #waitingBytes = 0;
   /** What has gone missing since the last frame that was kept. */
   #gap = noGap();
+  #isViewers: boolean;
   #last?: { sequence: number | null };
 
   /** @param skip How many frames to leave out first. As in v4l2-ctl, empty and flagged ones do not count. */
@@ -59,6 +60,7 @@ export class Recorder extends Pulling<RawFrame> {
     private readonly thinning: Thinning,
   ) {
     super(capture, options, LIMITS.idleRecorderMs);
+    this.#isViewers = options.client.isViewer;
   }
 
   next(): Promise<RawFrame | null> {
@@ -106,12 +108,15 @@ export class Recorder extends Pulling<RawFrame> {
     }
   }
 
-  /** All recordings share the limit. The one that holds most gives way, so a slow one cannot spoil a fast one. */
+  /** All recordings share the limit. A viewer's gives way to the owner's, and among equals the one that holds most. */
   #makeRoom(bytes: number): boolean {
     const all = [...Recorder.#all.add(this)];
     while (all.reduce((sum, each) => sum + each.#waitingBytes, bytes) > LIMITS.waitingFrameBytes) {
-      const largest = all.reduce((most, each) => (each.#waitingBytes > most.#waitingBytes ? each : most));
-      if (largest.#waitingBytes <= this.#waitingBytes + bytes) return false;
+      const viewers = all.filter((each) => each.#isViewers && (each.#waitingBytes > 0 || each === this));
+      const largest = (viewers.length ? viewers : all).reduce((most, each) =>
+        each.#waitingBytes > most.#waitingBytes ? each : most,
+      );
+      if (largest.#isViewers === this.#isViewers && largest.#waitingBytes <= this.#waitingBytes + bytes) return false;
       largest.#loseNewest();
     }
     return true;

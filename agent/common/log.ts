@@ -21,7 +21,8 @@ export function guardedLog(sink: (line: string) => void, secrets: string[], wind
 
   function write(line: string): void {
     const clean = hidden.reduce((text, secret) => text.replaceAll(secret, "[token]"), line);
-    sink(printable(clean.slice(0, MAX_LINE_LENGTH)));
+    // A log that fails, now or later, is no reason to fail what it reports.
+    (async () => sink(printable(clean.slice(0, MAX_LINE_LENGTH))))().catch(() => {});
   }
 
   // The last line says where a slider came to rest.

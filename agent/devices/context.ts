@@ -2,6 +2,7 @@ import type { Capture } from "../capture/capture.ts";
 import { VideoFile } from "../open-node/video-file.ts";
 import type { LeaseSlot } from "./lease.ts";
 import type { PluggedDevice } from "./plugged-device.ts";
+import type { JobOptions } from "./queue.ts";
 import { followTravel } from "./travel.ts";
 import { Watcher } from "./watcher.ts";
 
@@ -42,12 +43,12 @@ export class DeviceContext {
   constructor(
     readonly device: ContextOwner,
     readonly topic: string,
-    private readonly isPrivate: boolean,
+    readonly isPrivate: boolean,
   ) {}
 
-  async read<Value>(job: Job<Value>, mergeKey?: string): Promise<Value> {
+  async read<Value>(job: Job<Value>, options?: Pick<JobOptions, "mergeKey" | "isViewers">): Promise<Value> {
     const plugged = this.device.requirePlugged();
-    return plugged.run(() => this.#withKept(plugged, job), { mergeKey });
+    return plugged.run(() => this.#withKept(plugged, job), options);
   }
 
   async write<Value>(job: Job<Value>, { client, despiteLease, mergeKey, isUrgent }: WriteOptions = {}): Promise<Value> {
@@ -60,7 +61,7 @@ export class DeviceContext {
         return await (this.isPrivate ? this.#withKept(plugged, job) : this.#withFresh(plugged, job, isUrgent));
       } finally {
         this.device.capture.settingsChanged();
-        void followTravel(plugged, (check) => this.read(check, "travel"));
+        void followTravel(plugged, (check) => this.read(check, { mergeKey: "travel" }));
         // Watchers hear before the writer's reply, so a client's watched state already holds its own change.
         if (this.watcher.active) await this.#withKept(plugged, (file) => this.watcher.update(file)).catch(() => {});
       }

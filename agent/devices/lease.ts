@@ -1,14 +1,21 @@
 import { quote, V4l2Error } from "../../protocol/errors.ts";
 import type { Lease } from "../../protocol/model/device.ts";
 
+const CLOCK_STEP_MS = 1000;
+
 /** One client's sole right to change a device. It binds the agent's clients, not other programs on the host. */
 export class LeaseSlot {
-  #held?: { holder: object; lease: Lease; expiry: NodeJS.Timeout };
+  #held?: { holder: object; lease: Lease; endsAt: number; expiry: NodeJS.Timeout };
 
   constructor(private readonly changed: () => void) {}
 
   get current(): Lease | null {
-    return this.#held?.lease ?? null;
+    const held = this.#held;
+    if (!held) return null;
+    // The timer ignores the wall clock, so the time that clients are told must follow its steps.
+    const expires = Math.round(Date.now() + held.endsAt - performance.now());
+    if (Math.abs(expires - held.lease.expires) > CLOCK_STEP_MS) held.lease = { ...held.lease, expires };
+    return held.lease;
   }
 
   allows(client: object | undefined): boolean {
@@ -18,11 +25,11 @@ export class LeaseSlot {
   /** Throws if someone else holds the lease. */
   check(client: object | undefined): void {
     if (!this.#held || this.allows(client)) return;
-    const { name, expires } = this.#held.lease;
-    const seconds = Math.max(1, Math.ceil((expires - Date.now()) / 1000));
+    const { lease, endsAt } = this.#held;
+    const seconds = Math.max(1, Math.ceil((endsAt - performance.now()) / 1000));
     throw new V4l2Error(
       "LEASED",
-      `${quote(name)} has leased this camera for another ${seconds} s. Ask them to release it, or wait.`,
+      `${quote(lease.name)} has leased this camera for another ${seconds} s. Ask them to release it, or wait.`,
     );
   }
 
@@ -30,7 +37,12 @@ export class LeaseSlot {
     this.check(holder);
     clearTimeout(this.#held?.expiry);
     const lease = { name, expires: Date.now() + seconds * 1000 };
-    this.#held = { holder, lease, expiry: setTimeout(() => this.release(holder), seconds * 1000).unref() };
+    this.#held = {
+      holder,
+      lease,
+      endsAt: performance.now() + seconds * 1000,
+      expiry: setTimeout(() => this.release(holder), seconds * 1000).unref(),
+    };
     this.changed();
     return lease;
   }

@@ -10,9 +10,12 @@ export interface JobOptions {
   mergeKey?: string;
   /** It goes ahead of all that wait, however many they are. */
   isUrgent?: boolean;
+  /** Viewers' jobs wait in a line of their own, so that they neither fill the owner's nor delay it for long. */
+  isViewers?: boolean;
 }
 
 interface Job {
+  serial: number;
   options: JobOptions;
   work(): Promise<unknown>;
   callers: { resolve(value: unknown): void; reject(error: unknown): void }[];
@@ -21,6 +24,8 @@ interface Job {
 /** Runs one device's jobs one at a time, in order, and tells callers when the device stops answering. */
 export class DeviceQueue {
   #waiting: Job[] = [];
+  #viewers: Job[] = [];
+  #serial = 0;
   #running?: Job;
   #stalled = false;
   #watchdog: NodeJS.Timeout;
@@ -45,10 +50,11 @@ export class DeviceQueue {
 
   run<Value>(work: () => Promise<Value>, options: JobOptions = {}): Promise<Value> {
     return new Promise((resolve, reject) => {
-      if (this.#waiting.length >= LIMITS.callsPerDevice && !options.isUrgent)
+      const line = options.isViewers ? this.#viewers : this.#waiting;
+      if (line.length >= LIMITS.callsPerDevice && !options.isUrgent)
         throw new V4l2Error("LIMIT", `${LIMITS.callsPerDevice} calls are waiting for ${this.path}. Try again later.`);
       const callers = [...this.#supersede(options.mergeKey), { resolve, reject }];
-      this.#waiting[options.isUrgent ? "unshift" : "push"]({ options, work, callers });
+      line[options.isUrgent ? "unshift" : "push"]({ serial: this.#serial++, options, work, callers });
       if (!this.#running) void this.#drain();
       else if (this.#stalled) this.#grace ??= setTimeout(() => this.#refuseWaiting(), GRACE_MS);
     });
@@ -78,8 +84,16 @@ export class DeviceQueue {
       : [];
   }
 
+  /** The oldest, but never two of the viewers' in a row while another waits. */
+  #next(): Job | undefined {
+    const [[job], [viewers]] = [this.#waiting, this.#viewers];
+    const isViewersTurn =
+      !job || (viewers && viewers.serial < job.serial && !job.options.isUrgent && !this.#running?.options.isViewers);
+    return (isViewersTurn ? this.#viewers : this.#waiting).shift();
+  }
+
   async #drain(): Promise<void> {
-    for (let job = this.#waiting.shift(); job; job = this.#waiting.shift()) {
+    for (let job = this.#next(); job; job = this.#next()) {
       this.#running = job;
       this.progress();
       try {
@@ -88,6 +102,8 @@ export class DeviceQueue {
       } catch (error) {
         for (const { reject } of job.callers) reject(error);
       }
+      // Node accepts one connection in each turn of its loop, and jobs that need no thread would never let it turn.
+      if (job.options.isViewers && this.#viewers.length) await new Promise(setImmediate);
     }
     this.#running = undefined;
     this.#stalled = false;
@@ -109,7 +125,7 @@ export class DeviceQueue {
     this.#grace = undefined;
     if (!this.#stalled) return;
     const message = `${this.path} is stuck in an earlier call, so this one was not sent. Replug it if that goes on.`;
-    for (const { callers } of this.#waiting.splice(0))
+    for (const { callers } of [...this.#waiting.splice(0), ...this.#viewers.splice(0)])
       for (const { reject } of callers) reject(new V4l2Error("TIMEOUT", message));
   }
 }

@@ -6,6 +6,7 @@ import type { Capture } from "../capture/capture.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 import type { LeaseSlot } from "./lease.ts";
 import type { PluggedDevice } from "./plugged-device.ts";
+import type { JobOptions } from "./queue.ts";
 
 /** V4L2 has no event for a new format or rate. Queued events are collected on the same beat, which saves a thread. */
 const POLL_MS = 250;
@@ -20,7 +21,7 @@ export interface WatchedContext {
     readonly lease: LeaseSlot;
     readonly capture: Capture;
   };
-  read<Value>(job: (file: VideoFile) => Promise<Value>, mergeKey?: string): Promise<Value>;
+  read<Value>(job: (file: VideoFile) => Promise<Value>, options?: JobOptions): Promise<Value>;
   rest(): void;
 }
 
@@ -39,14 +40,17 @@ export class Watcher {
   }
 
   /** Sends the state that later changes are relative to. `isWanted` guards against a client that left meanwhile. */
-  add(listener: Listener, isWanted: () => boolean): Promise<void> {
-    return this.context.read(async (file) => {
-      const tracker = await this.update(file);
-      if (!isWanted()) return;
-      this.#listeners.add(listener);
-      this.#poll();
-      listener(encodeMessage({ event: "state", topic: this.context.topic, data: this.#stateOf(tracker) }));
-    });
+  add(listener: Listener, isWanted: () => boolean, isViewers: boolean): Promise<void> {
+    return this.context.read(
+      async (file) => {
+        const tracker = await this.update(file);
+        if (!isWanted()) return;
+        this.#listeners.add(listener);
+        this.#poll();
+        listener(encodeMessage({ event: "state", topic: this.context.topic, data: this.#stateOf(tracker) }));
+      },
+      { isViewers },
+    );
   }
 
   remove(listener: Listener): void {
@@ -72,10 +76,13 @@ export class Watcher {
     this.#queued = true;
     // Polls may merge with each other, which lets slider writes merge across them.
     this.context
-      .read((file) => {
-        this.#queued = false;
-        return this.update(file);
-      }, "poll")
+      .read(
+        (file) => {
+          this.#queued = false;
+          return this.update(file);
+        },
+        { mergeKey: "poll" },
+      )
       .catch((error) => {
         // The next beat tries again; a client's own calls report what is wrong.
         this.#queued = false;

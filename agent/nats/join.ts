@@ -1,12 +1,15 @@
 // Loaded, with the NATS library, only when an agent is told to join.
-import { connect, credsAuthenticator, type NatsConnection } from "@nats-io/transport-node";
+import type { NatsConnection } from "@nats-io/nats-core";
 import { hasCode, V4l2Error } from "../../protocol/errors.ts";
 import type { NatsCredentials } from "../../protocol/nats/credentials.ts";
-import { natsError, natsOptions } from "../../protocol/nats/options.ts";
+import { dialNats, Misconfigured, natsError } from "../../protocol/nats/dial.ts";
+import { natsOptions } from "../../protocol/nats/options.ts";
 import { checkName } from "../../protocol/nats/subjects.ts";
+import { connectOverTcp } from "../../protocol/nats/tcp.ts";
 import { within } from "../common/wait.ts";
 import type { Services } from "../session/services.ts";
 import { Responder } from "./responder.ts";
+import { Vouching } from "./vouching.ts";
 
 const RETRY_MS = 2000;
 const FAREWELL_MS = 1000;
@@ -16,19 +19,17 @@ export interface NatsOptions extends NatsCredentials {
   url: string;
   /** This host's name in the lab. */
   name: string;
+  /** Ask every client for the token, even if the server is seen to refuse strangers. */
+  requireToken?: boolean;
 }
 
-/** Refused credentials and a taken name are errors. A server that is not up yet is waited for. Returns the undoing. */
+/** A mistake that waiting cannot cure is an error. A server that is not up yet is waited for. Returns the undoing. */
 export async function joinNats(
   services: Services,
-  { url, name, ...credentials }: NatsOptions,
+  { url, name, requireToken, ...credentials }: NatsOptions,
 ): Promise<() => Promise<void>> {
   checkName("host name", name);
-  const options = natsOptions(
-    url,
-    credentials,
-    credentials.creds === undefined ? undefined : credsAuthenticator(Buffer.from(credentials.creds)),
-  );
+  const options = natsOptions(url, credentials);
   let joined: { nats: NatsConnection; responder: Responder } | undefined;
   let retry: NodeJS.Timeout | undefined;
   let hasLeft = false;
@@ -46,10 +47,13 @@ export async function joinNats(
   }
 
   async function attempt(): Promise<boolean> {
-    const nats = await connect({ ...options, name, ignoreAuthErrorAbort: true }).catch((error) =>
-      Promise.reject(natsError(options.servers, error)),
+    const nats = await dialNats(connectOverTcp, { ...options, name, ignoreAuthErrorAbort: true });
+    const vouching = new Vouching(
+      nats,
+      { servers: options.servers, ca: credentials.tls?.ca, requireToken },
+      services.log,
     );
-    const responder = new Responder(nats, name, { ...services, hostName: name });
+    const responder = new Responder(nats, name, { ...services, hostName: name }, vouching);
     joined = { nats, responder };
     const hasName = await responder
       .start()
@@ -72,7 +76,7 @@ export async function joinNats(
         `Another agent already has the name ${name} on this NATS server. Choose another with --name.`,
       );
   } catch (error) {
-    if (hasCode(error, "CONNECTION_FAILED")) retryLater(error);
+    if (hasCode(error, "CONNECTION_FAILED") && !(error instanceof Misconfigured)) retryLater(error);
     else await leave().then(() => Promise.reject(error));
   }
   return leave;

@@ -1,38 +1,42 @@
+import { existsSync } from "node:fs";
 import { readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { toProblem, V4l2Error } from "../../protocol/errors.ts";
+import { SharedRuns } from "../common/shared-runs.ts";
 import { prepareFolder, readIfPresent, writeDurably } from "../state/files.ts";
+import { whileLocked } from "../state/lock.ts";
 import { readShelf, type Shelf, writeDocument } from "./documents.ts";
 
 /** One file for each camera, named by its id. A profile's name is only ever inside a file, so it cannot lead elsewhere. */
 export class ProfileStore {
   #updates: Promise<unknown> = Promise.resolve();
+  #reads = new SharedRuns<string, Shelf>();
 
-  private constructor(
-    private readonly folder: string,
-    private readonly cameras: Set<string>,
-  ) {}
+  private constructor(private readonly folder: string) {}
 
   static async open(stateDir: string): Promise<ProfileStore> {
     const folder = join(stateDir, "profiles");
-    await prepareFolder(folder);
-    const names = await readdir(folder);
-    // A write that was killed leaves its unfinished copy behind.
-    for (const name of names) if (/\.json\.[\da-f]{12}\.tmp$/.test(name)) await rm(join(folder, name), { force: true });
-    return new ProfileStore(folder, new Set(names.map((name) => name.replace(/\.json$/, ""))));
+    // A write that was killed leaves its unfinished copy behind. Without the lock, it may be another agent's next file.
+    const unfinished = (await readdir(folder).catch(() => [])).filter((name) => /\.json\.[\da-f]{12}\.tmp$/.test(name));
+    const sweep = () => Promise.all(unfinished.map((name) => rm(join(folder, name), { force: true })));
+    if (unfinished.length) await whileLocked(folder, sweep, 0).catch(() => {});
+    return new ProfileStore(folder);
   }
 
-  /** Whether there may be a file for it, without waiting for the disk. */
+  /** Whether there is a file for it, which another agent may have made. */
   knows(id: string): boolean {
-    return this.cameras.has(id);
+    return existsSync(this.#pathOf(id));
   }
 
   /** Read each time, so that an edit by hand counts and damage is noticed before anything is written. */
-  async read(id: string): Promise<Shelf> {
+  read(id: string): Promise<Shelf> {
+    return this.#reads.join(id, () => this.#read(id));
+  }
+
+  async #read(id: string): Promise<Shelf> {
     const path = this.#pathOf(id);
     const bytes = await readIfPresent(path);
     if (!bytes) return { default: null, profiles: [] };
-    this.cameras.add(id);
     try {
       return readShelf(bytes);
     } catch (error) {
@@ -43,14 +47,15 @@ export class ProfileStore {
     }
   }
 
-  /** Changes run one at a time, and resolve once they are on disk. */
+  /** Changes run one at a time, among all agents, and resolve once they are on disk. */
   update(id: string, change: (shelf: Shelf) => Shelf): Promise<Shelf> {
-    const updated = this.#updates.then(async () => {
-      const shelf = change(await this.read(id));
+    const rewrite = async () => {
+      const shelf = change(await this.#read(id));
       await writeDurably(this.#pathOf(id), writeDocument({ camera: id, ...shelf }));
-      this.cameras.add(id);
+      this.#reads.outdate(id);
       return shelf;
-    });
+    };
+    const updated = this.#updates.then(() => prepareFolder(this.folder)).then(() => whileLocked(this.folder, rewrite));
     this.#updates = updated.catch(() => {});
     return updated;
   }

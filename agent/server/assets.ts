@@ -28,17 +28,28 @@ function policy(route: string, frameAncestors: string[]): string {
   ].join("; ");
 }
 
-/** Answers if the route is one of the page's files. They are public: all that is secret comes over the socket. */
+/** Read once, so that all answers that wait for their readers hold the same bytes. */
+const bodies = new Map<string, Promise<Buffer>>();
+
+function bodyOf(file: string): Promise<Buffer> {
+  const body = bodies.get(file) ?? readFile(new URL(`../../page/${file}`, import.meta.url));
+  bodies.set(file, body);
+  body.catch(() => bodies.delete(file));
+  return body;
+}
+
+export const isAsset = (route: string): boolean => ASSETS.has(route);
+
+/** The page's files are public: all that is secret comes over the socket. */
 export async function serveAsset(
   route: string,
   request: IncomingMessage,
   response: ServerResponse,
   frameAncestors: string[],
-): Promise<boolean> {
+): Promise<void> {
   const [name, type] = ASSETS.get(route) ?? [];
-  if (!name) return false;
   const gzip = /\bgzip\b/.test(request.headers["accept-encoding"] ?? "");
-  const body = await readFile(new URL(`../../page/${name}${gzip ? ".gz" : ""}`, import.meta.url));
+  const body = await bodyOf(`${name}${gzip ? ".gz" : ""}`);
   response.writeHead(200, {
     "content-type": type,
     "content-length": body.length,
@@ -49,5 +60,4 @@ export async function serveAsset(
     ...(gzip && { "content-encoding": "gzip" }),
   });
   response.end(body);
-  return true;
 }

@@ -4,7 +4,10 @@ import type { AddressInfo } from "node:net";
 import { hostname, networkInterfaces } from "node:os";
 import { invalid } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
-import { hangUpOnIdleConnections } from "./idle-connections.ts";
+import { reasonOf } from "../../protocol/text/network-errors.ts";
+import { manageConnections } from "./connections.ts";
+import type { Endpoint } from "./endpoint.ts";
+import { asksForWebSocket, UpgradeFilter } from "./upgrades.ts";
 
 export interface ListenOptions {
   /** The default is 127.0.0.1. */
@@ -22,11 +25,13 @@ const CAUSES: Record<string, string> = {
   ENOTFOUND: "that name is unknown. Check --host",
 };
 
-/** @param serve Gives the server its listeners. */
-export async function makeServer({ tls }: ListenOptions, serve: (server: Server) => unknown): Promise<Server> {
+/** A server of the agent's own, and a function that closes it with all its connections. */
+export async function makeServer({ tls }: ListenOptions, endpoint: Endpoint): Promise<[Server, () => void]> {
   const server = tls ? await makeTlsServer(tls) : createServer();
-  serve(server);
-  return hangUpOnIdleConnections(server);
+  server.on("request", endpoint.request.bind(endpoint)).on("upgrade", endpoint.upgrade.bind(endpoint));
+  new UpgradeFilter(server, asksForWebSocket);
+  const hangUpOnAll = manageConnections(server);
+  return [server, () => server.close() && hangUpOnAll()];
 }
 
 async function makeTlsServer(tls: NonNullable<ListenOptions["tls"]>): Promise<Server> {
@@ -34,7 +39,7 @@ async function makeTlsServer(tls: NonNullable<ListenOptions["tls"]>): Promise<Se
   try {
     return https.createServer(tls);
   } catch (error) {
-    throw invalid(`The TLS certificate and key must be PEM files that belong together: ${(error as Error).message}`);
+    throw invalid(`The TLS certificate and key must be PEM files that belong together: ${reasonOf(error)}.`);
   }
 }
 

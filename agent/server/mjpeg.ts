@@ -8,6 +8,7 @@ import type { Consumer } from "../capture/consumer.ts";
 import { FirstFrameWait } from "../capture/first-frame.ts";
 import type { Shot } from "../capture/shot.ts";
 import { Thinning } from "../capture/thinning.ts";
+import type { Pipeline } from "./pipeline.ts";
 
 const BOUNDARY = "--frame\r\n";
 const CHECK_MS = 1000;
@@ -40,6 +41,7 @@ export class MjpegViewer implements Consumer {
   constructor(
     private readonly capture: Capture,
     private readonly response: ServerResponse,
+    private readonly pipeline: Pipeline,
     private readonly options: ViewerOptions,
   ) {
     this.#thinning = new Thinning(options.fps);
@@ -82,13 +84,13 @@ export class MjpegViewer implements Consumer {
     this.#readyAt = performance.now();
     // The response would only add ticks and corking.
     response.socket?.write(partOf(jpeg));
+    this.pipeline.noteHeld();
   }
 
   fail(error: unknown): void {
     this.#end(error);
   }
 
-  /** A request that waits behind another on its connection has no socket yet. */
   #isReady(): boolean {
     return this.response.socket?.writableLength === 0;
   }

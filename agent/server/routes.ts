@@ -2,9 +2,12 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { toProblem, V4l2Error } from "../../protocol/errors.ts";
 import { UNTRUSTED } from "../common/log.ts";
 import type { Services } from "../session/services.ts";
-import { serveAsset } from "./assets.ts";
+import type { Occupant } from "../session/session-limit.ts";
+import { isAsset, serveAsset } from "./assets.ts";
+import { protect } from "./connections.ts";
 import type { Origins } from "./origins.ts";
 import { serveSnapshot, serveStream } from "./pictures.ts";
+import type { Pipeline } from "./pipeline.ts";
 
 const STATUS: Record<string, number> = {
   INVALID_ARGUMENT: 400,
@@ -32,11 +35,12 @@ export class Routes {
   ) {}
 
   /** @param url The request's path and query, without the prefix that the agent is mounted under. */
-  async serve(url: string, request: IncomingMessage, response: ServerResponse): Promise<void> {
+  async serve(url: string, request: IncomingMessage, response: ServerResponse, pipeline: Pipeline): Promise<void> {
     response.setHeader("x-content-type-options", "nosniff");
     try {
       const [route = "", query] = url.split(/\?(.*)/s);
-      await this.#route(route, new URLSearchParams(query), request, response);
+      await this.#route(route, new URLSearchParams(query), request, response, pipeline);
+      pipeline.noteHeld();
     } catch (error) {
       const { code, message } = toProblem(error);
       this.services.metrics.errors.count(code);
@@ -51,8 +55,9 @@ export class Routes {
     query: URLSearchParams,
     request: IncomingMessage,
     response: ServerResponse,
+    pipeline: Pipeline,
   ): Promise<void> {
-    const { access, metrics, sessions, registry } = this.services;
+    const { metrics, sessions, registry } = this.services;
     if (request.method !== "GET" && request.method !== "HEAD") {
       response.setHeader("allow", "GET, HEAD");
       return sendText(response, 405, "Only GET and HEAD are served.\n");
@@ -64,12 +69,30 @@ export class Routes {
       throw new V4l2Error("FORBIDDEN", objection);
     }
     if (request.headers.origin) response.setHeader("access-control-allow-origin", request.headers.origin);
-    if (await serveAsset(route, request, response, this.origins.allowed)) return;
+    if (isAsset(route)) return serveAsset(route, request, response, this.origins.allowed);
     const [, id, file] = /^\/devices\/([\w-]+)\/(snapshot\.jpg|stream\.mjpg)$/.exec(route) ?? [];
     if (!id && route !== "/metrics") throw new V4l2Error("NOT_FOUND", "The agent has no such page.");
-    const token = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? "")?.[1] ?? query.get("token") ?? undefined;
-    access.admit(token, request.socket.remoteAddress ?? "a local socket");
-    if (id) return (file === "stream.mjpg" ? serveStream : serveSnapshot)(registry, id, query, response);
-    sendText(response, 200, metrics.render(registry, sessions.count), "text/plain; version=0.0.4");
+    // The count is of the others.
+    const { count } = sessions;
+    this.#admit(query, response, pipeline);
+    if (!id) sendText(response, 200, metrics.render(registry, count), "text/plain; version=0.0.4");
+    else if (file === "stream.mjpg") await serveStream(registry, id, query, response, pipeline);
+    else await serveSnapshot(registry, id, query, response);
+  }
+
+  /** Checks the token, and gives the request a place among the connections for as long as it lasts. */
+  #admit(query: URLSearchParams, response: ServerResponse, pipeline: Pipeline): void {
+    const { access, sessions } = this.services;
+    const { headers, socket } = response.req;
+    const bearer = /^Bearer +(.+)$/i.exec(headers.authorization ?? "")?.[1];
+    const role = access.admit([bearer, query.get("token")], socket.remoteAddress ?? "a local socket");
+    const occupant: Occupant = { refuse: ({ message }) => pipeline.drop(message) };
+    sessions.admit(occupant, role);
+    protect(response);
+    pipeline.hasMainToken = role === "control";
+    response.once("close", () => {
+      sessions.leave(occupant);
+      pipeline.hasMainToken = false;
+    });
   }
 }

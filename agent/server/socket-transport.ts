@@ -9,6 +9,7 @@ const CLOSE_WAIT_MS = 1000;
 
 /** A client's WebSocket, which is dropped when it makes the agent hold too much. */
 export class SocketTransport implements Transport, BufferHolder {
+  isOwners = () => false;
   #unfinishedBytes = 0;
 
   constructor(

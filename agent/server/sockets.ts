@@ -29,6 +29,7 @@ export class Sockets {
       const dropped = (why: string) => this.services.log(`dropped ${address}: ${why}`, UNTRUSTED);
       const transport = new SocketTransport(socket, stream, this.services.backlog, dropped);
       const session = new Session(this.services, transport, { address });
+      transport.isOwners = () => session.isOwners;
       let unadmittedBytes = 0;
       stream.on("data", (chunk: Buffer) => {
         this.#silent.delete(socket);

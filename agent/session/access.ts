@@ -12,8 +12,8 @@ const digest = (token: string) => createHash("sha256").update(token).digest();
 
 /** Decides what a token allows. */
 export class Access {
-  #control?: Buffer;
-  #view?: Buffer;
+  /** The view token is first. Otherwise a viewer could send a guess beside it, and never be counted. */
+  #keys: { role: Role; digest: Buffer; isStrong: boolean }[] = [];
   #failures = new Map<string, { count: number; until: number }>();
 
   /** @param token undefined lets everyone in. */
@@ -23,26 +23,36 @@ export class Access {
       throw invalid("The view token must differ from the token, or viewers could write.");
     if (viewToken !== undefined && token === undefined)
       throw invalid("A view token has no effect without authentication.");
-    this.#control = token === undefined ? undefined : digest(token);
-    this.#view = viewToken === undefined ? undefined : digest(viewToken);
+    for (const [role, text] of [
+      ["view", viewToken],
+      ["control", token],
+    ] as const)
+      if (text) this.#keys.push({ role, digest: digest(text), isStrong: text.length >= LIMITS.strongTokenLength });
   }
 
-  admit(token: string | undefined, peer: string): Role {
-    if (!this.#control) return "control";
-    if (!token)
+  get needsToken(): boolean {
+    return this.#keys.length > 0;
+  }
+
+  /** @param offered One right token is enough, since a proxy may add one of its own. */
+  admit(offered: (string | null | undefined)[], peer: string): Role {
+    if (!this.needsToken) return "control";
+    const digests = offered.flatMap((token) => (token ? [digest(token)] : []));
+    if (digests.length === 0)
       throw new V4l2Error("UNAUTHORIZED", "The agent needs a token. Use the link that it prints when it starts.");
-    const now = Date.now();
+    const now = performance.now();
     const recent = this.#failures.get(peer);
     const failures = recent && recent.until > now ? recent : { count: 0, until: now + LOCKOUT_MS };
-    if (failures.count >= LIMITS.failedLogins) {
+    const isLockedOut = failures.count >= LIMITS.failedLogins;
+    const key = this.#keys.find((each) => digests.some((given) => timingSafeEqual(given, each.digest)));
+    // Behind a proxy, whoever caused the lock-out has the owner's address.
+    if (key && (key.isStrong || !isLockedOut)) return key.role;
+    if (isLockedOut) {
       throw new V4l2Error(
         "LIMIT",
         `Too many wrong tokens came from ${peer}. Try again in ${Math.ceil((failures.until - now) / 1000)} s.`,
       );
     }
-    const given = digest(token);
-    if (timingSafeEqual(given, this.#control)) return "control";
-    if (this.#view && timingSafeEqual(given, this.#view)) return "view";
     failures.count++;
     this.#failures.set(peer, failures);
     const [oldest] = this.#failures.keys();

@@ -1,19 +1,25 @@
+import { LIMITS } from "../../protocol/limits.ts";
+
 /** A connection, as far as its buffers go. */
 export interface BufferHolder {
   /** Replies that it has not read, and what has come of a request that it has not finished. */
   heldBytes(): number;
+  /** Whether it has shown the main token. */
+  isOwners(): boolean;
   drop(why: string): void;
 }
 
-/** Keeps what all connections hold within a limit, by dropping those that hold most. */
-export class Backlog {
+/** Keeps what some connections hold within a limit, by dropping those that hold most. */
+class Ledger {
   /** As last noted. Buffers drain unseen, so these are counted again before anyone is dropped. */
   #held = new Map<BufferHolder, number>();
   #total = 0;
 
-  constructor(private readonly limit: number) {}
+  constructor(
+    private readonly limit: number,
+    private readonly whose: string,
+  ) {}
 
-  /** For whenever what it holds may have grown. */
   note(holder: BufferHolder): void {
     this.#record(holder, holder.heldBytes());
     if (this.#total <= this.limit) return;
@@ -21,7 +27,7 @@ export class Backlog {
     while (this.#total > this.limit) {
       const [largest, bytes] = [...this.#held].reduce((most, entry) => (entry[1] > most[1] ? entry : most));
       this.forget(largest);
-      largest.drop(`all connections together hold over ${this.limit} bytes, and its ${bytes} are the most`);
+      largest.drop(`${this.whose} together hold over ${this.limit} bytes, and its ${bytes} are the most`);
     }
   }
 
@@ -33,5 +39,22 @@ export class Backlog {
     this.#total += bytes - (this.#held.get(holder) ?? 0);
     if (bytes) this.#held.set(holder, bytes);
     else this.#held.delete(holder);
+  }
+}
+
+/** What all connections hold. The owner's are counted apart, so that nobody else can have them dropped. */
+export class Backlog {
+  #owners = new Ledger(LIMITS.allQueuedBytes, "the main token's connections");
+  #others = new Ledger(LIMITS.viewerQueuedBytes, "viewers and strangers");
+
+  /** For whenever what it holds may have grown. */
+  note(holder: BufferHolder): void {
+    this.forget(holder);
+    (holder.isOwners() ? this.#owners : this.#others).note(holder);
+  }
+
+  forget(holder: BufferHolder): void {
+    this.#owners.forget(holder);
+    this.#others.forget(holder);
   }
 }

@@ -10,7 +10,9 @@ import type { Device } from "../devices/device.ts";
 import { HeldMove } from "../devices/held-move.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 import type { Role } from "./access.ts";
+import { PendingCalls } from "./pending-calls.ts";
 import type { Services } from "./services.ts";
+import { requireRoom, type Share } from "./shares.ts";
 import { Streams } from "./streams.ts";
 
 interface Handle {
@@ -43,6 +45,8 @@ let clientCount = 0;
 /** A client that has shown its token: what it may do, and what it holds until it leaves. */
 export class Client {
   readonly serial = ++clientCount;
+  readonly pending: PendingCalls;
+  #share: Share;
   #handles = new Map<number, Handle>();
   #lastHandle = 0;
   #gone = false;
@@ -54,7 +58,14 @@ export class Client {
     readonly role: Role,
     readonly label: string,
     readonly send: (message: Uint8Array) => void,
-  ) {}
+  ) {
+    this.#share = services.shares[role];
+    this.pending = new PendingCalls(role, this.#share);
+  }
+
+  get isViewer(): boolean {
+    return this.role === "view";
+  }
 
   async open(reference: string): Promise<Result<"open">> {
     const device = await this.services.registry.find(reference);
@@ -63,6 +74,9 @@ export class Client {
       throw new V4l2Error("LIMIT", `A connection may have ${LIMITS.handlesPerConnection} devices open. Close some.`);
     }
     device.requirePlugged();
+    const isCodec = device.info.kind === "codec";
+    requireRoom(this.role, this.#share, isCodec ? "codecs" : "handles");
+    this.#share[isCodec ? "codecs" : "handles"]++;
     const context = device.acquire();
     const log = (line: string) => this.services.log(`${this.label} on ${device.info.id}: ${line}`, this.label);
     const move = new HeldMove(context, device.moves, log);
@@ -89,6 +103,7 @@ export class Client {
     streams.close();
     this.unwatch(address);
     this.#handles.delete(address.handle);
+    this.#share[context.isPrivate ? "codecs" : "handles"]--;
     if (![...this.#handles.values()].some((other) => other.device === device)) device.lease.release(this);
     device.release(context);
   }
@@ -106,7 +121,7 @@ export class Client {
   watch(address: Address): Promise<void> {
     const handle = this.handle(address);
     handle.watching = true;
-    return handle.context.watcher.add(this.send, () => handle.watching);
+    return handle.context.watcher.add(this.send, () => handle.watching, this.isViewer);
   }
 
   unwatch(address: Address): void {
@@ -124,7 +139,9 @@ export class Client {
   }
 
   read<Value>(address: Address, job: (target: Target) => Promise<Value>): Promise<Value> {
-    return this.handle(address).context.read((file) => job(targetOf(file, address.queue)));
+    return this.handle(address).context.read((file) => job(targetOf(file, address.queue)), {
+      isViewers: this.isViewer,
+    });
   }
 
   /** Every change to a device goes through here, for the role, the lease and the log. */

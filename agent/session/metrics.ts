@@ -36,7 +36,7 @@ export class Metrics {
   render({ devices, pluggedDevices }: Registry, sessions: number): string {
     const { user, system } = process.cpuUsage();
     return [
-      family("v4l2_sessions", "gauge", "Open client connections.", [[{}, sessions]]),
+      family("v4l2_sessions", "gauge", "Open client connections, those for pictures included.", [[{}, sessions]]),
       family("v4l2_requests_total", "counter", "Requests, by method.", this.requests.samples("method")),
       family("v4l2_errors_total", "counter", "Errors sent to clients, by code.", this.errors.samples("code")),
       family("v4l2_frames_total", "counter", "Captured frames, by outcome.", this.frames.samples("outcome")),

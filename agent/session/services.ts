@@ -2,11 +2,12 @@ import type { Codec } from "../../codec-as/codec.ts";
 import type { Log } from "../common/log.ts";
 import type { Registry } from "../devices/registry.ts";
 import type { Profiles } from "../profiles/profiles.ts";
-import type { Access } from "./access.ts";
+import type { Access, Role } from "./access.ts";
 import type { Allowlist } from "./allowlist.ts";
 import type { Backlog } from "./backlog.ts";
 import type { Metrics } from "./metrics.ts";
 import type { SessionLimit } from "./session-limit.ts";
+import type { Share } from "./shares.ts";
 
 /** What all of an agent's sessions share, whichever transport they came by. */
 export interface Services {
@@ -17,8 +18,7 @@ export interface Services {
   allowlist: Allowlist;
   sessions: SessionLimit;
   backlog: Backlog;
-  /** What the waiting calls of all sessions hold, but for small ones. */
-  largeCalls: { bytes: number };
+  shares: Record<Role, Share>;
   log: Log;
   metrics: Metrics;
   profiles: Profiles;

@@ -1,36 +1,50 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
+import type { Role } from "./access.ts";
 
-interface LimitedSession {
+/** A session, or an HTTP request that needs a token. */
+export interface Occupant {
   refuse(error: V4l2Error): void;
 }
 
-/** Limits the number of sessions. Those without a valid hello give way first, so that they cannot keep others out. */
+const full = (more: string) =>
+  new V4l2Error("LIMIT", `The agent serves ${LIMITS.connections} connections at most. ${more}`);
+
+/** Limits the number of connections. Those without a valid hello give way first, and viewers next. */
 export class SessionLimit {
-  /** Oldest first. */
-  #waiting = new Set<LimitedSession>();
-  #admitted = new Set<LimitedSession>();
+  /** Each oldest first. */
+  #places = { waiting: new Set<Occupant>(), view: new Set<Occupant>(), control: new Set<Occupant>() };
 
   get count(): number {
-    return this.#waiting.size + this.#admitted.size;
+    return this.#places.waiting.size + this.#admitted;
   }
 
-  /** When all others are admitted, the one that is refused is the newcomer. */
-  enter(session: LimitedSession): void {
-    this.#waiting.add(session);
-    if (this.count <= LIMITS.connections) return;
-    const [oldest] = this.#waiting;
-    oldest?.refuse(
-      new V4l2Error("LIMIT", `The agent serves ${LIMITS.connections} connections at most. Try again later.`),
-    );
+  get #admitted(): number {
+    return this.#places.view.size + this.#places.control.size;
   }
 
-  admit(session: LimitedSession): void {
-    if (this.#waiting.delete(session)) this.#admitted.add(session);
+  /** When all others have the main token, the one that is refused is the newcomer. */
+  enter(session: Occupant): void {
+    const { waiting, view } = this.#places;
+    waiting.add(session);
+    if (this.count <= LIMITS.connections + Math.min(view.size, LIMITS.connectionsBeforeHello)) return;
+    const [oldest] = waiting;
+    oldest?.refuse(full("Try again later."));
   }
 
-  leave(session: LimitedSession): void {
-    this.#waiting.delete(session);
-    this.#admitted.delete(session);
+  /** Throws if there is no place for it. */
+  admit(occupant: Occupant, role: Role): void {
+    if (this.#admitted >= LIMITS.connections) {
+      const viewer = role === "control" && [...this.#places.view].at(-1);
+      if (!viewer) throw full("Try again later.");
+      this.leave(viewer);
+      viewer.refuse(full("This viewer has given way to a client with the main token."));
+    }
+    this.#places.waiting.delete(occupant);
+    this.#places[role].add(occupant);
+  }
+
+  leave(occupant: Occupant): void {
+    for (const place of Object.values(this.#places)) place.delete(occupant);
   }
 }

@@ -6,11 +6,13 @@ import { decodeMessage, encodeMessage } from "../../protocol/wire/msgpack.ts";
 import type { Transport } from "../../protocol/wire/transport.ts";
 import { check } from "../common/check.ts";
 import { UNTRUSTED } from "../common/log.ts";
+import type { Role } from "./access.ts";
 import { Client } from "./client.ts";
 import type { SessionMethod } from "./method-types.ts";
 import { methods } from "./methods.ts";
-import { PendingCalls } from "./pending-calls.ts";
 import type { Services } from "./services.ts";
+
+const BYTES_BEHIND_HELLO = 4 * LIMITS.helloBytes;
 
 interface Request {
   id: number;
@@ -28,14 +30,15 @@ export interface Peer {
   address: string;
   /** Set where the transport has already decided that it may at most view. */
   viewOnly?: boolean;
-  /** Set where the transport has authenticated it, so that it needs no token. */
-  vouchedFor?: boolean;
+  /** For a hello without a token: resolves if the transport has authenticated it, and else rejects with the reason. */
+  vouch?(session: Session): Promise<void>;
 }
 
 /** One connection: the handshake, then requests in and replies out. It knows nothing of what carries them. */
 export class Session {
   #client?: Client;
-  #pending: PendingCalls;
+  /** What has come behind a hello whose answer is not known yet. */
+  #held?: Uint8Array[];
   #closed = false;
   #helloTimer: NodeJS.Timeout;
 
@@ -44,7 +47,6 @@ export class Session {
     private readonly transport: Transport,
     private readonly peer: Peer,
   ) {
-    this.#pending = new PendingCalls(services.largeCalls);
     const late = () => this.refuse(new V4l2Error("TIMEOUT", `No hello came within ${LIMITS.helloMs / 1000} s.`));
     this.#helloTimer = setTimeout(late, LIMITS.helloMs).unref();
     transport.receive(
@@ -56,6 +58,14 @@ export class Session {
 
   get admitted(): boolean {
     return this.#client !== undefined;
+  }
+
+  get isClosed(): boolean {
+    return this.#closed;
+  }
+
+  get isOwners(): boolean {
+    return this.#client?.role === "control";
   }
 
   /** Tells the client why, and hangs up. */
@@ -98,13 +108,20 @@ export class Session {
         throw new V4l2Error("BAD_MESSAGE", "A request is a map with an unsigned 32-bit id and a method.");
       id = request.id;
       if (this.#client) void this.#serve(this.#client, request, bytes.length);
-      else this.#send(encodeMessage({ id, result: this.#greet(request) }));
+      else if (this.#held) this.#hold(this.#held, bytes);
+      else this.#greet(request);
     } catch (error) {
       this.refuse(error, id);
     }
   }
 
-  #greet({ method, params }: Request): Result<"hello"> {
+  #hold(held: Uint8Array[], bytes: Uint8Array): void {
+    if (held.reduce((sum, { length }) => sum + length, bytes.length) > BYTES_BEHIND_HELLO)
+      throw new V4l2Error("LIMIT", `${BYTES_BEHIND_HELLO} bytes may follow a hello before it is answered.`);
+    held.push(bytes.slice());
+  }
+
+  #greet({ id, method, params }: Request): void {
     if (method !== "hello") throw new V4l2Error("UNAUTHORIZED", "The first request must be hello, with the token.");
     const { version, token, client: name } = check(requestSchemas.hello, params, "hello");
     // A client gives the newest version that it knows, and gets the one that will be spoken.
@@ -113,23 +130,49 @@ export class Session {
         "VERSION",
         `The agent speaks protocol version ${PROTOCOL_VERSION}, not ${version}. Update the client.`,
       );
-    const { access, codec, hostName } = this.services;
-    const allowed = this.peer.vouchedFor && !token ? "control" : access.admit(token, this.peer.address);
+    const { access } = this.services;
+    if (!token && access.needsToken && this.peer.vouch) void this.#awaitVouching(this.peer.vouch(this), id, name);
+    else this.#welcome(id, name, access.admit([token], this.peer.address));
+  }
+
+  async #awaitVouching(vouching: Promise<void>, id: number, name: string | undefined): Promise<void> {
+    const held: Uint8Array[] = [];
+    this.#held = held;
+    try {
+      await vouching;
+      this.#held = undefined;
+      if (!this.#closed) this.#welcome(id, name, "control");
+      for (const bytes of held) this.#receive(bytes);
+    } catch (error) {
+      this.refuse(error, id);
+    }
+  }
+
+  #welcome(id: number, name: string | undefined, allowed: Role): void {
+    const { codec, hostName, sessions } = this.services;
     const role = this.peer.viewOnly ? "view" : allowed;
+    sessions.admit(this, role);
     clearTimeout(this.#helloTimer);
-    this.services.sessions.admit(this);
     this.#client = new Client(
       this.services,
       role,
       name ? `${quote(name)} at ${this.peer.address}` : this.peer.address,
       this.#send,
     );
-    return { version: PROTOCOL_VERSION, abi: codec.abi, host: hostName, readOnly: role === "view" };
+    const result: Result<"hello"> = {
+      version: PROTOCOL_VERSION,
+      abi: codec.abi,
+      host: hostName,
+      readOnly: role === "view",
+    };
+    this.#send(encodeMessage({ id, result }));
   }
 
   async #serve(client: Client, { id, method, params = {} }: Request, size: number): Promise<void> {
+    let isCounted = false;
     try {
-      this.#pending.add(size);
+      client.pending.add(size);
+      isCounted = true;
       if (!Object.hasOwn(methods, method))
         throw new V4l2Error("UNSUPPORTED", `The agent has no method ${quote(method)}. It may need an update.`);
       const name = method as SessionMethod;
@@ -139,7 +182,7 @@ export class Session {
     } catch (error) {
       this.#fail(id, error);
     } finally {
-      this.#pending.remove(size);
+      if (isCounted) client.pending.remove(size);
     }
   }
 }

@@ -25,7 +25,7 @@ export class Streams {
   constructor(
     private readonly device: Device,
     private readonly context: DeviceContext,
-    private readonly client: { send(message: Uint8Array): void },
+    private readonly client: { isViewer: boolean; send(message: Uint8Array): void },
   ) {}
 
   /** The first request under a number starts that viewer. */
@@ -77,7 +77,7 @@ export class Streams {
       this.#tasks.delete(meter);
       return capture.remove(meter);
     });
-    return this.context.read((file) => diagnose(file, delivery));
+    return this.context.read((file) => diagnose(file, delivery), { isViewers: this.client.isViewer });
   }
 
   close(): void {

@@ -1,20 +1,27 @@
 import { randomBytes } from "node:crypto";
 import { constants } from "node:fs";
-import { access, link, mkdir, open, readFile, rename, rm } from "node:fs/promises";
+import { access, link, mkdir, open, readFile, rename, rm, stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import { dirname, isAbsolute, join } from "node:path";
 import { V4l2Error } from "../../protocol/errors.ts";
 
+const NO_PERMISSION = "the agent's user has no permission. Change the owner, or choose another folder with --state-dir";
+
+/** With any of these, the folder is still good for reading. */
 const CAUSES: Record<string, string> = {
   ENOSPC: "the disk is full. Free some space",
   EDQUOT: "the disk quota is used up. Free some space",
   EROFS: "the file system is read-only. Choose another folder with --state-dir",
-  EACCES: "the agent's user has no permission. Change the owner, or choose another folder with --state-dir",
+  EACCES: NO_PERMISSION,
+  EPERM: NO_PERMISSION,
 };
+
+/** Nothing can be written for now, as on a protected card. */
+export class Unwritable extends V4l2Error {}
 
 export function storageError(verb: string, path: string, error: unknown): V4l2Error {
   const { code = "", message } = error as NodeJS.ErrnoException;
-  return new V4l2Error(
+  return new (code in CAUSES ? Unwritable : V4l2Error)(
     "STORAGE",
     `Cannot ${verb} ${path}: ${CAUSES[code] ?? `${message}. Choose another folder with --state-dir`}.`,
   );
@@ -32,10 +39,23 @@ async function syncFolder(folder: string): Promise<void> {
   await handle.sync().finally(() => handle.close());
 }
 
+/** Node's recursive mkdir reports a read-only file system as ENOENT. */
+async function makeFolder(folder: string, mayLackParent = true): Promise<void> {
+  try {
+    await mkdir(folder, { mode: 0o700 });
+    await syncFolder(dirname(folder));
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === "EEXIST" && (await stat(folder)).isDirectory()) return;
+    if (code !== "ENOENT" || !mayLackParent || dirname(folder) === folder) throw error;
+    await makeFolder(dirname(folder));
+    await makeFolder(folder, false);
+  }
+}
+
 export async function prepareFolder(folder: string): Promise<void> {
   try {
-    const created = await mkdir(folder, { recursive: true, mode: 0o700 });
-    if (created) await syncFolder(dirname(created));
+    await makeFolder(folder);
     await access(folder, constants.W_OK | constants.X_OK);
   } catch (error) {
     throw storageError("write to the state folder", folder, error);

@@ -30,14 +30,20 @@ async function main(args: string[], output: Output): Promise<void> {
   await command.run(host).finally(() => host.close());
 }
 
-// A reader such as `head` may leave early. That ends --watch and recordings, and nothing else.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") throw error;
-  process.emit("SIGTERM");
-});
-
 const args = process.argv.slice(2);
 const output = new Output(args.some((arg) => arg.toLowerCase() === "--json"));
+
+// A reader such as `head` may leave early. That ends --watch and recordings, and nothing else.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE" && !process.exitCode) {
+    output.fail(invalid(`Cannot write to standard output: ${error.message}`));
+    process.exitCode = output.status;
+  }
+  process.emit("SIGTERM");
+});
+// A note that cannot be shown must not stop a command halfway.
+process.stderr.on("error", () => {});
+
 await main(args, output).catch((error) => output.fail(error));
 output.flush();
 process.exitCode = output.status;

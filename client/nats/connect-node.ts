@@ -1,2 +1,2 @@
 // package.json's "browser" field keeps this file out of bundles.
-export { connect as connectOverTcp } from "@nats-io/transport-node";
+export { connectOverTcp } from "../../protocol/nats/tcp.ts";

@@ -1,7 +1,8 @@
-import { credsAuthenticator, wsconnect } from "@nats-io/nats-core";
+import { type NatsConnection, wsconnect } from "@nats-io/nats-core";
 import { invalid } from "../../protocol/errors.ts";
 import type { NatsCredentials } from "../../protocol/nats/credentials.ts";
-import { natsError, natsOptions } from "../../protocol/nats/options.ts";
+import { dialNats } from "../../protocol/nats/dial.ts";
+import { type NatsOptions, natsOptions } from "../../protocol/nats/options.ts";
 import { checkName } from "../../protocol/nats/subjects.ts";
 import { type Camera, type ConnectOptions, connect, type Host } from "../index.ts";
 import { discover, type LabHost, QUIET_MS } from "./discover.ts";
@@ -25,7 +26,7 @@ export interface Lab {
   close(): Promise<void>;
 }
 
-async function connectorFor(server: string): Promise<typeof wsconnect> {
+async function connectorFor(server: string): Promise<(options: NatsOptions) => Promise<NatsConnection>> {
   const isWebSocket = server.startsWith("ws");
   if (isWebSocket && "WebSocket" in globalThis) return wsconnect;
   const overTcp =
@@ -40,17 +41,10 @@ async function connectorFor(server: string): Promise<typeof wsconnect> {
 
 /** @param address Such as nats://user:password@host:4222; several, with commas between, for a cluster. */
 export async function connectLab(address: string, credentials: NatsCredentials = {}): Promise<Lab> {
-  const options = natsOptions(
-    address,
-    credentials,
-    credentials.creds === undefined ? undefined : credsAuthenticator(new TextEncoder().encode(credentials.creds)),
-  );
+  const options = natsOptions(address, credentials);
   const user = checkName("NATS user here", options.user ?? "anonymous");
   const open = await connectorFor(options.servers[0] ?? "");
-  const exchange = new Exchange(
-    await open(options).catch((error) => Promise.reject(natsError(options.servers, error))),
-    user,
-  );
+  const exchange = new Exchange(await dialNats(open, options), user);
   const hosts = new Set<Host>();
 
   const lab: Lab = {

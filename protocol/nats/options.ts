@@ -1,16 +1,28 @@
-import type { ConnectionOptions } from "@nats-io/nats-core";
-import { invalid, V4l2Error } from "../errors.ts";
+import { type Authenticator, type ConnectionOptions, credsAuthenticator } from "@nats-io/nats-core";
+import { invalid } from "../errors.ts";
+import { decodeLogin } from "../text/login.ts";
 import type { NatsCredentials } from "./credentials.ts";
 
 /** A server that has gone silent is noticed after three of these. */
 const PING_MS = 5000;
 
+export type NatsOptions = ConnectionOptions & { servers: string[] };
+
+/** The library parses the file only when it connects, and takes neither Windows' line ends nor a last line without one. */
+function authenticatorFor(creds: string): Authenticator {
+  const authenticator = credsAuthenticator(new TextEncoder().encode(`${creds.replace(/[ \t\r]+$/gm, "")}\n`));
+  try {
+    authenticator("trial");
+    return authenticator;
+  } catch {
+    throw invalid(
+      "The NATS credentials (--nats-creds) cannot be parsed. They must be a .creds file, with a user's JWT and seed.",
+    );
+  }
+}
+
 /** Options for the NATS library, from one address or several with commas between. */
-export function natsOptions(
-  address: string,
-  credentials: NatsCredentials,
-  authenticator?: ConnectionOptions["authenticator"],
-): ConnectionOptions & { servers: string[] } {
+export function natsOptions(address: string, credentials: NatsCredentials): NatsOptions {
   const urls = address.split(",").map((text) => {
     const url = URL.canParse(text.trim()) ? new URL(text.trim()) : undefined;
     if (url?.host && /^(nats|tls|wss?):$/.test(url.protocol)) return url;
@@ -20,28 +32,17 @@ export function natsOptions(
     );
   });
   const inUrl = (part: "username" | "password") =>
-    decodeURIComponent(urls.find((url) => url[part])?.[part] ?? "") || undefined;
+    decodeLogin(urls.find((url) => url[part])?.[part] ?? "") || undefined;
   const wantsTls = credentials.tls !== undefined || urls.some(({ protocol }) => protocol === "tls:");
   return {
     servers: urls.map(({ protocol, host, pathname }) => `${protocol}//${host}${pathname}`),
     user: credentials.user ?? inUrl("username"),
     pass: credentials.password ?? inUrl("password"),
-    authenticator,
+    authenticator: credentials.creds === undefined ? undefined : authenticatorFor(credentials.creds),
     // Asking for TLS makes a server without it an error, not a silent downgrade.
     ...(wantsTls && { tls: credentials.tls ?? {} }),
     maxReconnectAttempts: -1,
-    reconnectTimeWait: 500,
     pingInterval: PING_MS,
     timeout: 10_000,
   };
-}
-
-export function natsError(servers: string[], error: unknown): V4l2Error {
-  const { name, message } = error as Error;
-  if (name === "AuthorizationError")
-    return new V4l2Error("UNAUTHORIZED", `The NATS server at ${servers} refused the user or the password.`);
-  return new V4l2Error(
-    "CONNECTION_FAILED",
-    `Cannot connect to the NATS server at ${servers}: ${message || "no answer"}.`,
-  );
 }

@@ -2,6 +2,7 @@ import type { BigIntStats } from "node:fs";
 import { endianness, release } from "node:os";
 import { basename } from "node:path";
 import type { Holder } from "../../../protocol/model/device.ts";
+import { SharedRuns } from "../../common/shared-runs.ts";
 import { within } from "../../common/wait.ts";
 import { ThreadPool } from "../../threads/pool.ts";
 import type { Kernel, KernelFile, VideoNode } from "../kernel.ts";
@@ -31,6 +32,7 @@ export class LinuxKernel implements Kernel {
   readonly simulated = false;
   #pool = new ThreadPool<Syscalls>(new URL("./worker.js", import.meta.url));
   #known = new Map<string, Promise<VideoNode | undefined>>();
+  #searches = new SharedRuns<string, Holder[]>();
   #listener = () => {};
   #unwatch = () => {};
   /** The instance that is listed for each device number, whichever of its nodes that has. */
@@ -102,7 +104,12 @@ export class LinuxKernel implements Kernel {
 
   async holders({ path }: VideoNode): Promise<Holder[]> {
     await this.ready();
-    return (await within(HOLDERS_WAIT_MS, this.#pool.call("findHolders", path))) ?? [];
+    return (
+      (await within(
+        HOLDERS_WAIT_MS,
+        this.#searches.join(path, () => this.#pool.call("findHolders", path)),
+      )) ?? []
+    );
   }
 
   close(): void {

@@ -1,0 +1,67 @@
+import type { ServerResponse } from "node:http";
+import type { Socket } from "node:net";
+import { LIMITS } from "../../protocol/limits.ts";
+import { UNTRUSTED } from "../common/log.ts";
+import type { BufferHolder } from "../session/backlog.ts";
+import type { Services } from "../session/services.ts";
+
+/** A waiting request, with as many headers as Node takes. */
+const REQUEST_BYTES = 20 << 10;
+
+const pipelines = new WeakMap<Socket, Pipeline>();
+
+/** One HTTP connection's requests. Node passes them all on at once, and would keep every answer that is not read. */
+export class Pipeline implements BufferHolder {
+  /** Set while a request that has shown the main token is answered. */
+  hasMainToken = false;
+  #waiting = 0;
+
+  static of(socket: Socket, services: Services): Pipeline {
+    const pipeline = pipelines.get(socket) ?? new Pipeline(socket, services);
+    pipelines.set(socket, pipeline);
+    return pipeline;
+  }
+
+  private constructor(
+    private readonly socket: Socket,
+    private readonly services: Services,
+  ) {
+    socket.once("close", () => services.backlog.forget(this));
+  }
+
+  /** Calls `answer` when all earlier answers have been sent. */
+  inTurn(response: ServerResponse, answer: () => void): void {
+    if (this.socket.destroyed) return;
+    if (response.socket) answer();
+    else if (++this.#waiting > LIMITS.pipelinedRequests)
+      this.drop(`it has sent over ${LIMITS.pipelinedRequests} requests ahead of their answers`);
+    else {
+      // Node flushes a response right after it has given it the socket, and would end a finished one twice.
+      response.once("socket", () =>
+        process.nextTick(() => {
+          this.#waiting--;
+          if (!this.socket.destroyed) answer();
+        }),
+      );
+      this.noteHeld();
+    }
+  }
+
+  /** For after each write. */
+  noteHeld(): void {
+    if (this.heldBytes()) this.services.backlog.note(this);
+  }
+
+  heldBytes(): number {
+    return this.socket.destroyed ? 0 : this.socket.writableLength + this.#waiting * REQUEST_BYTES;
+  }
+
+  isOwners(): boolean {
+    return this.hasMainToken;
+  }
+
+  drop(why: string): void {
+    this.services.log(`dropped ${this.socket.remoteAddress ?? "a local socket"}: ${why}`, UNTRUSTED);
+    this.socket.destroy();
+  }
+}

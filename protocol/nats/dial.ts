@@ -1,0 +1,59 @@
+import type { NatsConnection } from "@nats-io/nats-core";
+import type { NatsConnectionImpl } from "@nats-io/nats-core/internal";
+import { V4l2Error } from "../errors.ts";
+import { reasonOf, type TlsFault, tlsFault } from "../text/network-errors.ts";
+import type { NatsOptions } from "./options.ts";
+
+const RECONNECT_MS = 500;
+
+/** A failure to connect that waiting cannot cure. */
+export class Misconfigured extends V4l2Error {}
+
+const TLS_CURES: Record<TlsFault, string> = {
+  "not TLS": "Use nats://, or give the server a certificate.",
+  untrusted: "Give its authority with --nats-ca.",
+  "wrong name": "Use the name that the certificate is for.",
+  "out of date": "Check both.",
+  "client certificate": "Give one with --nats-cert and --nats-key.",
+};
+
+/** By the library's message. */
+const MISTAKES: [RegExp, string][] = [
+  [/does not support 'tls'/, `it does not offer TLS. ${TLS_CURES["not TLS"]}`],
+  [/unexpected response from server/, "that port does not speak NATS. Check the port."],
+];
+
+export function natsError(servers: string[], error: unknown): V4l2Error {
+  if (error instanceof V4l2Error) return error;
+  const { name, cause = error } = (error ?? {}) as Partial<Error>;
+  if (name === "AuthorizationError")
+    return new V4l2Error("UNAUTHORIZED", `The NATS server at ${servers} refused the user or the password.`);
+  const [fault, why] = tlsFault(cause) ?? [];
+  const reason = reasonOf(error);
+  const mistake = fault ? `${why}. ${TLS_CURES[fault]}` : MISTAKES.find(([pattern]) => pattern.test(reason))?.[1];
+  // A Raspberry Pi's clock is wrong until the network has set it.
+  return new (mistake && fault !== "out of date" ? Misconfigured : V4l2Error)(
+    "CONNECTION_FAILED",
+    `Cannot connect to the NATS server at ${servers}: ${mistake ?? `${reason || "no answer"}.`}`,
+  );
+}
+
+export async function dialNats(
+  connect: (options: NatsOptions) => Promise<NatsConnection>,
+  options: NatsOptions,
+): Promise<NatsConnection> {
+  let nats: NatsConnection | undefined;
+
+  // The library spaces its attempts by the wall clock, so after a step back it would wait for as long as the step.
+  function reconnectDelayHandler(): number {
+    for (const server of (nats as NatsConnectionImpl | undefined)?.protocol.servers.getServers() ?? [])
+      server.lastConnect = Math.min(server.lastConnect, Date.now());
+    return RECONNECT_MS * (1 + Math.random() / 2);
+  }
+
+  const connected = await connect({ ...options, reconnectDelayHandler }).catch((error) =>
+    Promise.reject(natsError(options.servers, error)),
+  );
+  nats = connected;
+  return connected;
+}
