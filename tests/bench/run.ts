@@ -2,6 +2,7 @@
 import { cpus } from "node:os";
 import { labLack } from "../support/tiers.ts";
 import { which } from "../support/tools.ts";
+import { abuse } from "./abuse.ts";
 import { calls } from "./calls.ts";
 import { codec } from "./codec.ts";
 import { idle, opening, size } from "./footprint.ts";
@@ -24,6 +25,7 @@ const GROUPS = {
   size,
   watchers,
   idle: (t) => idle(t, "the simulator", "/demo/video0"),
+  abuse,
   nats: needing(apt("nats-server"), nats),
   "lab-endurance": needing(labLack(), endurance),
   "lab-ioctls": needing(labLack(), ioctls),

@@ -2,13 +2,14 @@ import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
+import { connect } from "#built/client/index";
 import { assertColours, bars } from "../support/bars.ts";
 import { barsShown, button, openPage, sees } from "../support/browser.ts";
 import { blocksOf } from "../support/docs.ts";
 import { reservedPorts } from "../support/ports.ts";
 import { start } from "../support/process.ts";
 import { simulate, TOKEN, webcam } from "../support/simulator.ts";
-import { assert, scratchFolder, suite, until } from "../support/suite.ts";
+import { assert, failure, scratchFolder, suite, until } from "../support/suite.ts";
 import { which } from "../support/tools.ts";
 
 /** Another site, with an agent that allows it. `pageFor` gets the agent's address. */
@@ -92,10 +93,15 @@ suite("embedding", (test) => {
     const [[port], folder] = [await reservedPorts(1), scratchFolder(t)];
     const lab = await simulate(t, undefined, { allowHosts: ["lab.test"] });
     const location = blocksOf("docs/deployment.md", "nginx")[0].replace("8740", lab.port);
+    writeFileSync(join(folder, "users"), "lab:{PLAIN}s@cret\n");
+    const withLogin = location.replace(
+      "/camera/ {",
+      `/guarded/ { auth_basic lab; auth_basic_user_file ${folder}/users;`,
+    );
     const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
       .map((kind) => `${kind}_temp_path ${folder};`)
       .join(" ");
-    const configuration = `daemon off; master_process off; pid ${folder}/pid; events {} http { access_log off; ${temporary} server { listen 127.0.0.1:${port}; ${location} } }`;
+    const configuration = `daemon off; master_process off; pid ${folder}/pid; events {} http { access_log off; ${temporary} server { listen 127.0.0.1:${port}; ${location} ${withLogin} } }`;
     writeFileSync(join(folder, "nginx.conf"), configuration);
     start(t, which("nginx"), ["-e", "stderr", "-c", join(folder, "nginx.conf")]);
     await until(async () => (await fetch(`http://127.0.0.1:${port}/camera/healthz`)).ok);
@@ -108,5 +114,13 @@ suite("embedding", (test) => {
       `new Promise((resolve) => { const image = new Image(); image.onload = () => resolve(image.width); image.src = "devices/${id}/stream.mjpg?token=${TOKEN}"; })`,
     );
     assert.deepEqual([width, page.problems], [640, []]);
+
+    const guarded = `127.0.0.1:${port}/guarded/`;
+    assert.match((await failure(connect(`http://${guarded}`))).message, /proxy wants a login/);
+    (await connect(`http://lab:s%40cret@${guarded}#token=${TOKEN}`)).close();
+    await page.evaluate(
+      `document.body.innerHTML = '<v4l2-controls url="http://lab:s%40cret@lab.test:${port}/guarded/" token="${TOKEN}"></v4l2-controls>'`,
+    );
+    await sees(page, "Brightness");
   });
 }, 120);

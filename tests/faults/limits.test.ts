@@ -2,10 +2,11 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { createConnection } from "node:net";
 import { encode } from "@msgpack/msgpack";
-import { hangUpOnIdleConnections } from "#built/agent/server/idle-connections";
+import { manageConnections, protect } from "#built/agent/server/connections";
 import { agentProcess } from "../support/commands.ts";
 import { rawClient } from "../support/raw-client.ts";
 import { DEMO, gate, intercepted, simulate, TOKEN, webcam } from "../support/simulator.ts";
+import { crowd } from "../support/sockets.ts";
 import { assert, failure, suite, until } from "../support/suite.ts";
 
 const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");
@@ -39,14 +40,6 @@ async function deafClient(t, url) {
   await client.request("saveProfile", { ...profile, settings });
   client.socket.pause();
   return () => Array.from({ length: 4 }, () => client.request("exportProfile", profile));
-}
-
-/** Makes this many, in batches that the listening socket's queue can take. */
-async function crowd(count, make) {
-  const made = [];
-  while (made.length < count)
-    made.push(...(await Promise.all(Array.from({ length: Math.min(128, count - made.length) }, make))));
-  return made;
 }
 
 /** Returns a function that runs the interval of this length, since a real one would also drop a peer that is only slow. */
@@ -186,8 +179,9 @@ suite("limits", (test) => {
       assert.equal((await client.request("ping", {})).error, undefined);
   });
 
-  test("so do connections that ask for nothing, and one that is in use stays", async (t) => {
-    const server = hangUpOnIdleConnections(createServer((_, response) => response.write("flowing")));
+  test("so do connections that ask for nothing, and one that has shown a token stays", async (t) => {
+    const server = createServer((_, response) => protect(response) ?? response.write("flowing"));
+    manageConnections(server);
     server.maxConnections = 4;
     await once(server.listen(0, "127.0.0.1"), "listening");
     t.after(() => server.close().closeAllConnections());

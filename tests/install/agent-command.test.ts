@@ -2,10 +2,13 @@ import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { createConnection } from "node:net";
 import { join } from "node:path";
+import { connect as connectTls } from "node:tls";
 import { connect } from "#built/client/index";
+import { certificate } from "../support/certificates.ts";
 import { AGENT, agentProcess, CLI } from "../support/commands.ts";
 import { run } from "../support/process.ts";
 import { rawClient } from "../support/raw-client.ts";
+import { sending } from "../support/sockets.ts";
 import { assert, failure, scratchFolder, suite } from "../support/suite.ts";
 
 const roleOf = (url, token) =>
@@ -47,14 +50,7 @@ suite("v4l2-agent", (test) => {
   });
 
   test("with a certificate it serves https and wss, and hangs up only on connections that stay silent", async (t) => {
-    const [cert, key] = ["cert", "key"].map((name) => join(scratchFolder(t), name));
-    await run(t, "openssl", [
-      ..."req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1".split(" "),
-      "-out",
-      cert,
-      "-keyout",
-      key,
-    ]);
+    const { cert, key } = certificate(t);
     const { link, url } = await agentProcess(t, ["--token", "secret", "--tls-cert", cert, "--tls-key", key]);
     const inUse = await rawClient(t, url, "secret", { ca: readFileSync(cert) });
     const silentHungUp = once(createConnection(Number(new URL(url).port), "127.0.0.1").resume(), "close");
@@ -69,6 +65,21 @@ suite("v4l2-agent", (test) => {
     assert.equal((await inUse.request("ping", {})).error, undefined);
   });
 
+  test("connections that are silent, before TLS or after, do not spoil a clean stop", async (t) => {
+    const { cert, key, pem } = certificate(t);
+    const agent = await agentProcess(t, ["--tls-cert", cert, "--tls-key", key]);
+    const port = Number(new URL(agent.url).port);
+    await sending(t, port);
+    await sending(t, port, "\x16\x03\x01");
+    await once(
+      connectTls({ port, host: "127.0.0.1", ca: pem }).on("error", () => {}),
+      "secureConnect",
+    );
+    assert.match((await failure(connect(`ws://127.0.0.1:${port}`))).message, /use wss:/);
+    agent.child.kill("SIGTERM");
+    assert.deepEqual([(await agent.ended).status, agent.stderr], [0, ""]);
+  });
+
   test("what keeps it from starting is one line with the cause and the cure", async (t) => {
     const { url, stateDir } = await agentProcess(t);
     for (const [args, message] of [
@@ -76,7 +87,10 @@ suite("v4l2-agent", (test) => {
       [["--state-dir", join(stateDir, "token", "x")], /Cannot write to the state folder.*--state-dir/],
       [["--port", "http"], /--port takes a number/],
       [["--tls-cert", "package.json"], /go together/],
-      [["--tls-cert", "package.json", "--tls-key", "package.json"], /must be PEM/],
+      [
+        ["--tls-cert", "package.json", "--tls-key", "package.json"],
+        /must be PEM files that belong together: no start line\.$/m,
+      ],
       [["--token-file", "absent"], /Cannot read --token-file/],
       [["--no-auth", "--token", "t"], /Drop one/],
       [["--allow-origin", "lab.example"], /Give the scheme/],

@@ -1,6 +1,6 @@
 import { barsIn } from "../support/bars.ts";
 import { assert, failure, suite, until } from "../support/suite.ts";
-import { background, DESK, exec, plug, startAgent, v4l2ctl } from "./lab/lab.ts";
+import { background, DESK, exec, plug, startAgent, v4l2ctl, vivid } from "./lab/lab.ts";
 
 const TUNED = /1280\/720.*2997\/100.*brightness.*value=60.*exposure_time_absolute.*value=200/s;
 
@@ -37,6 +37,37 @@ suite("profiles on real drivers", (test) => {
     assert.doesNotMatch(await v4l2ctl(webcam.path, "-V -P -l"), TUNED);
     await (await startAgent(t, { stateDir: agent.stateDir })).printed(/restored profile "bench"/);
     assert.match(await v4l2ctl(webcam.path, "-V -P -l"), TUNED);
+  });
+
+  test("on a read-only file system the agent serves, restores the default, and refuses only to save", async (t) => {
+    const stateDir = "/run/card/state";
+    await exec("mkdir /run/card; mount -t tmpfs card /run/card");
+    const first = await startAgent(t, { stateDir });
+    const camera = await (await first.connect(t)).open(await vivid());
+    await camera.profiles.save("dim", { controls: { brightness: 41 } });
+    await camera.profiles.setDefault("dim");
+    await first.stop("TERM");
+    await exec(`echo stored-token >${stateDir}/token; mount -o remount,ro /run/card`);
+
+    const agent = await startAgent(t, { stateDir });
+    await agent.printed(/read-only.*restored profile "dim"/s);
+    assert.match(await v4l2ctl(camera.info.path, "-C brightness"), /41/);
+    const { profiles } = await (await agent.connect(t)).open(camera.info.path);
+    const { code, message } = await failure(profiles.save("second"));
+    assert.deepEqual(
+      [code, /file system is read-only/.test(message), (await profiles.list()).length],
+      ["STORAGE", true, 1],
+    );
+    for (const [folder, link] of [
+      [stateDir, /#token=stored-token/],
+      ["/run/card/not/there", /read-only.*lasts only until the agent stops.*#token=\w{32}/s],
+    ]) {
+      const other = await background(t, `${process.execPath} dist/agent/main.js --port 0 --state-dir ${folder}`);
+      await other.printed(link);
+      await other.stop();
+    }
+    await exec("mount -o remount,rw /run/card");
+    assert.equal((await profiles.save("second")).length, 2);
   });
 
   test("a full disk refuses the new profile, and keeps those that were acknowledged", async (t) => {

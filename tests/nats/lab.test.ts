@@ -1,5 +1,3 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { connect as connectRaw } from "@nats-io/transport-node";
 import { colourBars } from "#built/agent/kernel/simulated/picture";
 import { connectLab } from "#built/client/nats/index";
@@ -8,13 +6,14 @@ import { Channel, FrameKind, frameOf } from "#built/protocol/nats/channel";
 import { toAgent, toClient } from "#built/protocol/nats/subjects";
 import { clientContract } from "../contract/client.ts";
 import { assertColours, bars, barsIn } from "../support/bars.ts";
+import { certificate } from "../support/certificates.ts";
 import { agentProcess } from "../support/commands.ts";
 import { labAt, member, natsServer, shippedServer } from "../support/nats.ts";
 import { reservedPorts } from "../support/ports.ts";
-import { run, start } from "../support/process.ts";
+import { start } from "../support/process.ts";
 import { relay } from "../support/relay.ts";
 import { DEMO, gate, intercepted, simulate, TOKEN, webcam } from "../support/simulator.ts";
-import { assert, failure, scratchFolder, suite, until } from "../support/suite.ts";
+import { assert, failure, suite, until } from "../support/suite.ts";
 import { firstOf } from "../support/viewing.ts";
 
 clientContract("NATS", async (t) => {
@@ -97,20 +96,11 @@ suite("NATS", (test) => {
   });
 
   test("TLS is checked, and is never silently left out", async (t) => {
-    const [cert, key] = ["cert", "key"].map((name) => join(scratchFolder(t), name));
-    await run(t, "openssl", [
-      ..."req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1,DNS:localhost".split(
-        " ",
-      ),
-      "-out",
-      cert,
-      "-keyout",
-      key,
-    ]);
+    const { cert, key, pem } = certificate(t);
     const secure = await natsServer(t, `tls { cert_file: "${cert}", key_file: "${key}" }`);
     const url = secure.url.replace("nats:", "tls:");
     await agentProcess(t, ["--nats", url, "--nats-ca", cert, "--name", "safe"]);
-    assert.equal((await (await labAt(t, url, { tls: { ca: readFileSync(cert, "utf8") } })).hosts())[0].name, "safe");
+    assert.equal((await (await labAt(t, url, { tls: { ca: pem } })).hosts())[0].name, "safe");
     for (const refused of [url, (await natsServer(t)).url.replace("nats:", "tls:")])
       assert.equal((await failure(connectLab(refused))).code, "CONNECTION_FAILED");
   });

@@ -19,14 +19,11 @@ export function cliFor(t, url, token) {
 export async function agentProcess(
   t,
   args = [],
-  { stateDir = scratchFolder(t), port = 0, nodeFlags = [], demo = true, ...options } = {},
+  { stateDir = scratchFolder(t), port = 0, prefix = [], nodeFlags = [], demo = true, ...options } = {},
 ) {
-  const agent = start(
-    t,
-    process.execPath,
-    [...nodeFlags, AGENT, ...(demo ? ["--demo"] : []), "--port", `${port}`, "--state-dir", stateDir, ...args],
-    options,
-  );
+  const flags = [...(demo ? ["--demo"] : []), "--port", `${port}`, "--state-dir", stateDir, ...args];
+  const [command, ...rest] = [...prefix, process.execPath, ...nodeFlags, AGENT, ...flags];
+  const agent = start(t, command, rest, options);
   const [, link] = await agent.printed(/^Open (\S+)$/m);
   return Object.assign(agent, { link, stateDir, url: link.split("#")[0] });
 }

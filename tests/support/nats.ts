@@ -4,7 +4,7 @@ import { connectLab } from "#built/client/nats/index";
 import { reservedPorts } from "./ports.ts";
 import { start } from "./process.ts";
 import { simulate } from "./simulator.ts";
-import { scratchFolder } from "./suite.ts";
+import { scratchFolder, until } from "./suite.ts";
 import { which } from "./tools.ts";
 
 const passwordOf = (user) => `pw-of-${user}`;
@@ -23,6 +23,13 @@ export async function natsServer(t, configuration = "", { port, env } = {}) {
     wsUrl: `ws://127.0.0.1:${wsPort}`,
     as: (user) => `nats://${user}:${passwordOf(user)}@${address}`,
     passwordOf,
+    async reload(next) {
+      const reloads = () => server.stderr.split("Reloaded server configuration").length;
+      const before = reloads();
+      writeFileSync(file, next);
+      server.child.kill("SIGHUP");
+      await until(() => reloads() > before);
+    },
   });
 }
 

@@ -32,7 +32,7 @@ export function suite(name, define, seconds = 60) {
 
 /** Waits for `check` to give something truthy, and returns it. A throw counts as not yet. */
 export async function until(check, seconds = 30) {
-  const deadline = Date.now() + seconds * 1000;
+  const deadline = performance.now() + seconds * 1000;
   for (;;) {
     let last: unknown;
     try {
@@ -41,7 +41,7 @@ export async function until(check, seconds = 30) {
     } catch (error) {
       last = error;
     }
-    if (Date.now() > deadline) throw new Error(`never true: ${check} (last: ${last})`);
+    if (performance.now() > deadline) throw new Error(`never true: ${check} (last: ${last})`);
     await sleep(25);
   }
 }

@@ -1,0 +1,35 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { createConnection } from "node:net";
+
+/** Makes this many, in batches that the listening socket's queue can take. */
+export async function crowd(count, make) {
+  const made = [];
+  while (made.length < count)
+    made.push(...(await Promise.all(Array.from({ length: Math.min(128, count - made.length) }, make))));
+  return made;
+}
+
+export const get = (path, headers = "") => `GET ${path} HTTP/1.1\r\nhost: 127.0.0.1\r\n${headers}\r\n`;
+
+/** A loopback connection that sends this, and reads nothing until it is told to. */
+export async function sending(t, port, text = "") {
+  const socket = createConnection(Number(port), "127.0.0.1").on("error", () => {});
+  t.after(() => socket.destroy());
+  await once(socket, "connect");
+  socket.write(text);
+  return Object.assign(socket, {
+    text: "",
+    listen() {
+      return socket.setEncoding("latin1").on("data", (chunk) => Object.assign(socket, { text: socket.text + chunk }));
+    },
+  });
+}
+
+export async function httpServer(t, listener?) {
+  const server = createServer(listener);
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  t.after(() => server.close().closeAllConnections());
+  const { port } = server.address();
+  return Object.assign(server, { port, url: `http://127.0.0.1:${port}` });
+}
