@@ -3,6 +3,7 @@ import { hostname } from "node:os";
 import { loadCodec } from "../codec-as/codec.ts";
 import { toProblem } from "../protocol/errors.ts";
 import type { DeviceInfo } from "../protocol/model/device.ts";
+import { defaultStateDir } from "../protocol/node/local-agents.ts";
 import { guardedLog } from "./common/log.ts";
 import { printLine } from "./common/output.ts";
 import { within } from "./common/wait.ts";
@@ -25,7 +26,7 @@ import type { Services } from "./session/services.ts";
 import { SessionLimit } from "./session/session-limit.ts";
 import { makeShares } from "./session/shares.ts";
 import { StreamLog } from "./session/stream-log.ts";
-import { defaultStateDir, prepareFolder, Unwritable } from "./state/files.ts";
+import { prepareFolder, Unwritable } from "./state/files.ts";
 import { storedToken } from "./state/token.ts";
 import { loadTwinPorts } from "./state/twins.ts";
 

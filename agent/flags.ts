@@ -28,6 +28,8 @@ Serves this machine's V4L2 devices to browsers and to the v4l2-remote command.
   --nats-creds FILE       and --nats-ca, --nats-cert, --nats-key: NATS credentials and TLS
   --nats-require-token    ask NATS clients for the token, even if the server refuses strangers
   --no-listen             open no port of its own
+  --print-link            print the link of the running or configured agent, with a QR code on a terminal
+  --version
   -h, --help
 `;
 
@@ -35,7 +37,7 @@ const text = { type: "string" } as const;
 const texts = { type: "string", multiple: true } as const;
 const flag = { type: "boolean" } as const;
 
-const FLAGS = {
+export const FLAGS = {
   host: text,
   port: text,
   token: text,
@@ -59,11 +61,13 @@ const FLAGS = {
   "nats-key": text,
   "nats-require-token": flag,
   "no-listen": flag,
+  "print-link": flag,
+  version: flag,
   help: { ...flag, short: "h" },
 };
 
 export interface Invocation {
-  help: boolean;
+  action: "help" | "version" | "print-link" | "serve";
   agent: AgentOptions;
   listen?: ListenOptions;
   nats?: NatsOptions;
@@ -121,7 +125,7 @@ export function parseFlags(args: string[], env: NodeJS.ProcessEnv): Invocation {
   // Node takes an empty host for every interface, which an unset shell variable must not cause.
   if (values.host === "") throw invalid("--host is empty. Give an address, or 0.0.0.0 for the whole network.");
   return {
-    help: values.help ?? false,
+    action: (["help", "version", "print-link"] as const).find((name) => values[name]) ?? "serve",
     agent: {
       token,
       viewToken,

@@ -36,7 +36,7 @@ export function showValue(value: unknown): string {
 /** Walks down to the field that owns the faulty slot. */
 export function explainFault(type: TypeLayout, value: unknown, path: string, fault: SlotFault, slot = 0): CodecError {
   const offset = fault.slot - slot;
-  const member = type.members.findLast((candidate) => candidate.slot <= offset);
+  const member = type.members.filter((candidate) => candidate.slot <= offset).at(-1);
   if (!member) {
     if (fault.unknownKey === undefined) {
       return new CodecError(path, `must be ${expectation(type)}, not ${showValue(value)}`);

@@ -53,18 +53,23 @@ async function runTier([node, tier], isAlone) {
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TIERS);
 const runs = wanted.map((tier) => [process.execPath, tier]);
-// With a second Node everything runs again, but for the slow parts that test the kernel and npm, not Node.
-const SHORTENED = { kernel: "kernel/capture", install: "install/agent-command" };
-for (const tier of process.env.SECOND_NODE ? wanted : []) runs.push([process.env.SECOND_NODE, SHORTENED[tier] ?? tier]);
+// A second Node runs the parts that lean on Node itself: its servers, streams and threads.
+const ON_SECOND_NODE = ["agent", "client", "faults", "nats", "install/agent-command", "kernel/capture"];
+for (const tier of process.env.SECOND_NODE ? ON_SECOND_NODE : [])
+  if (wanted.includes(tier.split("/")[0])) runs.push([process.env.SECOND_NODE, tier]);
 
-// The emulated kernel needs the whole machine. The other tiers mostly wait, so two run at a time.
-const inLab = runs.filter(([, tier]) => tier.startsWith("kernel"));
-const others = runs.filter((run) => !inLab.includes(run)).values();
-const lane = async () => {
-  for (const run of others) await runTier(run, runs.length === 1);
-};
-await Promise.all([lane(), lane()]);
-for (const run of inLab) await runTier(run, true);
+async function inTwoLanes(some) {
+  const waiting = some.values();
+  const lane = async () => {
+    for (const run of waiting) await runTier(run, some.length === 1);
+  };
+  await Promise.all([lane(), lane()]);
+}
+
+// An emulated machine needs a core for itself, so only another runs beside it.
+const isEmulated = ([, tier]) => /^(kernel|arm|service)/.test(tier);
+await inTwoLanes(runs.filter((run) => !isEmulated(run)));
+await inTwoLanes(runs.filter(isEmulated));
 
 console.log([...notes, `${totals.passed} passed, ${totals.failed} failed`].join("\n"));
 process.exitCode = totals.failed ? 1 : 0;

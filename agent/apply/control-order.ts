@@ -29,5 +29,5 @@ function rank(driver: string, write: ControlWrite): number {
 
 /** Each group is one call. */
 export function inWriteOrder(driver: string, writes: ControlWrite[]): ControlWrite[][] {
-  return byPartners(writes.toSorted((a, b) => rank(driver, a) - rank(driver, b)));
+  return byPartners([...writes].sort((a, b) => rank(driver, a) - rank(driver, b)));
 }

@@ -60,7 +60,7 @@ export class Journal {
   async rollBack(): Promise<string[]> {
     const baseline = this.#baseline ?? [];
     // A crop can move the format that was just put back, so the baseline gets two passes.
-    for (const entry of [...this.#steps.toReversed(), ...baseline, ...baseline]) {
+    for (const entry of [...[...this.#steps].reverse(), ...baseline, ...baseline]) {
       // A failure here shows in the check below, and the rest may still succeed.
       await entry.restore().catch(() => {});
     }

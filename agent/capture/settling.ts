@@ -24,7 +24,7 @@ export class Settling {
     const levels = shot.levels();
     const isNear = (look: { levels: number[] }) =>
       levels.every((level, channel) => Math.abs(level - (look.levels[channel] ?? 0)) <= TOLERANCE);
-    const lastUnlike = this.#looks.findLastIndex((look) => !isNear(look));
+    const lastUnlike = this.#looks.map(isNear).lastIndexOf(false);
     this.#looks = [...(isClipped(shot, levels) ? [] : this.#looks.slice(lastUnlike + 1)), { at, levels }];
     const isSteady = this.#looks.length >= STEADY_LOOKS && at - (this.#looks[0]?.at ?? at) >= STEADY_MS;
     if (isSteady || levels.length === 0) this.settled();

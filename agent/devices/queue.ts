@@ -76,9 +76,9 @@ export class DeviceQueue {
   /** Merging looks back only across other mergeable jobs, so that no write overtakes one it may depend on. */
   #supersede(key: string | undefined): Job["callers"] {
     if (key === undefined) return [];
-    const index = this.#waiting.findLastIndex(
-      ({ options: { mergeKey } }) => mergeKey === undefined || mergeKey === key,
-    );
+    const index = this.#waiting
+      .map(({ options: { mergeKey } }) => mergeKey === undefined || mergeKey === key)
+      .lastIndexOf(true);
     return this.#waiting[index]?.options.mergeKey === key
       ? this.#waiting.splice(index, 1).flatMap(({ callers }) => callers)
       : [];

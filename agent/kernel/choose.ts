@@ -1,5 +1,7 @@
+import { machine } from "node:os";
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { Kernel } from "./kernel.ts";
+import { findNodes } from "./linux/find-nodes.ts";
 import { LinuxKernel } from "./linux/linux-kernel.ts";
 
 /** The real kernel where there is one, and the simulator where it is asked for. */
@@ -11,7 +13,10 @@ export async function chooseKernels(demo: boolean | "fallback", platform = proce
       `Real cameras need Linux, and this is ${platform}. Run the agent on the camera's host, or try --demo.`,
     );
   }
-  if (real && (!demo || (demo === "fallback" && (await real.list()).length))) return [real];
+  if (real && (!demo || (demo === "fallback" && (await findNodes("/dev")).length))) {
+    await real.check(machine());
+    return [real];
+  }
   const { demoKernel } = await import("./simulated/demo.ts");
   const simulated = await demoKernel(real?.abi ?? "lp64");
   return real ? [real, simulated] : [simulated];

@@ -5,7 +5,7 @@ import type { NatsCredentials } from "../../protocol/nats/credentials.ts";
 import { dialNats, Misconfigured, natsError } from "../../protocol/nats/dial.ts";
 import { natsOptions } from "../../protocol/nats/options.ts";
 import { checkName } from "../../protocol/nats/subjects.ts";
-import { connectOverTcp } from "../../protocol/nats/tcp.ts";
+import { connectOverTcp } from "../../protocol/node/nats-tcp.ts";
 import { within } from "../common/wait.ts";
 import type { Services } from "../session/services.ts";
 import { Responder } from "./responder.ts";

@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { hostname, networkInterfaces } from "node:os";
 import { invalid } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
+import { DEFAULT_HOST, DEFAULT_PORT, pageAddress } from "../../protocol/node/page-address.ts";
 import { reasonOf } from "../../protocol/text/network-errors.ts";
 import { manageConnections } from "./connections.ts";
 import type { Endpoint } from "./endpoint.ts";
@@ -43,18 +43,10 @@ async function makeTlsServer(tls: NonNullable<ListenOptions["tls"]>): Promise<Se
   }
 }
 
-/** A certificate is for a name; without one, an address works even where nothing resolves the name. */
-function outwardName(isTls: boolean): string {
-  const outward = Object.values(networkInterfaces())
-    .flat()
-    .find((each) => each?.family === "IPv4" && !each.internal);
-  return outward && !isTls ? outward.address : hostname();
-}
-
 /** Returns the address of the page. */
 export async function listenOn(
   server: Server,
-  { host = "127.0.0.1", port = 8740, tls }: ListenOptions,
+  { host = DEFAULT_HOST, port = DEFAULT_PORT, tls }: ListenOptions,
 ): Promise<string> {
   // Above the session limit, so that a client that meets that one is told why.
   server.maxConnections = 2 * LIMITS.connections;
@@ -64,7 +56,5 @@ export async function listenOn(
     const { code = "", message } = error as NodeJS.ErrnoException;
     throw invalid(`Cannot listen on ${host} port ${port}: ${CAUSES[code] ?? message}.`);
   }
-  const name =
-    host === "0.0.0.0" || host === "::" ? outwardName(tls !== undefined) : host.includes(":") ? `[${host}]` : host;
-  return `${tls ? "https" : "http"}://${name}:${(server.address() as AddressInfo).port}/`;
+  return pageAddress({ host, port: (server.address() as AddressInfo).port, isTls: tls !== undefined });
 }

@@ -1,8 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { constants } from "node:fs";
 import { access, link, mkdir, open, readFile, rename, rm, stat } from "node:fs/promises";
-import { homedir } from "node:os";
-import { dirname, isAbsolute, join } from "node:path";
+import { dirname } from "node:path";
 import { V4l2Error } from "../../protocol/errors.ts";
 
 const NO_PERMISSION = "the agent's user has no permission. Change the owner, or choose another folder with --state-dir";
@@ -25,11 +24,6 @@ export function storageError(verb: string, path: string, error: unknown): V4l2Er
     "STORAGE",
     `Cannot ${verb} ${path}: ${CAUSES[code] ?? `${message}. Choose another folder with --state-dir`}.`,
   );
-}
-
-export function defaultStateDir(): string {
-  const { XDG_STATE_HOME: base = "" } = process.env;
-  return join(isAbsolute(base) ? base : join(homedir(), ".local", "state"), "v4l2-remote");
 }
 
 async function syncFolder(folder: string): Promise<void> {

@@ -9,19 +9,19 @@ const RETRY_MS = 10;
 
 /**
  * Runs `action` while no other agent does so for this folder. The kernel holds the lock, so it reaches across
- * containers and ends with a killed process. Other systems run only the demo, and go without.
+ * containers and ends with a killed process. Where only the demo can run, it goes without.
  */
 export async function whileLocked<Value>(
   folder: string,
   action: () => Promise<Value>,
   waitMs = WAIT_MS,
 ): Promise<Value> {
-  if (process.platform !== "linux") return action();
-  const { tryLock } = await import("../kernel/linux/flock.ts");
+  const flock = process.platform === "linux" && (await import("../kernel/linux/flock.ts").catch(() => undefined));
+  if (!flock) return action();
   const handle = await open(folder, "r").catch((error) => Promise.reject(storageError("lock", folder, error)));
   try {
     const deadline = performance.now() + waitMs;
-    while (!tryLock(handle.fd)) {
+    while (!flock.tryLock(handle.fd)) {
       if (performance.now() >= deadline)
         throw new V4l2Error(
           "STORAGE",

@@ -100,7 +100,7 @@ const OURS = {
   "nats-key": text,
 };
 
-const OPTIONS = { ...V4L2_CTL, ...OURS };
+export const OPTIONS = { ...V4L2_CTL, ...OURS };
 /** The flags whose number may be left out. */
 const DEFAULTS: Record<string, string> = { measure: "3", "stream-mmap": "4" };
 

@@ -67,7 +67,7 @@ async function controlValues(camera: Camera, names: string[]): Promise<Section> 
   );
   const shown = (control: Control) =>
     isExtended || control.id >>> 16 !== USER_CLASS ? control : { ...control, menu: undefined };
-  const byClass = found.toSorted((a, b) => (a.control.id >>> 16) - (b.control.id >>> 16));
+  const byClass = [...found].sort((a, b) => (a.control.id >>> 16) - (b.control.id >>> 16));
   return {
     key: "values",
     value: Object.fromEntries(found.map(({ name, control }) => [name, control.value])),

@@ -2,14 +2,14 @@ export const USAGE = `Usage: v4l2-remote [--url URL] [--token TOKEN] [-d DEVICE]
 
 Configures a camera on another machine, with v4l2-ctl's flags. Sets run first, as one step, then gets, then lists.
 
-  --url URL                    the agent, or the link that it prints (V4L2_REMOTE_URL; default ws://127.0.0.1:8740)
-  --token TOKEN                (V4L2_REMOTE_TOKEN)
+  --url URL                    the agent, or the link that it prints (V4L2_REMOTE_URL; default: this machine's)
+  --token TOKEN                (V4L2_REMOTE_TOKEN; default: that of this machine's agent, if you may read it)
   -d, --device DEVICE          a number, a path, an id or bus info (default /dev/video0)
   --json                       print JSON
   --strict                     fail, and restore, if the driver adjusts anything
   --wait                       go on only once pan, tilt, zoom and focus have arrived
 
-  --list-devices   -D, --info   --all
+  --list-devices   -D, --info   --all   --version   -h, --help
 
 Frame rate                     30, 29.97 or 30000/1001
   -P, --get-parm   -p, --set-parm FPS   --get-output-parm   --set-output-parm FPS

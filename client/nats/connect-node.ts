@@ -1,2 +1,2 @@
 // package.json's "browser" field keeps this file out of bundles.
-export { connectOverTcp } from "../../protocol/nats/tcp.ts";
+export { connectOverTcp } from "../../protocol/node/nats-tcp.ts";

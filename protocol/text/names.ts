@@ -24,7 +24,7 @@ export function suggestion(typed: string, names: string[]): string {
   const wanted = snakeName(typed.slice(0, 64));
   const score = (name: string) =>
     Math.min(editDistance(wanted, snakeName(name)), snakeName(name).includes(wanted) ? 2 : Infinity);
-  const [best] = names.toSorted((a, b) => score(a) - score(b));
+  const [best] = [...names].sort((a, b) => score(a) - score(b));
   return best !== undefined && wanted && score(best) <= Math.max(2, wanted.length / 4) ? ` Did you mean ${best}?` : "";
 }
 

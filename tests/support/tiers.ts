@@ -39,6 +39,7 @@ export const TIERS = {
   faults: needs({}),
   nats: needs({ "nats-server": "nats-server", chromium: "chromium", openssl: "openssl" }),
   install: needs({ git: "git", openssl: "openssl", "systemd-analyze": "systemd" }),
+  deb: needs({ lintian: "lintian", zbarimg: "zbar-tools", script: "bsdutils" }),
   layout: needs({
     "x86_64-linux-gnu-gcc": "gcc libc6-dev",
     "aarch64-linux-gnu-gcc": "gcc-aarch64-linux-gnu libc6-dev-arm64-cross",
@@ -48,4 +49,9 @@ export const TIERS = {
   pictures: needs({ ffmpeg: "ffmpeg", curl: "curl" }),
   browser: needs({ chromium: "chromium", nginx: "nginx-light" }),
   kernel: labLack,
+  arm: () => labLack() ?? needs({ "qemu-system-aarch64": "qemu-system-arm" })(),
+  service: () =>
+    labLack() ??
+    needs({ mmdebstrap: "mmdebstrap" })() ??
+    (process.getuid() === 0 ? undefined : "It needs root, to make a Debian root."),
 };

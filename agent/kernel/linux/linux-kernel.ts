@@ -1,6 +1,7 @@
 import type { BigIntStats } from "node:fs";
 import { endianness, release } from "node:os";
 import { basename } from "node:path";
+import { V4l2Error } from "../../../protocol/errors.ts";
 import type { Holder } from "../../../protocol/model/device.ts";
 import { SharedRuns } from "../../common/shared-runs.ts";
 import { within } from "../../common/wait.ts";
@@ -39,6 +40,23 @@ export class LinuxKernel implements Kernel {
   #byNumber = new Map<bigint, string>();
 
   constructor(private readonly folder = "/dev") {}
+
+  /** Rejects, with what to do, where system calls cannot be made. */
+  async check(machine: string): Promise<void> {
+    // koffi would die there of an illegal instruction.
+    if (/^armv[56]/.test(machine))
+      throw new V4l2Error(
+        "UNSUPPORTED",
+        `This is an ${machine} board, as the Pi 1 and the first Pi Zero are, so use a Pi Zero 2 W, a Pi 2 or a later one.`,
+      );
+    await this.#pool.call("ping").catch(() => {
+      const lack = `koffi, which makes the agent's system calls, has no working build for linux-${process.arch} here`;
+      throw new V4l2Error(
+        "UNSUPPORTED",
+        `${lack}, so install again on this machine, with npm's optional packages, or from the .deb for its architecture.`,
+      );
+    });
+  }
 
   ready(): Promise<void> {
     return this.#pool.ready();

@@ -63,6 +63,8 @@ export const syscalls = {
   moveFrames,
   read,
 
+  ping(): void {},
+
   open(path: string, instance: string): number {
     // Checked before, because opening some devices has effects, and after, because the name can change hands.
     if (currentInstance(statSync(path, { bigint: true })) !== instance) throw new ErrnoError("ENODEV");

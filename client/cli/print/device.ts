@@ -56,7 +56,7 @@ export function infoLines({ driver, name, bus, version, capabilities, deviceCaps
 
 /** Nodes under the hardware that they belong to. */
 export function deviceListLines(devices: DeviceInfo[]): string[] {
-  const byPath = devices.toSorted((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
+  const byPath = [...devices].sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
   const hardware = ({ bus, id }: DeviceInfo) => bus || id;
   return [...new Set(byPath.map(hardware))].sort().flatMap((key) => {
     const nodes = byPath.filter((device) => hardware(device) === key);

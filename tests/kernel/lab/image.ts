@@ -1,31 +1,31 @@
 // Fetches Debian's kernel once, and keeps the parts that the lab boots. It is unpacked, never installed.
-import { execFileSync } from "node:child_process";
-import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
-import { homedir } from "node:os";
-import { join } from "node:path";
+import { cached } from "./cache.ts";
 
-const UNPACK = `
-  set -euo pipefail
-  PATH=$PATH:/usr/sbin:/sbin
-  chmod 777 .
+/** Copies these modules of ./tree, with those that they need, and lists them in the order of loading. */
+export const PICK_MODULES = `
+  pick_modules() {
+    [[ -d tree/lib/modules/$release/kernel ]] || { rm -rf tree/lib; ln -s usr/lib tree/lib; }
+    depmod -b tree "$release"
+    mkdir -p image/modules
+    for module in "$@" 9pnet_virtio 9p overlay virtio_net vivid vhci-hcd uvcvideo; do
+      modprobe -d tree -S "$release" --show-depends "$module"
+    done | awk '$1 == "insmod" && !seen[$2]++ {print $2}' | while read -r file; do
+      name=$(basename "$file" .xz)
+      xzcat -f "$file" >"image/modules/$name"
+      echo "$name"
+    done >image/modules/order
+    cp "tree/boot/vmlinuz-$release" image/vmlinuz
+  }
+`;
+
+const UNPACK = `${PICK_MODULES}
   package=$(apt-cache depends "$1" | awk '/Depends: linux-image/ && !done++ {print $2}')
   headers=linux-headers-\${package#linux-image-}
   apt-get download "$package" "$headers" v4l2loopback-dkms \\
     $(apt-cache depends "$headers" | awk '/Depends: linux-(headers|kbuild)/ {print $2}')
   for deb in ./*.deb; do dpkg-deb -x "$deb" tree; done
   release=\${package#linux-image-}
-  [[ -d tree/lib/modules/$release/kernel ]] || { rm -rf tree/lib; ln -s usr/lib tree/lib; }
-  depmod -b tree "$release"
-  mkdir -p image/modules
-  for module in virtio_pci 9pnet_virtio 9p overlay virtio_net vivid vhci-hcd uvcvideo; do
-    modprobe -d tree -S "$release" --show-depends "$module"
-  done | awk '$1 == "insmod" && !seen[$2]++ {print $2}' | while read -r file; do
-    name=$(basename "$file" .xz)
-    xzcat -f "$file" >"image/modules/$name"
-    echo "$name"
-  done >image/modules/order
-  cp "tree/boot/vmlinuz-$release" image/vmlinuz
+  pick_modules virtio_pci
 
   # Debian ships v4l2loopback as source. It still calls strlcpy, which Linux 6.8 dropped.
   loopback=$(echo "$PWD"/tree/usr/src/v4l2loopback-*)
@@ -37,17 +37,5 @@ const UNPACK = `
 
 /** A folder with `vmlinuz`, `modules/` and `v4l2loopback.ko`. LAB_KERNEL names another of Debian's kernel metapackages. */
 export function kernelImage(name = process.env.LAB_KERNEL ?? "linux-image-amd64") {
-  const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "v4l2-remote-lab");
-  // A change to the recipe gives a new image.
-  const image = join(cache, `${name}-${createHash("sha256").update(UNPACK).digest("hex").slice(0, 8)}`);
-  if (existsSync(image)) return image;
-  mkdirSync(cache, { recursive: true });
-  const work = mkdtempSync(join(cache, "unpack-"));
-  try {
-    execFileSync("bash", ["-c", UNPACK, "unpack", name], { cwd: work, stdio: ["ignore", "ignore", "inherit"] });
-    renameSync(join(work, "image"), image);
-  } finally {
-    rmSync(work, { recursive: true, force: true });
-  }
-  return image;
+  return cached(name, UNPACK, name);
 }

@@ -1,7 +1,8 @@
 // What tests do in the lab. One boot serves them all.
 import { connect } from "#built/client/index";
 import { sleep, until } from "../../support/suite.ts";
-import { boot, shellQuote } from "./vm.ts";
+import { board, shellQuote } from "./boards.ts";
+import { boot } from "./vm.ts";
 
 export { DESK, RANGE } from "./webcam/profiles.ts";
 
@@ -50,7 +51,7 @@ export async function background(t, command) {
 }
 
 export async function plug(t, profile) {
-  const camera = await background(t, `${process.execPath} /run/webcam.mjs ${shellQuote(JSON.stringify(profile))}`);
+  const camera = await background(t, `${board().node} /run/webcam.mjs ${shellQuote(JSON.stringify(profile))}`);
   let plugs = 0;
   const nextNode = async () =>
     (await camera.printed(new RegExp(`^(?:/dev/video\\d+\\s+){${plugs++}}(/dev/video\\d+)`)))[1];
@@ -81,7 +82,7 @@ export async function streamer(t, path) {
 export async function startAgent(t, { flags = "", port, prefix = "", stateDir = `/run/state-${++processCount}` } = {}) {
   const listening = port ?? (await vm()).ports[1];
   const options = `--host 0.0.0.0 --port ${listening} --token ${TOKEN} --view-token ${VIEW_TOKEN} --state-dir ${stateDir}`;
-  const program = await background(t, `${prefix} ${process.execPath} dist/agent/main.js ${options} ${flags}`);
+  const program = await background(t, `${prefix} ${board().agent} ${options} ${flags}`);
   await program.printed(/^Open /m);
   let last: ReturnType<typeof attempt>;
   /** The end of its output and the kernel's account. That is cleared, or it would be blamed on the next agent too. */

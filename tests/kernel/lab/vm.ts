@@ -1,30 +1,35 @@
 // A real Linux kernel with real V4L2 drivers, under QEMU. docs/architecture.md says what it has.
 import { execFileSync, spawn } from "node:child_process";
-import { copyFileSync, cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
 import { reservedPorts } from "../../support/ports.ts";
 import { which } from "../../support/tools.ts";
-import { kernelImage } from "./image.ts";
+import { board } from "./boards.ts";
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 
-export const shellQuote = (word) => `'${String(word).replaceAll("'", "'\\''")}'`;
-
-function makeInitrd(run, image) {
+function makeInitrd(run, image, { busybox, environment, addFiles }) {
   const boot = join(run, "boot");
-  for (const folder of ["bin", "proc", "sys", "dev", "host", "scratch", "guest"])
+  for (const folder of ["bin", "proc", "sys", "dev", "host", "scratch", "guest", "files"])
     mkdirSync(join(boot, folder), { recursive: true });
-  copyFileSync(which("busybox"), join(boot, "bin/busybox"));
+  copyFileSync(busybox(), join(boot, "bin/busybox"));
   cpSync(join(image, "modules"), join(boot, "modules"), { recursive: true });
-  copyFileSync(join(image, "v4l2loopback.ko"), join(boot, "v4l2loopback.ko"));
+  for (const name of readdirSync(image)) if (name.endsWith(".ko")) copyFileSync(join(image, name), join(boot, name));
   writeFileSync(join(boot, "init"), readFileSync(here("init.sh")), { mode: 0o755 });
-  writeFileSync(
-    join(boot, "environment"),
-    `export PATH=${shellQuote(process.env.PATH)} HOME=/run; cd ${shellQuote(process.cwd())}`,
-  );
+  writeFileSync(join(boot, "environment"), environment);
+  addFiles?.(join(boot, "files"));
   buildSync({
     entryPoints: [here("webcam/main.ts")],
     outfile: join(boot, "webcam.mjs"),
@@ -41,22 +46,23 @@ function makeInitrd(run, image) {
  * In the guest, `outbound.address` leads to `outbound.port` of 127.0.0.1; nothing else leads out.
  */
 export async function boot() {
-  const image = kernelImage();
+  const machine = board();
+  const [image, [program, ...devices]] = [machine.image(), machine.qemu];
   const run = mkdtempSync(join(tmpdir(), "v4l2-remote-lab-"));
   const [outboundPort, ...ports] = await reservedPorts(7);
   const forwards = ports.map((port) => `,hostfwd=tcp:127.0.0.1:${port}-:${port}`).join("");
   const outward = `,guestfwd=tcp:10.0.2.100:${outboundPort}-cmd:${which("busybox")} nc 127.0.0.1 ${outboundPort}`;
   const qemu = spawn(
-    "qemu-system-x86_64",
+    program,
     [
       // One core: QEMU patches a jump byte by byte, so a second core could take it half written, and V8 would crash.
-      ..."-accel tcg -cpu max -smp 1 -m 2048 -nodefaults -display none -no-reboot".split(" "),
-      ...["-kernel", join(image, "vmlinuz"), "-initrd", makeInitrd(run, image)],
-      // Without tsc=reliable the clock is an emulated device, and reading it costs as much as an ioctl.
-      ...["-append", "console=ttyS0 quiet panic=-1 mitigations=off tsc=reliable print-fatal-signals=1"],
-      ...["-serial", `file:${join(run, "console")}`, "-serial", "stdio"],
-      ...["-virtfs", "local,path=/,mount_tag=root,security_model=none,readonly=on,multidevs=remap"],
-      ...["-nic", `user,model=virtio-net-pci,restrict=on${forwards}${outward}`],
+      ..."-accel tcg -smp 1 -m 2048 -nodefaults -display none -no-reboot".split(" "),
+      ...["-kernel", join(image, "vmlinuz"), "-initrd", makeInitrd(run, image, machine)],
+      ...["-append", `${machine.commandLine} quiet panic=-1 mitigations=off print-fatal-signals=1`],
+      ...["-serial", `file:${join(run, "console")}`, "-chardev", "stdio,id=commands", ...devices],
+      ...["-fsdev", `local,id=root,path=${machine.root()},security_model=none,readonly=on,multidevs=remap`],
+      ...["-device", `virtio-9p-${machine.bus},fsdev=root,mount_tag=root`],
+      ...["-netdev", `user,id=net,restrict=on${forwards}${outward}`, "-device", `virtio-net-${machine.bus},netdev=net`],
     ],
     { stdio: ["pipe", "pipe", "inherit"] },
   );

@@ -1,12 +1,10 @@
-// For Node alone.
-
 import { X509Certificate } from "node:crypto";
 import { createSecureContext, type TLSSocket } from "node:tls";
 import { hasWsProtocol, type NatsConnection, NatsConnectionImpl, setTransportFactory } from "@nats-io/transport-node";
 import { NodeTransport, nodeResolveHost } from "@nats-io/transport-node/lib/node_transport.js";
 import { invalid } from "../errors.ts";
+import type { NatsOptions } from "../nats/options.ts";
 import { reasonOf, tlsFault } from "../text/network-errors.ts";
-import type { NatsOptions } from "./options.ts";
 
 class TcpTransport extends NodeTransport {
   #host = "";

@@ -1,0 +1,53 @@
+import { hasCode, invalid } from "../../protocol/errors.ts";
+import { LIMITS } from "../../protocol/index.ts";
+import { packageVersion } from "../../protocol/node/package.ts";
+import { connect } from "../index.ts";
+import { Command } from "./command.ts";
+import { parseFlags } from "./flags.ts";
+import { findLocalAgent, tokenAdvice } from "./local-agent.ts";
+import { Output } from "./output.ts";
+import { USAGE } from "./usage.ts";
+
+const { env } = process;
+
+async function main(args: string[], output: Output): Promise<void> {
+  const flags = parseFlags(args);
+  if (flags.help || args.length === 0) return console.log(USAGE);
+  if (flags.version) return console.log(`v4l2-remote ${packageVersion()}`);
+  const command = new Command(flags, output);
+  const url = flags.url ?? (env.V4L2_REMOTE_URL || undefined);
+  const linkHasToken = /[#?&]token=/.test(url ?? "");
+  // A token in the link is for that agent, so it goes before the environment's.
+  const token = flags.token ?? (linkHasToken ? undefined : env.V4L2_REMOTE_TOKEN || undefined);
+  const name = (env.USER || env.USERNAME || undefined)?.slice(0, LIMITS.nameLength);
+  const options = { token, name, reconnect: flags.watch ?? false };
+  if (url && /^\s*(nats|tls):/i.test(url))
+    return (await import("./lab.ts")).runOnLab(url, flags, options, command, output);
+  const stray = Object.keys(flags).find((flag) => /^(list-hosts|host-name|hosts|nats-.*)$/.test(flag));
+  if (stray) throw invalid(`--${stray} needs a NATS server: --url nats://HOST:4222.`);
+  const local = findLocalAgent(url);
+  const found = linkHasToken ? token : (token ?? local.token);
+  const host = await connect(local.url, { ...options, token: found }).catch((error) => {
+    if (hasCode(error, "UNAUTHORIZED") && !found && !linkHasToken) error.message += tokenAdvice(local.url);
+    throw error;
+  });
+  await command.run(host).finally(() => host.close());
+}
+
+const args = process.argv.slice(2);
+const output = new Output(args.some((arg) => arg.toLowerCase() === "--json"));
+
+// A reader such as `head` may leave early. That ends --watch and recordings, and nothing else.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE" && !process.exitCode) {
+    output.fail(invalid(`Cannot write to standard output: ${error.message}`));
+    process.exitCode = output.status;
+  }
+  process.emit("SIGTERM");
+});
+// A note that cannot be shown must not stop a command halfway.
+process.stderr.on("error", () => {});
+
+await main(args, output).catch((error) => output.fail(error));
+output.flush();
+process.exitCode = output.status;
