@@ -31,7 +31,11 @@ export async function makeServer({ tls }: ListenOptions, endpoint: Endpoint): Pr
   server.on("request", endpoint.request.bind(endpoint)).on("upgrade", endpoint.upgrade.bind(endpoint));
   new UpgradeFilter(server, asksForWebSocket);
   const hangUpOnAll = manageConnections(server);
-  return [server, () => server.close() && hangUpOnAll()];
+  const close = () => {
+    server.close();
+    hangUpOnAll();
+  };
+  return [server, close];
 }
 
 async function makeTlsServer(tls: NonNullable<ListenOptions["tls"]>): Promise<Server> {

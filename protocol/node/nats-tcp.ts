@@ -1,10 +1,13 @@
-import { X509Certificate } from "node:crypto";
+import { webcrypto, X509Certificate } from "node:crypto";
 import { createSecureContext, type TLSSocket } from "node:tls";
 import { hasWsProtocol, type NatsConnection, NatsConnectionImpl, setTransportFactory } from "@nats-io/transport-node";
 import { NodeTransport, nodeResolveHost } from "@nats-io/transport-node/lib/node_transport.js";
 import { invalid } from "../errors.ts";
 import type { NatsOptions } from "../nats/options.ts";
 import { reasonOf, tlsFault } from "../text/network-errors.ts";
+
+// Session ids need it, and Node 18 has it only in its module.
+if (!("crypto" in globalThis)) Object.assign(globalThis, { crypto: webcrypto });
 
 class TcpTransport extends NodeTransport {
   #host = "";

@@ -6,7 +6,8 @@ import { assertColours, bars, barsIn } from "../support/bars.ts";
 import { buildDeb } from "../support/deb.ts";
 import { natsServer } from "../support/nats.ts";
 import { run, start } from "../support/process.ts";
-import { assert, failure, scratchFolder, suite } from "../support/suite.ts";
+import { sending } from "../support/sockets.ts";
+import { assert, failure, scratchFolder, suite, until } from "../support/suite.ts";
 
 const { version } = JSON.parse(readFileSync("package.json", "utf8"));
 const output = (command, ...args) => execFileSync(command, args, { encoding: "utf8" });
@@ -92,7 +93,9 @@ suite("the Debian package", (test) => {
           const { status, stdout, stderr } = await run(t, node, [bin("v4l2-remote"), ...args.split(" ")], options);
           assert.deepEqual([status, expected.test(stdout)], [0, true], stdout + stderr);
         }
+        await sending(t, new URL(link).port);
         agent.child.kill("SIGTERM");
+        await until(() => agent.child.exitCode !== null, 8);
         assert.equal((await agent.ended).status, 0, agent.stderr);
         assert.doesNotMatch(agent.stderr, /Warning|Error/);
       }

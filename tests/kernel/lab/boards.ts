@@ -28,7 +28,7 @@ const ARM_KERNEL = `${OTHER_APT}${PICK_MODULES}
 
 /** Unpacked, since no ARM script can run here. Node is Debian's own. */
 const ARM_ROOT = `${OTHER_APT}
-  unpack image $(apt-get -c apt/conf --simulate install bash dash coreutils grep sed util-linux v4l-utils nodejs | awk '$1 == "Inst" {print $2}')
+  unpack image $(apt-get -c apt/conf --simulate install bash dash coreutils grep sed perl-base util-linux v4l-utils nodejs | awk '$1 == "Inst" {print $2}')
   mkdir -p image/{proc,sys,dev,run,tmp}
   echo 'root:x:0:0::/run:/bin/bash' >image/etc/passwd
 `;

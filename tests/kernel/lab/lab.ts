@@ -44,7 +44,10 @@ export async function background(t, command) {
       await until(async () => !(await isRunning()));
     },
     /** Waits for the output to match, at a pace that leaves the guest its emulated core. */
-    printed: (pattern) => until(async () => (await sleep(150)) ?? pattern.exec(await program.output()), 120),
+    printed: (pattern) =>
+      until(async () => (await sleep(150)) ?? pattern.exec(await program.output()), 120).catch(async (error) =>
+        Promise.reject(new Error(`${error.message}\n${await program.output()}`)),
+      ),
   };
   t.after(() => program.stop());
   return program;

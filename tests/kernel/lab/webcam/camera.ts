@@ -41,7 +41,7 @@ export class Camera {
     const { fourcc, frames } = this.formats[formatIndex - 1];
     const { width, height, ticks } = frames[frameIndex - 1];
     const interval = Array.isArray(ticks)
-      ? ticks.toSorted((a, b) => Math.abs(a - wanted) - Math.abs(b - wanted))[0]
+      ? [...ticks].sort((a, b) => Math.abs(a - wanted) - Math.abs(b - wanted))[0]
       : Math.max(ticks.min, Math.min(ticks.max, wanted));
     return { formatIndex, frameIndex, interval, fourcc, width, height };
   }
