@@ -31,6 +31,7 @@ async function assertRestoredAfter(action) {
 
 suite("the service", (test) => {
   test("one command leaves it running on loopback, and says what to do next", async () => {
+    await vm();
     await eventually(async () => /running|degraded/.test((await attempt("systemctl is-system-running")).output));
     webcam = await plug({ after() {} }, DESK);
     assert.match(await install(1), /sudo v4l2-agent --print-link.*--host 0\.0\.0\.0 in \/etc\/default\/v4l2-agent/s);
