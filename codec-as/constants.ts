@@ -1,4 +1,4 @@
-// Each key is the end of a name in linux/videodev2.h; the comment gives its start.
+// Each key is the end of a name in the kernel's headers; the comment gives its start.
 
 /** V4L2_BUF_TYPE_ */
 export const BufType = { VIDEO_CAPTURE: 1, VIDEO_OUTPUT: 2, VIDEO_CAPTURE_MPLANE: 9, VIDEO_OUTPUT_MPLANE: 10 } as const;
@@ -123,6 +123,8 @@ export const Cid = {
   EXPOSURE: 0x98_0911,
   AUTOGAIN: 0x98_0912,
   GAIN: 0x98_0913,
+  HFLIP: 0x98_0914,
+  VFLIP: 0x98_0915,
   POWER_LINE_FREQUENCY: 0x98_0918,
   HUE_AUTO: 0x98_0919,
   WHITE_BALANCE_TEMPERATURE: 0x98_091a,
@@ -148,12 +150,17 @@ export const Cid = {
   IRIS_ABSOLUTE: 0x9a_0911,
   IRIS_RELATIVE: 0x9a_0912,
   AUTO_N_PRESET_WHITE_BALANCE: 0x9a_0914,
+  WIDE_DYNAMIC_RANGE: 0x9a_0915,
   ISO_SENSITIVITY: 0x9a_0917,
   ISO_SENSITIVITY_AUTO: 0x9a_0918,
   AUTO_FOCUS_RANGE: 0x9a_091f,
   PAN_SPEED: 0x9a_0920,
   TILT_SPEED: 0x9a_0921,
+  VBLANK: 0x9e_0901,
+  HBLANK: 0x9e_0902,
   ANALOGUE_GAIN: 0x9e_0903,
+  LINK_FREQ: 0x9f_0901,
+  PIXEL_RATE: 0x9f_0902,
 } as const;
 
 /** V4L2_EXPOSURE_ */
@@ -182,3 +189,26 @@ export const Quantization = { DEFAULT: 0, FULL_RANGE: 1, LIM_RANGE: 2 } as const
 
 /** V4L2_FIELD_ */
 export const Field = { NONE: 1, TOP: 2, BOTTOM: 3, SEQ_TB: 5, SEQ_BT: 6, ALTERNATE: 7 } as const;
+
+/** V4L2_SUBDEV_FORMAT_ */
+export const Which = { TRY: 0, ACTIVE: 1 } as const;
+
+/** MEDIA_ENT_F_ */
+export const EntityFunction = {
+  IO_V4L: 0x1_0001,
+  CAM_SENSOR: 0x2_0001,
+  LENS: 0x2_0003,
+  PROC_VIDEO_ISP: 0x4009,
+} as const;
+
+/** MEDIA_LNK_FL_ */
+export const LinkFlag = {
+  ENABLED: 1,
+  IMMUTABLE: 2,
+  INTERFACE_LINK: 0x1000_0000,
+  ANCILLARY_LINK: 0x2000_0000,
+  LINK_TYPE: 0xf000_0000,
+} as const;
+
+/** UVC_ */
+export const UvcQuery = { SET_CUR: 1, GET_CUR: 0x81, GET_LEN: 0x85 } as const;

@@ -45,7 +45,12 @@ export function readLayouts(wasm: CodecExports, abi: number): Layouts {
 
   function readIoctl(address: number) {
     const ask = (question: number) => wasm.askIoctl(address, abi, question);
-    return { name: `VIDIOC_${text(ask(0))}`, struct: text(wasm.askType(ask(1), abi, 0)), request: ask(2) >>> 0 };
+    const name = text(ask(0));
+    return {
+      name: name.includes("IOC_") ? name : `VIDIOC_${name}`,
+      struct: text(wasm.askType(ask(1), abi, 0)),
+      request: ask(2) >>> 0,
+    };
   }
 
   function list<Item>(before: (address: number) => number, read: (address: number) => Item): Item[] {

@@ -1,5 +1,5 @@
 import { ABI_COUNT, everywhere, PerAbi } from "./abi";
-import { alignUp, Kind, Member, S32, Type, U8, U32 } from "./type";
+import { alignUp, Kind, Member, S32, Type, U8, U16, U32 } from "./type";
 
 export class Union extends Type {
   /** An arm that these values of the tag select. */
@@ -56,6 +56,10 @@ export class Struct extends Type {
     return this.field(names, U8);
   }
 
+  u16(names: string): Struct {
+    return this.field(names, U16);
+  }
+
   u32(names: string): Struct {
     return this.field(names, U32);
   }
@@ -98,14 +102,15 @@ export class Ioctl {
   constructor(
     public name: string,
     public direction: Direction,
+    public letter: i32,
     public sequence: i32,
     public argument: Struct,
     public earlier: Ioctl | null,
   ) {}
 
-  /** asm-generic's _IOC, which x86, ARM, RISC-V and LoongArch share. 0x56 is 'V'. */
+  /** asm-generic's _IOC, which x86, ARM, RISC-V and LoongArch share. */
   request(abi: i32): i32 {
-    return (this.direction << 30) | (this.argument.size[abi] << 16) | (0x56 << 8) | this.sequence;
+    return (this.direction << 30) | (this.argument.size[abi] << 16) | (this.letter << 8) | this.sequence;
   }
 }
 
@@ -131,7 +136,7 @@ export function union(): Union {
   return new Union(Kind.Union);
 }
 
-/** `name` leaves out the VIDIOC_ prefix. */
-export function ioctl(name: string, direction: Direction, sequence: i32, argument: Struct): void {
-  lastIoctl = new Ioctl(name, direction, sequence, argument, lastIoctl);
+/** One of V4L2's own has the letter V, and its `name` leaves out the VIDIOC_ prefix. */
+export function ioctl(name: string, direction: Direction, sequence: i32, argument: Struct, letter: string = "V"): void {
+  lastIoctl = new Ioctl(name, direction, letter.charCodeAt(0), sequence, argument, lastIoctl);
 }

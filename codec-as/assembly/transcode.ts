@@ -30,11 +30,13 @@ function armAt(union: Type, position: i32): Member {
 function storeInteger(at: usize, size: i32, value: i64): void {
   if (size === 4) store<u32>(at, u32(value));
   else if (size === 1) store<u8>(at, u8(value));
+  else if (size === 2) store<u16>(at, u16(value));
   else store<i64>(at, value);
 }
 
 function loadInteger(at: usize, size: i32, signed: bool): i64 {
   if (size === 4) return signed ? i64(load<i32>(at)) : i64(load<u32>(at));
+  if (size === 2) return i64(load<u16>(at));
   return size === 1 ? i64(load<u8>(at)) : load<i64>(at);
 }
 

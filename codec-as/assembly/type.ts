@@ -67,6 +67,7 @@ function integer(kind: Kind, size: PerAbi): Type {
 }
 
 export const U8 = integer(Kind.Unsigned, everywhere(1));
+export const U16 = integer(Kind.Unsigned, everywhere(2));
 export const U32 = integer(Kind.Unsigned, everywhere(4));
 export const S32 = integer(Kind.Signed, everywhere(4));
 export const U64 = integer(Kind.BigUnsigned, everywhere(8));

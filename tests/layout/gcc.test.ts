@@ -1,5 +1,6 @@
 // The compilers only print assembly, so nothing has to run on the other architectures.
 import { execFileSync } from "node:child_process";
+import { BUS_CODES } from "#built/client/cli/print/bus-codes";
 import { startModule } from "#built/codec-as/codec";
 import * as constants from "#built/codec-as/constants";
 import { ABIS, fourcc, loadCodec } from "#built/codec-as/index";
@@ -43,12 +44,20 @@ const PREFIXES = {
   Colorspace: ["COLORSPACE"],
   YcbcrEnc: ["YCBCR_ENC"],
   Quantization: ["QUANTIZATION"],
+  Which: ["SUBDEV_FORMAT"],
 };
+
+const OUTSIDE_V4L2 = { EntityFunction: "MEDIA_ENT_F", LinkFlag: "MEDIA_LNK_FL", UvcQuery: "UVC" };
+const HEADERS = [
+  "stddef",
+  "time",
+  ...["videodev2", "v4l2-subdev", "media", "uvcvideo", "usb/video"].map((name) => `linux/${name}`),
+];
 
 /** Takes C expressions with the codec's values, and asserts that gcc's are the same. */
 function assertLikeGcc(compiler, flags, expected) {
   const expressions = Object.keys(expected);
-  const source = `#include <stddef.h>\n#include <time.h>\n#include <linux/videodev2.h>\nconst unsigned facts[] = {${expressions.map((text) => `(unsigned)(${text}) ^ 0x5a5a5a5au`)}};`;
+  const source = `${HEADERS.map((name) => `#include <${name}.h>\n`).join("")}const unsigned facts[] = {${expressions.map((text) => `(unsigned)(${text}) ^ 0x5a5a5a5au`)}};`;
   const assembly = execFileSync(compiler, [...flags, "-S", "-o", "-", "-x", "c", "-"], {
     input: source,
     encoding: "utf8",
@@ -72,7 +81,7 @@ function factsOf(struct) {
     [`sizeof(${c})`, struct.size],
     ...fields.flatMap(({ path, type, offset }) => {
       const member = `((${c} *)0)->${path}`;
-      const isInteger = /signed/i.test(type.kind) && !/ptr|planes|controls/.test(path.replace("num_planes", ""));
+      const isInteger = /signed/i.test(type.kind) && !/ptr|planes|controls|^data$/.test(path.replace("num_planes", ""));
       const signedness = isInteger ? [[`(__typeof__(${member}))-1 < 0`, Number(!/unsigned/i.test(type.kind))]] : [];
       return [[`offsetof(${c}, ${path})`, offset], [`sizeof(${member})`, type.size], ...signedness];
     }),
@@ -99,10 +108,11 @@ suite("layout", (test) => {
 
   test("every constant is the header's", () => {
     const facts = Object.entries(constants).flatMap(([group, values]) =>
-      PREFIXES[group].flatMap((prefix) =>
-        Object.entries(values).map(([name, value]) => [`V4L2_${prefix}_${name}`, value]),
+      (PREFIXES[group]?.map((prefix) => `V4L2_${prefix}`) ?? [OUTSIDE_V4L2[group]]).flatMap((prefix) =>
+        Object.entries(values).map(([name, value]) => [`${prefix}_${name}`, value]),
       ),
     );
+    facts.push(...[...BUS_CODES].map(([code, name]) => [`MEDIA_BUS_FMT_${name}`, code]));
     const formats = {
       V4L2_PIX_FMT_MJPEG: fourcc("MJPG"),
       V4L2_PIX_FMT_Y16: fourcc("Y16"),
