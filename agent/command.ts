@@ -16,7 +16,9 @@ const say = (line: string) => printLine(process.stdout, line);
 const complain = (line: string) => printLine(process.stderr, line);
 
 async function listDevices(agent: Agent): Promise<void> {
-  const devices = (await agent.devices()).filter(({ queues, problem }) => queues.length || problem);
+  const devices = (await agent.devices()).filter(
+    ({ queues, problem, kind, sensor }) => (queues.length && (!sensor || kind === "camera")) || problem,
+  );
   for (const { path, name, simulated, problem } of devices) {
     say(printable(`  ${path}  ${problem?.message ?? name}${simulated ? " (simulated)" : ""}`));
   }

@@ -8,7 +8,8 @@ services:
     ports: ["127.0.0.1:8740:8740"]
     # A replugged camera may come back under another number, so "devices:" would lose it.
     # The rule admits every V4L2 node, and the mount shows each as it appears.
-    device_cgroup_rules: ["c 81:* rw"]
+    # A camera module also needs the media nodes, whose number varies: grep media /proc/devices
+    device_cgroup_rules: ["c 81:* rw", "c ${MEDIA_MAJOR:-81}:* rw"]
     volumes:
       - /dev:/dev
       - state:/state

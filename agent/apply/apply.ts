@@ -2,7 +2,8 @@ import { fromProblem, toProblem } from "../../protocol/errors.ts";
 import type { Fraction } from "../../protocol/model/basics.ts";
 import type { ApplyResult, Settings } from "../../protocol/model/settings.ts";
 import { adviseMode } from "../../protocol/video/modes.ts";
-import { offersRate } from "../../protocol/video/rate.ts";
+import { offersRate, sameRate } from "../../protocol/video/rate.ts";
+import { adapterOf } from "../adapters/adapter.ts";
 import { readFormat } from "../camera/formats.ts";
 import { listModes } from "../camera/modes.ts";
 import { readFrameRate } from "../camera/parm.ts";
@@ -10,6 +11,7 @@ import { Journal } from "./journal.ts";
 import { predictControls } from "./judge-controls.ts";
 import { Outcome, type StepOptions } from "./outcome.ts";
 import { planControls } from "./plan-controls.ts";
+import { prepareSensor } from "./sensor-steps.ts";
 import { isMet, rateSetting, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
 import { writeControls } from "./write-controls.ts";
 
@@ -43,6 +45,14 @@ async function judge(
   );
 }
 
+/** A sensor can have the format while the parts after it have not, and a rate in lines is seldom the very fraction. */
+async function isSo({ file }: Target, setting: VideoSetting, wanted: unknown, current: unknown): Promise<boolean> {
+  const adapter = adapterOf(file);
+  if (adapter?.rateControl && setting === rateSetting)
+    return sameRate(wanted as Fraction, current as Fraction | undefined);
+  return isMet(wanted, current) && (setting.name !== "format" || !adapter || (await adapter.isConfigured()));
+}
+
 /** Writes the settings that differ. What is already so is left alone, because a write fails while another program streams. */
 async function writeVideoSettings(
   target: Target,
@@ -57,7 +67,8 @@ async function writeVideoSettings(
       const wanted = await setting.resolve(target, settings);
       if (wanted === undefined) return;
       outcome.request(setting.report(wanted));
-      if (!isMet(wanted, await setting.read(target))) {
+      if (!(await isSo(target, setting, wanted, await setting.read(target)))) {
+        await adapterOf(target.file)?.requireFree();
         if (settings.fps === undefined) rateBefore ??= await rateSetting.read(target);
         await journal.beforeVideoSetting(setting);
         await setting.write(target, wanted);
@@ -80,7 +91,9 @@ async function predictVideoSettings(target: Target, settings: Settings, outcome:
       if (wanted === undefined) return false;
       outcome.request(setting.report(wanted));
       const current = await setting.read(target);
-      const isUnchanged = isMet(wanted, current) && (setting !== rateSetting || !outcome.granted.format);
+      const isUnchanged =
+        (await isSo(target, setting, wanted, current)) && (setting !== rateSetting || !outcome.granted.format);
+      if (!isUnchanged) await adapterOf(target.file)?.requireFree();
       await judge(
         target,
         outcome,
@@ -106,7 +119,8 @@ export async function applySettings(target: Target, settings: Settings, options:
   const outcome = new Outcome(options);
   const journal = new Journal(target);
   try {
-    file.bufferType(queue);
+    if (file.info.kind !== "subdevice" || Object.keys(settings).some((name) => name !== "controls"))
+      file.bufferType(queue);
     const { controls = {}, ...geometry } = settings;
     if (Object.keys(geometry).length && !options.partial) {
       await outcome.attempt("fps", () => rateSetting.resolve(target, settings));
@@ -117,9 +131,13 @@ export async function applySettings(target: Target, settings: Settings, options:
       await predictVideoSettings(target, settings, outcome);
       await predictControls(file, await planControls(file, controls, outcome), outcome);
     } else {
+      const noteExposure = Object.keys(geometry).length
+        ? await prepareSensor(file, settings, journal, outcome)
+        : undefined;
       for (const [setting, wanted] of await writeVideoSettings(target, settings, journal, outcome)) {
         await judge(target, outcome, setting, wanted, await setting.read(target));
       }
+      await noteExposure?.();
       outcome.enforce();
       await writeControls(file, await planControls(file, controls, outcome), journal, outcome);
     }

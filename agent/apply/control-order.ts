@@ -1,6 +1,6 @@
 // The order in which controls are written, so that the result does not depend on how the camera was found.
 import { CtrlFlag } from "../../codec-as/constants.ts";
-import { isCommand, rowOf, takesOver } from "../camera/controls/kinds.ts";
+import { isBlind, isCommand, rowOf, takesOver } from "../camera/controls/kinds.ts";
 import type { ControlWrite } from "../camera/controls/transfer.ts";
 import { byPartners, inRange } from "../camera/controls/write.ts";
 
@@ -14,7 +14,8 @@ export function isDependent(write: ControlWrite): boolean {
 }
 
 /** It turns the camera, or cannot be taken back. These come last, once all else has worked. */
-export const isFinal = ({ control }: ControlWrite) => isCommand(control) || rowOf(control).aims !== undefined;
+export const isFinal = ({ control }: ControlWrite) =>
+  isCommand(control) || isBlind(control) || rowOf(control).aims !== undefined;
 
 function rank(driver: string, write: ControlWrite): number {
   const { control, value } = write;

@@ -7,10 +7,17 @@ import { rateSetting, type Target } from "./video-settings.ts";
 
 export async function setFrameRate(target: Target, requested: Fraction, strict?: boolean): Promise<GrantedRate> {
   const before = await rateSetting.read(target);
-  const { exact, adjusted } = await applySettings(target, { fps: { interval: requested } }, { strict });
+  const { adjusted } = await applySettings(target, { fps: { interval: requested } }, { strict });
+  const exact = !adjusted.some(({ setting }) => setting === "fps");
   const rate = await readFrameRate(target.file, target.queue);
   // Only a write shows that a driver which claims an adjustable rate ignores it.
   const wasIgnored =
     !exact && sameRate(before, rate.interval) && (rate.intervals.length === 0 || offersRate(rate.intervals, requested));
-  return { ...rate, support: wasIgnored ? "fixed" : rate.support, requested, exact, reason: adjusted[0]?.reason };
+  return {
+    ...rate,
+    support: wasIgnored ? "fixed" : rate.support,
+    requested,
+    exact,
+    reason: adjusted.map(({ reason }) => reason).join(" ") || undefined,
+  };
 }

@@ -1,4 +1,5 @@
 import type { Control } from "../../protocol/model/control.ts";
+import { adapterOf } from "../adapters/adapter.ts";
 import { Catalogue } from "../camera/controls/catalogue.ts";
 import { Motors } from "../camera/controls/motors.ts";
 import { baselineEntries, type Entry, entriesAfter, entriesBefore } from "./control-entries.ts";
@@ -30,7 +31,9 @@ export class Journal {
       const baseline = [];
       for (const each of setting.name === "fps" ? [setting] : VIDEO_SETTINGS)
         baseline.push(...(await videoEntry(this.target, each)));
-      this.#baseline = [...baseline, ...(setting.name === "fps" ? [] : await baselineEntries(this.target.file))];
+      if (setting.name !== "fps") baseline.push(...(await baselineEntries(this.target.file)));
+      const hidden = await adapterOf(this.target.file)?.hiddenState();
+      this.#baseline = hidden ? [...baseline, { name: "the pipeline", ...hidden }] : baseline;
     }
     // Some belong to the input that is selected now, so they are undone before it is.
     this.#steps.push(...(await videoEntry(this.target, setting)));

@@ -2,7 +2,7 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { Control, ControlValue } from "../../protocol/model/control.ts";
 import { nearestLegal } from "../../protocol/video/control-range.ts";
-import { isCommand, manualValueOf } from "../camera/controls/kinds.ts";
+import { isBlind, isCommand, manualValueOf } from "../camera/controls/kinds.ts";
 import { isAt } from "../camera/controls/motors.ts";
 import { readControl, withValues } from "../camera/controls/read.ts";
 import { type ControlWrite, writeValues } from "../camera/controls/transfer.ts";
@@ -28,13 +28,11 @@ export async function blocked(file: VideoFile, control: Control, errno?: string)
   return new V4l2Error("BLOCKED", `${name} cannot be set while ${blockedBy} is on. ${cure}`, { errno, setting: name });
 }
 
-function judge(
-  outcome: Outcome,
-  { name, blockedBy, min, max, step }: Control,
-  wanted: ControlValue,
-  granted: ControlValue,
-): void {
+function judge(outcome: Outcome, control: Control, wanted: ControlValue, granted: ControlValue): void {
+  const { name, blockedBy, min, max, step } = control;
   outcome.grant({ controls: { [name]: granted } });
+  if (isBlind(control))
+    outcome.adjust(name, `${name} cannot be read back, so a write to it is neither confirmed nor undone.`);
   if (equal(wanted, granted)) return;
   const why = blockedBy
     ? `${blockedBy} overrides it`
@@ -67,11 +65,11 @@ export async function readBackControls(file: VideoFile, written: Written[], outc
   }
 }
 
-/** Judges motors by their ranges alone, so that strict mode can refuse a move before it begins. */
+/** Judges motors and blind values without a write, so that strict mode can refuse what it could not take back. */
 export function foreseeMoves(writes: ControlWrite[], outcome: Outcome): void {
   for (const { control, value } of writes) {
     const isMotor = control.kind === "position" || (control.kind === "motion" && value !== 0);
-    if (isMotor && typeof value === "number" && value !== control.value)
+    if ((isMotor || isBlind(control)) && typeof value === "number" && value !== control.value)
       judge(outcome, { ...control, blockedBy: undefined }, value, nearestLegal(control, value));
   }
 }

@@ -3,6 +3,7 @@ import { fromProblem, invalid, V4l2Error } from "../../protocol/errors.ts";
 import type { Control } from "../../protocol/model/control.ts";
 import type { ControlInput } from "../../protocol/model/settings.ts";
 import { isLegal, nearestLegal } from "../../protocol/video/control-range.ts";
+import { adapterOf } from "../adapters/adapter.ts";
 import { describeControl } from "../camera/controls/catalogue.ts";
 import { rowOf } from "../camera/controls/kinds.ts";
 import { withValues } from "../camera/controls/read.ts";
@@ -15,6 +16,7 @@ import type { Outcome } from "./outcome.ts";
 /** A profile may hold whatever a camera once read as. */
 function reasonToSkip(control: Control, input: ControlInput): string | undefined {
   if (rowOf(control).drives) return `${control.name} starts a motor, which a profile never does.`;
+  if (rowOf(control).stores) return `${control.name} writes the camera's permanent memory, which a profile never does.`;
   const isLostDefault =
     control.menu && input === control.default && input !== control.value && !isLegal(control, input);
   return isLostDefault ? `${control.name} starts out as ${input}, but cannot be set back to that.` : undefined;
@@ -59,6 +61,7 @@ export async function planControls(
       if (reason) return outcome.skip(control.name, reason);
       const value = parseControlValue(control, input);
       if (control.kind === "motion") checkDirection(control, Number(value));
+      if (!equal(value, control.value)) await adapterOf(file)?.requireFree(control.id);
       const earlier = writes.find((write) => write.control.id === control.id);
       if (earlier && !equal(earlier.value, value))
         throw invalid(`${control.name} is given twice, with different values.`);

@@ -2,7 +2,7 @@ import { CtrlFlag } from "../../codec-as/constants.ts";
 import type { Control } from "../../protocol/model/control.ts";
 import type { ApplyResult, Settings } from "../../protocol/model/settings.ts";
 import { isLegal } from "../../protocol/video/control-range.ts";
-import { isCommand, manualValueOf, rowOf } from "../camera/controls/kinds.ts";
+import { isBlind, isCommand, manualValueOf, rowOf } from "../camera/controls/kinds.ts";
 import { readControls } from "../camera/controls/read.ts";
 import { readDefault } from "../camera/controls/transfer.ts";
 import { applySettings } from "./apply.ts";
@@ -18,6 +18,7 @@ function hasDefault(control: Control): boolean {
 function reasonToLeave(driver: string, control: Control, all: Control[]): string | undefined {
   const { name, flags, blockedBy } = control;
   if (rowOf(control).aims) return `${name} stays, so that the camera does not move. Reset it by itself.`;
+  if (isBlind(control)) return `${name} cannot be read, so its default is not known.`;
   if (!(flags & CtrlFlag.HAS_PAYLOAD) && !isLegal(control, control.default))
     return `${name} has the default ${control.default}, which it cannot be set to.`;
   const mode = all.find((other) => other.name === blockedBy);

@@ -18,7 +18,10 @@ export async function guardControls(file: VideoFile, keys: string[]): Promise<()
   const noted: ControlWrite[] = [];
   for (const key of keys) {
     const control = await readControl(file, key).catch(ignore);
-    const value = control && !rowOf(control).aims && control.movingTo === undefined ? settingOf(control) : undefined;
+    const value =
+      control && control.value !== null && !rowOf(control).aims && control.movingTo === undefined
+        ? settingOf(control)
+        : undefined;
     if (control && value !== undefined) noted.push({ control, value });
   }
   async function isNeeded({ control: { id, kind, value } }: ControlWrite): Promise<boolean> {

@@ -1,6 +1,7 @@
 import { CtrlFlag } from "../../codec-as/constants.ts";
 import type { ControlValue } from "../../protocol/model/control.ts";
 import { canStop, isLegal } from "../../protocol/video/control-range.ts";
+import { adapterOf } from "../adapters/adapter.ts";
 import { isCommand, manualValueOf, takesOver } from "../camera/controls/kinds.ts";
 import { readControl, readControls } from "../camera/controls/read.ts";
 import { type ControlWrite, RefusedWrite } from "../camera/controls/transfer.ts";
@@ -90,7 +91,8 @@ class ControlWriter {
       return taken;
     } catch (error) {
       if (error instanceof RefusedWrite) journal.afterControls(controls.slice(0, error.reached));
-      if (!hasErrno(error, WRONG_STATE)) throw error;
+      if (!hasErrno(error, adapterOf(file) && writes.every(isUnchanged) ? [...WRONG_STATE, "EBUSY"] : WRONG_STATE))
+        throw error;
       // Cameras lock more than their flags say, and what is so already needs no write.
       if (writes.every((write) => !isCommand(write.control) && isUnchanged(write))) return [];
       const held = controls.find(({ blockedBy }) => blockedBy);

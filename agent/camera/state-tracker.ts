@@ -117,7 +117,9 @@ export class StateTracker {
     const hasNewList =
       this.file.traits.changesRole &&
       !equal([fresh.format, fresh.frameRate], [this.state.format, this.state.frameRate]);
-    if (!equal(fresh.source, this.state.source) || !fresh.format !== !this.state.format || hasNewList)
+    // A sensor's flips change its formats, and it tells a mode's rates once it is in that mode.
+    const hasNewModes = this.file.info.sensor !== undefined && !equal(fresh.format, this.state.format);
+    if (hasNewModes || !equal(fresh.source, this.state.source) || !fresh.format !== !this.state.format || hasNewList)
       fresh.modes = await listModes(this.file, this.queue);
     return Object.fromEntries(
       Object.entries(fresh).filter(([part, value]) => !equal(value, this.state[part as keyof DriverState])),

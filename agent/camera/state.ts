@@ -1,9 +1,11 @@
+import { Cid } from "../../codec-as/constants.ts";
 import type { Control } from "../../protocol/model/control.ts";
 import type { Queue } from "../../protocol/model/device.ts";
 import type { Settings } from "../../protocol/model/settings.ts";
 import type { CameraState } from "../../protocol/model/state.ts";
-import { settingOf } from "../../protocol/video/control-range.ts";
+import { isSetting, settingOf } from "../../protocol/video/control-range.ts";
 import { rateText } from "../../protocol/video/rate.ts";
+import { adapterOf } from "../adapters/adapter.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 import { readControls } from "./controls/read.ts";
 import { readFormat } from "./formats.ts";
@@ -43,8 +45,13 @@ export async function readSettings(
   const { standard } = source;
   const controls: NonNullable<Settings["controls"]> = {};
   const all = await readControls(file);
+  // The rate says it better, unless a line's length is a setting too, and changes the rate afterwards.
+  const hasOwnLines = all.some(
+    (control) => control.id === Cid.HBLANK && control.min !== control.max && isSetting(control),
+  );
+  const saidByRate = frameRate.support === "adjustable" && !hasOwnLines && adapterOf(file)?.rateControl;
   for (const control of all) {
-    const value = settingOf(control);
+    const value = control.id === saidByRate ? undefined : settingOf(control);
     // Two controls can share a name, which then means the first.
     const isShadowed = all.find((other) => keyOf(other) === keyOf(control)) !== control;
     if (value !== undefined) controls[isShadowed ? control.id : keyOf(control)] = value;

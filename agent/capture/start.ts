@@ -1,5 +1,5 @@
 import { Cap, FmtFlag } from "../../codec-as/constants.ts";
-import { V4l2Error } from "../../protocol/errors.ts";
+import { hasCode, V4l2Error } from "../../protocol/errors.ts";
 import type { Format } from "../../protocol/model/modes.ts";
 import { readFormat } from "../camera/formats.ts";
 import { listModes } from "../camera/modes.ts";
@@ -36,6 +36,7 @@ export async function lighterMode(
 
 async function explainRefusal(file: VideoFile, format: Format, error: unknown): Promise<unknown> {
   const { path, deviceCaps } = file.info;
+  if (hasCode(error, "NEEDS_PIPELINE")) return error;
   if (hasErrno(error, ["ENOSPC"])) {
     const lighter = await lighterMode(file, format);
     const cure = lighter ? `${lighter.format.trim()} ${lighter.width}x${lighter.height}` : "a lower rate";
@@ -54,7 +55,7 @@ async function explainRefusal(file: VideoFile, format: Format, error: unknown): 
   ) {
     return new V4l2Error(
       "NEEDS_PIPELINE",
-      `${path} is one end of a media pipeline, and streams only once that is configured. Use libcamera (rpicam-vid), or media-ctl.`,
+      `${path} is one end of a media pipeline, and streams only once that is configured. Check that the agent may open /dev/media* and /dev/v4l-subdev*, or use libcamera or media-ctl.`,
       error,
     );
   }
@@ -63,8 +64,9 @@ async function explainRefusal(file: VideoFile, format: Format, error: unknown): 
 
 /** Starts streaming in the device's current mode. */
 export async function startSource(file: VideoFile): Promise<FrameSource> {
-  const { path, kind, deviceCaps } = file.info;
-  if (kind !== "camera") throw new V4l2Error("UNSUPPORTED", `${path} is not a camera, so it has no frames of its own.`);
+  const { path, kind, sensor, deviceCaps } = file.info;
+  if (kind !== "camera" && !sensor)
+    throw new V4l2Error("UNSUPPORTED", `${path} is not a camera, so it has no frames of its own.`);
   const format = await readFormat(file, "capture");
   if (!format)
     throw new V4l2Error("NO_FORMAT", `${path} has no format yet. A loopback device gets one when its producer starts.`);

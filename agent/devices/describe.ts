@@ -3,6 +3,7 @@ import type { Structs } from "../../codec-as/generated/structs.ts";
 import type { Problem } from "../../protocol/model/basics.ts";
 import type { DeviceInfo, Queue } from "../../protocol/model/device.ts";
 import type { VideoNode } from "../kernel/kernel.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
 
 const KIND_ORDER = ["camera", "output", "codec", "other", "metadata"];
 
@@ -21,7 +22,7 @@ function classify(caps: number): [kind: string, queues: Queue[]] {
   return [caps & (Cap.META_CAPTURE | Cap.META_OUTPUT) ? "metadata" : "other", []];
 }
 
-export function probedInfo({ id, path, simulated }: DeviceInfo, capability: Structs["v4l2_capability"]): DeviceInfo {
+function probedInfo({ id, path, simulated }: DeviceInfo, capability: Structs["v4l2_capability"]): DeviceInfo {
   const { card, driver, bus_info, version, capabilities } = capability;
   // `capabilities` covers every node of the hardware; only device_caps is about this one.
   const deviceCaps = capabilities & Cap.DEVICE_CAPS ? capability.device_caps : capabilities;
@@ -41,6 +42,12 @@ export function probedInfo({ id, path, simulated }: DeviceInfo, capability: Stru
     multiplanar,
     simulated,
   };
+}
+
+export async function describeNode(old: DeviceInfo, node: VideoNode, file: VideoFile): Promise<DeviceInfo> {
+  if (!node.isSubdevice) return probedInfo(old, await file.call("VIDIOC_QUERYCAP", {}));
+  const { problem: _, ...known } = old;
+  return { ...known, kind: "subdevice", ...(await file.optional("VIDIOC_SUBDEV_QUERYCAP", {})) };
 }
 
 /** Cameras first, real before simulated, and video2 before video10. */

@@ -10,7 +10,7 @@ import type { PluggedDevice } from "./plugged-device.ts";
 
 /** One piece of hardware, under its stable id. Handles, watchers and leases stay with it across a replug. */
 export class Device {
-  readonly lease = new LeaseSlot(() => this.announce({ lease: this.lease.current }));
+  readonly lease: LeaseSlot;
   readonly capture: Capture;
   readonly keep: Keep;
   readonly moves = new Set<HeldMove>();
@@ -19,11 +19,16 @@ export class Device {
   #last: PluggedDevice;
   #serial = 0;
 
-  /** @param unused Called when it is unplugged and nobody has it open. */
+  /**
+   * @param unused Called when it is unplugged and nobody has it open.
+   * @param lease For a sub-device: that of its camera.
+   */
   constructor(
     plugged: PluggedDevice,
     private readonly unused: () => void,
+    lease?: LeaseSlot,
   ) {
+    this.lease = lease ?? new LeaseSlot(() => this.announce({ lease: this.lease.current }));
     this.#plugged = this.#last = plugged;
     this.capture = new Capture(this, plugged.streams);
     this.keep = new Keep(this.capture);

@@ -10,7 +10,7 @@ export interface TwinPorts {
 }
 
 /** Safe in a URL, a file name and a shell. */
-function slug(...parts: (string | number)[]): string {
+export function slug(...parts: (string | number)[]): string {
   return parts
     .flatMap(
       (part) =>

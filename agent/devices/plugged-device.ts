@@ -1,16 +1,21 @@
 import type { Codec } from "../../codec-as/codec.ts";
 import { hasCode, toProblem } from "../../protocol/errors.ts";
 import type { Problem } from "../../protocol/model/basics.ts";
-import type { DeviceInfo } from "../../protocol/model/device.ts";
+import type { DeviceInfo, Holder } from "../../protocol/model/device.ts";
 import { traitsOf } from "../../protocol/video/drivers.ts";
+import { type Adaptation, discover, mayHaveSensor } from "../adapters/discover.ts";
 import type { StreamHooks, StreamNode } from "../capture/run.ts";
 import { equal } from "../common/equal.ts";
 import { ErrnoError, type Kernel, type KernelFile, type VideoNode } from "../kernel/kernel.ts";
 import { kernelError, nameHolders } from "../open-node/errno.ts";
 import { DeviceMemory } from "../open-node/memory.ts";
 import { VideoFile } from "../open-node/video-file.ts";
-import { probedInfo, unprobedInfo } from "./describe.ts";
+import { describeNode, unprobedInfo } from "./describe.ts";
 import { DeviceQueue, type JobOptions } from "./queue.ts";
+
+/** A media node, a sensor and their permissions can each come after the video node. */
+const SEARCH_MS = 2000;
+const SENSOR_WAIT_MS = 30_000;
 
 export interface PluggedDeviceOptions {
   codec: Codec;
@@ -41,7 +46,11 @@ export class PluggedDevice implements StreamNode {
   isRetired = false;
   /** Counts ENODEV replies; descriptors from before one are dead. */
   losses = 0;
+  adaptation?: Adaptation;
   #probe?: Promise<void>;
+  #isPrepared = false;
+  #pluggedAt = performance.now();
+  #searchedAt = -Infinity;
 
   constructor(
     id: string,
@@ -53,6 +62,11 @@ export class PluggedDevice implements StreamNode {
     this.streams = options.streams;
     this.queue = new DeviceQueue(node.path, options.stallMs);
     this.info = unprobedInfo(id, node, kernel.simulated, firstProblem(node));
+  }
+
+  /** It is new, and its sensor may yet come. Later that is looked for only when a client asks. */
+  get awaitsSensor(): boolean {
+    return !this.adaptation && mayHaveSensor(this.info) && performance.now() - this.#pluggedAt < SENSOR_WAIT_MS;
   }
 
   get hasUrgentJob(): boolean {
@@ -70,7 +84,15 @@ export class PluggedDevice implements StreamNode {
     const file = await this.#openNode();
     // A failure here is met again, and reported, by the job's own calls.
     if (traitsOf(this.info).changesRole) await this.#identify(file).catch(() => {});
-    return file;
+    return this.adaptation?.adapt(new VideoFile(this, file)) ?? file;
+  }
+
+  /** Other programs that have the device, libcamera's first. */
+  async holders(): Promise<Holder[]> {
+    const { controller } = this.adaptation ?? {};
+    const locker = controller && (await this.kernel.media.lockHolder(controller).catch(() => undefined));
+    const others = await this.kernel.holders(this.node);
+    return locker ? [locker, ...others.filter(({ pid }) => pid !== locker.pid)] : others;
   }
 
   async openToStream(): Promise<KernelFile> {
@@ -95,7 +117,7 @@ export class PluggedDevice implements StreamNode {
 
   /** Adds who holds the device to an error that says it is busy. */
   async #explain(error: unknown): Promise<unknown> {
-    return hasCode(error, "BUSY") ? nameHolders(error, await this.kernel.holders(this.node)) : error;
+    return hasCode(error, "BUSY") ? nameHolders(error, await this.holders()) : error;
   }
 
   /** Asks what the device is, unless it has told already. Permissions often arrive a moment after the node. */
@@ -111,20 +133,34 @@ export class PluggedDevice implements StreamNode {
     return this.#probe;
   }
 
-  /** Asks again, if it is a device whose role can change. */
+  /** Asks again, if it is a device whose role can change, or whose sensor may have come since. */
   async checkRole(): Promise<void> {
-    if (traitsOf(this.info).changesRole)
+    const isSearchDue =
+      !this.adaptation && mayHaveSensor(this.info) && performance.now() - this.#searchedAt > SEARCH_MS;
+    if (traitsOf(this.info).changesRole || isSearchDue)
       await this.run(() => this.#queryCapabilities(), { mergeKey: "role" }).catch(() => {});
   }
 
   async #queryCapabilities(): Promise<void> {
     const file = await this.#openNode();
     await this.#identify(file).finally(() => file.close());
+    if (!this.#isPrepared && this.adaptation?.prepare) {
+      this.#isPrepared = true;
+      await this.adaptation.prepare(new VideoFile(this, await this.#openNode()));
+    }
   }
 
   async #identify(file: KernelFile): Promise<void> {
     const old = this.info;
-    const info = probedInfo(old, await new VideoFile(this, file).call("VIDIOC_QUERYCAP", {}));
+    const own = await describeNode(old, this.node, new VideoFile(this, file));
+    this.#searchedAt = performance.now();
+    const { codec, memory } = this;
+    const asDescribed = new VideoFile(
+      { codec, memory, info: own, hasUrgentJob: false, progress: (errno) => this.progress(errno) },
+      file,
+    );
+    this.adaptation ??= await discover(this.kernel, this.node, asDescribed);
+    const info = { ...own, ...this.adaptation?.info };
     if (equal(info, old)) return;
     this.info = info;
     if (!old.problem) this.options.roleChanged();

@@ -7,6 +7,7 @@ import { compareDevices } from "./describe.ts";
 import { Device } from "./device.ts";
 import { stableId, type TwinPorts } from "./identity.ts";
 import { PluggedDevice, type PluggedDeviceOptions } from "./plugged-device.ts";
+import { Subdevices } from "./subdevices.ts";
 
 /** The list waits this long, once, for a new device to answer; after that it shows the device with a problem. */
 const PROBE_WAIT_MS = 2000;
@@ -39,11 +40,20 @@ export class Registry {
   #scanning = Promise.resolve();
   #nextScan?: Promise<void>;
   #settling?: NodeJS.Timeout;
-  #roleChecks = setInterval(() => this.listeners.size && this.#checkRoles(), ROLE_CHECK_MS).unref();
+  #roleChecks = setInterval(
+    () => (this.listeners.size || this.#awaitsSensor()) && this.#checkRoles(),
+    ROLE_CHECK_MS,
+  ).unref();
+  #subdevices: Subdevices;
   #closed = false;
 
   constructor(private readonly options: RegistryOptions) {
     this.#only = options.only;
+    this.#subdevices = new Subdevices({
+      ...options,
+      cameras: () => this.devices,
+      plug: (...parts) => this.#plug(...parts),
+    });
     for (const kernel of options.kernels) kernel.watch(() => this.#scanSoon());
   }
 
@@ -73,7 +83,8 @@ export class Registry {
     const streaming = this.#devices.get(reference);
     if (streaming?.capture.life.isLive) return streaming;
     await this.#scan();
-    const device = this.#devices.get(reference) ?? (await this.#findByPath(reference));
+    const device =
+      this.#devices.get(reference) ?? (await this.#findByPath(reference)) ?? (await this.#subdevices.find(reference));
     if (!device) {
       const known = this.#infos()
         .filter(({ queues }) => queues.length)
@@ -89,7 +100,7 @@ export class Registry {
     await plugged.probe();
     const { problem, queues, path, kind, bus } = device.info;
     if (problem) throw fromProblem(problem);
-    if (queues.length) return device;
+    if (queues.length || kind === "subdevice") return device;
     await Promise.all(this.#firstProbes);
     const sibling = this.#infos().find((other) => other.bus === bus && other.queues.length);
     const cure = sibling ? ` The video of ${sibling.name} is at ${sibling.path}.` : "";
@@ -113,6 +124,10 @@ export class Registry {
     clearInterval(this.#roleChecks);
     for (const plugged of this.pluggedDevices) plugged.isRetired = true;
     for (const kernel of this.options.kernels) kernel.close();
+  }
+
+  #awaitsSensor(): boolean {
+    return this.pluggedDevices.some(({ awaitsSensor }) => awaitsSensor);
   }
 
   #checkRoles(): Promise<unknown> {
@@ -192,13 +207,24 @@ export class Registry {
     this.#only &&= await Promise.all(this.#only.map(pin));
   }
 
-  #adopt(id: string, kernel: Kernel, node: VideoNode): void {
-    this.#unserved.delete(id);
-    const plugged = new PluggedDevice(id, node, kernel, {
+  #plug(id: string, node: VideoNode, kernel: Kernel): PluggedDevice {
+    return new PluggedDevice(id, node, kernel, {
       ...this.options,
       vanished: () => this.#scanSoon(),
-      roleChanged: () => this.#publish(),
+      roleChanged: () => this.#sensorOrRoleChanged(id),
     });
+  }
+
+  /** A default profile that was restored before the sensor came has missed most of the camera. */
+  #sensorOrRoleChanged(id: string): void {
+    const device = this.#devices.get(id);
+    if (device?.info.sensor) this.options.arrived(device);
+    this.#publish();
+  }
+
+  #adopt(id: string, kernel: Kernel, node: VideoNode): void {
+    this.#unserved.delete(id);
+    const plugged = this.#plug(id, node, kernel);
     const device = this.#devices.get(id);
     if (device) device.attach(plugged);
     else this.#devices.set(id, new Device(plugged, () => this.#devices.delete(id)));

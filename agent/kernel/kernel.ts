@@ -10,6 +10,9 @@ export interface VideoNode {
   /** The bus device that it belongs to, and its position among that device's nodes. */
   parent: string;
   index: number;
+  /** "MAJOR:MINOR", by which a media graph knows it. */
+  number?: string;
+  isSubdevice?: boolean;
   usb?: UsbIdentity;
   /** Set when something other than a V4L2 device has the name: what it is instead. */
   impostor?: string;
@@ -22,6 +25,8 @@ export interface UsbIdentity {
   serial: string;
   port: string;
   interface: number;
+  /** As the device gave them, so they may be anything. */
+  descriptors?: Uint8Array;
 }
 
 /** A driver's buffer, mapped into this process. */
@@ -98,10 +103,21 @@ export class ErrnoError extends Error {
   }
 }
 
+/** The media controller's nodes, and the sub-devices that they name. */
+export interface MediaNodes {
+  controllers(): Promise<string[]>;
+  subdevices(): Promise<VideoNode[]>;
+  /** Throws ErrnoError. */
+  openController(path: string): Promise<KernelFile>;
+  /** Who has a lock on it, as libcamera has while it owns a camera. Asking takes none. */
+  lockHolder(path: string): Promise<Holder | undefined>;
+}
+
 /** Everything that the agent needs of an operating system. No method blocks the event loop. */
 export interface Kernel {
   readonly abi: Abi;
   readonly simulated: boolean;
+  readonly media: MediaNodes;
   /** Resolves when calls can begin. On a small host that takes seconds, which must not count against a device. */
   ready(): Promise<void>;
   /** Resolves when a stream can take a thread for itself, and leave one for other calls. */
@@ -118,4 +134,33 @@ export interface Kernel {
   /** Other processes that have the node open, as far as they can be seen. */
   holders(node: VideoNode): Promise<Holder[]>;
   close(): void;
+}
+
+export function refuse(errno: string): never {
+  throw new ErrnoError(errno);
+}
+
+export const entryAt = <Item>(items: Item[], index: number): Item => items[index] ?? refuse("EINVAL");
+
+/** `ioctlRuns` for a file that answers in this thread. */
+export async function runEach(
+  file: Pick<KernelFile, "ioctl">,
+  request: number,
+  data: Uint8Array,
+  size: number,
+  runLength: number,
+): Promise<RunsReply> {
+  const ends: RunsReply["ends"] = [];
+  while (ends.length * runLength * size < data.length) {
+    const end: RunsReply["ends"][number] = { passed: 0, errno: undefined };
+    while (end.passed < runLength && !end.errno) {
+      const at = (ends.length * runLength + end.passed) * size;
+      const reply = await file.ioctl(request, data.subarray(at, at + size));
+      data.set(reply.data, at);
+      if (reply.errno) end.errno = reply.errno;
+      else end.passed++;
+    }
+    ends.push(end);
+  }
+  return { data, ends };
 }

@@ -25,6 +25,10 @@ const EXPLANATIONS: Record<string, Explanation> = {
     "NO_FORMAT",
     "it has no format of this type yet. A loopback device gets one when its producer starts",
   ],
+  "VIDIOC_SUBDEV_S_FMT EPERM": [
+    "NEEDS_PIPELINE",
+    "the sub-device is read-only, so its mode is set through the video node",
+  ],
   ENODEV: GONE,
   ENOTTY: ["UNSUPPORTED", "the driver does not implement this call"],
   ENODATA: ["UNSUPPORTED", "the call does not apply to the current input or output. Select another"],
@@ -59,7 +63,7 @@ export function hasErrno(error: unknown, errnos: readonly string[]): error is V4
 export function nameHolders(busy: V4l2Error, holders: Holder[]): V4l2Error {
   const streaming = holders.filter((holder) => holder.streaming);
   const names = (streaming.length ? streaming : holders)
-    .map(({ command, pid }) => `${command} (pid ${pid})`)
+    .map(({ command, pid }) => (pid ? `${command} (pid ${pid})` : command))
     .join(", ");
   const who = names
     ? `It is held by ${names}; stop that program, or make the change there.`

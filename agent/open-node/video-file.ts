@@ -70,6 +70,19 @@ export class VideoFile {
     return traitsOf(this.info);
   }
 
+  /** Another node of the same camera. Its errors name its own path. */
+  beside(path: string, kernelFile: KernelFile): VideoFile {
+    const { codec, memory } = this;
+    const owner = {
+      codec,
+      memory,
+      info: { ...this.info, path },
+      hasUrgentJob: false,
+      progress: this.progress.bind(this),
+    };
+    return new VideoFile(owner, kernelFile);
+  }
+
   progress(errno?: string): void {
     if (this.options.progress) this.options.progress(errno);
     else this.owner.progress(errno);

@@ -26,6 +26,12 @@ const READS: IoctlName[] = [
   "VIDIOC_QUERY_EXT_CTRL",
   "VIDIOC_QUERYMENU",
   "VIDIOC_G_CTRL",
+  "VIDIOC_SUBDEV_ENUM_MBUS_CODE",
+  "VIDIOC_SUBDEV_ENUM_FRAME_SIZE",
+  "VIDIOC_SUBDEV_ENUM_FRAME_INTERVAL",
+  "VIDIOC_SUBDEV_G_FMT",
+  "VIDIOC_SUBDEV_G_FRAME_INTERVAL",
+  "VIDIOC_SUBDEV_G_SELECTION",
 ];
 
 /** QUERYSTD is here because sensing may switch the decoder and claim the source. */
@@ -40,6 +46,9 @@ const WRITES: IoctlName[] = [
   "VIDIOC_QUERYSTD",
   "VIDIOC_S_DV_TIMINGS",
   "VIDIOC_S_CTRL",
+  "VIDIOC_SUBDEV_S_FMT",
+  "VIDIOC_SUBDEV_S_FRAME_INTERVAL",
+  "VIDIOC_SUBDEV_S_SELECTION",
 ];
 
 const VIDEO_TYPES: number[] = Object.values(BufType);

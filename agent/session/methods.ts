@@ -106,10 +106,7 @@ export const methods: Methods = {
     return lease;
   },
 
-  holders(client, params) {
-    const { kernel, node } = client.handle(params).device.requirePlugged();
-    return kernel.holders(node);
-  },
+  holders: (client, params) => client.handle(params).device.requirePlugged().holders(),
 
   nextFrame: (client, params) => client.handle(params).streams.nextFrame(params),
   nextRawFrame: (client, params) => client.handle(params).streams.nextRawFrame(params),

@@ -20,6 +20,16 @@ export function parseTarget(flag: string, text: string): SelectionTarget {
   );
 }
 
+/** In the order of their bits. */
+export const SELECTION_FLAGS = ["ge", "le", "keep-config"];
+
+export function selectionFlags(flag: string, options: Suboptions): string[] {
+  const words = (options.text("flags")?.toLowerCase().split("|") ?? []).map((word) => word.trim());
+  const unknown = words.find((word) => !SELECTION_FLAGS.includes(word));
+  if (unknown !== undefined) throw invalid(`--${flag} takes the flags le, ge and keep-config, not ${quote(unknown)}.`);
+  return words;
+}
+
 /** @param fixedTarget For the older crop flags, which take neither a target nor flags. */
 export function parseArea(flag: string, lists: string[], fixedTarget?: AreaArgument["target"]): AreaArgument {
   const options = new Suboptions(flag, lists, [
@@ -29,14 +39,7 @@ export function parseArea(flag: string, lists: string[], fixedTarget?: AreaArgum
     "height",
     ...(fixedTarget ? [] : ["target", "flags"]),
   ]);
-  const flags =
-    options
-      .text("flags")
-      ?.toLowerCase()
-      .split("|")
-      .map((word) => word.trim()) ?? [];
-  const unknown = flags.find((word) => !["le", "ge", "keep-config"].includes(word));
-  if (unknown !== undefined) throw invalid(`--${flag} takes the flags le, ge and keep-config, not ${quote(unknown)}.`);
+  const flags = selectionFlags(flag, options);
   const target = fixedTarget ?? (options.choice("target", ["crop", "compose"]) ? "compose" : "crop");
   return { target, rect: options.numbers("left", "top", "width", "height"), flags };
 }

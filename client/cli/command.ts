@@ -10,10 +10,11 @@ import { fpsText } from "./print/formats.ts";
 import { inputType, statusText } from "./print/sources.ts";
 import { editProfiles, ProfileFile, showProfiles } from "./profiles.ts";
 import { type Query, queriesOf } from "./queries.ts";
+import { subdeviceSteps } from "./subdevice.ts";
 
 /** Flags that say how and where, and ask for nothing themselves. */
 const MODIFIERS = /^(url|token|device|json|strict|replace|profile-name|host-name|hosts|cameras|nats-.*)$/;
-const CHANGES = /^(set-.*|wait|(import|apply|save|default|no-default)-profile)$/;
+const CHANGES = /^(set-(?!subdev).*|wait|(import|apply|save|default|no-default)-profile)$/;
 
 async function openDevice(host: Host, typed = "0"): Promise<Camera> {
   const device = typed.trim();
@@ -43,6 +44,7 @@ export class Command {
   #profileFile?: ProfileFile;
   #queries: Query[];
   #pictures: Pictures;
+  #subdevice: ReturnType<typeof subdeviceSteps>;
   #seconds?: number;
 
   constructor(
@@ -58,7 +60,8 @@ export class Command {
     this.#changes = new Changes(flags);
     this.#profileFile =
       flags["import-profile"] === undefined ? undefined : new ProfileFile(flags["import-profile"], flags);
-    this.#queries = queriesOf(flags);
+    this.#subdevice = subdeviceSteps(flags);
+    this.#queries = [...queriesOf(flags), ...this.#subdevice.gets.map((run) => ({ run, optional: false }))];
     this.#seconds = flags.measure === undefined ? undefined : parseSeconds(flags.measure);
   }
 
@@ -76,6 +79,7 @@ export class Command {
     }
     const camera = await openDevice(host, flags.device);
     if (flags.info || flags.all) output.show({ key: "info", value: camera.info, lines: infoLines(camera.info) });
+    for (const set of this.#subdevice.sets) await attempt(set(camera).then((section) => output.show(section)));
     await attempt(
       this.change(camera, async (result, value) => {
         output.show({ key: "applied", value, lines: await confirmations(camera, result) });

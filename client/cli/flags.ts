@@ -60,6 +60,17 @@ const V4L2_CTL = {
   "list-ctrls-menus": short(flag, "L"),
   "get-ctrl": short(list, "C"),
   "set-ctrl": short(list, "c"),
+  "get-subdev-fmt": text,
+  "set-subdev-fmt": text,
+  "try-subdev-fmt": text,
+  "get-subdev-selection": text,
+  "set-subdev-selection": text,
+  "try-subdev-selection": text,
+  "get-subdev-fps": text,
+  "set-subdev-fps": text,
+  "list-subdev-mbus-codes": text,
+  "list-subdev-framesizes": text,
+  "list-subdev-frameintervals": text,
   "stream-mmap": text,
   "stream-count": text,
   "stream-skip": text,
@@ -102,7 +113,13 @@ const OURS = {
 
 export const OPTIONS = { ...V4L2_CTL, ...OURS };
 /** The flags whose number may be left out. */
-const DEFAULTS: Record<string, string> = { measure: "3", "stream-mmap": "4" };
+const DEFAULTS: Record<string, string> = {
+  measure: "3",
+  "stream-mmap": "4",
+  "get-subdev-fmt": "0",
+  "get-subdev-fps": "0",
+  "list-subdev-mbus-codes": "0",
+};
 
 export type Flags = ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>["values"];
 
@@ -110,7 +127,10 @@ function fullName(typed: string): string {
   const name = typed.toLowerCase();
   if (Object.hasOwn(OPTIONS, name)) return name;
   const matches = Object.keys(V4L2_CTL).filter((candidate) => candidate.startsWith(name));
-  if (matches[0] && matches.length === 1) return matches[0];
+  // A start that was unique before the sub-device flags came still is.
+  const older = matches.filter((match) => !match.includes("-subdev-"));
+  const [only, ...others] = older.length ? older : matches;
+  if (only && others.length === 0) return only;
   if (matches.length > 1) throw invalid(`--${typed} could be ${matches.map((match) => `--${match}`).join(" or ")}.`);
   throw invalid(
     `--${typed} is not supported.${suggestion(
@@ -124,7 +144,7 @@ export function parseFlags(args: string[]): Flags {
   const spelt = args.map((arg, index) => {
     const [, name, value] = /^--([^=]+)(=.*)?$/s.exec(arg) ?? [];
     if (!name) return arg;
-    const fallback = /^[\d.]/.test(args[index + 1] ?? "") ? undefined : DEFAULTS[fullName(name)];
+    const fallback = /^([\d.]|pad=)/.test(args[index + 1] ?? "") ? undefined : DEFAULTS[fullName(name)];
     return `--${fullName(name)}${value ?? (fallback ? `=${fallback}` : "")}`;
   });
   // A lenient pass first, for messages of our own.

@@ -54,6 +54,16 @@ const SET_CSC = 2;
 const given = <Fields extends object>(fields: Fields) =>
   Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<Fields>;
 
+export const fieldIn = (options: Suboptions) => options.choice("field", FIELDS);
+
+export const colourIn = (options: Suboptions) =>
+  given({
+    colorspace: options.choice("colorspace", COLORSPACES),
+    xfer_func: options.choice("xfer", TRANSFERS),
+    ycbcr_enc: options.choice("ycbcr", ENCODINGS),
+    quantization: options.choice("quantization", QUANTIZATIONS),
+  });
+
 /** What a format flag asks for. */
 export class FormatArgument {
   #format?: string | number;
@@ -65,14 +75,9 @@ export class FormatArgument {
     const options = new Suboptions(flag, lists, KEYS, "pixelformat");
     const format = options.text("pixelformat");
     this.#format = format === undefined ? undefined : numberOrText(format);
-    this.#request = given({ ...options.numbers("width", "height"), field: options.choice("field", FIELDS) });
+    this.#request = given({ ...options.numbers("width", "height"), field: fieldIn(options) });
     this.#plane = options.numbers("bytesperline", "sizeimage");
-    this.#colour = given({
-      colorspace: options.choice("colorspace", COLORSPACES),
-      xfer_func: options.choice("xfer", TRANSFERS),
-      ycbcr_enc: options.choice("ycbcr", ENCODINGS),
-      quantization: options.choice("quantization", QUANTIZATIONS),
-    });
+    this.#colour = colourIn(options);
   }
 
   /** It has fields that `apply` leaves to the driver, so it needs the ioctl itself. */

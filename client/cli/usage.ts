@@ -32,6 +32,12 @@ Inputs and signals             by number or by name
 Controls                       old and new names, ids, menu labels, on and off
   -l, --list-ctrls   -L, --list-ctrls-menus   -C, --get-ctrl NAME,...   -c, --set-ctrl NAME=VALUE,...
 
+Sub-devices                    with -d /dev/v4l-subdevN; each takes pad=PAD, and the controls' flags work too
+  --get-subdev-fmt [PAD]   --set-subdev-fmt width=W,height=H,code=CODE   --try-subdev-fmt ...
+  --get-subdev-selection target=TARGET   --set-subdev-selection target=TARGET,AREA   --try-subdev-selection ...
+  --get-subdev-fps [PAD]   --set-subdev-fps fps=FPS
+  --list-subdev-mbus-codes [PAD]   --list-subdev-framesizes code=CODE   --list-subdev-frameintervals code=CODE,WxH
+
 Profiles
   --list-profiles   --save-profile NAME   --apply-profile NAME   --delete-profile NAME
   --default-profile NAME   --no-default-profile   --export-profile NAME

@@ -48,12 +48,17 @@ export function v4l2ctlCommand(info: DeviceInfo, state: CameraState): string {
     some.length ? [`--set-ctrl=${some.map((control) => `${control.name}=${settingOf(control)}`)}`] : [];
   // Partners stay in one call, which v4l2-ctl passes on as one. An older agent gives no kinds.
   const isAuto = ({ kind, name }: Control) => (kind ? kind === "automatic" : name.includes("auto"));
-  return [
+  const own = controls.filter(({ origin }) => !origin);
+  const call = (program: string) => (flags: string[]) =>
+    flags.length ? [[program, "-d", info.path, ...flags].map(shellWord).join(" ")] : [];
+  // v4l2-ctl neither configures a pipeline nor knows a vendor's controls.
+  const others = setControls(controls.filter(({ origin }) => origin));
+  if (info.sensor)
+    return [...geometryFlags(info, state), setControls(controls)].flatMap(call("v4l2-remote")).join(" &&\n");
+  const steps = [
     ...geometryFlags(info, state),
-    setControls(controls.filter(isAuto)),
-    setControls(controls.filter((control) => !isAuto(control))),
-  ]
-    .filter((flags) => flags.length)
-    .map((flags) => ["v4l2-ctl", "-d", info.path, ...flags].map(shellWord).join(" "))
-    .join(" &&\n");
+    setControls(own.filter(isAuto)),
+    setControls(own.filter((control) => !isAuto(control))),
+  ];
+  return [...steps.flatMap(call("v4l2-ctl")), ...call("v4l2-remote")(others)].join(" &&\n");
 }

@@ -36,6 +36,8 @@ const controlFields = {
   governs: optional(array(string)),
   /** The name of the control with which it shares a motor or a USB control. */
   partner: optional(string),
+  /** For one that the video node itself lacks: the path of its sub-device, or "vendor". */
+  origin: optional(string),
   min: wide,
   max: wide,
   step: wide,
@@ -50,6 +52,8 @@ const controlFields = {
   menu: optional(array(object({ index: number, label: string }))),
   /** null when it cannot be read. */
   value: nullable(controlValue),
+  /** For a value that cannot be read: what this agent last sent since the camera was plugged in. */
+  lastSent: optional(number),
   /** For a position that is on its way: where to. `value` is where it is now. */
   movingTo: optional(number),
   /** The name of the automatic mode that overrides it now. */

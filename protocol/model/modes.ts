@@ -78,7 +78,7 @@ const grantedRateFields = {
   requested: fraction,
   /** Whether the driver granted what was asked, within 0.04%. */
   exact: boolean,
-  /** Why not, naming a mode that reaches the rate if there is one. */
+  /** Why not, naming a mode that reaches the rate if there is one; or what a sensor's shorter frame has cut. */
   reason: optional(string),
 };
 export interface GrantedRate extends ObjectOf<typeof grantedRateFields> {}

@@ -27,14 +27,19 @@ export function isLegal(control: Control, value: ControlValue): boolean {
 }
 
 /** Whether it holds something that a user chose, and could choose again. */
-export function isSetting({ kind = "value", value, movingTo, blockedBy, flags }: Control): boolean {
+export function isSetting({ kind = "value", value, movingTo, lastSent, blockedBy, flags }: Control): boolean {
   const isChosen = kind === "value" || kind === "automatic" || kind === "position";
-  return isChosen && (movingTo ?? value) !== null && !blockedBy && !(flags & (CtrlFlag.READ_ONLY | CtrlFlag.INACTIVE));
+  return (
+    isChosen &&
+    (movingTo ?? lastSent ?? value) !== null &&
+    !blockedBy &&
+    !(flags & (CtrlFlag.READ_ONLY | CtrlFlag.INACTIVE))
+  );
 }
 
 /** The value that would set it as it is now, or will be once it has arrived; undefined if there is none. */
 export function settingOf(control: Control): ControlValue | undefined {
-  const value = control.movingTo ?? control.value;
+  const value = control.movingTo ?? control.lastSent ?? control.value;
   if (value === null || !isSetting(control) || !isLegal(control, value)) return undefined;
   return control.type === "integer" && typeof value === "number" ? nearestLegal(control, value) : value;
 }

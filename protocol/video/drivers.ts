@@ -6,6 +6,10 @@ export interface DriverTraits {
   busyMeansNotReady?: boolean;
   /** A menu's entries stay the same for as long as the device is plugged in. */
   hasFixedMenus?: boolean;
+  /** It passes queries on to the extension units of a USB camera. */
+  hasExtensionUnits?: boolean;
+  /** S_PARM succeeds and changes nothing. The rate is a control. */
+  hasRateControl?: boolean;
   /** S_PARM takes any rate, though the TIMEPERFRAME flag is clear and only the present rate is listed. */
   takesAnyRate?: boolean;
   /**
@@ -17,7 +21,8 @@ export interface DriverTraits {
 
 const TRAITS = new Map<string, DriverTraits>([
   // uvc_query_ctrl gives the camera's error 1 as EBUSY. Menus come from the driver's table and from limits that it caches.
-  ["uvcvideo", { busyMeansNotReady: true, hasFixedMenus: true }],
+  ["uvcvideo", { busyMeansNotReady: true, hasFixedMenus: true, hasExtensionUnits: true }],
+  ["tegra-video", { hasRateControl: true }],
   ["v4l2 loopback", { takesAnyRate: true, changesRole: true }],
 ]);
 

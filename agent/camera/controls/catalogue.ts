@@ -2,6 +2,7 @@
 import { CtrlFlag, CtrlType } from "../../../codec-as/constants.ts";
 import { hasCode, toProblem } from "../../../protocol/errors.ts";
 import type { Control } from "../../../protocol/model/control.ts";
+import { adapterOf } from "../../adapters/adapter.ts";
 import type { VideoFile } from "../../open-node/video-file.ts";
 import { describe, readMenu } from "./describe.ts";
 import { governedBy, rowOf } from "./kinds.ts";
@@ -46,6 +47,8 @@ async function complete(file: VideoFile, described: Control): Promise<Control> {
   const control = { ...described };
   const governs = governedBy(control).flatMap((id) => catalogue.get(id)?.name ?? []);
   const partner = catalogue.get(rowOf(control).partner);
+  const origin = await adapterOf(file)?.originOf(control.id);
+  if (origin) control.origin = origin;
   if (governs.length) control.governs = governs;
   if (partner) control.partner = partner.name;
   if (control.type !== "menu" && control.type !== "integerMenu") return control;

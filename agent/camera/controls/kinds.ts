@@ -2,6 +2,7 @@
 import { Cid, CtrlFlag, Exposure } from "../../../codec-as/constants.ts";
 import type { Control, ControlValue } from "../../../protocol/model/control.ts";
 import { isLegal } from "../../../protocol/video/control-range.ts";
+import { VendorId as Vendor } from "../../adapters/vendor/table.ts";
 
 type Kind = "value" | "automatic" | "position" | "motion" | "action" | "reading";
 
@@ -22,6 +23,8 @@ interface Row {
   drives?: number;
   /** It decides what the camera looks at. Lower numbers are written first. */
   aims?: number;
+  /** It writes the camera's permanent memory, which wears. */
+  stores?: boolean;
 }
 
 const onOrOff = (...governs: number[]): Row => ({ kind: "automatic", rules: [{ governs, manualAt: [0] }] });
@@ -77,6 +80,23 @@ const TABLE = new Map<number, Row>([
   [Cid.ZOOM_RELATIVE, { kind: "action", drives: Cid.ZOOM_ABSOLUTE }],
   [Cid.FOCUS_RELATIVE, { kind: "action", drives: Cid.FOCUS_ABSOLUTE }],
   [Cid.IRIS_RELATIVE, { kind: "action", drives: Cid.IRIS_ABSOLUTE }],
+
+  ...[
+    Vendor.LED_MODE,
+    Vendor.LED_FREQUENCY,
+    Vendor.FIELD_OF_VIEW,
+    Vendor.HDR,
+    Vendor.HDR_MODE,
+    Vendor.AUTOFOCUS_MODE,
+  ].map((id): [number, Row] => [id, { kind: "value" }]),
+  [Vendor.AUTO_FRAMING, { kind: "value", aims: 3 }],
+  [Vendor.TRACKING, { kind: "value", aims: 3 }],
+  // Each moves the head once. They are no speeds, which is what "motion" would make of them.
+  [Vendor.STEP, { kind: "action", drives: Cid.PAN_ABSOLUTE }],
+  [Vendor.RECENTRE, { kind: "action", drives: Cid.PAN_ABSOLUTE }],
+  [Vendor.PRESET_RECALL, { kind: "action", drives: Cid.PAN_ABSOLUTE }],
+  [Vendor.PRESET_SAVE, { kind: "action", stores: true }],
+  [Vendor.SAVE_TO_CAMERA, { kind: "action", stores: true }],
 ]);
 
 const PLAIN: Row = { kind: "value" };
@@ -88,7 +108,8 @@ export function kindOf({ id, name, type, flags }: Pick<Control, "id" | "name" | 
   const listed = TABLE.get(id)?.kind;
   if (flags & CtrlFlag.READ_ONLY) return "reading";
   if (listed === "motion" || listed === "action") return listed;
-  if (type === "button" || flags & CtrlFlag.WRITE_ONLY) return listed === "position" ? listed : "action";
+  if (type === "button" || flags & CtrlFlag.WRITE_ONLY)
+    return listed === "position" || listed === "value" ? listed : "action";
   // The kernel's framework drops writes to a volatile control, unless it has this flag too.
   if (flags & CtrlFlag.VOLATILE && !(flags & CtrlFlag.EXECUTE_ON_WRITE)) return "reading";
   return listed ?? (name.includes("auto") && (type === "boolean" || type === "menu") ? "automatic" : "value");
@@ -96,6 +117,12 @@ export function kindOf({ id, name, type, flags }: Pick<Control, "id" | "name" | 
 
 /** Writing it is an order, and leaves no value that could be kept, compared or put back. */
 export const isCommand = ({ kind }: Control) => kind === "motion" || kind === "action";
+
+/** A value that holds, but that nothing can confirm or put back. */
+export const isBlind = ({ kind, flags }: Control) => kind === "value" && (flags & CtrlFlag.WRITE_ONLY) !== 0;
+
+/** By id: what was last sent to each of those. */
+export class BlindValues extends Map<number, number> {}
 
 /** Its value can change with no event. */
 export function isLive({ kind, type, flags, blockedBy, error }: Control): boolean {

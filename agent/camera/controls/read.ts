@@ -3,7 +3,7 @@ import { toProblem, V4l2Error } from "../../../protocol/errors.ts";
 import type { Control } from "../../../protocol/model/control.ts";
 import type { VideoFile } from "../../open-node/video-file.ts";
 import { Catalogue, describeControl, describeControls } from "./catalogue.ts";
-import { governedBy, rowOf, takesOver } from "./kinds.ts";
+import { BlindValues, governedBy, rowOf, takesOver } from "./kinds.ts";
 import { Motors } from "./motors.ts";
 import { readValues } from "./transfer.ts";
 
@@ -31,6 +31,8 @@ export async function withValues(file: VideoFile, described: Control[]): Promise
   for (const control of controls) {
     const blocker = modes.find((mode) => takesOver(file.info.driver, mode, mode.value, control));
     if (blocker) control.blockedBy = blocker.name;
+    const lastSent = file.memory.of(BlindValues).get(control.id);
+    if (lastSent !== undefined) control.lastSent = lastSent;
     const target = motors.observe(control);
     if (target !== undefined) control.movingTo = target;
   }

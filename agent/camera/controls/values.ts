@@ -62,6 +62,10 @@ function parseMenu(control: Control, menu: NonNullable<Control["menu"]>, input: 
   const index = typeof input === "boolean" ? Number.NaN : Number(toBigInt(input));
   // A camera can be at a value that its menu lacks. Leaving it there takes no write.
   if (index === control.value || menu.some((entry) => entry.index === index)) return index;
+  // People write a field of view as 65, and a switch that is a menu as true.
+  const meant = typeof input === "boolean" ? (input ? "on" : "off") : `${input}°`;
+  const found = menu.find(({ label }) => label === meant);
+  if (found) return found.index;
   const entries = menu.map((entry) => `${entry.index} (${entry.label})`).join(", ");
   throw invalid(`${control.name} has no entry ${showControlValue(input)}. Its entries are ${entries}.`);
 }

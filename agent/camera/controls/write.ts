@@ -4,7 +4,7 @@ import type { Control, ControlValue } from "../../../protocol/model/control.ts";
 import { clampToRange } from "../../../protocol/video/control-range.ts";
 import type { VideoFile } from "../../open-node/video-file.ts";
 import { Catalogue } from "./catalogue.ts";
-import { rowOf } from "./kinds.ts";
+import { BlindValues, isBlind, rowOf } from "./kinds.ts";
 import { Motors } from "./motors.ts";
 import { withValues } from "./read.ts";
 import { type ControlWrite, writeValues } from "./transfer.ts";
@@ -83,7 +83,9 @@ export async function writeTogether(file: VideoFile, group: ControlWrite[], hold
   const taken = await writeValues(file, writes);
   for (const [index, { control }] of group.entries()) {
     const value = taken[index];
-    if (typeof value === "number") motors.ordered(control, value, holder);
+    if (typeof value !== "number") continue;
+    motors.ordered(control, value, holder);
+    if (isBlind(control)) file.memory.of(BlindValues).set(control.id, value);
   }
   return taken.slice(0, group.length);
 }

@@ -35,6 +35,14 @@ async function characterDevices(folder: string, depth: number): Promise<string[]
   return paths;
 }
 
+/** The character devices of a folder whose names match, in the order of their numbers. */
+export async function devicesNamed(folder: string, pattern: RegExp): Promise<FoundNode[]> {
+  const names = (await readdir(folder))
+    .filter((name) => pattern.test(name))
+    .sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
+  return (await statAll(names.map((name) => `${folder}/${name}`))).filter(({ stats }) => stats.isCharacterDevice());
+}
+
 /** The names of the kernel's video devices; undefined where sysfs is hidden. */
 async function kernelNames(): Promise<string[] | undefined> {
   if (!(await statOf("/sys/dev/char/1:3"))) return undefined;

@@ -6,12 +6,12 @@ import type { Holder } from "../../../protocol/model/device.ts";
 import { SharedRuns } from "../../common/shared-runs.ts";
 import { within } from "../../common/wait.ts";
 import { ThreadPool } from "../../threads/pool.ts";
-import type { Kernel, KernelFile, VideoNode } from "../kernel.ts";
+import type { Kernel, KernelFile, MediaNodes, VideoNode } from "../kernel.ts";
 import { detectAbi } from "./abi.ts";
-import { findNodes, statOf } from "./find-nodes.ts";
+import { devicesNamed, findNodes, statOf } from "./find-nodes.ts";
 import { LinuxFile } from "./linux-file.ts";
 import type { Syscalls } from "./syscalls.ts";
-import { instanceOf, sysfsFolder } from "./sysfs.ts";
+import { deviceNumber, instanceOf, sysfsFolder } from "./sysfs.ts";
 import { watchNodes } from "./watch-nodes.ts";
 
 /** A node whose sysfs files are locked for longer is listed when they answer. */
@@ -40,6 +40,19 @@ export class LinuxKernel implements Kernel {
   #byNumber = new Map<bigint, string>();
 
   constructor(private readonly folder = "/dev") {}
+
+  readonly media: MediaNodes = {
+    controllers: async () => (await devicesNamed(this.folder, /^media\d+$/)).map(({ path }) => path),
+    subdevices: async () => {
+      const nodes = (await devicesNamed(this.folder, /^v4l-subdev\d+$/)).map(async ({ path, stats }) => {
+        const node = await this.#identify(path, await instanceAt(stats), stats);
+        return node ? [{ ...node, isSubdevice: true }] : [];
+      });
+      return (await Promise.all(nodes)).flat();
+    },
+    openController: async (path) => new LinuxFile(this.#pool, await this.#pool.call("openMediaNode", path)),
+    lockHolder: (path) => this.#pool.call("lockHolder", path),
+  };
 
   /** Rejects, with what to do, where system calls cannot be made. */
   async check(machine: string): Promise<void> {
@@ -87,7 +100,7 @@ export class LinuxKernel implements Kernel {
   }
 
   async #identify(path: string, instance: string, stats: BigIntStats): Promise<VideoNode | undefined> {
-    const unnamed = { path, instance, name: basename(path), parent: "", index: 0 };
+    const unnamed = { path, instance, name: basename(path), parent: "", index: 0, number: deviceNumber(stats) };
     const folder = sysfsFolder(stats);
     if (!folder) return { ...unnamed, impostor: describeImpostor(stats) };
     await this.ready();

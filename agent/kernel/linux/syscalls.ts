@@ -8,23 +8,12 @@ import { moveFrames, read } from "./frames.ts";
 import { findHolders } from "./holders.ts";
 import { ioctlAt, POINTER_BITS, shiftPointers } from "./ioctl.ts";
 import { answerIoctl } from "./ioctl-letter.ts";
-import { libc } from "./libc.ts";
+import { declareWide, libc } from "./libc.ts";
+import { lockHolder, openMediaNode } from "./media-lock.ts";
 import { currentInstance, identify } from "./sysfs.ts";
 
 const libcMunmap = libc.func("int munmap(uintptr_t, size_t)");
-
-function declareMmap(name: string) {
-  return libc.func(`intptr_t ${name}(void *, size_t, int, int, int, int64_t)`);
-}
-
-// On 32-bit glibc only mmap64 takes a 64-bit offset; musl has only mmap, which always does.
-const libcMmap = (() => {
-  try {
-    return declareMmap("mmap64");
-  } catch {
-    return declareMmap("mmap");
-  }
-})();
+const libcMmap = declareWide("mmap", (name) => `intptr_t ${name}(void *, size_t, int, int, int, int64_t)`);
 
 const [PROT_READ, PROT_WRITE, MAP_SHARED, MAP_FAILED] = [1, 2, 1, -1n];
 
@@ -60,6 +49,8 @@ export function answerLetter(letter: Letter): void {
 export const syscalls = {
   identify,
   findHolders,
+  lockHolder,
+  openMediaNode,
   moveFrames,
   read,
 

@@ -3,13 +3,16 @@ import { type BigIntStats, existsSync, readFileSync, realpathSync, statSync } fr
 import { basename, dirname } from "node:path";
 import type { UsbIdentity, VideoNode } from "../kernel.ts";
 
-const V4L2_MAJOR = 81n;
+const V4L2_MAJOR = 81;
+
+export function deviceNumber({ rdev }: BigIntStats): string {
+  return `${(rdev >> 8n) & 0xfffn}:${(rdev & 0xffn) | ((rdev >> 12n) & 0xfff00n)}`;
+}
 
 /** The sysfs folder of a V4L2 character device; undefined for any other file. */
 export function sysfsFolder(stats: BigIntStats): string | undefined {
-  const major = (stats.rdev >> 8n) & 0xfffn;
-  const minor = (stats.rdev & 0xffn) | ((stats.rdev >> 12n) & 0xfff00n);
-  return stats.isCharacterDevice() && major === V4L2_MAJOR ? `/sys/dev/char/${major}:${minor}` : undefined;
+  const number = deviceNumber(stats);
+  return stats.isCharacterDevice() && number.startsWith(`${V4L2_MAJOR}:`) ? `/sys/dev/char/${number}` : undefined;
 }
 
 /** A container's /dev keeps its inodes across a replug and sysfs may be hidden, so an instance uses both. */
@@ -30,6 +33,14 @@ export function readText(path: string): string {
   }
 }
 
+function readBytes(path: string): Uint8Array | undefined {
+  try {
+    return new Uint8Array(readFileSync(path));
+  } catch {
+    return undefined;
+  }
+}
+
 function usbIdentity(parent: string): UsbIdentity | undefined {
   const device = existsSync(`${parent}/idVendor`) ? parent : dirname(parent);
   if (!existsSync(`${device}/idVendor`)) return undefined;
@@ -42,6 +53,7 @@ function usbIdentity(parent: string): UsbIdentity | undefined {
     serial: readText(`${device}/serial`),
     port: `${controller}-${readText(`${device}/devpath`)}`,
     interface: Number.parseInt(readText(`${parent}/bInterfaceNumber`), 16) || 0,
+    descriptors: readBytes(`${device}/descriptors`),
   };
 }
 

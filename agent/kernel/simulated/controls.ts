@@ -36,6 +36,12 @@ export class Controls {
     return spec && Number(this.#values.get(id) ?? spec.default ?? 0);
   }
 
+  /** As a driver does when a mode changes: a new range, and a value that is then kept within it. */
+  modify(id: number, range: Pick<ControlSpec, "min" | "max">, value = this.value(id) ?? 0): void {
+    const spec = Object.assign(this.#byId(id), range);
+    this.#values.set(id, this.#adjust(spec, BigInt(value)));
+  }
+
   readonly handlers = {
     VIDIOC_QUERY_EXT_CTRL: ({ id }) =>
       this.#query(this.#find((spec) => (id & NEXT ? spec.id > (id & ~NEXT) : spec.id === id))),

@@ -1,5 +1,5 @@
 import type { Codec, Init, IoctlArgument, IoctlName } from "../../../codec-as/codec.ts";
-import { ErrnoError, type UsbIdentity } from "../kernel.ts";
+import type { UsbIdentity } from "../kernel.ts";
 
 /** One open descriptor, as a driver sees it. */
 export interface OpenFile {
@@ -38,14 +38,12 @@ export interface SimulatedDevice {
   bus: string;
   deviceCaps: number;
   usb?: UsbIdentity;
+  /** "MAJOR:MINOR", for a node of a media graph. */
+  number?: string;
   /** The same driver every time, unless the device keeps its state per descriptor. */
   open(): Driver;
 }
 
-export function refuse(errno: string): never {
-  throw new ErrnoError(errno);
-}
-
-export const entryAt = <Item>(items: Item[], index: number): Item => items[index] ?? refuse("EINVAL");
+export { entryAt, refuse } from "../kernel.ts";
 
 export const clamp = (value: number, min: number, max: number) => Math.max(min, Math.min(max, value));

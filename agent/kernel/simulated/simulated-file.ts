@@ -11,6 +11,7 @@ import {
   type Mapping,
   type Refusal,
   type RunsReply,
+  runEach,
 } from "../kernel.ts";
 import { checkBufferType, withCore } from "./core.ts";
 import { type Call, type Driver, type Handlers, type OpenFile, refuse, type SimulatedDevice } from "./driver.ts";
@@ -76,20 +77,8 @@ export class SimulatedFile implements KernelFile, OpenFile {
     }
   }
 
-  async ioctlRuns(request: number, data: Uint8Array, size: number, runLength: number): Promise<RunsReply> {
-    const ends: RunsReply["ends"] = [];
-    while (ends.length * runLength * size < data.length) {
-      const end: RunsReply["ends"][number] = { passed: 0, errno: undefined };
-      while (end.passed < runLength && !end.errno) {
-        const at = (ends.length * runLength + end.passed) * size;
-        const reply = await this.ioctl(request, data.subarray(at, at + size));
-        data.set(reply.data, at);
-        if (reply.errno) end.errno = reply.errno;
-        else end.passed++;
-      }
-      ends.push(end);
-    }
-    return { data, ends };
+  ioctlRuns(request: number, data: Uint8Array, size: number, runLength: number): Promise<RunsReply> {
+    return runEach(this, request, data, size, runLength);
   }
 
   async map(offset: number, length: number): Promise<Mapping> {

@@ -36,19 +36,25 @@ const CAPABILITIES: [number, string][] = [
   [31, "Device Capabilities"],
 ];
 
-export function infoLines({ driver, name, bus, version, capabilities, deviceCaps }: DeviceInfo): string[] {
+export function infoLines({
+  driver,
+  name,
+  card = name,
+  kind,
+  bus,
+  version,
+  capabilities,
+  deviceCaps,
+}: DeviceInfo): string[] {
   const caps = (label: string, bits: number) => [
     ...rows(17, [[label, hex(bits)]]),
     ...CAPABILITIES.flatMap(([bit, text]) => ((bits >>> bit) & 1 ? `\t\t${text}` : [])),
   ];
+  const release: [string, string] = ["Driver version", `${version >>> 16}.${(version >> 8) & 255}.${version & 255}`];
+  if (kind === "subdevice") return ["Driver Info:", ...rows(17, [release, ["Capabilities", hex(capabilities)]])];
   return [
     "Driver Info:",
-    ...rows(17, [
-      ["Driver name", driver],
-      ["Card type", name],
-      ["Bus info", bus],
-      ["Driver version", `${version >>> 16}.${(version >> 8) & 255}.${version & 255}`],
-    ]),
+    ...rows(17, [["Driver name", driver], ["Card type", card], ["Bus info", bus], release]),
     ...caps("Capabilities", capabilities),
     ...(capabilities & Cap.DEVICE_CAPS ? caps("Device Caps", deviceCaps) : []),
   ];
@@ -61,7 +67,11 @@ export function deviceListLines(devices: DeviceInfo[]): string[] {
   return [...new Set(byPath.map(hardware))].sort().flatMap((key) => {
     const nodes = byPath.filter((device) => hardware(device) === key);
     const lines = nodes.map(({ path, problem }) => `\t${path}${problem ? ` (${problem.message})` : ""}`);
-    return [`${nodes[0]?.name} (${nodes[0]?.bus})${nodes[0]?.simulated ? " [simulated]" : ""}:`, ...lines, ""];
+    return [
+      `${nodes[0]?.card ?? nodes[0]?.name} (${nodes[0]?.bus})${nodes[0]?.simulated ? " [simulated]" : ""}:`,
+      ...lines,
+      "",
+    ];
   });
 }
 

@@ -70,34 +70,38 @@ function quoted(format: string): string {
   return `'${format}'`;
 }
 
+type Colour = Pick<Format, "colorspace" | "transferFunction" | "ycbcrEncoding" | "quantization">;
+
+/** @param description Of the pixels. Without one, a default is not spelt out. */
+export function colourRows(format: Colour, description?: string): [string, string][] {
+  const { colorspace } = format;
+  const mapped = (names: string[], value: number, fallback: number) =>
+    value || description === undefined ? named(names, value) : `Default (maps to ${names[fallback]})`;
+  const range = colorspace === JPEG_COLORSPACE || isFullRange(description ?? "") ? 1 : 2;
+  return [
+    ["Colorspace", named(COLORSPACES, colorspace)],
+    ["Transfer Function", mapped(TRANSFERS, format.transferFunction, DEFAULT_TRANSFERS[colorspace] ?? 1)],
+    ["YCbCr/HSV Encoding", mapped(ENCODINGS, format.ycbcrEncoding, DEFAULT_ENCODINGS[colorspace] ?? 1)],
+    ["Quantization", mapped(QUANTIZATIONS, format.quantization, range)],
+  ];
+}
+
+export const fieldName = (field: number): string => named(FIELDS, field);
+
 export function formatLines(
   title: string,
   format: Format,
   description: string | undefined,
   multiplanar: boolean,
 ): string[] {
-  const { colorspace, planes } = format;
-  const mapped = (names: string[], value: number, fallback: number) =>
-    value || multiplanar ? named(names, value) : `Default (maps to ${names[fallback]})`;
+  const { planes } = format;
   const flags: [string, string] = ["Flags", bitNames(format.flags, ["premultiplied-alpha", "set-csc"]).join(", ")];
   const head: [string, string][] = [
     ["Width/Height", `${format.width}/${format.height}`],
     ["Pixel Format", `${quoted(format.format)}${description === undefined ? "" : ` (${description})`}`],
     ["Field", named(FIELDS, format.field)],
   ];
-  const colour: [string, string][] = [
-    ["Colorspace", named(COLORSPACES, colorspace)],
-    ["Transfer Function", mapped(TRANSFERS, format.transferFunction, DEFAULT_TRANSFERS[colorspace] ?? 1)],
-    ["YCbCr/HSV Encoding", mapped(ENCODINGS, format.ycbcrEncoding, DEFAULT_ENCODINGS[colorspace] ?? 1)],
-    [
-      "Quantization",
-      mapped(
-        QUANTIZATIONS,
-        format.quantization,
-        colorspace === JPEG_COLORSPACE || isFullRange(description ?? "") ? 1 : 2,
-      ),
-    ],
-  ];
+  const colour = colourRows(format, multiplanar ? undefined : (description ?? ""));
   const sizes = (indent: string, { bytesPerLine, sizeImage }: Format["planes"][number]) =>
     rows(18, [
       [`${indent}Bytes per Line`, bytesPerLine],
@@ -112,7 +116,7 @@ export function formatLines(
   return [`Format ${title}:`, ...rows(18, head), ...body];
 }
 
-const seconds = ({ numerator, denominator }: Fraction) =>
+export const seconds = ({ numerator, denominator }: Fraction) =>
   denominator ? `${decimals(numerator / denominator)}s` : "unknown";
 export const fpsText = ({ numerator, denominator }: Fraction) =>
   numerator ? decimals(denominator / numerator) : "unknown";

@@ -32,7 +32,7 @@ function editor(
 ): View {
   const { type, kind, min, max, step, menu, label, dims } = control;
   // A slider stays where it was put while the motor catches up.
-  const value = control.movingTo ?? control.value;
+  const value = control.movingTo ?? control.lastSent ?? control.value;
   const typed = (event: Event) => set(typedValue(control, inputOf(event).value));
   if (type === "unknown") return nothing;
   if (type === "button") return html`<button id=${id} ?disabled=${disabled} @click=${() => set(1)}>Run</button>`;
@@ -65,6 +65,8 @@ function hint(control: Control, all: Control[]): string | undefined {
   if (blockedBy)
     return `Set automatically while ${all.find(({ name }) => name === blockedBy)?.label ?? blockedBy} is on.`;
   if (flags & CtrlFlag.READ_ONLY) return "Read-only.";
+  if (kind === "value" && flags & CtrlFlag.WRITE_ONLY)
+    return "The camera does not say what it is set to. This shows what was last sent.";
   if (kind === "reading") return "A live reading.";
   if (flags & CtrlFlag.INACTIVE) return "Inactive: another setting, or the current input, overrides it.";
   // The line is kept free, so that rows do not jump under a finger when a move begins or ends.

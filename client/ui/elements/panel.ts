@@ -41,7 +41,7 @@ export class PanelElement extends CameraElement {
 
   /** @internal */
   protected view(state: CameraState, model: CameraModel, info: DeviceInfo): View {
-    const hasPreview = info.kind === "camera";
+    const hasPreview = info.kind === "camera" || info.sensor !== undefined;
     const { canCrop, canCompose } = state.selections;
     return html`<div class="row">
         <h2>${info.name}</h2><span class="muted">${info.path}</span>${info.simulated ? html`<span class="badge">Simulated</span>` : nothing}

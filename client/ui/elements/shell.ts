@@ -61,7 +61,8 @@ export function headerView(subject: string, status: string, tone: "on" | "off" |
 }
 
 /** Metadata and radio nodes are left out; a node that cannot be opened is in, so that its problem can be read. */
-export const isListed = ({ queues, problem }: DeviceInfo) => queues.length > 0 || problem !== undefined;
+export const isListed = ({ queues, problem, kind, sensor }: DeviceInfo) =>
+  (queues.length > 0 && (!sensor || kind === "camera")) || problem !== undefined;
 
 export function deviceLink({ name, path, kind, problem }: DeviceInfo, href: string, isCurrent: boolean): View {
   const remark = problem ? " · unavailable" : kind === "camera" ? "" : ` · ${kind}`;

@@ -1,0 +1,67 @@
+import { Cap } from "../../codec-as/constants.ts";
+import type { DeviceInfo } from "../../protocol/model/device.ts";
+import type { Kernel, VideoNode } from "../kernel/kernel.ts";
+import type { VideoFile } from "../open-node/video-file.ts";
+import type { Adapter } from "./adapter.ts";
+import { FRAME_RATE, JetsonAdapter } from "./jetson.ts";
+import { findGraph, pipelineTo } from "./pipeline/pipeline.ts";
+import { SensorAdapter } from "./pipeline/sensor-adapter.ts";
+import { SubdeviceAdapter } from "./pipeline/subdevice-adapter.ts";
+import { candidatesFor } from "./vendor/unit.ts";
+import { VendorAdapter } from "./vendor/vendor-adapter.ts";
+
+/** What a device is beyond its node. */
+export interface Adaptation {
+  adapt(node: VideoFile): Adapter;
+  info?: Partial<DeviceInfo>;
+  /** The media node, whose lock says that libcamera has the camera. */
+  controller?: string;
+  /** "MAJOR:MINOR" of each sub-device that belongs to it. */
+  subdevices?: (string | undefined)[];
+  /** For once, after it has been listed. */
+  prepare?(node: VideoFile): Promise<void>;
+}
+
+/** Only such a node leaves its sensor to programs. Any other driver sets that up itself. */
+export const mayHaveSensor = ({ kind, deviceCaps }: DeviceInfo): boolean =>
+  kind === "camera" && (deviceCaps & Cap.IO_MC) !== 0;
+
+async function inGraph(kernel: Kernel, node: VideoNode, file: VideoFile): Promise<Adaptation | undefined> {
+  const found = await findGraph(kernel, file, node);
+  if (!found) return undefined;
+  const { controller, graph, entity } = found;
+  if (node.isSubdevice) return { controller, adapt: (own) => new SubdeviceAdapter(own, kernel, controller) };
+  const pipeline = await pipelineTo(kernel, controller, graph, entity);
+  if (!pipeline) return undefined;
+  const { route, subdevices, mainNumber } = pipeline;
+  const sensor = {
+    name: route.sensor.entity.name,
+    path: subdevices.get(route.sensor.entity.id)?.path ?? "",
+    controller,
+  };
+  const isMain = mainNumber === node.number;
+  const card = file.info.name;
+  return {
+    controller,
+    subdevices: [...subdevices.values()].map(({ number }) => number),
+    info: isMain ? { sensor, card, name: `${sensor.name} on ${card}` } : { sensor, kind: "other" },
+    adapt: (own) => new SensorAdapter(own, pipeline),
+    async prepare(own) {
+      const adapter = new SensorAdapter(own, pipeline);
+      // One that is in use now is surveyed when its format is first set.
+      if (isMain) await adapter.survey().catch(() => {});
+      await adapter.close();
+    },
+  };
+}
+
+/** undefined for a device that is all in its node, as most are. */
+export async function discover(kernel: Kernel, node: VideoNode, file: VideoFile): Promise<Adaptation | undefined> {
+  const { info, traits } = file;
+  if (node.isSubdevice || mayHaveSensor(info)) return inGraph(kernel, node, file);
+  if (info.kind !== "camera") return undefined;
+  if (traits.hasRateControl && (await file.optional("VIDIOC_QUERY_EXT_CTRL", { id: FRAME_RATE })))
+    return { adapt: (own) => new JetsonAdapter(own) };
+  const candidates = node.usb && traits.hasExtensionUnits ? candidatesFor(node.usb) : [];
+  return candidates.length ? { adapt: (own) => new VendorAdapter(own, candidates) } : undefined;
+}

@@ -1,0 +1,114 @@
+import { LinkFlag } from "../../../codec-as/constants.ts";
+import type { Structs } from "../../../codec-as/generated/structs.ts";
+import { V4l2Error } from "../../../protocol/errors.ts";
+import type { VideoFile } from "../../open-node/video-file.ts";
+
+export interface Entity {
+  id: number;
+  name: string;
+  function: number;
+  /** "MAJOR:MINOR" of its node, if it has one. */
+  number?: string;
+}
+
+export interface Pad {
+  entity: Entity;
+  index: number;
+}
+
+export interface Link {
+  id: number;
+  source: Pad;
+  sink: Pad;
+  flags: number;
+}
+
+export interface Graph {
+  entities: Entity[];
+  /** Those that carry pictures. */
+  links: Link[];
+  /** By a sensor's id: its lens and its flash. */
+  companions: Map<number, Entity[]>;
+}
+
+const TABLES = {
+  entities: "media_v2_entity",
+  interfaces: "media_v2_interface",
+  pads: "media_v2_pad",
+  links: "media_v2_link",
+} as const;
+const KINDS = Object.keys(TABLES) as (keyof typeof TABLES)[];
+/** Intel's IPU6, with every link that it could have, lists a few hundred. */
+const MAX_ITEMS = 8192;
+const MAX_TRIES = 3;
+
+type Tables = { [Kind in keyof typeof TABLES]: Structs[(typeof TABLES)[Kind]][] };
+
+/** undefined if the graph has grown between the two calls. */
+async function readTables(media: VideoFile): Promise<Tables | undefined> {
+  const { structs } = media.codec;
+  const header = structs.media_v2_topology;
+  const counts = await media.call("MEDIA_IOC_G_TOPOLOGY", {});
+  let end = header.size;
+  const request = { ...counts };
+  for (const kind of KINDS) {
+    if (counts[`num_${kind}`] > MAX_ITEMS)
+      throw new V4l2Error("LIMIT", `${media.info.path} lists over ${MAX_ITEMS} ${kind}.`);
+    request[`ptr_${kind}`] = BigInt(end);
+    end += counts[`num_${kind}`] * structs[TABLES[kind]].size;
+  }
+  const memory = new Uint8Array(end);
+  memory.set(header.encode(request));
+  const { data, errno, error } = await media.attempt(
+    "MEDIA_IOC_G_TOPOLOGY",
+    memory,
+    KINDS.map((kind) => header.offsetOf(`ptr_${kind}`)),
+  );
+  if (errno === "ENOSPC") return undefined;
+  if (error) throw error;
+  const filled = header.decode(data.subarray(0, header.size));
+  const tables = KINDS.map((kind) => {
+    const { size, decode } = structs[TABLES[kind]];
+    const itemAt = (_: unknown, index: number) =>
+      decode(data.subarray(Number(request[`ptr_${kind}`]) + index * size).subarray(0, size));
+    return [kind, Array.from({ length: filled[`num_${kind}`] }, itemAt)];
+  });
+  return Object.fromEntries(tables);
+}
+
+function connect(tables: Tables): Graph {
+  const entities = new Map(
+    tables.entities.map(({ id, name, function: role }): [number, Entity] => [id, { id, name, function: role }]),
+  );
+  const devnodes = new Map(tables.interfaces.map(({ id, devnode }) => [id, `${devnode.major}:${devnode.minor}`]));
+  const pads = new Map(tables.pads.map(({ id, entity_id, index }) => [id, { entity: entities.get(entity_id), index }]));
+  const graph: Graph = { entities: [...entities.values()], links: [], companions: new Map() };
+  for (const { id, source_id, sink_id, flags } of tables.links) {
+    const [type, target] = [flags & LinkFlag.LINK_TYPE, entities.get(sink_id)];
+    const [source, sink] = [pads.get(source_id), pads.get(sink_id)];
+    if (type === LinkFlag.INTERFACE_LINK && target) target.number = devnodes.get(source_id);
+    else if (type === LinkFlag.ANCILLARY_LINK && target)
+      graph.companions.set(source_id, [...(graph.companions.get(source_id) ?? []), target]);
+    else if (source?.entity && sink?.entity) graph.links.push({ id, source: source as Pad, sink: sink as Pad, flags });
+  }
+  return graph;
+}
+
+export async function readGraph(media: VideoFile): Promise<Graph> {
+  for (let tries = 0; tries < MAX_TRIES; tries++) {
+    const tables = await readTables(media);
+    if (tables) return connect(tables);
+  }
+  throw new V4l2Error("NOT_READY", `The graph of ${media.info.path} keeps changing. Try again in a moment.`);
+}
+
+export const isEnabled = ({ flags }: Link): boolean => (flags & LinkFlag.ENABLED) !== 0;
+
+export async function setLink(media: VideoFile, { source, sink, flags }: Link, enabled: boolean): Promise<void> {
+  const end = ({ entity, index }: Pad) => ({ entity: entity.id, index });
+  await media.call("MEDIA_IOC_SETUP_LINK", {
+    source: end(source),
+    sink: end(sink),
+    flags: (flags & ~LinkFlag.ENABLED) | Number(enabled),
+  });
+}
