@@ -69,7 +69,7 @@ async function inTwoLanes(some) {
 }
 
 // An emulated machine needs a core for itself, so only another runs beside it.
-const isEmulated = ([, tier]) => /^(kernel|arm|service)/.test(tier);
+const isEmulated = ([, tier]) => /^(kernel|sensors|arm|service)/.test(tier);
 await inTwoLanes(runs.filter((run) => !isEmulated(run)));
 await inTwoLanes(runs.filter(isEmulated));
 

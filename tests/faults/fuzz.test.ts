@@ -1,4 +1,5 @@
 // Seeded. `npm run soak` runs fifty times as many cases, from another seed each time; SEED repeats one.
+import { extensionUnits } from "#built/agent/adapters/vendor/descriptors";
 import { JpegCheck } from "#built/agent/capture/jpeg-check";
 import { parseFlags as parseAgentFlags } from "#built/agent/flags";
 import { colourBars } from "#built/agent/kernel/simulated/picture";
@@ -10,6 +11,7 @@ import { ABIS, loadCodec } from "#built/codec-as/index";
 import { Workshop } from "#built/codec-as/pictures/workshop";
 import { decodeMessage, encodeMessage } from "#built/protocol/index";
 import { requestSchemas } from "#built/protocol/messages/requests";
+import { describe } from "../kernel/lab/webcam/descriptors.ts";
 import { rawClient } from "../support/raw-client.ts";
 import { DEMO, simulate, TOKEN } from "../support/simulator.ts";
 import { seededRandom } from "../support/struct-cases.ts";
@@ -167,6 +169,20 @@ suite(
         if (repaired)
           assert.deepEqual([...repaired.jpeg.subarray(0, 2), ...repaired.jpeg.subarray(-2)], [0xff, 0xd8, 0xff, 0xd9]);
         return repaired;
+      });
+    });
+
+    test("the USB descriptors' parser", () => {
+      const unit = { guid: "49e40215-f434-47fe-b158-0e885023e51b", selectors: { 5: "", 13: "" } };
+      const sample = Buffer.from(describe({ profile: { unit }, formats: [], controls: [] }, 2, 0));
+      assert.deepEqual(
+        [extensionUnits(sample, 0), extensionUnits(sample, 1)],
+        [[{ id: 9, guid: unit.guid, selectors: [5, 13] }], []],
+      );
+      fuzz(() => {
+        const units = extensionUnits(mutated(sample), 0);
+        for (const { guid, selectors } of units) assert.ok(guid.length === 36 && selectors.every((each) => each < 256));
+        return units[0];
       });
     });
 

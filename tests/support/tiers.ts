@@ -49,6 +49,7 @@ export const TIERS = {
   pictures: needs({ ffmpeg: "ffmpeg", curl: "curl" }),
   browser: needs({ chromium: "chromium", nginx: "nginx-light" }),
   kernel: labLack,
+  sensors: () => labLack() ?? needs({ cam: "libcamera-tools libcamera-ipa" })(),
   arm: () => labLack() ?? needs({ "qemu-system-aarch64": "qemu-system-arm" })(),
   service: () =>
     labLack() ??

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { buildDeb } from "../../support/deb.ts";
 import { which } from "../../support/tools.ts";
 import { cached } from "./cache.ts";
-import { kernelImage, PICK_MODULES } from "./image.ts";
+import { imageWithSensors, kernelImage, PICK_MODULES } from "./image.ts";
 
 /** An apt for the architecture $1, with lists of its own and nothing installed, so that the host's stays as it is. */
 const OTHER_APT = `
@@ -80,15 +80,19 @@ function arm(kernelArch, arch) {
 
 export const shellQuote = (word) => `'${String(word).replaceAll("'", "'\\''")}'`;
 
+/** It sees this machine's files, and so runs this Node and this build. */
+const THIS_MACHINE = {
+  ...PC,
+  root: () => "/",
+  node: process.execPath,
+  agent: `${process.execPath} dist/agent/main.js`,
+  environment: `export PATH=${shellQuote(process.env.PATH)} HOME=/run; cd ${shellQuote(process.cwd())}`,
+};
+
 const BOARDS = {
-  /** It sees this machine's files, and so runs this Node and this build. */
-  pc: {
-    ...PC,
-    root: () => "/",
-    node: process.execPath,
-    agent: `${process.execPath} dist/agent/main.js`,
-    environment: `export PATH=${shellQuote(process.env.PATH)} HOME=/run; cd ${shellQuote(process.cwd())}`,
-  },
+  pc: THIS_MACHINE,
+  /** Its further modules are in /run, not yet loaded. */
+  sensors: { ...THIS_MACHINE, image: imageWithSensors },
   /** It boots systemd, and has two versions of the package in /opt, not yet installed. */
   debian: {
     ...PC,

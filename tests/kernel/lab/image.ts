@@ -1,4 +1,5 @@
 // Fetches Debian's kernel once, and keeps the parts that the lab boots. It is unpacked, never installed.
+import { readFileSync } from "node:fs";
 import { cached } from "./cache.ts";
 
 /** Copies these modules of ./tree, with those that they need, and lists them in the order of loading. */
@@ -35,7 +36,33 @@ const UNPACK = `${PICK_MODULES}
   cp "$loopback/v4l2loopback.ko" image/
 `;
 
+/** Debian's kernel for PCs has neither vimc nor the sensors, so they are built from its source. $2 is their board. */
+const WITH_SENSORS = `${UNPACK}
+  source=linux-source-$(cut -d. -f1,2 <<<"$release")
+  apt-get download "$source"
+  dpkg-deb -x "$source"_*.deb tree
+  tar -I 'xz -T0' -xf "tree/usr/src/$source.tar.xz" --strip-components 2 \\
+    "$source"/drivers/media/{i2c/imx219.c,i2c/ov5647.c,test-drivers/vimc}
+  mkdir build
+  cp -r media/test-drivers/vimc media/i2c/*.c build/
+  for sensor in imx219 ov5647; do printf %s "$2" >build/csi_$sensor.c; done
+  # imx219 binds only through a device tree, which a PC lacks.
+  sed -i '/^static struct i2c_driver/a .id_table = (const struct i2c_device_id[]){ { "imx219" }, {} },' build/imx219.c
+  echo 'obj-m += vimc/ imx219.o ov5647.o csi_imx219.o csi_ov5647.o' >build/Kbuild
+  make -s -j2 -C "tree/usr/src/$headers" M="$PWD/build" CONFIG_VIDEO_VIMC=m CONFIG_DEBUG_INFO_BTF_MODULES= modules
+  cp build/*.ko build/vimc/vimc.ko image/
+  rm -r image/modules
+  pick_modules virtio_pci v4l2-fwnode videobuf2-dma-contig $(modinfo -F depends image/{imx219,ov5647}.ko | tr , ' ')
+`;
+
+const kernelPackage = () => process.env.LAB_KERNEL ?? "linux-image-amd64";
+
 /** A folder with `vmlinuz`, `modules/` and `v4l2loopback.ko`. LAB_KERNEL names another of Debian's kernel metapackages. */
-export function kernelImage(name = process.env.LAB_KERNEL ?? "linux-image-amd64") {
+export function kernelImage(name = kernelPackage()) {
   return cached(name, UNPACK, name);
+}
+
+/** The same, with vimc, imx219, ov5647 and a board for each of those two. */
+export function imageWithSensors(name = kernelPackage()) {
+  return cached(`${name}-sensors`, WITH_SENSORS, name, readFileSync(new URL("csi.c", import.meta.url), "utf8"));
 }

@@ -2,12 +2,13 @@ import { appendFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { colourBars } from "#built/agent/kernel/simulated/picture";
 import { controlsOf } from "./controls.ts";
-import { bitsPerPixel, describe, little } from "./descriptors.ts";
+import { bitsPerPixel, describe, EXTENSION, little } from "./descriptors.ts";
 
 export const PAYLOAD_BYTES = 16_384;
 
 const [SET_CUR, GET_CUR, GET_MIN, GET_MAX, GET_RES, GET_INFO, GET_DEF] = [0x01, 0x81, 0x82, 0x83, 0x84, 0x86, 0x87];
 const [NOT_READY, WRONG_STATE, INVALID_CONTROL, UNKNOWN_ERROR] = [1, 2, 6, 0xff];
+const GET_LEN = 0x85;
 const GET_DESCRIPTOR = 6;
 const COMMIT = 2;
 
@@ -109,8 +110,21 @@ export class Camera {
     return [];
   }
 
+  unitRequest(request, selector, data) {
+    const { selectors, isBroken, status } = this.profile.unit;
+    if (isBroken) return this.stall(UNKNOWN_ERROR);
+    if (request === SET_CUR) {
+      selectors[selector] = data.toString("hex");
+      this.note("unit", selector, selectors[selector]);
+      return [];
+    }
+    const bytes = [...Buffer.from(status ?? selectors[selector], "hex")];
+    return request === GET_INFO ? [3] : request === GET_LEN ? little(2, bytes.length) : bytes;
+  }
+
   controlRequest(request, unit, selector, data) {
     if (unit === 0) return [this.error];
+    if (unit === EXTENSION) return this.unitRequest(request, selector, data);
     const control = this.controls.find((each) => each.unit === unit && each.selector === selector);
     if (!control) return this.stall(INVALID_CONTROL);
     const { name, info, widths, min, max, step, initial } = control;

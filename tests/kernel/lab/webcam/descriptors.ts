@@ -42,7 +42,28 @@ function formatDescriptors({ fourcc, frames }, index) {
   return [...head, ...sizes];
 }
 
-function configuration(formats, controls) {
+export const EXTENSION = 9;
+
+function extensionUnit({ guid, selectors }) {
+  const groups = guid
+    .split("-")
+    .map((hex, index) => (index < 3 ? Buffer.from(hex, "hex").reverse() : Buffer.from(hex, "hex")));
+  const bitmap = Object.keys(selectors).reduce((bits, selector) => bits | (1 << (selector - 1)), 0);
+  return descriptor(
+    CLASS_SPECIFIC,
+    6,
+    EXTENSION,
+    [...Buffer.concat(groups)],
+    Object.keys(selectors).length,
+    1,
+    PROCESSOR,
+    4,
+    u32(bitmap),
+    0,
+  );
+}
+
+function configuration(formats, controls, unit) {
   const bitmap = (unit) =>
     little(
       3,
@@ -51,7 +72,8 @@ function configuration(formats, controls) {
   const units = [
     ...descriptor(CLASS_SPECIFIC, 2, TERMINAL, u16(0x201), zeros(8), 3, bitmap(TERMINAL)),
     ...descriptor(CLASS_SPECIFIC, 5, PROCESSOR, TERMINAL, u16(0), 3, bitmap(PROCESSOR), 0),
-    ...descriptor(CLASS_SPECIFIC, 3, OUTPUT, u16(0x101), 0, PROCESSOR, 0),
+    ...descriptor(CLASS_SPECIFIC, 3, OUTPUT, u16(0x101), 0, unit ? EXTENSION : PROCESSOR, 0),
+    ...(unit ? extensionUnit(unit) : []),
   ];
   const modes = formats.flatMap(formatDescriptors);
   const count = formats.length;
@@ -68,10 +90,23 @@ function configuration(formats, controls) {
   return [...descriptor(2, u16(9 + body.length), 2, 1, 0, 0x80, 250), ...body];
 }
 
-export function describe({ profile: { name, serial }, formats, controls }, kind, index) {
+export function describe({ profile: { name, serial, usb = "1209:0001", unit }, formats, controls }, kind, index) {
   if (kind === 1)
-    return descriptor(1, u16(0x200), 0xef, 2, 1, 64, u16(0x1209), u16(1), u16(0x100), 1, 2, serial ? 3 : 0, 1);
-  if (kind === 2) return configuration(formats, controls);
+    return descriptor(
+      1,
+      u16(0x200),
+      0xef,
+      2,
+      1,
+      64,
+      usb.split(":").map((hex) => u16(Number.parseInt(hex, 16))),
+      u16(0x100),
+      1,
+      2,
+      serial ? 3 : 0,
+      1,
+    );
+  if (kind === 2) return configuration(formats, controls, unit);
   const text = ["\u0409", "Lab", name, serial ?? ""][index];
   return kind === 3 && text !== undefined ? descriptor(3, [...Buffer.from(text, "utf16le")]) : undefined;
 }

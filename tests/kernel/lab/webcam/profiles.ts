@@ -13,6 +13,9 @@
 //   glareFrames             each stream starts too bright, and takes this many frames to recover
 //   stallAfter, stalls      the first stream, or the first `stalls`, stop after this many frames
 //   levels                  a Y16 picture of these two values, with the second in the middle third
+//   usb                     another "VENDOR:PRODUCT"
+//   unit                    an extension unit: its `guid`, and its `selectors` with their bytes in hexadecimal.
+//                           With `status`, every read gives that; with `isBroken`, every request fails
 //   log                     a file that records each write and stream start that reaches the camera
 
 export const DESK = {
