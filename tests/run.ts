@@ -45,7 +45,7 @@ async function runTier([node, tier], isAlone) {
   // With no totals, the process ended before its tests did.
   const isBroken = total === 0 || (status !== 0 && passed === total);
   if (isBroken) show(`The ${name} tier ended abnormally (status ${status}).\n`);
-  show(`${title} took ${Math.round((performance.now() - start) / 1000)} s.\n`);
+  show(`${name} took ${Math.round((performance.now() - start) / 1000)} s.\n`);
   if (!isAlone) process.stdout.write(output);
   const failed = total - passed + count("Skipped") + Number(isBroken);
   if (failed) notes.push(`\n== ${failed} failed in ${title}${recap(output, isBroken)}\n`);
