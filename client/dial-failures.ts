@@ -66,7 +66,11 @@ export function httpFailure(address: Address, refusal: Refusal): Failure {
   if (status === 401 || status === 407) return [`a proxy wants a login (HTTP ${status})`, loginCure(address, refusal)];
   if (status === 403 && body.includes("--allow-host"))
     return [answer, "Start the agent with --allow-host and this name."];
-  if (status === 403) return [answer, "A proxy keeps this user or this machine out."];
+  if (status === 403)
+    return [
+      answer,
+      "Start the agent with --allow-host and this name, unless it is a proxy that keeps this user or machine out.",
+    ];
   if (status >= 502 && status <= 504) return [answer, "The proxy does not reach the agent. Is that running?"];
   if (status === 400 && /\bHTTPS\b/.test(body)) return ["that port speaks only TLS", "Use wss:// or https://."];
   return [answer, "Check the address's port and path, and that any proxy reaches the agent and passes WebSockets."];

@@ -179,7 +179,7 @@ export const Memory = { MMAP: 1 } as const;
 export const BufFlag = { ERROR: 0x40 } as const;
 
 /** V4L2_COLORSPACE_ */
-export const Colorspace = { SMPTE240M: 2, REC709: 3, JPEG: 7, BT2020: 10, DCI_P3: 12 } as const;
+export const Colorspace = { SMPTE240M: 2, REC709: 3, JPEG: 7, BT2020: 10, RAW: 11, DCI_P3: 12 } as const;
 
 /** V4L2_YCBCR_ENC_ */
 export const YcbcrEnc = { DEFAULT: 0, 709: 2, XV709: 4, BT2020: 6, BT2020_CONST_LUM: 7, SMPTE240M: 8 } as const;

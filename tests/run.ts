@@ -60,18 +60,21 @@ const ON_SECOND_NODE = ["agent", "client", "faults", "nats", "install/agent-comm
 for (const tier of process.env.SECOND_NODE ? ON_SECOND_NODE : [])
   if (wanted.includes(tier.split("/")[0])) runs.push([process.env.SECOND_NODE, tier]);
 
-async function inTwoLanes(some) {
+async function inLanes(count, some) {
   const waiting = some.values();
   const lane = async () => {
     for (const run of waiting) await runTier(run, some.length === 1);
   };
-  await Promise.all([lane(), lane()]);
+  await Promise.all(Array.from({ length: count }, lane));
 }
 
-// An emulated machine needs a core for itself, so only another runs beside it.
+// An emulated machine needs a core for itself, so only another runs beside it. The other tiers mostly wait.
 const isEmulated = ([, tier]) => /^(kernel|sensors|arm|service)/.test(tier);
-await inTwoLanes(runs.filter((run) => !isEmulated(run)));
-await inTwoLanes(runs.filter(isEmulated));
+await inLanes(
+  3,
+  runs.filter((run) => !isEmulated(run)),
+);
+await inLanes(2, runs.filter(isEmulated));
 
 console.log([...notes, `${totals.passed} passed, ${totals.failed} failed`].join("\n"));
 process.exitCode = totals.failed ? 1 : 0;

@@ -2,6 +2,7 @@ import { Colorspace, Field, Quantization, YcbcrEnc } from "../../codec-as/consta
 import { PIXEL_FORMATS, type PixelFormat } from "../../codec-as/pictures/formats.ts";
 import type { Channel, PixelSource } from "../../codec-as/pictures/source.ts";
 import type { Format } from "../../protocol/model/modes.ts";
+import type { DriverTraits } from "../../protocol/video/drivers.ts";
 
 type Weights = PixelSource["weights"];
 
@@ -76,14 +77,20 @@ function locateChannels(row: PixelFormat, format: Format, planeStarts: number[])
 }
 
 /** undefined for a format that cannot be converted. `planeStarts` says where its buffers lie in a frame's bytes. */
-export function rawLayoutOf(format: Format, planeStarts: number[] = []): RawLayout | undefined {
+export function rawLayoutOf(
+  format: Format & Pick<DriverTraits, "isGreyFull">,
+  planeStarts: number[] = [],
+): RawLayout | undefined {
   const { width, height, field, colorspace, ycbcrEncoding, quantization } = format;
   const row = PIXEL_FORMATS.get(format.format);
   if (!row || !width || !height) return undefined;
   const { channels, planeBytes } = locateChannels(row, format, planeStarts);
   const model = row.mosaic ? "bayer" : channels.has("R") ? "rgb" : channels.has("U") ? "ycbcr" : "grey";
-  // V4L2 counts grey as luma, whose default is limited. But vivid fills the range, and clipping would hide real levels.
-  const isFullByDefault = model !== "ycbcr" || colorspace === Colorspace.JPEG;
+  const isFullByDefault =
+    model === "rgb" ||
+    model === "bayer" ||
+    colorspace === Colorspace.JPEG ||
+    (model === "grey" && (colorspace === Colorspace.RAW || format.isGreyFull));
   return {
     source: {
       width,

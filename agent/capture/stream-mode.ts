@@ -31,6 +31,6 @@ export async function modeOf(file: VideoFile, { format, planeStarts }: FrameSour
     workshop ??= Workshop.load("scalar");
     return { format, planeStarts, jpegs: new JpegCheck(await workshop) };
   }
-  const layout = rawLayoutOf(format, planeStarts);
+  const layout = rawLayoutOf({ ...format, isGreyFull: file.traits.isGreyFull }, planeStarts);
   return { format, planeStarts, layout, noPicture: layout ? undefined : await adviseFormat(file, format.format) };
 }

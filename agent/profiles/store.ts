@@ -16,6 +16,8 @@ export class ProfileStore {
 
   static async open(stateDir: string): Promise<ProfileStore> {
     const folder = join(stateDir, "profiles");
+    // If it cannot be made, each save says why.
+    await prepareFolder(folder).catch(() => {});
     // A write that was killed leaves its unfinished copy behind. Without the lock, it may be another agent's next file.
     const unfinished = (await readdir(folder).catch(() => [])).filter((name) => /\.json\.[\da-f]{12}\.tmp$/.test(name));
     const sweep = () => Promise.all(unfinished.map((name) => rm(join(folder, name), { force: true })));

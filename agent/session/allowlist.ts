@@ -67,7 +67,7 @@ export class Allowlist {
   }
 
   /** Matches all 32 bits of the request, the exact length, and a format's buffer type. */
-  check(request: number, data: Uint8Array): Allowed {
+  check(request: number, data: Uint8Array, isSubdevice: boolean): Allowed {
     const allowed = this.#byRequest.get(request);
     if (!allowed) {
       throw new V4l2Error(
@@ -76,6 +76,8 @@ export class Allowlist {
       );
     }
     const { name } = allowed;
+    if (name.includes("_SUBDEV_") && !isSubdevice)
+      throw new V4l2Error("FORBIDDEN", `${name} is run only on a sub-device.`);
     const { size } = this.codec.ioctls[name];
     if (data.length !== size)
       throw new V4l2Error("INVALID_ARGUMENT", `${name} takes ${size} bytes on ${this.codec.abi}, not ${data.length}.`);

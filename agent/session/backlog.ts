@@ -44,7 +44,7 @@ class Ledger {
 
 /** What all connections hold. The owner's are counted apart, so that nobody else can have them dropped. */
 export class Backlog {
-  #owners = new Ledger(LIMITS.allQueuedBytes, "the main token's connections");
+  #owners = new Ledger(LIMITS.allQueuedBytes, "all connections");
   #others = new Ledger(LIMITS.viewerQueuedBytes, "viewers and strangers");
 
   /** For whenever what it holds may have grown. */

@@ -32,7 +32,8 @@ export const methods: Methods = {
   unwatch: (client, params) => client.unwatch(params),
 
   ioctl(client, params) {
-    const { name, writes } = client.services.allowlist.check(params.request, params.data);
+    const isSubdevice = client.handle(params).device.info.kind === "subdevice";
+    const { name, writes } = client.services.allowlist.check(params.request, params.data, isSubdevice);
     if (!writes) return client.read(params, ({ file }) => file.raw(name, params.data));
     const change = { [name]: client.services.codec.ioctls[name].decode(params.data) };
     return client.write(params, change, (target) =>

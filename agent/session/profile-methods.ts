@@ -8,10 +8,13 @@ import { controlKeyText } from "../camera/controls/names.ts";
 import { readSettings } from "../camera/state.ts";
 import type { Device } from "../devices/device.ts";
 import { canonicalSettings } from "../profiles/canonical.ts";
-import { readExport, writeDocument } from "../profiles/documents.ts";
+import { readExport, type StoredProfile, writeDocument } from "../profiles/documents.ts";
 import type { Address, Client } from "./client.ts";
 import { applyFor } from "./control-methods.ts";
 import type { Methods } from "./method-types.ts";
+
+/** Calls that share one read of the file finish together, and must not each hold a copy. */
+const exportTexts = new WeakMap<StoredProfile, string>();
 
 const deviceOf = (client: Client, address: Address) => client.handle(address).device;
 
@@ -63,7 +66,10 @@ export const profileMethods = {
 
   async exportProfile(client, params) {
     const { id, name: camera } = deviceOf(client, params).info;
-    return writeDocument({ camera, ...(await client.services.profiles.get(id, params.name)) });
+    const profile = await client.services.profiles.get(id, params.name);
+    const text = exportTexts.get(profile) ?? writeDocument({ camera, ...profile });
+    exportTexts.set(profile, text);
+    return text;
   },
 
   applyProfile(client, params) {

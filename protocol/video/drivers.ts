@@ -10,6 +10,8 @@ export interface DriverTraits {
   hasExtensionUnits?: boolean;
   /** S_PARM succeeds and changes nothing. The rate is a control. */
   hasRateControl?: boolean;
+  /** Its grey fills the range, though it reports the default, which V4L2 takes to be limited. */
+  isGreyFull?: boolean;
   /** S_PARM takes any rate, though the TIMEPERFRAME flag is clear and only the present rate is listed. */
   takesAnyRate?: boolean;
   /**
@@ -22,6 +24,7 @@ export interface DriverTraits {
 const TRAITS = new Map<string, DriverTraits>([
   // uvc_query_ctrl gives the camera's error 1 as EBUSY. Menus come from the driver's table and from limits that it caches.
   ["uvcvideo", { busyMeansNotReady: true, hasFixedMenus: true, hasExtensionUnits: true }],
+  ["vivid", { isGreyFull: true }],
   ["tegra-video", { hasRateControl: true }],
   ["v4l2 loopback", { takesAnyRate: true, changesRole: true }],
 ]);

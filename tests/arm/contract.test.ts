@@ -20,6 +20,12 @@ suite(`on ${process.env.LAB_BOARD}`, (test) => {
     assertColours(await barsIn(await camera.snapshot({ skip: 0 })), bars());
     assert.equal((await camera.profiles.save("kept")).length, 1);
   });
+
+  test("a lock like libcamera's is seen, with its holder", async () => {
+    const ask = `import(\\"/usr/lib/v4l2-remote/dist/agent/kernel/linux/media-lock.js\\").then((m) => console.log(m.lockHolder(\\"/run/locked\\").command))`;
+    const hold = 'open F, ">", "/run/locked"; $lock = pack("s x62", 1); fcntl(F, 6, $lock) or die $!; system @ARGV';
+    assert.equal(await exec(`perl -e '${hold}' node -e "${ask}"`), "perl");
+  });
 }, 600);
 
 await import("../kernel/contract.test.ts");

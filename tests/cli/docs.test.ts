@@ -85,7 +85,8 @@ suite("the docs", (test) => {
       for (const [, file, anchor] of readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]+)(?:#([^)]+))?\)/g)) {
         const target = join(dirname(page), file);
         assert.ok(existsSync(target), `${page}: ${file}`);
-        if (anchor) assert.match(readFileSync(target, "utf8"), new RegExp(`^#+ ${anchor.replaceAll("-", " ")}$`, "im"));
+        if (anchor)
+          assert.match(readFileSync(target, "utf8"), new RegExp(`^#+ ${anchor.replaceAll("-", "[ -]")}$`, "im"));
       }
     }
   });

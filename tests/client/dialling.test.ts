@@ -58,7 +58,7 @@ suite("dialling", (test) => {
       ],
       [/redirects to ".*\/camera\/" \(HTTP 301\). Use that address/, 301, { location: "/camera/" }],
       [/takes no user and password/, 401, { "www-authenticate": "Bearer" }],
-      [/A proxy keeps this user/, 403, {}, "Forbidden"],
+      [/a proxy that keeps this user/, 403, {}, "Forbidden"],
       [/proxy does not reach the agent/, 502, {}],
       [/passes WebSockets/, 200, {}, "<html>"],
       [/port and path/, 404, {}],

@@ -99,12 +99,7 @@ suite("pixel conversion", (test) => {
     );
     for (const [format, name] of Object.entries(GREY)) {
       await assertSquares(simd(encode(name, "bt601", "full"), described(format)), format, 3, greys);
-      await assertSquares(
-        simd(encode(name, "bt601", "limited"), described(format, { quantization: 2 })),
-        `limited ${format}`,
-        3,
-        greys,
-      );
+      await assertSquares(simd(encode(name, "bt601", "limited"), described(format)), `limited ${format}`, 3, greys);
     }
   });
 

@@ -29,30 +29,30 @@ export function labLack() {
   return labTools() ?? (hasKernel ? undefined : "It needs Debian on x86-64, with package lists: sudo apt update");
 }
 
-/** For each folder of tests: what it lacks on this machine, if anything. */
+/** For each folder of tests: what it lacks on this machine, if anything. The longest come first, so that lanes end together. */
 export const TIERS = {
-  "codec-as": needs({}),
-  protocol: needs({}),
+  faults: needs({}),
+  install: needs({ git: "git", openssl: "openssl", "systemd-analyze": "systemd" }),
   agent: needs({}),
+  nats: needs({ "nats-server": "nats-server", chromium: "chromium", openssl: "openssl" }),
+  deb: needs({ lintian: "lintian", zbarimg: "zbar-tools", script: "bsdutils" }),
+  browser: needs({ chromium: "chromium", nginx: "nginx-light" }),
   client: needs({}),
   cli: needs({}),
-  faults: needs({}),
-  nats: needs({ "nats-server": "nats-server", chromium: "chromium", openssl: "openssl" }),
-  install: needs({ git: "git", openssl: "openssl", "systemd-analyze": "systemd" }),
-  deb: needs({ lintian: "lintian", zbarimg: "zbar-tools", script: "bsdutils" }),
+  pictures: needs({ ffmpeg: "ffmpeg", curl: "curl" }),
+  "codec-as": needs({}),
+  protocol: needs({}),
   layout: needs({
     "x86_64-linux-gnu-gcc": "gcc libc6-dev",
     "aarch64-linux-gnu-gcc": "gcc-aarch64-linux-gnu libc6-dev-arm64-cross",
     "arm-linux-gnueabihf-gcc": "gcc-arm-linux-gnueabihf libc6-dev-armhf-cross",
     "i686-linux-gnu-gcc": "gcc-i686-linux-gnu libc6-dev-i386-cross",
   }),
-  pictures: needs({ ffmpeg: "ffmpeg", curl: "curl" }),
-  browser: needs({ chromium: "chromium", nginx: "nginx-light" }),
   kernel: labLack,
-  sensors: () => labLack() ?? needs({ cam: "libcamera-tools libcamera-ipa" })(),
-  arm: () => labLack() ?? needs({ "qemu-system-aarch64": "qemu-system-arm" })(),
   service: () =>
     labLack() ??
     needs({ mmdebstrap: "mmdebstrap" })() ??
     (process.getuid() === 0 ? undefined : "It needs root, to make a Debian root."),
+  arm: () => labLack() ?? needs({ "qemu-system-aarch64": "qemu-system-arm" })(),
+  sensors: () => labLack() ?? needs({ cam: "libcamera-tools libcamera-ipa" })(),
 };

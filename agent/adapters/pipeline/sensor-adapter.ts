@@ -79,8 +79,11 @@ export class SensorAdapter extends Adapter {
     try {
       for (const mode of modes.slice(0, MAX_SURVEYED_MODES)) {
         await this.requireFree();
-        await this.#parts.setFormatAt(route.sensor, mode);
-        await this.#rate.noteRange();
+        // A mode that the sensor lists and refuses has no rates.
+        await this.#parts.setFormatAt(route.sensor, mode).then(
+          () => this.#rate.noteRange(),
+          () => {},
+        );
       }
       survey.isDone = true;
     } finally {
