@@ -1,7 +1,10 @@
 // What a bare sensor adds to a change of mode.
 import { Cid, CtrlFlag } from "../../codec-as/constants.ts";
 import type { Settings } from "../../protocol/model/settings.ts";
+import { isSetting } from "../../protocol/video/control-range.ts";
+import { adapterOf } from "../adapters/adapter.ts";
 import { readControl } from "../camera/controls/read.ts";
+import { writeTogether } from "../camera/controls/write.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 import type { Journal } from "./journal.ts";
 import { Outcome } from "./outcome.ts";
@@ -10,7 +13,7 @@ import { writeControls } from "./write-controls.ts";
 
 /**
  * Writes the flips, which decide the order of the colours and so the formats that there are. Returns the step for
- * after the mode, which says if a shorter frame has cut the exposure.
+ * after the mode, which keeps the exposure, or says that a shorter frame has cut it.
  */
 export async function prepareSensor(
   file: VideoFile,
@@ -28,10 +31,20 @@ export async function prepareSensor(
   await writeControls(file, flips, journal, aside);
   const exposure = () => readControl(file, Cid.EXPOSURE).catch(() => undefined);
   const before = writes.some(({ control }) => control.id === Cid.EXPOSURE) ? undefined : await exposure();
-  if (!before || before.blockedBy) return undefined;
+  // Under libcamera it changes by itself, and the mode cannot.
+  const isOthers = await adapterOf(file)
+    ?.requireFree()
+    .then(
+      () => false,
+      () => true,
+    );
+  if (!before || !isSetting(before) || isOthers) return undefined;
   return async () => {
-    const { name, value, max } = (await exposure()) ?? before;
-    if (value === max && Number(value) < Number(before.value))
-      outcome.adjust(name, `The shorter frame has cut ${name} from ${before.value} to ${value} lines.`);
+    const control = (await exposure()) ?? before;
+    if (control.value === before.value || before.value === null) return;
+    // A new mode begins at its own rate, which may have cut more than the final one needs.
+    const [value] = await writeTogether(file, [{ control, value: before.value }]);
+    if (Number(value) < Number(before.value))
+      outcome.adjust(control.name, `The shorter frame has cut ${control.name} from ${before.value} to ${value} lines.`);
   };
 }

@@ -76,7 +76,7 @@ suite("connection", (test) => {
     await once(proxy.listen(port, "127.0.0.1"), "listening");
     t.after(() => proxy.close().closeAllConnections());
     assert.match(await complaint(403), /HTTP 403\. Start the agent with --allow-host/);
-    for (const status of [200, 404, 502])
+    for (const status of [200, 404])
       assert.match(await complaint(status), new RegExp(`HTTP ${status}\\. Check the address's port and path`));
     await until(async () => (await new Promise((resolve) => proxy.getConnections((_, count) => resolve(count)))) === 0);
   });

@@ -98,7 +98,7 @@ suite("pixel conversion", (test) => {
       [0.299, 0.587, 0.114].reduce((sum, share, channel) => sum + share * colours[at - (at % 3) + channel], 0),
     );
     for (const [format, name] of Object.entries(GREY)) {
-      await assertSquares(simd(encode(name, "bt601", "full"), described(format)), format, 3, greys);
+      await assertSquares(simd(encode(name, "bt601", "full"), described(format, { colorspace: 11 })), format, 3, greys);
       await assertSquares(simd(encode(name, "bt601", "limited"), described(format)), `limited ${format}`, 3, greys);
     }
   });

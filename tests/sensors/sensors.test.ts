@@ -46,7 +46,12 @@ suite("sensors on real drivers", (test) => {
         assert.deepEqual([granted.width, granted.interval], [width, intervals[0].min]);
         assertNear(await deliveredRate(info.path), granted.fps);
       }
-      const { granted } = await camera.apply({ width: 640, height: 480, fps: 30 });
+      await camera.apply({ fps: 10, controls: { exposure: 900 } });
+      const { granted, adjusted } = await camera.apply({ width: 640, height: 480, fps: 30 });
+      assert.deepEqual(
+        [adjusted.filter(({ setting }) => setting !== "fps"), await onSensor("-C exposure")],
+        [[], "exposure: 900"],
+      );
       assertNear(granted.fps, 30);
       assertNear(await deliveredRate(info.path), granted.fps);
       const [across, down, pixels] = await onSensor("-C horizontal_blanking,vertical_blanking,pixel_rate").then(
@@ -180,8 +185,7 @@ suite("sensors on real drivers", (test) => {
       `mkdir -p /run/udev/data; for node in /sys/class/video4linux/* /sys/bus/media/devices/*; do echo I:1 >/run/udev/data/c$(<$node/dev); done`,
     );
     const cam = await background(t, "stdbuf -oL cam -c 1 -s width=480,height=360 -C");
-    await cam.printed(/seq:|fail|ERROR.*camera/i);
-    assert.match(await cam.output(), /seq:/);
+    await cam.printed(/seq:/);
     const before = await graph();
     const [, width] = /Width\/Height +: (\d+)/.exec(await v4l2ctl(info.sensor.path, "--get-subdev-fmt 0"));
     assert.equal((await camera.getFormat()).width, Number(width));

@@ -19,7 +19,7 @@ export interface Offer {
 
 export class Chain {
   /** A flip changes the order of the sensor's colours, and so its codes. */
-  #offers?: { code: number; list: Offer[] };
+  #offers?: { codes: string; list: Offer[] };
 
   constructor(private readonly parts: Parts) {}
 
@@ -43,6 +43,15 @@ export class Chain {
     return entries.length ? entries.map(({ code }) => code) : [(await this.parts.formatAt()).code];
   }
 
+  /** After a flip, some drivers go on giving the old order of colours until their format is set again. */
+  async sensorFormat(): Promise<BusFormat> {
+    const { parts } = this;
+    const stated = await parts.formatAt();
+    return (await this.codes()).includes(stated.code)
+      ? stated
+      : parts.setFormatAt(parts.pipeline.route.sensor, stated, Which.TRY);
+  }
+
   async sizes(code: number): Promise<Structs["v4l2_subdev_frame_size_enum"][]> {
     const pad = this.parts.pipeline.route.sensor.index;
     return enumerate(await this.parts.sensor(), "VIDIOC_SUBDEV_ENUM_FRAME_SIZE", (index) => ({
@@ -54,17 +63,17 @@ export class Chain {
   }
 
   async offers(): Promise<Offer[]> {
-    const now = await this.parts.formatAt();
-    if (this.#offers?.code === now.code) return this.#offers.list;
+    const [now, codes] = [await this.parts.formatAt(), await this.codes()];
+    if (this.#offers?.codes === codes.join()) return this.#offers.list;
     const isDirect = this.parts.pipeline.route.links.length === 1;
     const list: Offer[] = [];
-    for (const code of await this.codes()) {
+    for (const code of codes) {
       const last = isDirect ? code : (await this.#plan({ ...now, code }))?.at(-1)?.[1].code;
       for (const description of last === undefined ? [] : await nodeFormatsFor(this.parts.node, last))
         if (!list.some((offer) => offer.description.pixelformat === description.pixelformat))
           list.push({ description, code });
     }
-    this.#offers = { code: now.code, list };
+    this.#offers = { codes: codes.join(), list };
     return list;
   }
 
@@ -72,6 +81,7 @@ export class Chain {
   async isConfigured(format?: NodeFormat): Promise<boolean> {
     const { parts } = this;
     const { route } = parts.pipeline;
+    if (!isSameMode(await this.sensorFormat(), await parts.formatAt())) return false;
     const graph = await readGraph(await parts.media());
     // An ISP's other outputs are none of ours.
     if (linksToToggle(graph, route).some((link) => !route.isp || !isEnabled(link))) return false;
@@ -83,7 +93,7 @@ export class Chain {
   /** The nearest that the whole route can do. Nothing is changed, since a tried format lives in the descriptor. */
   async negotiate(request: NodeFormat): Promise<{ steps: Step[]; format: NodeFormat }> {
     const { node } = this.parts;
-    const [wanted, offers, now] = [pictureOf(request), await this.offers(), await this.parts.formatAt()];
+    const [wanted, offers, now] = [pictureOf(request), await this.offers(), await this.sensorFormat()];
     const offer =
       offers.find(({ description }) => description.pixelformat === wanted.pixelformat) ??
       offers.find(({ code }) => code === now.code) ??

@@ -5,11 +5,12 @@ import type { VideoFile } from "../../open-node/video-file.ts";
 import { Adapter, type Handlers, type HiddenState } from "../adapter.ts";
 import { type ControlSource, callOn } from "../merged-controls.ts";
 import { intervalEntry, parmHandlers } from "../rates.ts";
+import { restoreScalars } from "../scalars.ts";
 import { Chain } from "./chain.ts";
 import { type NodeFormat, Parts, pictureOf } from "./parts.ts";
 import { type Pipeline, requireUnlocked } from "./pipeline.ts";
 import { SensorRate } from "./sensor-rate.ts";
-import { snapshotOf } from "./snapshot.ts";
+import { readTiming, snapshotOf } from "./snapshot.ts";
 
 /** Real sensors have a handful of modes, and each costs a few writes. */
 const MAX_SURVEYED_MODES = 64;
@@ -114,7 +115,7 @@ export class SensorAdapter extends Adapter {
   async #format(): Promise<NodeFormat> {
     const own = await this.#chain.nodeFormat();
     if (await this.isConfigured()) return own;
-    const [{ code, width, height }, offers] = [await this.#parts.formatAt(), await this.#chain.offers()];
+    const [{ code, width, height }, offers] = [await this.#chain.sensorFormat(), await this.#chain.offers()];
     const fitting = offers.filter((offer) => offer.code === code).map(({ description }) => description.pixelformat);
     const pixelformat = fitting.find((each) => each === pictureOf(own).pixelformat) ?? fitting[0] ?? 0;
     const blank = this.node.codec.structs.v4l2_format;
@@ -140,7 +141,11 @@ export class SensorAdapter extends Adapter {
   }
 
   async #configureAsItIs(): Promise<void> {
-    if (!(await this.isConfigured())) await this.#setFormat(await this.#format());
+    if (await this.isConfigured()) return;
+    const sensor = await this.#parts.sensor();
+    const timing = await readTiming(sensor);
+    await this.#setFormat(await this.#format());
+    await restoreScalars(sensor, timing);
   }
 
   async #codeOf(pixelformat: number): Promise<number> {

@@ -1,7 +1,8 @@
 import { Cid, CtrlFlag, EntityFunction } from "../../../codec-as/constants.ts";
 import { equal } from "../../common/equal.ts";
+import type { VideoFile } from "../../open-node/video-file.ts";
 import type { HiddenState } from "../adapter.ts";
-import { readScalars, restoreScalars } from "../scalars.ts";
+import { readScalars, restoreScalars, type Scalar } from "../scalars.ts";
 import { branchNodeFormats, restoreBranchNodes } from "./branches.ts";
 import type { Chain, Step } from "./chain.ts";
 import { isEnabled, readGraph, setLink } from "./graph.ts";
@@ -11,6 +12,12 @@ import type { SensorRate } from "./sensor-rate.ts";
 
 /** A new mode resets these. Each sets the range of the next. */
 const TIMING = [Cid.HBLANK, Cid.VBLANK, Cid.EXPOSURE];
+
+export async function readTiming(sensor: VideoFile): Promise<Scalar[]> {
+  return (await readScalars(sensor, TIMING)).filter(
+    ({ flags }) => !(flags & (CtrlFlag.READ_ONLY | CtrlFlag.VOLATILE | CtrlFlag.INACTIVE)),
+  );
+}
 
 /** The links, formats and timing as they are now, even if they do not agree with each other. */
 export async function snapshotOf(parts: Parts, chain: Chain, rate: SensorRate): Promise<HiddenState> {
@@ -30,9 +37,7 @@ export async function snapshotOf(parts: Parts, chain: Chain, rate: SensorRate): 
       format: await chain.nodeFormat(),
       branchFormats: await branchNodeFormats(parts, branches),
       interval: await rate.ownInterval(),
-      timing: (await readScalars(sensor, TIMING)).filter(
-        ({ flags }) => !(flags & (CtrlFlag.READ_ONLY | CtrlFlag.VOLATILE | CtrlFlag.INACTIVE)),
-      ),
+      timing: await readTiming(sensor),
     };
   }
 
