@@ -18,7 +18,7 @@ export function tlsFault(error: unknown): [TlsFault, string] | undefined {
   if (NOT_TLS.test(reason)) return ["not TLS", "that port does not speak TLS"];
   if (CLIENT_CERTIFICATE.test(reason))
     return ["client certificate", "the server wants a client certificate that it trusts"];
-  if (UNTRUSTED.test(code)) return ["untrusted", `its certificate is not trusted (${reason})`];
+  if (UNTRUSTED.test(code)) return ["untrusted", `its certificate is not trusted (${reason.replace(/;.*/, "")})`];
   if (code === "ERR_TLS_CERT_ALTNAME_INVALID") return ["wrong name", `its certificate is not for ${host}`];
   if (code === "CERT_HAS_EXPIRED")
     return ["out of date", "its certificate has expired, or this machine's clock is wrong"];
