@@ -54,9 +54,11 @@ async function runTier([node, tier], isAlone) {
 }
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TIERS);
-const runs = wanted.map((tier) => [process.execPath, tier]);
+// In a whole run, the longest tier is shared between the lanes.
+const partsOf = (tier) => (tier === "kernel" && wanted.length > 1 ? ["kernel/^[a-o]", "kernel/^[^a-o]"] : tier);
+const runs = wanted.flatMap(partsOf).map((tier) => [process.execPath, tier]);
 // A second Node runs the parts that lean on Node itself: its servers, streams and threads.
-const ON_SECOND_NODE = ["nats/access", "agent/threads", "agent/mounting", "install/agent-command", "kernel/capture"];
+const ON_SECOND_NODE = ["nats/access", "agent/threads", "agent/mounting", "install/agent-command"];
 for (const tier of process.env.SECOND_NODE ? ON_SECOND_NODE : [])
   if (wanted.includes(tier.split("/")[0])) runs.push([process.env.SECOND_NODE, tier]);
 

@@ -53,7 +53,9 @@ suite("formats on real drivers", (test) => {
       await v4l2ctl(camera.info.path, `-v width=720,height=${height},pixelformat=${format},field=${field}`);
       return decoded(await camera.snapshot({ skip: 0 }));
     };
-    await v4l2ctl(camera.info.path, "-i 2 -s pal -c brightness=384,contrast=128,saturation=128,hue=0");
+    await v4l2ctl(camera.info.path, "-i 2 -s pal");
+    // Each input has a brightness of its own, and v4l2-ctl sets controls before the input.
+    await v4l2ctl(camera.info.path, "-c brightness=384,contrast=128,saturation=128,hue=0");
     for (const [pattern, format] of [
       ["Alternating Hor Lines", "YUYV"],
       ["Horizontal 100% Colorbar", "NV12"],
