@@ -54,8 +54,9 @@ async function runTier([node, tier], isAlone) {
 }
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TIERS);
-// In a whole run, the longest tier is shared between the lanes.
-const partsOf = (tier) => (tier === "kernel" && wanted.length > 1 ? ["kernel/^[a-o]", "kernel/^[^a-o]"] : tier);
+// In a whole run the longest tier is shared between the lanes, and leaves the contract to the ARM board if there is one.
+const firstHalf = wanted.includes("arm") && !TIERS.arm() ? "kernel/^(?!contract)[a-o]" : "kernel/^[a-o]";
+const partsOf = (tier) => (tier === "kernel" && wanted.length > 1 ? [firstHalf, "kernel/^[^a-o]"] : tier);
 const runs = wanted.flatMap(partsOf).map((tier) => [process.execPath, tier]);
 // A second Node runs the parts that lean on Node itself: its servers, streams and threads.
 const ON_SECOND_NODE = ["nats/access", "agent/threads", "agent/mounting", "install/agent-command"];
