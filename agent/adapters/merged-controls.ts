@@ -1,5 +1,6 @@
 import type { IoctlName } from "../../codec-as/codec.ts";
-import { CtrlFlag, EventType } from "../../codec-as/constants.ts";
+import { EventType } from "../../codec-as/constants.ts";
+import { NEXT } from "../kernel/control-ids.ts";
 import type { IoctlReply } from "../kernel/kernel.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 
@@ -37,7 +38,6 @@ export async function callOn(
   return kernelFile.ioctl(codec.ioctls[name].request, data, pointers);
 }
 
-const NEXT = (CtrlFlag.NEXT_CTRL | CtrlFlag.NEXT_COMPOUND) >>> 0;
 const isAbsent = ({ errno }: IoctlReply) => errno === "EINVAL" || errno === "ENOTTY";
 
 /** For each control that has been met: its source's position. */

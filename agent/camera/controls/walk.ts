@@ -1,6 +1,6 @@
-import { CtrlFlag } from "../../../codec-as/constants.ts";
 import type { Structs } from "../../../codec-as/generated/structs.ts";
 import { hasCode, V4l2Error } from "../../../protocol/errors.ts";
+import { NEXT } from "../../kernel/control-ids.ts";
 import { hasErrno } from "../../open-node/errno.ts";
 import type { VideoFile } from "../../open-node/video-file.ts";
 
@@ -10,7 +10,6 @@ export type Query = Structs["v4l2_query_ext_ctrl"];
 export type Found = Query | { id: number; error: V4l2Error };
 
 const MAX_CONTROLS = 1024;
-const NEXT = (CtrlFlag.NEXT_CTRL | CtrlFlag.NEXT_COMPOUND) >>> 0;
 const END = ["EINVAL", "ENOTTY"];
 /** Where the user, codec, camera, flash, JPEG, image source and image processing classes start numbering. */
 const CLASS_BASES = [0x98_0900, 0x99_0900, 0x9a_0900, 0x9c_0900, 0x9d_0900, 0x9e_0900, 0x9f_0900];

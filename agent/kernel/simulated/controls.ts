@@ -1,5 +1,6 @@
 import { CtrlFlag, CtrlType, CtrlWhich, EventType } from "../../../codec-as/constants.ts";
 import type { Structs } from "../../../codec-as/generated/structs.ts";
+import { NEXT } from "../control-ids.ts";
 import { type Call, type Handlers, refuse } from "./driver.ts";
 
 export interface ControlSpec {
@@ -20,8 +21,6 @@ export interface ControlSpec {
   /** It is inactive, and refuses writes as a UVC camera does, unless that control has that value. */
   needs?: [id: number, value: number];
 }
-
-const NEXT = CtrlFlag.NEXT_CTRL | CtrlFlag.NEXT_COMPOUND;
 
 export class Controls {
   #values = new Map<number, bigint | Uint8Array>();
