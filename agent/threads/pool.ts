@@ -11,6 +11,8 @@ const RETIRE_AFTER_MS = 20_000;
  * The wait doubles each time this many threads have retired.
  */
 const RETIREMENTS_PER_DOUBLING = 8;
+/** Work that is under way at closing goes on in further calls, and each would otherwise wait for a new thread. */
+const RETIRE_AFTER_CLOSING_MS = 2000;
 
 export interface PoolOptions {
   maxThreads?: number;
@@ -72,12 +74,15 @@ export class ThreadPool<Served extends Calls> {
 
   /** Starts a thread now if none is free: for after a call that is known to block. */
   keepSpare(): void {
+    // A start would hold up the exit.
+    if (this.#closed && this.#waiting.length === 0) return;
     if (this.#threads.size && this.#idle.length === 0) this.#start();
   }
 
   /** Calls under way still finish, because they may be putting a device back as it was. */
   close(): void {
     this.#closed = true;
+    this.#retireAfterMs = RETIRE_AFTER_CLOSING_MS;
     this.#retireIdle();
   }
 
@@ -100,7 +105,6 @@ export class ThreadPool<Served extends Calls> {
     this.#quiet =
       this.#quiet?.refresh() ?? setTimeout(() => this.#retireIdle(), timerDelay(this.#retireAfterMs)).unref();
     this.#idle.push(thread);
-    if (this.#closed) this.#retire(thread);
   }
 
   #start(): void {

@@ -56,6 +56,16 @@ suite("threads", (test) => {
     assert.deepEqual([(await broken).message, await next], ["a broken letter", -2]);
   });
 
+  test("calls that follow one another after closing share a thread, which then retires", async (t) => {
+    const pool = poolOf(t, TEST_WORKER, { maxThreads: 1 });
+    const first = pool.call("threadId", 20);
+    pool.close();
+    const ids = [await first, await pool.call("threadId"), await pool.call("threadId")];
+    assert.equal(new Set(ids).size, 1);
+    await sleep(2500);
+    assert.notEqual(await pool.call("threadId"), ids[0]);
+  });
+
   test("threads retire, but under regular use they stop being replaced", async (t) => {
     const pool = poolOf(t, TEST_WORKER, { retireAfterMs: 20 });
     const ids = [await pool.call("threadId")];

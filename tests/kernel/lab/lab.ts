@@ -41,7 +41,8 @@ export async function background(t, command) {
     signal: (name) => attempt(`kill -${name} ${pid}`),
     async stop(signal = "KILL") {
       await program.signal(signal);
-      await until(async () => !(await isRunning()));
+      // Each look takes the guest's one core from the program that is stopping.
+      await until(async () => !(await isRunning()) || sleep(100), 120);
     },
     /** Waits for the output to match, at a pace that leaves the guest its emulated core. */
     printed: (pattern) =>
