@@ -8,7 +8,10 @@ import { printLine } from "./common/output.ts";
 import { parseFlags, USAGE } from "./flags.ts";
 import { shrinkHeapWhenIdle } from "./idle-heap.ts";
 
-/** After closing, a system call that takes this long is stuck in a driver. A thread that is still starting is waited for. */
+/**
+ * After closing, a system call that takes this long is stuck in a driver. A thread that is still starting is waited
+ * for.
+ */
 const EXIT_WAIT_MS = 1500;
 const EXIT_CHECK_MS = 250;
 

@@ -11,7 +11,10 @@ export interface Address {
   login?: { user: string; password: string };
 }
 
-/** The socket's address, and any token and login, from a ws address, the agent's printed link, "host:port", or a path on this site. */
+/**
+ * The socket's address, and any token and login, from a ws address, the agent's printed link, "host:port", or a path on
+ * this site.
+ */
 export function parseAddress(address: string | URL): Address {
   const text = String(address).trim();
   const isBare = !/^([a-z]+:\/\/|[./])/i.test(text);

@@ -38,7 +38,10 @@ export class CameraProfiles {
     return this.#handle.call("exportProfile", { name });
   }
 
-  /** Takes an exported profile, or bare settings. `name` overrides the file's; `defaultName` stands in for none. A different profile of that name needs `replace`. */
+  /**
+   * Takes an exported profile, or bare settings. `name` overrides the file's; `defaultName` stands in for none. A
+   * different profile of that name needs `replace`.
+   */
   import(
     file: string | Uint8Array,
     { name, defaultName, replace }: { name?: string; defaultName?: string; replace?: boolean } = {},

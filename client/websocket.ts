@@ -17,7 +17,8 @@ function dialFromBrowser(address: Address, timeout: number): Promise<Transport> 
       reject(
         new V4l2Error(
           "CONNECTION_FAILED",
-          `Cannot connect to ${address.url}: the agent is not running, or it needs --allow-origin for this page, or a proxy wants a login.`,
+          `Cannot connect to ${address.url}: the agent is not running, ` +
+            "or it needs --allow-origin for this page, or a proxy wants a login.",
         ),
       );
     socket.onopen = () => {

@@ -19,7 +19,9 @@ export const LIMITS = {
   callsInFlight: 256,
   /** What those calls may hold together, while a slow camera keeps them waiting. */
   bytesInFlight: 2 << 20,
-  /** The same for all connections. Calls no larger than a hello are left out, so that large ones cannot crowd them out. */
+  /**
+   * The same for all connections. Calls no larger than a hello are left out, so that large ones cannot crowd them out.
+   */
   allBytesInFlight: 16 << 20,
   /** Two for each connection, so that all can start watching at once. */
   callsPerDevice: 4096,

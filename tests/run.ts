@@ -54,7 +54,8 @@ async function runTier([node, tier], isAlone) {
 }
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TIERS);
-// In a whole run the longest tier is shared between the lanes, and leaves the contract to the ARM board if there is one.
+// In a whole run the longest tier is shared between the lanes, and leaves the contract to the ARM board if there is
+// one.
 const firstHalf = wanted.includes("arm") && !TIERS.arm() ? "kernel/^(?!contract)[a-o]" : "kernel/^[a-o]";
 const partsOf = (tier) => (tier === "kernel" && wanted.length > 1 ? [firstHalf, "kernel/^[^a-o]"] : tier);
 const runs = wanted.flatMap(partsOf).map((tier) => [process.execPath, tier]);

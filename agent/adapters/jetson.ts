@@ -11,7 +11,9 @@ export const FRAME_RATE = 0x9a_200b;
 /** Without it, a stream's start discards what was written while idle. */
 const OVERRIDE_ENABLE = 0x9a_2065;
 
-/** The device tree chooses the unit. No sensor's top rate is below 1 fps or as high as 1,000, which tells them apart. */
+/**
+ * The device tree chooses the unit. No sensor's top rate is below 1 fps or as high as 1,000, which tells them apart.
+ */
 const unitOf = ({ max }: Scalar) => 1000 ** Math.min(2, Math.floor(Math.log10(Math.max(1, max)) / 3));
 
 const intervalAt = (control: Scalar, value: number) => fractionOf(BigInt(unitOf(control)), BigInt(Math.max(1, value)));

@@ -53,7 +53,10 @@ async function isSo({ file }: Target, setting: VideoSetting, wanted: unknown, cu
   return isMet(wanted, current) && (setting.name !== "format" || !adapter || (await adapter.isConfigured()));
 }
 
-/** Writes the settings that differ. What is already so is left alone, because a write fails while another program streams. */
+/**
+ * Writes the settings that differ. What is already so is left alone, because a write fails while another program
+ * streams.
+ */
 async function writeVideoSettings(
   target: Target,
   settings: Settings,

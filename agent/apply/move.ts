@@ -27,7 +27,8 @@ export async function driveMotors(
     if (speed && !error && !canStop(control))
       throw new V4l2Error(
         "UNSUPPORTED",
-        `The driver takes only ${min} to ${max} for ${name}, so that motor could not be stopped. Set a position instead.`,
+        `The driver takes only ${min} to ${max} for ${name}, ` +
+          "so that motor could not be stopped. Set a position instead.",
       );
   }
   const stops = Object.fromEntries([...others].map((id) => [id, 0]));

@@ -45,7 +45,10 @@ export class Outcome {
     this.#moving.push(name);
   }
 
-  /** Runs the step of one setting, or of several that go together. Its failure ends the apply or, in a partial one, is noted. */
+  /**
+   * Runs the step of one setting, or of several that go together. Its failure ends the apply or, in a partial one, is
+   * noted.
+   */
   async attempt<Value>(settings: string | string[], step: () => Promise<Value>): Promise<Value | undefined> {
     try {
       return await step();

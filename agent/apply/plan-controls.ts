@@ -29,7 +29,8 @@ function checkDirection(control: Control, speed: number): void {
   const { name, min, max } = control;
   throw new V4l2Error(
     "UNSUPPORTED",
-    `The driver takes only ${min} to ${max} for ${name}, so ${speed} would run the motor at ${granted}. Set a position instead.`,
+    `The driver takes only ${min} to ${max} for ${name}, ` +
+      `so ${speed} would run the motor at ${granted}. Set a position instead.`,
   );
 }
 

@@ -26,7 +26,10 @@ function reasonToLeave(driver: string, control: Control, all: Control[]): string
   return canBeFreed ? undefined : `${name} is always set by ${blockedBy}.`;
 }
 
-/** Resets the named controls, or all that do not turn the camera. With all, one that fails does not hold the others back. */
+/**
+ * Resets the named controls, or all that do not turn the camera. With all, one that fails does not hold the others
+ * back.
+ */
 export async function resetControls(target: Target, only?: (string | number)[]): Promise<ApplyResult> {
   const { file } = target;
   const found = await readControls(file, only);

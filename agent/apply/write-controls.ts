@@ -19,7 +19,9 @@ const WRONG_STATE = ["EACCES", "EILSEQ", "EINVAL", "EIO", "EPIPE", "EPERM"];
 
 const isUnchanged = ({ control, value }: ControlWrite) => equal(control.movingTo ?? control.value, value);
 
-/** An unchanged value is written all the same where it can be: uvcvideo reads from a cache that a camera may have left. */
+/**
+ * An unchanged value is written all the same where it can be: uvcvideo reads from a cache that a camera may have left.
+ */
 function isNeeded(write: ControlWrite): boolean {
   const { control, value } = write;
   if (isCommand(control)) return control.kind === "action" || value !== 0 || canStop(control);

@@ -55,7 +55,10 @@ export async function negotiateFormat(
   return formatOfStruct(await file.call(call, toRaw(file, queue, { ...current, planes, ...changes })));
 }
 
-/** The request with the device's own spelling of the fourcc. Drivers swap an unknown one silently, so it is refused here. */
+/**
+ * The request with the device's own spelling of the fourcc. Drivers swap an unknown one silently, so it is refused
+ * here.
+ */
 export async function resolveFormat(
   file: VideoFile,
   queue: Queue,

@@ -12,7 +12,9 @@ export function halvingsFor(source: PixelSource, width: number): number {
   return Math.max(0, Math.min(MAX_HALVINGS, Math.floor(Math.log2(spare))));
 }
 
-/** Makes a JPEG of a raw frame. One thread does this for all cameras, so that it leaves a small host its other cores. */
+/**
+ * Makes a JPEG of a raw frame. One thread does this for all cameras, so that it leaves a small host its other cores.
+ */
 export function compress(frame: Uint8Array, source: PixelSource, halvings: number) {
   pool ??= new ThreadPool<PixelCalls>(new URL("./pixel-worker.js", import.meta.url), { maxThreads: 1 });
   return pool.call("compress", frame, source, halvings);

@@ -20,7 +20,9 @@ async function explainLoss(file: VideoFile, { dropped, damaged }: Delivery): Pro
   const format = await readFormat(file, "capture");
   const lighter = format && (await lighterMode(file, format));
   const link = file.info.bus.startsWith("usb") ? "USB bandwidth" : "The link";
-  const message = `${dropped + damaged} frames were lost or damaged on the way. ${link} or the host's processor is not keeping up.`;
+  const message =
+    `${dropped + damaged} frames were lost or damaged on the way. ` +
+    `${link} or the host's processor is not keeping up.`;
   if (!lighter) return { cause: "loss", message };
   return {
     cause: "loss",
@@ -43,7 +45,9 @@ async function explain(file: VideoFile, delivery: Delivery, granted: number): Pr
   };
   const isManual = time !== undefined && !time.blockedBy;
   if (isManual && Number(time.value) * ENOUGH > longest) {
-    const message = `Exposure is ${Number(time.value) / 10} ms (${time.name}), longer than the ${longest / 10} ms that a frame may take.`;
+    const message =
+      `Exposure is ${Number(time.value) / 10} ms (${time.name}), ` +
+      `longer than the ${longest / 10} ms that a frame may take.`;
     return { cause: "exposure", message, fix: shorten() };
   }
   if (dynamic?.value === 1 && !isManual) {

@@ -3,7 +3,9 @@ import { STANDARD_TABLES } from "../../codec-as/pictures/jpeg-tables.ts";
 import type { Workshop } from "../../codec-as/pictures/workshop.ts";
 
 const END_MARKER = Buffer.from([0xff, Marker.end]);
-/** A frame that has its end marker is walked only if it is this much shorter than the last, as when packets are lost. */
+/**
+ * A frame that has its end marker is walked only if it is this much shorter than the last, as when packets are lost.
+ */
 const SUSPECT_SHARE = 0.9;
 /** Cameras whose height is no multiple of a unit's may leave out the last row. */
 const TOLERATED_ROWS = 1;

@@ -42,7 +42,9 @@ function rawFrameOf(shot: Shot, gap: Gap): RawFrame {
   };
 }
 
-/** Gets every frame as the driver gave it. Frames wait for a slow client, up to a limit, and those beyond are counted. */
+/**
+ * Gets every frame as the driver gave it. Frames wait for a slow client, up to a limit, and those beyond are counted.
+ */
 export class Recorder extends Pulling<RawFrame> {
   static #all = new Set<Recorder>();
   #waiting: RawFrame[] = [];

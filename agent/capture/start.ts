@@ -55,7 +55,8 @@ async function explainRefusal(file: VideoFile, format: Format, error: unknown): 
   ) {
     return new V4l2Error(
       "NEEDS_PIPELINE",
-      `${path} is one end of a media pipeline, and streams only once that is configured. Check that the agent may open /dev/media* and /dev/v4l-subdev*, or use libcamera or media-ctl.`,
+      `${path} is one end of a media pipeline, and streams only once that is configured. ` +
+        "Check that the agent may open /dev/media* and /dev/v4l-subdev*, or use libcamera or media-ctl.",
       error,
     );
   }

@@ -15,7 +15,8 @@ export type Log = (line: string, source?: string) => void;
 
 /** A log whose lines are bounded in length and rate, hold none of the secrets, and cannot drive a terminal. */
 export function guardedLog(sink: (line: string) => void, secrets: string[], windowMs = WINDOW_MS): Log {
-  // The agent never logs a token itself; this is for one that a client types as a name. A very short one is just letters.
+  // The agent never logs a token itself; this is for one that a client types as a name. A very short one is just
+  // letters.
   const hidden = secrets.filter(({ length }) => length >= 6);
   const sources = new Map<string, { lines: number; last: string }>();
 

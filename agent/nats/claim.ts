@@ -7,7 +7,10 @@ const claimSchema = v.object({ instance: v.string(), since: v.number(), active: 
 
 type Claim = v.InferOutput<typeof claimSchema>;
 
-/** An agent that already serves a name keeps it. Among equals the older one does; the clocks need only give both the same answer. */
+/**
+ * An agent that already serves a name keeps it. Among equals the older one does; the clocks need only give both the
+ * same answer.
+ */
 function outranks(a: Claim, b: Claim): boolean {
   return (Number(a.active) - Number(b.active) || b.since - a.since || (a.instance < b.instance ? 1 : -1)) > 0;
 }

@@ -94,7 +94,8 @@ export class Responder {
     if (performance.now() - this.#reportedAt < 60_000) return;
     this.#reportedAt = performance.now();
     this.services.log(
-      `another agent also has the name ${this.name} on NATS; ${this.#claim.active ? "this one serves it" : "this one stands by"}`,
+      `another agent also has the name ${this.name} on NATS; ` +
+        `${this.#claim.active ? "this one serves it" : "this one stands by"}`,
     );
   }
 

@@ -6,7 +6,8 @@ type Explanation = [ErrorCode, string];
 const GONE: Explanation = ["DEVICE_GONE", "it is unplugged. Plug it in again"];
 const DENIED: Explanation = [
   "PERMISSION_DENIED",
-  "the agent's user has no permission. Add that user to the video group (sudo usermod -aG video USER), then log in again and restart the agent",
+  "the agent's user has no permission. Add that user to the video group (sudo usermod -aG video USER), " +
+    "then log in again and restart the agent",
 ];
 const USB_FAULT: Explanation = [
   "KERNEL",
@@ -51,8 +52,8 @@ export function kernelError(path: string, call: string, errno: string): V4l2Erro
 }
 
 export function notReady(path: string): V4l2Error {
-  const message = `${path} says that it is not ready, as a camera does while a motor still runs. Try again in a moment.`;
-  return new V4l2Error("NOT_READY", message, { errno: "EBUSY" });
+  const cause = `${path} says that it is not ready, as a camera does while a motor still runs.`;
+  return new V4l2Error("NOT_READY", `${cause} Try again in a moment.`, { errno: "EBUSY" });
 }
 
 export function hasErrno(error: unknown, errnos: readonly string[]): error is V4l2Error {

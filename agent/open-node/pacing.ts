@@ -1,4 +1,6 @@
-/** Hundreds of quick writes can take down a Razer Kiyo Pro, and its USB controller with it. At this pace they do not. */
+/**
+ * Hundreds of quick writes can take down a Razer Kiyo Pro, and its USB controller with it. At this pace they do not.
+ */
 export const WRITE_GAP_MS = 50;
 /** So that a slider still answers promptly after a whole profile. */
 const LONGEST_WAIT_MS = 500;

@@ -40,7 +40,10 @@ async function canonicalControls(
   return Object.fromEntries([...controls].sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-/** Settings as people write them, in the one spelling that is stored: controls by id, the driver's fourcc, an exact rate. */
+/**
+ * Settings as people write them, in the one spelling that is stored: controls by id, the driver's fourcc, an exact
+ * rate.
+ */
 export async function canonicalSettings(target: Target, settings: Settings): Promise<Settings> {
   const { format, fps, controls } = settings;
   const canonical = { ...settings, controls: controls && (await canonicalControls(target, controls)) };

@@ -110,7 +110,8 @@ export class Profiles {
           ];
           this.#problems.set(device, { profile: shelf.default, problems });
           this.log(
-            `restored profile ${quote(shelf.default)} on ${id}${problems.length ? `, except: ${problems.join(" ")}` : ""}`,
+            `restored profile ${quote(shelf.default)} on ${id}` +
+              `${problems.length ? `, except: ${problems.join(" ")}` : ""}`,
           );
           device.announce({ profiles: this.#describe(device, shelf) });
         },

@@ -59,7 +59,8 @@ export function readJson(bytes: Uint8Array): unknown {
       .replace(/\B[A-Z]/g, " $&")
       .toLowerCase();
     throw invalid(
-      `Line ${lineAt(text, offset)} is not valid JSON: ${problem} at ${length ? quote(text.slice(offset, offset + length)) : "the end"}.`,
+      `Line ${lineAt(text, offset)} is not valid JSON: ` +
+        `${problem} at ${length ? quote(text.slice(offset, offset + length)) : "the end"}.`,
     );
   };
   const options = { allowTrailingComma: true };

@@ -7,7 +7,9 @@ import { prepareFolder, readIfPresent, writeDurably } from "../state/files.ts";
 import { whileLocked } from "../state/lock.ts";
 import { readShelf, type Shelf, writeDocument } from "./documents.ts";
 
-/** One file for each camera, named by its id. A profile's name is only ever inside a file, so it cannot lead elsewhere. */
+/**
+ * One file for each camera, named by its id. A profile's name is only ever inside a file, so it cannot lead elsewhere.
+ */
 export class ProfileStore {
   #updates: Promise<unknown> = Promise.resolve();
   #reads = new SharedRuns<string, Shelf>();
@@ -44,7 +46,8 @@ export class ProfileStore {
     } catch (error) {
       throw new V4l2Error(
         "STORAGE",
-        `${path} cannot be used. ${toProblem(error).message.replace(/\.?$/, ".")} The file is left as it is; mend it, or move it away.`,
+        `${path} cannot be used. ${toProblem(error).message.replace(/\.?$/, ".")} The file is left as it is; ` +
+          "mend it, or move it away.",
       );
     }
   }

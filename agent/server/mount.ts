@@ -63,7 +63,10 @@ class Guest {
     return true;
   };
 
-  /** Node upgrades nothing without a listener. Alone, this one is reached only by a connection that the filter has not met. */
+  /**
+   * Node upgrades nothing without a listener. Alone, this one is reached only by a connection that the filter has not
+   * met.
+   */
   #unclaimed = (_: IncomingMessage, stream: Duplex): void => {
     if (this.server.listenerCount("upgrade") === 1) stream.destroy();
   };

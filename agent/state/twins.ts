@@ -15,7 +15,9 @@ const schema = v.pipe(
 /** Remembers which cameras share a serial number, so that each keeps its id when it is later plugged in alone. */
 export async function loadTwinPorts(stateDir: string, log: Log): Promise<TwinPorts> {
   const path = join(stateDir, "twins.json");
-  const damaged = `${path} is damaged or from a newer version. It is left as it is; cameras that share a serial number may swap ids.`;
+  const damaged =
+    `${path} is damaged or from a newer version. It is left as it is; ` +
+    "cameras that share a serial number may swap ids.";
 
   async function read(): Promise<Record<string, string> | undefined> {
     const stored = await readIfPresent(path);

@@ -38,7 +38,9 @@ async function confirmations(camera: Camera, { granted }: ApplyResult): Promise<
   ].filter((line) => typeof line === "string");
 }
 
-/** What the flags ask of one host. Making it checks every argument, so a mistake stops it before anything is changed. */
+/**
+ * What the flags ask of one host. Making it checks every argument, so a mistake stops it before anything is changed.
+ */
 export class Command {
   #changes: Changes;
   #profileFile?: ProfileFile;

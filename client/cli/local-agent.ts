@@ -27,7 +27,10 @@ function storedToken(): string | undefined {
   return undefined;
 }
 
-/** For a command without a token: the agent on this machine, and its token if the user may read that. It goes to no other. */
+/**
+ * For a command without a token: the agent on this machine, and its token if the user may read that. It goes to no
+ * other.
+ */
 export function findLocalAgent(given: string | undefined): { url: string; token?: string } {
   const agents = runningAgents();
   if (given === undefined && agents[0]) return { url: urlOf(agents[0]), token: agents[0].token };

@@ -6,7 +6,9 @@ function shellWord(word: string): string {
   return /^[\w/=,.:+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-/** v4l2-ctl has no way to take arrays, or text with its own separators; and control characters would act when pasted. */
+/**
+ * v4l2-ctl has no way to take arrays, or text with its own separators; and control characters would act when pasted.
+ */
 function isExpressible(value: ControlValue | undefined): boolean {
   return typeof value === "string"
     ? !/[,"\p{Cc}]/u.test(value)
@@ -41,7 +43,10 @@ function geometryFlags(
   return [mode, [crop], [compose]].map((flags) => flags.filter((flag) => typeof flag === "string"));
 }
 
-/** Shell commands that give a device these settings. v4l2-ctl reorders a call's writes and takes one area, so each step is a call. */
+/**
+ * Shell commands that give a device these settings. v4l2-ctl reorders a call's writes and takes one area, so each step
+ * is a call.
+ */
 export function v4l2ctlCommand(info: DeviceInfo, state: CameraState): string {
   const controls = state.controls.filter((control) => isExpressible(settingOf(control)));
   const setControls = (some: Control[]) =>

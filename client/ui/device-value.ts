@@ -23,5 +23,8 @@ class DeviceValue extends Directive {
   }
 }
 
-/** Keeps the device's value in a field, except while the user is typing or dragging there, or their change is on its way. */
+/**
+ * Keeps the device's value in a field, except while the user is typing or dragging there, or their change is on its
+ * way.
+ */
 export const deviceValue = directive(DeviceValue);

@@ -14,7 +14,9 @@ import {
 } from "./shapes.ts";
 
 export const controlValue = either(wide, string, bytes, array(wide), array(string), size);
-/** Integers, booleans (0 or 1), bitmasks and menus (the index) are numbers. Arrays are flat. Other compounds are bytes. */
+/**
+ * Integers, booleans (0 or 1), bitmasks and menus (the index) are numbers. Arrays are flat. Other compounds are bytes.
+ */
 export type ControlValue = ValueOf<typeof controlValue>;
 
 const controlFields = {
@@ -25,11 +27,15 @@ const controlFields = {
   label: string,
   /** The name of its class. */
   group: string,
-  /** "integer", "integer64", "boolean", "menu", "integerMenu", "bitmask", "button", "string", "u8", "u16", "u32", "area", "compound", or "unknown" when its query failed. */
+  /**
+   * "integer", "integer64", "boolean", "menu", "integerMenu", "bitmask", "button", "string", "u8", "u16", "u32",
+   * "area", "compound", or "unknown" when its query failed.
+   */
   type: string,
   /**
    * "value"; "automatic", a mode that takes over others; "position", which takes time to arrive; "motion", a speed that
-   * holds until it is set to 0; "action", which happens once; or "reading", which the device sets. Older agents give none.
+   * holds until it is set to 0; "action", which happens once; or "reading", which the device sets. Older agents give
+   * none.
    */
   kind: optional(string),
   /** For an automatic mode: the names of the controls that it can take over, as far as they are known. */

@@ -20,7 +20,10 @@ const deviceInfoFields = {
   id: string,
   path: string,
   name: string,
-  /** "camera", "output", "codec" (memory-to-memory), "metadata", "subdevice" or "other", which a sensor's further nodes are too. */
+  /**
+   * "camera", "output", "codec" (memory-to-memory), "metadata", "subdevice" or "other", which a sensor's further nodes
+   * are too.
+   */
   kind: string,
   driver: string,
   bus: string,
@@ -31,7 +34,9 @@ const deviceInfoFields = {
   queues: array(queue),
   multiplanar: boolean,
   simulated: boolean,
-  /** For a node behind the media controller: the sensor that feeds it, with its sub-device's path, and the media node. */
+  /**
+   * For a node behind the media controller: the sensor that feeds it, with its sub-device's path, and the media node.
+   */
   sensor: optional(object({ name: string, path: string, controller: string })),
   /** The driver's own name for it, where `name` gives the sensor too. */
   card: optional(string),

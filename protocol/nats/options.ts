@@ -8,7 +8,9 @@ const PING_MS = 5000;
 
 export type NatsOptions = ConnectionOptions & { servers: string[] };
 
-/** The library parses the file only when it connects, and takes neither Windows' line ends nor a last line without one. */
+/**
+ * The library parses the file only when it connects, and takes neither Windows' line ends nor a last line without one.
+ */
 function authenticatorFor(creds: string): Authenticator {
   const authenticator = credsAuthenticator(new TextEncoder().encode(`${creds.replace(/[ \t\r]+$/gm, "")}\n`));
   try {

@@ -63,7 +63,9 @@ function recordsIn(folder: string): LocalAgent[] {
   }
 }
 
-/** The running agents with this state folder that the user may know of. The default is the user's own, then the service. */
+/**
+ * The running agents with this state folder that the user may know of. The default is the user's own, then the service.
+ */
 export function runningAgents(stateDir?: string): LocalAgent[] {
   const records = [...ownFolders(), SERVICE.records].flatMap(recordsIn);
   const wanted = stateDir === undefined ? [defaultStateDir(), SERVICE.stateDir] : [resolve(stateDir)];

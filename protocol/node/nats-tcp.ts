@@ -17,7 +17,9 @@ class TcpTransport extends NodeTransport {
     return super.connect(server, options);
   }
 
-  /** The library gives Node no name for a server at an IP address, and Node then checks the certificate for "localhost". */
+  /**
+   * The library gives Node no name for a server at an IP address, and Node then checks the certificate for "localhost".
+   */
   override startTLS(): Promise<TLSSocket> {
     const tls = { ...this.options.tls, host: this.#host };
     this.options = { ...this.options, tls };

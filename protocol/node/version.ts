@@ -10,7 +10,8 @@ export function launch(name: string, load: () => Promise<unknown>): void {
     return;
   }
   console.error(
-    `${name}: this is Node ${process.versions.node}, so install Node ${MAJOR}.${MINOR} or later, such as the nodejs package of Debian 12.`,
+    `${name}: this is Node ${process.versions.node}, ` +
+      `so install Node ${MAJOR}.${MINOR} or later, such as the nodejs package of Debian 12.`,
   );
   process.exitCode = 1;
 }

@@ -1,5 +1,5 @@
 const UNTRUSTED =
-  /^(UNABLE_TO_(VERIFY_LEAF_SIGNATURE|GET_ISSUER_CERT.*)|.*SELF_SIGNED_CERT.*|CERT_(UNTRUSTED|SIGNATURE_FAILURE)|INVALID_(CA|PURPOSE))$/;
+  /^UNABLE_TO_(VERIFY_LEAF|GET_ISSUER)|SELF_SIGNED_CERT|^CERT_(UNTRUSTED|SIGNATURE_FAILURE)|^INVALID_(CA|PURPOSE)$/;
 const NOT_TLS = /wrong version number|packet length too long|unknown protocol|record layer failure/;
 const CLIENT_CERTIFICATE = /alert (certificate required|bad certificate|unknown ca|certificate unknown)/;
 

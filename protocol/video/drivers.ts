@@ -22,7 +22,8 @@ export interface DriverTraits {
 }
 
 const TRAITS = new Map<string, DriverTraits>([
-  // uvc_query_ctrl gives the camera's error 1 as EBUSY. Menus come from the driver's table and from limits that it caches.
+  // uvc_query_ctrl gives the camera's error 1 as EBUSY. Menus come from the driver's table and from limits that it
+  // caches.
   ["uvcvideo", { busyMeansNotReady: true, hasFixedMenus: true, hasExtensionUnits: true }],
   ["vivid", { isGreyFull: true }],
   ["tegra-video", { hasRateControl: true }],

@@ -74,7 +74,8 @@ export function copyright(libraries: Library[]): string {
   const parts = libraries.map(
     (library) => `== ${library.name} ${library.version} (${library.license})\n\n${termsOf(library)}`,
   );
-  return `${[readFileSync("LICENSE", "utf8").trim(), "The package includes these libraries.", ...parts].join("\n\n")}\n`;
+  const own = readFileSync("LICENSE", "utf8").trim();
+  return `${[own, "The package includes these libraries.", ...parts].join("\n\n")}\n`;
 }
 
 export function changelog(version: string, maintainer: string, date: Date): string {

@@ -16,7 +16,8 @@ async function measure(t, count) {
   const server = await baselineServer(t);
   const [watchers, listeners] = [[], []];
   const memoryBefore = residentMb(agent.child.pid);
-  // Both sides listen with bare sockets, so that the figure is the agent's and not that of a thousand clients in one process.
+  // Both sides listen with bare sockets, so that the figure is the agent's and not that of a thousand clients in one
+  // process.
   for (let index = 0; index < count; index++) {
     const socket = await bareSocket(t, agent.url.replace("http", "ws"));
     for (const [id, method, params] of [

@@ -1,4 +1,5 @@
-// Runs the docs' examples. Those of the NATS page run in the nats tier, and the HTML and nginx ones in the browser tier.
+// Runs the docs' examples. Those of the NATS page run in the nats tier, and the HTML and nginx ones in the browser
+// tier.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { requestSchemas } from "#built/protocol/messages/requests";

@@ -1,4 +1,5 @@
-// What the simulated webcam and uvcvideo must both do. `open(t)` gives a camera, and for uvcvideo `ctl`, which runs v4l2-ctl.
+// What the simulated webcam and uvcvideo must both do. `open(t)` gives a camera, and for uvcvideo `ctl`, which runs
+// v4l2-ctl.
 import { assert, failure, fraction, suite, until } from "../support/suite.ts";
 
 const HD = { format: "MJPG", width: 1280, height: 720 };

@@ -42,7 +42,9 @@ async function deafClient(t, url) {
   return () => Array.from({ length: 4 }, () => client.request("exportProfile", profile));
 }
 
-/** Returns a function that runs the interval of this length, since a real one would also drop a peer that is only slow. */
+/**
+ * Returns a function that runs the interval of this length, since a real one would also drop a peer that is only slow.
+ */
 function intervalByHand(t, ms) {
   const real = globalThis.setInterval;
   let tick: () => void;

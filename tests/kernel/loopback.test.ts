@@ -10,7 +10,9 @@ async function loopback(t, options = "") {
   t.after(() => until(() => exec("rmmod v4l2loopback").then(() => true)));
 }
 
-/** Asks for a YUYV format and writes grey frames, as ffmpeg does; with `streams` it calls STREAMON, as GStreamer does. */
+/**
+ * Asks for a YUYV format and writes grey frames, as ffmpeg does; with `streams` it calls STREAMON, as GStreamer does.
+ */
 async function producer(t, width, height, { streams = false } = {}) {
   const script = `$| = 1; open F, "+<", "${PATH}" or die $!; $f = pack("L x4 L L a4 x188", 2, ${width}, ${height}, "YUYV");
     ioctl(F, 0xc0d05605, $f) or die $!; ($w, $h) = unpack("x8 L L", $f); $t = pack("L", 2);

@@ -29,7 +29,10 @@ export function labLack() {
   return labTools() ?? (hasKernel ? undefined : "It needs Debian on x86-64, with package lists: sudo apt update");
 }
 
-/** For each folder of tests: what it lacks on this machine, if anything. The longest come first, so that lanes end together. */
+/**
+ * For each folder of tests: what it lacks on this machine, if anything. The longest come first, so that lanes end
+ * together.
+ */
 export const TIERS = {
   faults: needs({}),
   install: needs({ git: "git", openssl: "openssl", "systemd-analyze": "systemd" }),

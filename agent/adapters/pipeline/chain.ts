@@ -122,7 +122,8 @@ export class Chain {
     const sensor = this.parts.pipeline.route.sensor.entity.name;
     throw new V4l2Error(
       "NEEDS_PIPELINE",
-      `The parts between ${sensor} and ${node.info.path} do not all take ${wanted.width}x${wanted.height} in this format. Choose another size.`,
+      `The parts between ${sensor} and ${node.info.path} do not all take ` +
+        `${wanted.width}x${wanted.height} in this format. Choose another size.`,
       { errno: "EPIPE" },
     );
   }

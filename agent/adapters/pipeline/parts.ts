@@ -18,7 +18,9 @@ export const isSameMode = (a: BusMode, b: BusMode): boolean =>
 /** By entity id: the nodes off the route that have been needed. */
 class BranchNodes extends Map<number, VideoNode> {}
 
-/** A pipeline's nodes. Each is opened when first needed, since that can power a part up, and closed with the video node. */
+/**
+ * A pipeline's nodes. Each is opened when first needed, since that can power a part up, and closed with the video node.
+ */
 export class Parts {
   #files = new Map<string, VideoFile>();
 

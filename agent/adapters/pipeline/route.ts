@@ -15,7 +15,9 @@ function compare(a: number[], b: number[]): number {
   return differences.find(Boolean) ?? a.length - b.length;
 }
 
-/** A sensor's first pad has the picture, and a later one its metadata. After that, what is enabled is what was meant. */
+/**
+ * A sensor's first pad has the picture, and a later one its metadata. After that, what is enabled is what was meant.
+ */
 const preference = (links: Link[]) => [
   links[0]?.source.index ?? 0,
   links.filter((link) => !isEnabled(link)).length,
@@ -52,7 +54,10 @@ export function routeTo(graph: Graph, node: Entity): Route | undefined {
   return { sensor: links[0].source, links, isp: links.find(({ sink }) => isIsp(graph, sink))?.sink.entity };
 }
 
-/** Of the nodes that one sensor feeds, the one that counts as its camera: with no ISP if possible, and by the first pads. */
+/**
+ * Of the nodes that one sensor feeds, the one that counts as its camera: with no ISP if possible, and by the first
+ * pads.
+ */
 export function mainNodeOf(graph: Graph, sensor: Entity): Entity | undefined {
   const rank = ({ isp, links }: Route) => [Number(Boolean(isp)), ...links.map(({ source }) => source.index)];
   const routes = graph.entities.flatMap(

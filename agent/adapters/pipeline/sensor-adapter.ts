@@ -64,7 +64,9 @@ export class SensorAdapter extends Adapter {
     return snapshotOf(this.#parts, this.#chain, this.#rate);
   }
 
-  /** Takes an idle sensor through its modes, to learn their rates, and puts it back. One that is in use is left alone. */
+  /**
+   * Takes an idle sensor through its modes, to learn their rates, and puts it back. One that is in use is left alone.
+   */
   async survey(): Promise<void> {
     const survey = this.node.memory.of(Survey);
     const { route } = this.#parts.pipeline;
@@ -198,7 +200,9 @@ export class SensorAdapter extends Adapter {
   #behindIsp(name: string): Handlers {
     const requireFed = async (format: NodeFormat) => {
       if (await this.#chain.isConfigured(format)) return;
-      const why = `${this.node.info.path} gets its picture through the image processor ${name}, which the agent cannot set up`;
+      const why =
+        `${this.node.info.path} gets its picture through the image processor ${name}, ` +
+        "which the agent cannot set up";
       throw new V4l2Error(
         "NEEDS_PIPELINE",
         `${why}. Use libcamera, or media-ctl. The sensor's rate and controls work here.`,

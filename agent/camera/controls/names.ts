@@ -34,7 +34,9 @@ export function usualControlName(id: number): string {
   return SPELLINGS.get(id)?.[0] ?? controlIdText(id);
 }
 
-/** How a profile names a control: by its id, which every kernel keeps, and then by its name, for whoever reads the file. */
+/**
+ * How a profile names a control: by its id, which every kernel keeps, and then by its name, for whoever reads the file.
+ */
 export function controlKeyText({ id, name }: { id: number; name: string }): string {
   return `${controlIdText(id)} ${name}`;
 }

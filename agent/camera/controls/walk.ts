@@ -30,7 +30,10 @@ export async function queryControl(file: VideoFile, id: number): Promise<Found |
   }
 }
 
-/** A failed "next" does not say which control failed. Ids that do not exist are refused at once, so they are tried in turn. */
+/**
+ * A failed "next" does not say which control failed. Ids that do not exist are refused at once, so they are tried in
+ * turn.
+ */
 async function searchAfter(file: VideoFile, last: number): Promise<Found | undefined> {
   for (const start of [last + 1, ...CLASS_BASES.filter((base) => base > last + 1)]) {
     for (let id = start; id < start + SEARCH_SPAN; id++) {

@@ -69,7 +69,8 @@ async function missingPartner(file: VideoFile, [first, second]: ControlWrite[]):
 }
 
 /**
- * Writes one control, or two partners, which must have been read in this job. Returns the values as the driver took them.
+ * Writes one control, or two partners, which must have been read in this job. Returns the values as the driver took
+ * them.
  * @param holder Whose held move this is.
  */
 export async function writeTogether(file: VideoFile, group: ControlWrite[], holder?: object): Promise<ControlValue[]> {

@@ -17,7 +17,9 @@ const FALSE_ALARM_MS = 10;
 /** Far more than a camera has controls, each of which keeps one event. */
 const MAX_EVENTS = 2048;
 
-/** A struct pollfd: the descriptor, then the events that are asked for in the low half and those that came in the high. */
+/**
+ * A struct pollfd: the descriptor, then the events that are asked for in the low half and those that came in the high.
+ */
 const pollRequest = new Int32Array(new SharedArrayBuffer(8));
 const pollAddress = koffi.address(pollRequest);
 

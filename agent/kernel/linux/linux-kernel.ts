@@ -60,13 +60,15 @@ export class LinuxKernel implements Kernel {
     if (/^armv[56]/.test(machine))
       throw new V4l2Error(
         "UNSUPPORTED",
-        `This is an ${machine} board, as the Pi 1 and the first Pi Zero are, so use a Pi Zero 2 W, a Pi 2 or a later one.`,
+        `This is an ${machine} board, as the Pi 1 and the first Pi Zero are, ` +
+          "so use a Pi Zero 2 W, a Pi 2 or a later one.",
       );
     await this.#pool.call("ping").catch(() => {
       const lack = `koffi, which makes the agent's system calls, has no working build for linux-${process.arch} here`;
       throw new V4l2Error(
         "UNSUPPORTED",
-        `${lack}, so install again on this machine, with npm's optional packages, or from the .deb for its architecture.`,
+        `${lack}, so install again on this machine, ` +
+          "with npm's optional packages, or from the .deb for its architecture.",
       );
     });
   }

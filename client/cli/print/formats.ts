@@ -126,7 +126,10 @@ export function intervalLine(choice: IntervalChoice): string {
     return `Interval: Discrete ${seconds(choice.interval)} (${fpsText(choice.interval)} fps)`;
   const { type, min, max, step } = choice;
   const span = `${seconds(min)} - ${seconds(max)}`;
-  return `Interval: ${type === "continuous" ? `Continuous ${span}` : `Stepwise ${span} with step ${seconds(step)}`} (${fpsText(max)}-${fpsText(min)} fps)`;
+  return (
+    `Interval: ${type === "continuous" ? `Continuous ${span}` : `Stepwise ${span} with step ${seconds(step)}`} ` +
+    `(${fpsText(max)}-${fpsText(min)} fps)`
+  );
 }
 
 export function sizeLine(choice: SizeChoice): string {

@@ -31,7 +31,8 @@ export const padIntervalLine = ({ interval }: { interval: Fraction }) =>
 
 export function padRateLine({ interval }: { interval: Fraction }): string {
   const { numerator, denominator } = interval;
-  return `\tFrames per second: ${numerator && denominator ? fpsText(interval) : "invalid"} (${denominator}/${numerator})`;
+  const rate = numerator && denominator ? fpsText(interval) : "invalid";
+  return `\tFrames per second: ${rate} (${denominator}/${numerator})`;
 }
 
 export const padSelectionLine = (target: string, { r, flags }: Structs["v4l2_subdev_selection"]) =>

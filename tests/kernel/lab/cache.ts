@@ -6,7 +6,9 @@ import { join } from "node:path";
 
 const PRELUDE = "set -euo pipefail; PATH=$PATH:/usr/sbin:/sbin; chmod 777 .";
 
-/** The folder that a bash recipe makes as ./image. It is made once, and again when the recipe or its arguments change. */
+/**
+ * The folder that a bash recipe makes as ./image. It is made once, and again when the recipe or its arguments change.
+ */
 export function cached(name, recipe, ...args) {
   const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "v4l2-remote-lab");
   const image = join(

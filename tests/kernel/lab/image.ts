@@ -57,7 +57,9 @@ const WITH_SENSORS = `${UNPACK}
 
 const kernelPackage = () => process.env.LAB_KERNEL ?? "linux-image-amd64";
 
-/** A folder with `vmlinuz`, `modules/` and `v4l2loopback.ko`. LAB_KERNEL names another of Debian's kernel metapackages. */
+/**
+ * A folder with `vmlinuz`, `modules/` and `v4l2loopback.ko`. LAB_KERNEL names another of Debian's kernel metapackages.
+ */
 export function kernelImage(name = kernelPackage()) {
   return cached(name, UNPACK, name);
 }
