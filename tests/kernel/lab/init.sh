@@ -22,6 +22,8 @@ mount -t overlay -o lowerdir=/host,upperdir=/scratch/upper,workdir=/scratch/work
 for system in proc sys dev; do mount -o bind /$system /guest/$system; done
 mount -t tmpfs -o mode=755 run /guest/run
 cp /webcam.mjs /*.ko /guest/run/ 2>/dev/null
+# A timed read from this is a sleep that needs no new process.
+mkfifo -m 666 /guest/run/silence
 ln -s /proc/self/fd /dev/fd
 
 # Commands come in over a second port, and "STATUS OUTPUT" goes back, each ended by a NUL.

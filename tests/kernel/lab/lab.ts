@@ -33,6 +33,11 @@ export async function background(t, command) {
   const pid = Number(await exec(`${command} >${log} 2>&1 & echo $!`));
   const isRunning = async () =>
     (await attempt(`read -r _ _ state _ </proc/${pid}/stat && [[ $state != Z ]]`)).status === 0;
+  // Each command costs the emulated core a process, so the waiting is done in the guest, for a second at most.
+  const outputBeyond = (length) =>
+    exec(`for _ in {1..10}; do
+      read -t 0.1 <>/run/silence; IFS= read -rd '' text <${log}; text=\${text%$'\\n'}; ((\${#text} > ${length})) && break
+    done; echo "$text"`);
   const program = {
     pid,
     log,
@@ -42,13 +47,17 @@ export async function background(t, command) {
     async stop(signal = "KILL") {
       await program.signal(signal);
       // Each look takes the guest's one core from the program that is stopping.
-      await until(async () => !(await isRunning()) || sleep(100), 120);
+      await until(async () => !(await isRunning()) || sleep(250), 120);
     },
-    /** Waits for the output to match, at a pace that leaves the guest its emulated core. */
-    printed: (pattern) =>
-      until(async () => (await sleep(150)) ?? pattern.exec(await program.output()), 120).catch(async (error) =>
-        Promise.reject(new Error(`${error.message}\n${await program.output()}`)),
-      ),
+    /** Waits for the output to match. */
+    async printed(pattern) {
+      let text = "";
+      const look = async () => {
+        text = await outputBeyond(text.length);
+        return pattern.exec(text);
+      };
+      return until(look, 120).catch((error) => Promise.reject(new Error(`${error.message}\n${text}`)));
+    },
   };
   t.after(() => program.stop());
   return program;
