@@ -3,6 +3,7 @@ import { defaultStateDir, recordAgent } from "../protocol/node/local-agents.ts";
 import { packageVersion } from "../protocol/node/package.ts";
 import { DEFAULT_HOST } from "../protocol/node/page-address.ts";
 import { printable } from "../protocol/text/printable.ts";
+import { isListed } from "../protocol/video/listing.ts";
 import type { Agent } from "./agent.ts";
 import { printLine } from "./common/output.ts";
 import { parseFlags, USAGE } from "./flags.ts";
@@ -19,9 +20,7 @@ const say = (line: string) => printLine(process.stdout, line);
 const complain = (line: string) => printLine(process.stderr, line);
 
 async function listDevices(agent: Agent): Promise<void> {
-  const devices = (await agent.devices()).filter(
-    ({ queues, problem, kind, sensor }) => (queues.length && (!sensor || kind === "camera")) || problem,
-  );
+  const devices = (await agent.devices()).filter(isListed);
   for (const { path, name, simulated, problem } of devices) {
     say(printable(`  ${path}  ${problem?.message ?? name}${simulated ? " (simulated)" : ""}`));
   }

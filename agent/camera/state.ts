@@ -4,7 +4,7 @@ import type { Queue } from "../../protocol/model/device.ts";
 import type { Settings } from "../../protocol/model/settings.ts";
 import type { CameraState } from "../../protocol/model/state.ts";
 import { isSetting, settingOf } from "../../protocol/video/control-range.ts";
-import { rateText } from "../../protocol/video/rate.ts";
+import { geometrySettings } from "../../protocol/video/geometry.ts";
 import { adapterOf } from "../adapters/adapter.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 import { readControls } from "./controls/read.ts";
@@ -41,34 +41,19 @@ export async function readSettings(
   queue: Queue,
   keyOf = (control: Control) => control.name,
 ): Promise<Settings> {
-  const { source, format, selections, frameRate } = await readGeometry(file, queue);
-  const { standard } = source;
+  const geometry = await readGeometry(file, queue);
   const controls: NonNullable<Settings["controls"]> = {};
   const all = await readControls(file);
   // The rate says it better, unless a line's length is a setting too, and changes the rate afterwards.
   const hasOwnLines = all.some(
     (control) => control.id === Cid.HBLANK && control.min !== control.max && isSetting(control),
   );
-  const saidByRate = frameRate.support === "adjustable" && !hasOwnLines && adapterOf(file)?.rateControl;
+  const saidByRate = geometry.frameRate.support === "adjustable" && !hasOwnLines && adapterOf(file)?.rateControl;
   for (const control of all) {
     const value = control.id === saidByRate ? undefined : settingOf(control);
     // Two controls can share a name, which then means the first.
     const isShadowed = all.find((other) => keyOf(other) === keyOf(control)) !== control;
     if (value !== undefined) controls[isShadowed ? control.id : keyOf(control)] = value;
   }
-  const settings = {
-    input: source.inputs.length > 1 ? source.input : null,
-    output: source.outputs.length > 1 ? source.output : null,
-    standard: source.standards.some(({ id }) => id === standard?.id) ? standard?.name : standard?.id,
-    timings: source.timings?.bt,
-    format: format?.format,
-    width: format?.width,
-    height: format?.height,
-    field: format?.field,
-    crop: selections.canCrop ? selections.crop : null,
-    compose: selections.canCompose ? selections.compose : null,
-    fps: frameRate.support === "adjustable" && frameRate.interval ? rateText(frameRate.interval) : null,
-    controls,
-  };
-  return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== null && value !== undefined));
+  return { ...geometrySettings(geometry), controls };
 }

@@ -1,11 +1,11 @@
 import { fromProblem, hasCode, toProblem, V4l2Error } from "../../protocol/errors.ts";
 import { settingsSchema } from "../../protocol/messages/requests.ts";
 import type { Settings } from "../../protocol/model/settings.ts";
+import { controlKeyText } from "../../protocol/text/control-names.ts";
 import { isKnown } from "../../protocol/video/fraction.ts";
 import { isAnyFormat, pickFormat } from "../../protocol/video/modes.ts";
 import { parseRate, rateText } from "../../protocol/video/rate.ts";
 import type { Target } from "../apply/video-settings.ts";
-import { controlKeyText } from "../camera/controls/names.ts";
 import { readControl } from "../camera/controls/read.ts";
 import { parseControlValue } from "../camera/controls/values.ts";
 import { listFormats } from "../camera/modes.ts";

@@ -42,7 +42,7 @@ export class Endpoint {
     pipeline.inTurn(response, () => {
       // The page's links are relative, so they need the slash.
       if (prefix && !url.startsWith("/"))
-        response.writeHead(308, { location: `.${prefix.slice(prefix.lastIndexOf("/"))}/` }).end();
+        response.writeHead(308, { location: `.${prefix.slice(prefix.lastIndexOf("/"))}/${url}` }).end();
       else void this.#routes.serve(url, request, response, pipeline);
     });
   }

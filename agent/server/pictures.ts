@@ -2,6 +2,7 @@ import type { ServerResponse } from "node:http";
 import { V4l2Error } from "../../protocol/errors.ts";
 import { snapshotOptions, viewerOptions } from "../../protocol/messages/requests.ts";
 import { parseDecimal } from "../../protocol/text/decimal.ts";
+import { firstCamera } from "../../protocol/video/listing.ts";
 import { Snapshot } from "../capture/snapshot.ts";
 import { check } from "../common/check.ts";
 import type { Registry } from "../devices/registry.ts";
@@ -20,6 +21,12 @@ function isAnsweredBare(response: ServerResponse, type: string): boolean {
   if (response.req.method !== "HEAD" && !response.destroyed) return false;
   response.writeHead(200, { "content-type": type }).end();
   return true;
+}
+
+export async function firstCameraId(registry: Registry): Promise<string> {
+  const camera = firstCamera(await registry.list());
+  if (!camera) throw new V4l2Error("NOT_FOUND", "There is no camera. Plug one in.");
+  return camera.id;
 }
 
 export async function serveSnapshot(

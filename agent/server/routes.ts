@@ -6,7 +6,7 @@ import type { Occupant } from "../session/session-limit.ts";
 import { isAsset, serveAsset } from "./assets.ts";
 import { protect } from "./connections.ts";
 import type { Origins } from "./origins.ts";
-import { serveSnapshot, serveStream } from "./pictures.ts";
+import { firstCameraId, serveSnapshot, serveStream } from "./pictures.ts";
 import type { Pipeline } from "./pipeline.ts";
 
 const STATUS: Record<string, number> = {
@@ -22,6 +22,12 @@ const STATUS: Record<string, number> = {
   INTERNAL: 500,
   TIMEOUT: 504,
 };
+
+/** mjpg-streamer's addresses, which printers' front ends are set up for. */
+const ACTIONS = new Map([
+  ["stream", "stream.mjpg"],
+  ["snapshot", "snapshot.jpg"],
+]);
 
 function sendText(response: ServerResponse, status: number, text: string, type = "text/plain"): void {
   response.writeHead(status, { "content-type": `${type}; charset=utf-8`, "cache-control": "no-store" }).end(text);
@@ -69,12 +75,14 @@ export class Routes {
       throw new V4l2Error("FORBIDDEN", objection);
     }
     if (request.headers.origin) response.setHeader("access-control-allow-origin", request.headers.origin);
-    if (isAsset(route)) return serveAsset(route, request, response, this.origins.allowed);
-    const [, id, file] = /^\/devices\/([\w-]+)\/(snapshot\.jpg|stream\.mjpg)$/.exec(route) ?? [];
-    if (!id && route !== "/metrics") throw new V4l2Error("NOT_FOUND", "The agent has no such page.");
+    const action = route === "/" ? ACTIONS.get(query.get("action") ?? "") : undefined;
+    if (isAsset(route) && !action) return serveAsset(route, request, response, this.origins.allowed);
+    const [, named, file = action] = /^\/devices\/([\w-]+)\/(snapshot\.jpg|stream\.mjpg)$/.exec(route) ?? [];
+    if (!file && route !== "/metrics") throw new V4l2Error("NOT_FOUND", "The agent has no such page.");
     // The count is of the others.
     const { count } = sessions;
     this.#admit(query, response, pipeline);
+    const id = action ? await firstCameraId(registry) : named;
     if (!id) sendText(response, 200, metrics.render(registry, count), "text/plain; version=0.0.4");
     else if (file === "stream.mjpg") await serveStream(registry, id, query, response, pipeline);
     else await serveSnapshot(registry, id, query, response);

@@ -1,11 +1,11 @@
 import { CtrlFlag } from "../../codec-as/constants.ts";
 import type { Params } from "../../protocol/messages/requests.ts";
 import type { ApplyOptions, ApplyResult } from "../../protocol/model/settings.ts";
+import { findControl } from "../../protocol/text/control-names.ts";
 import { applySettings } from "../apply/apply.ts";
 import { resetControls } from "../apply/reset.ts";
 import type { Target } from "../apply/video-settings.ts";
 import { Catalogue } from "../camera/controls/catalogue.ts";
-import { findControl } from "../camera/controls/names.ts";
 import { readControls } from "../camera/controls/read.ts";
 import { afterArrival } from "../devices/travel.ts";
 import type { Address, Client } from "./client.ts";

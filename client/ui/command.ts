@@ -20,8 +20,9 @@ function geometryFlags(
   { source, format, selections, frameRate }: CameraState,
 ): string[][] {
   const isOutput = queues[0] === "output";
+  const [out, output] = isOutput ? ["-out", "-output"] : ["", ""];
   const area = (target: string, { left, top, width, height }: Rect) =>
-    `--set-selection${isOutput ? "-output" : ""}=target=${target},left=${left},top=${top},width=${width},height=${height}`;
+    `--set-selection${output}=target=${target},left=${left},top=${top},width=${width},height=${height}`;
   const timings = Object.entries(TIMING_KEYS).map(([key, field]) => `${key}=${source.timings?.bt[field]}`);
   // v4l2-ctl takes a number as a position in the list.
   const standard = source.standards.findIndex(({ name }) => name === source.standard?.name);
@@ -30,13 +31,12 @@ function geometryFlags(
     source.outputs.length > 1 && `--set-output=${source.output}`,
     standard >= 0 && `--set-standard=${standard}`,
     source.timings && `--set-dv-bt-timings=${timings}`,
-    format &&
-      `--set-fmt-video${isOutput ? "-out" : ""}=width=${format.width},height=${format.height},pixelformat=${format.format}`,
+    format && `--set-fmt-video${out}=width=${format.width},height=${format.height},pixelformat=${format.format}`,
     // v4l2-ctl cannot set a multi-planar device's rate.
     frameRate.support === "adjustable" &&
       frameRate.fps &&
       !multiplanar &&
-      `--set${isOutput ? "-output" : ""}-parm=${Number(frameRate.fps.toFixed(3))}`,
+      `--set${output}-parm=${Number(frameRate.fps.toFixed(3))}`,
   ];
   const crop = selections.canCrop && selections.crop && area("crop", selections.crop);
   const compose = selections.canCompose && selections.compose && area("compose", selections.compose);

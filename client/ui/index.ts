@@ -4,5 +4,6 @@ export { ControlsElement } from "./elements/controls.ts";
 export { FormatElement } from "./elements/format.ts";
 export { FrameRateElement } from "./elements/frame-rate.ts";
 export { PanelElement } from "./elements/panel.ts";
-export { PreviewElement } from "./elements/preview.ts";
 export { ProfilesElement } from "./elements/profiles.ts";
+export { PreviewElement } from "./picture/preview.ts";
+export type { ElementEvents } from "./tags.ts";

@@ -1,8 +1,7 @@
 // Small templates that several elements use.
 import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
-import { deviceValue } from "./device-value.ts";
-import type { Notice } from "./models/camera-model.ts";
+import type { Notice } from "./models/notices.ts";
 
 export type View = TemplateResult | typeof nothing;
 
@@ -14,9 +13,29 @@ export function define(name: string, element: CustomElementConstructor): void {
 }
 
 export function noticeView(notice: Notice | undefined): View {
-  return notice
-    ? html`<p class="notice ${notice.kind}" role=${notice.kind === "error" ? "alert" : "status"}>${notice.text}</p>`
-    : nothing;
+  if (!notice) return nothing;
+  const role = notice.kind === "error" ? "alert" : "status";
+  return html`<p part="notice" class="notice ${notice.kind}" role=${role}>${notice.text}</p>`;
+}
+
+interface ButtonOptions {
+  look?: "primary" | "quiet";
+  disabled?: boolean;
+  /** Its name, where the text does not say enough. */
+  label?: string;
+}
+
+export function button(text: string, press: () => unknown, { look, disabled, label }: ButtonOptions = {}): View {
+  return html`
+    <button
+      type="button"
+      part="button"
+      class=${look ?? nothing}
+      aria-label=${label ?? nothing}
+      ?disabled=${disabled}
+      @click=${press}
+    >${text}</button>
+  `;
 }
 
 export interface Choice<Value> {
@@ -28,8 +47,12 @@ export interface Choice<Value> {
 /** Where the device's value is none of the choices, `otherwise` is shown in their place. */
 export function optionsView<Value>(choices: Choice<Value>[], otherwise = ""): View {
   const current = choices.find(({ selected }) => selected);
-  return html`${current ? nothing : html`<option value="" disabled .selected=${live(true)}>${otherwise}</option>`}
-    ${choices.map((choice, index) => html`<option value=${index} .selected=${live(choice === current)}>${choice.label}</option>`)}`;
+  const option = (choice: Choice<Value>, index: number) =>
+    html`<option value=${index} .selected=${live(choice === current)}>${choice.label}</option>`;
+  return html`
+    ${current ? nothing : html`<option value="" disabled .selected=${live(true)}>${otherwise}</option>`}
+    ${choices.map(option)}
+  `;
 }
 
 export function selectField<Value>(
@@ -42,20 +65,12 @@ export function selectField<Value>(
     const choice = choices[Number(inputOf(event).value)];
     if (choice) pick(choice.value);
   };
-  return html`<div class="field"><span aria-hidden="true">${label}</span>
-    <select aria-label=${label} @change=${changed}>${optionsView(choices, otherwise)}</select></div>`;
-}
-
-export function numberField(
-  label: string,
-  value: number,
-  set: (value: number) => unknown,
-  { min, max }: { min?: number; max?: number } = {},
-): View {
-  const changed = (event: Event) =>
-    Number.isFinite(inputOf(event).valueAsNumber) && set(Math.round(inputOf(event).valueAsNumber));
-  return html`<label class="field short"><span>${label}</span>
-    <input type="number" min=${min ?? nothing} max=${max ?? nothing} ${deviceValue(value)} @change=${changed}></label>`;
+  return html`
+    <div class="field">
+      <span part="label" aria-hidden="true">${label}</span>
+      <select part="select" aria-label=${label} @change=${changed}>${optionsView(choices, otherwise)}</select>
+    </div>
+  `;
 }
 
 /** "29.97", or a dash for an unknown rate. */

@@ -14,17 +14,42 @@ export const base = css`
     --danger: light-dark(#b3231c, #ff9d96);
     --good: light-dark(#146c38, #72d99a);
     display: block;
+    box-sizing: border-box;
+    max-width: 100%;
     color: var(--text);
     font-family: var(--v4l2-font, inherit);
     accent-color: var(--accent);
   }
   :host([hidden]), [hidden] { display: none !important; }
+  :host([nested]) {
+    display: grid;
+    grid-template-columns: minmax(0, 1fr);
+    gap: 0.8em;
+  }
+  /* A size container has no width of its own. This gives flex, grid and dialogs a least and a preferred one. */
+  .frame::before {
+    content: "";
+    display: grid;
+    grid-template-columns: minmax(11em, var(--preferred-width, 28em));
+  }
+  .frame { flex: 1; min-width: 0; }
+  .frame > .stack { container-type: inline-size; }
   * { box-sizing: border-box; }
   :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
   h1, h2, h3, p { margin: 0; overflow-wrap: anywhere; }
   h3 { font-size: 1em; }
-  fieldset { border: 0; margin: 0; padding: 0; min-width: 0; }
-  button, select, textarea, input { font: inherit; color: inherit; }
+  fieldset {
+    border: 0;
+    margin: 0;
+    padding: 0;
+    min-width: 0;
+  }
+  button, select, textarea, input {
+    font: inherit;
+    color: inherit;
+    max-width: 100%;
+  }
+  button, select, textarea, input, summary { scroll-margin: var(--covered-above, 0) 0 4em; }
   button, select, textarea, input:not([type="range"], [type="checkbox"]) {
     min-height: 2.4em;
     min-width: 0;
@@ -33,25 +58,110 @@ export const base = css`
     border-radius: calc(var(--radius) * 0.7);
     background: var(--surface);
   }
-  input[type="checkbox"] { width: 1.25em; height: 1.25em; margin: 0; }
+  input[type="checkbox"] {
+    width: 1.25em;
+    height: 1.25em;
+    margin: 0;
+  }
+  /* An iPhone zooms the page when a smaller field gets the focus. */
+  @media (pointer: coarse) {
+    input, select, textarea { font-size: max(1em, 16px); }
+  }
   button, summary { cursor: pointer; }
   button:hover:enabled { border-color: var(--accent); }
   :is(button, select, input, textarea):disabled { opacity: 0.55; cursor: not-allowed; }
-  button.primary, .chips [aria-pressed="true"] { background: var(--accent); border-color: var(--accent); color: var(--on-accent); font-weight: 600; }
-  button.quiet { border-color: transparent; background: none; color: var(--accent); }
+  button.primary, .chips [aria-pressed="true"] {
+    background: var(--accent);
+    border-color: var(--accent);
+    color: var(--on-accent);
+    font-weight: 600;
+  }
+  button.quiet {
+    border-color: transparent;
+    background: none;
+    color: var(--accent);
+  }
   summary { font-weight: 600; padding: 0.3em 0; }
-  .card { padding: 1em 1.1em; border: 1px solid var(--border); border-radius: var(--radius); background: var(--surface); }
-  .stack { display: grid; grid-template-columns: minmax(0, 1fr); gap: 0.8em; align-content: start; }
-  .row, .chips { display: flex; flex-wrap: wrap; align-items: center; gap: 0.5em; }
+  .card {
+    padding: 1em 1.1em;
+    border: 1px solid var(--border);
+    border-radius: var(--radius);
+    background: var(--surface);
+  }
+  .stack {
+    display: grid;
+    grid-template-columns: minmax(0, 1fr);
+    gap: 0.8em;
+    align-content: start;
+  }
+  .row, .chips {
+    display: flex;
+    flex-wrap: wrap;
+    align-items: center;
+    gap: 0.5em;
+  }
   .row.fields { align-items: end; }
   .grow { flex: 1; min-width: 0; }
-  .field { display: grid; grid-template-columns: minmax(0, 1fr); gap: 0.25em; flex: 1 1 9em; }
-  .field.short { flex-basis: 4.5em; }
+  .field {
+    display: grid;
+    grid-template-columns: minmax(0, 1fr);
+    gap: 0.25em;
+    flex: 1 1 9em;
+  }
+  .field.short { flex-basis: 3.8em; }
+  .group { flex: 2 1 10em; }
+  .group .notice { flex-basis: 100%; }
   .field > span, legend, .muted { color: var(--muted); font-size: 0.87em; }
   legend { padding: 0; margin-bottom: 0.3em; }
-  .badge { padding: 0.1em 0.6em; border: 1px solid; border-radius: 1em; color: var(--muted); font-size: 0.78em; font-weight: 500; white-space: nowrap; }
-  .notice { --tone: var(--muted); padding: 0.55em 0.8em; border-radius: calc(var(--radius) * 0.7); background: color-mix(in srgb, var(--tone) 11%, var(--surface)); color: var(--tone); font-size: 0.92em; overflow-wrap: anywhere; }
+  .badge {
+    padding: 0.1em 0.6em;
+    border: 1px solid;
+    border-radius: 1em;
+    color: var(--muted);
+    font-size: 0.78em;
+    font-weight: 500;
+    white-space: nowrap;
+  }
+  .notice {
+    --tone: var(--muted);
+    padding: 0.55em 0.8em;
+    border-radius: calc(var(--radius) * 0.7);
+    background: color-mix(in srgb, var(--tone) 11%, var(--surface));
+    color: var(--tone);
+    font-size: 0.92em;
+    overflow-wrap: anywhere;
+  }
   .notice.error { --tone: var(--danger); }
   .notice.adjusted { --tone: var(--warning); }
   .notice.done { --tone: var(--good); }
+  .undo {
+    position: sticky;
+    bottom: 0.6em;
+    z-index: 2;
+    display: grid;
+    justify-items: end;
+    gap: 0.4em;
+    pointer-events: none;
+  }
+  .undo button {
+    overflow: hidden;
+    border-color: var(--accent);
+    box-shadow: 0 2px 8px #0004;
+    text-overflow: ellipsis;
+    white-space: nowrap;
+    pointer-events: auto;
+  }
+  .undo [aria-disabled="true"] {
+    color: var(--muted);
+    border-color: var(--border);
+    box-shadow: none;
+  }
+  .undo [aria-disabled="true"]:not(:focus-visible) { visibility: hidden; }
+  .unseen {
+    position: absolute;
+    width: 1px;
+    height: 1px;
+    overflow: hidden;
+    clip-path: inset(50%);
+  }
 `;

@@ -1,26 +1,15 @@
-import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
-import { createServer } from "node:http";
 import { join } from "node:path";
 import { connect } from "#built/client/index";
 import { assertColours, bars } from "../support/bars.ts";
 import { barsShown, button, openPage, sees } from "../support/browser.ts";
 import { blocksOf } from "../support/docs.ts";
+import { site } from "../support/pages.ts";
 import { reservedPorts } from "../support/ports.ts";
 import { start } from "../support/process.ts";
 import { simulate, TOKEN, webcam } from "../support/simulator.ts";
 import { assert, failure, scratchFolder, suite, until } from "../support/suite.ts";
 import { which } from "../support/tools.ts";
-
-/** Another site, with an agent that allows it. `pageFor` gets the agent's address. */
-async function site(t, devices, pageFor) {
-  const server = createServer((_, response) => response.setHeader("content-type", "text/html").end(pageFor(lab.url)));
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  t.after(() => server.close().closeAllConnections());
-  const origin = `http://127.0.0.1:${server.address().port}`;
-  const lab = await simulate(t, devices, { allowOrigins: [origin] });
-  return { ...lab, page: await openPage(t, origin) };
-}
 
 suite("embedding", (test) => {
   test("the example's picker and panel work on another site, in its colours, over one connection", async (t) => {

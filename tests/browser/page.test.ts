@@ -7,25 +7,13 @@ import {
   enter,
   field,
   figure,
-  openPage,
   sees,
   untilFigure,
 } from "../support/browser.ts";
-import { motorWebcam } from "../support/motor-webcam.ts";
 import { ODD, oddCamera } from "../support/odd-text.ts";
-import { DEMO, discreteSize, formatModes, simulate, TOKEN, VIEW_TOKEN, webcam } from "../support/simulator.ts";
-import { assert, sleep, suite, until } from "../support/suite.ts";
-
-async function visit(t, { devices, device = DEMO.webcam, token = TOKEN, ...options } = {}) {
-  const lab = await simulate(t, devices, { allowHosts: ["pi.test"] });
-  // Plain http under a LAN name, where browsers withhold their newer APIs.
-  const page = await openPage(
-    t,
-    `http://pi.test:${lab.port}/#token=${token}${device ? `&device=${device}` : ""}`,
-    options,
-  );
-  return { ...lab, page, camera: device && (await lab.open(device)) };
-}
+import { visit } from "../support/pages.ts";
+import { DEMO, discreteSize, formatModes, TOKEN, VIEW_TOKEN, webcam } from "../support/simulator.ts";
+import { assert, suite, until } from "../support/suite.ts";
 
 const rates = (page) => page.locator(".chips button").allInnerTexts();
 
@@ -204,34 +192,6 @@ suite("the page", (test) => {
       await sees(page, "Jitter");
       await assertAccessible(page);
       assert.equal(await page.evaluate("document.documentElement.scrollWidth"), width);
-    }
-  });
-
-  test("a finger holds a motor's button, and lifting it or hiding the tab stops the motor", async (t) => {
-    const { url, open } = await simulate(t, [motorWebcam()]);
-    const camera = await open();
-    const page = await openPage(t, `${url}#token=${TOKEN}`, {
-      hasTouch: true,
-      isMobile: true,
-      viewport: { width: 390, height: 800 },
-    });
-    const target = button(page, "Tilt, Speed, hold to decrease");
-    await target.scrollIntoViewIfNeeded();
-    const { x, y } = await target.boundingBox();
-    const screen = await page.context().newCDPSession(page);
-    const touch = (type, ...touchPoints) => screen.send("Input.dispatchTouchEvent", { type, touchPoints });
-    const speed = async () => (await camera.getControl("tilt_speed")).value;
-    for (const letGo of [
-      () => touch("touchEnd"),
-      () => page.evaluate(() => document.dispatchEvent(new Event("visibilitychange"))),
-    ]) {
-      await touch("touchStart", { x: x + 9, y: y + 9 });
-      await until(async () => (await speed()) === -1);
-      // Longer than a long press, and than the agent holds a move that is not renewed.
-      await sleep(2000);
-      assert.equal(await speed(), -1);
-      await letGo();
-      await until(async () => (await speed()) === 0);
     }
   });
 }, 120);

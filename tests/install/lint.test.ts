@@ -22,4 +22,11 @@ suite("the linter", (test) => {
     assert.deepEqual(await lint(t, { "agent/camera/controls/a.ts": "../../devices/b.ts" }), ["noRestrictedImports"]);
     assert.deepEqual(await lint(t, { "client/a.ts": "./b.ts", "client/b.ts": "./a.ts" }), ["noImportCycles"]);
   });
+
+  test("holds templates to the line width", async (t) => {
+    const folder = scratchFolder(t);
+    writeFileSync(join(folder, "a.ts"), [120, 121].map((width) => `\`${"x".repeat(width - 2)}\``).join("\n"));
+    const { status, stderr } = await run(t, process.execPath, ["--import", "tsx", "scripts/width.ts", folder]);
+    assert.deepEqual([status, stderr], [1, `${folder}/a.ts:2 has 121 columns, and may have 120.\n`]);
+  });
 });

@@ -1,7 +1,10 @@
 import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { button, openPage, sees } from "../support/browser.ts";
+import { serve } from "../support/pages.ts";
 import { run, start } from "../support/process.ts";
+import { simulate, TOKEN } from "../support/simulator.ts";
 import { assert, scratchFolder, suite } from "../support/suite.ts";
 
 const tool = (name) => resolve("node_modules/.bin", name);
@@ -84,11 +87,63 @@ const buffers: number | undefined = (await camera.getParm()).capture?.readbuffer
 await camera.apply({ widht: 1 });
 // @ts-expect-error
 (await loadCodec()).structs.v4l2_fract.encode({ numerator: "1" });
+const panel = document.querySelector("v4l2-panel");
+panel?.addEventListener("v4l2-change", ({ detail }) => detail.frameRate?.fps ?? panel.camera?.info.path);
+// @ts-expect-error
+document.addEventListener("v4l2-error", ({ detail }) => detail.controls);
 console.log(rate, buffers, await (await connectLab(location.href)).hosts());
 `;
 
+const REACT_APP = `
+import { StrictMode, useRef, useState } from "react";
+import { createRoot } from "react-dom/client";
+import "v4l2-remote/react";
+import type { PanelElement } from "v4l2-remote/ui";
+
+function App() {
+  const [text, setText] = useState("");
+  const panel = useRef<PanelElement>(null);
+  return (
+    <main>
+      <output>{text}</output>
+      <v4l2-panel
+        ref={panel}
+        url={location.hash.slice(1)}
+        token="${TOKEN}"
+        controls="gain"
+        onv4l2-ready={() => setText("Opened " + panel.current?.camera?.info.path)}
+        onv4l2-change={({ detail }) => setText("Now at " + detail.frameRate?.fps)}
+      />
+    </main>
+  );
+}
+// @ts-expect-error
+export const wrong = <v4l2-frame-rate controls="gain" />;
+createRoot(document.querySelector("div") as Element).render(<StrictMode><App /></StrictMode>);
+`;
+
+async function assertReactAppWorks(t, folder) {
+  for (const name of ["react", "react-dom", "scheduler", "csstype", "@types/react", "@types/react-dom"])
+    cpSync(join("node_modules", name), join(folder, "node_modules", name), { recursive: true });
+  writeFileSync(join(folder, "app.tsx"), REACT_APP);
+  writeFileSync(join(folder, "index.html"), '<!doctype html><div></div><script type="module" src="app.tsx"></script>');
+  const flags = "--noEmit --strict --module nodenext --target es2022 --lib es2023,dom --jsx react-jsx app.tsx";
+  await succeed(t, folder, tool("tsc"), ...flags.split(" "));
+  await succeed(t, folder, tool("vite"), "build");
+  const origin = await serve(t, ({ url }, response) => {
+    const file = join(folder, "dist", url.endsWith(".js") ? url : "index.html");
+    response.setHeader("content-type", url.endsWith(".js") ? "text/javascript" : "text/html").end(readFileSync(file));
+  });
+  const { url } = await simulate(t, undefined, { allowOrigins: [origin] });
+  const page = await openPage(t, `${origin}/#${url}`);
+  await sees(page, "Opened /demo/video0");
+  await button(page, "15 fps").click();
+  await sees(page, "Now at 15");
+  assert.deepEqual([await page.locator(".control").count(), page.problems], [1, []]);
+}
+
 suite("installing", (test) => {
-  test("from npm pack: the commands, the page, the types and a Vite build all work", async (t) => {
+  test("from npm pack: the commands, the page, the types, a Vite build and a React app all work", async (t) => {
     const packs = scratchFolder(t);
     await succeed(t, ".", "npm", "pack", "--ignore-scripts", "--pack-destination", packs);
     const tarball = join(packs, readdirSync(packs)[0]);
@@ -111,6 +166,7 @@ suite("installing", (test) => {
       .map((name) => readFileSync(join(folder, "dist/assets", name), "utf8"))
       .join();
     assert.ok(built.includes("v4l2-panel") && !built.includes("koffi"));
+    await assertReactAppWorks(t, folder);
 
     mkdirSync(join(folder, "node_modules/@types"), { recursive: true });
     for (const name of ["@types/node", "undici-types"])

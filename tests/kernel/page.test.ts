@@ -9,6 +9,7 @@ import {
   figure,
   openPage,
   sees,
+  type,
   untilFigure,
 } from "../support/browser.ts";
 import { TOKEN as SIMULATOR_TOKEN, simulate } from "../support/simulator.ts";
@@ -25,12 +26,14 @@ suite("the page on real drivers", (test) => {
     await choose(page, "Format", "MJPG");
     await choose(page, "Size", "1280");
     await button(page, "7.5 fps").waitFor();
-    await button(page, "29.97 fps").click();
+    await page.getByText("Advanced").click();
+    await type(field(page, "Interval numerator"), 1001, "Tab", 30000, "Enter");
     await untilFigure(page, "Granted", 29.97);
     assert.match(await v4l2ctl(path, "-V -P"), /1280\/720.*29\.970 \(2997\/100\)/s);
     await v4l2ctl(path, "-p 60 -c contrast=17");
     await untilFigure(page, "Granted", 60);
     await until(async () => (await field(page, "Contrast").inputValue()) === "17");
+    assert.equal(await figure(page, "Requested"), Number.NaN);
   });
 
   test("an exposure of 1000 gives 10 fps where 30 was granted, and the page says why", async (t) => {
@@ -41,17 +44,20 @@ suite("the page on real drivers", (test) => {
     await sees(page, "Live");
     assertColours(await barsShown(page.locator("canvas")), MJPEG_BARS);
     await choose(page, "Auto Exposure", "Manual");
-    await enter(field(page, "Exposure Time, Absolute, as a number"), 1000);
+    await enter(field(page, "Exposure Time, Absolute, in ms"), 100);
     await untilFigure(page, "Measured", 10, 0.3);
     await sees(page, "Exposure is 100 ms");
     assert.equal(await figure(page, "Granted"), 30);
     await button(page, "Set exposure to 33.3 ms").click();
     await until(async () => /: 333/.test(await v4l2ctl(path, "-C exposure_time_absolute")));
+    for (const step of ["Set exposure to 33.3 ms", "Exposure Time, Absolute", "Auto Exposure"])
+      await button(page, `Undo ${step}`).click();
+    await until(async () => /: 3/.test(await v4l2ctl(path, "-C auto_exposure")));
   });
 
   test("while another program streams, the page names it, controls work, and its stream can be shown", async (t) => {
     const path = await sharedWebcam(DESK);
-    const { pid } = await streamer(t, path);
+    const { pid, stop } = await streamer(t, path);
     const page = await visit(t, path);
     await sees(page, `v4l2-ctl (pid ${pid}) is streaming`);
     await button(page, "Start preview").click();
@@ -65,6 +71,8 @@ suite("the page on real drivers", (test) => {
     );
     await until(async () => (await page.locator(".screen img").evaluate((image) => image.naturalWidth)) === 640);
     await assertAccessible(page);
+    await stop();
+    await page.getByText(`pid ${pid}`).first().waitFor({ state: "detached" });
   });
 
   test("typing, a held key and a held pointer drive the head, and neither Reset all nor the copied command runs a motor", async (t) => {
@@ -72,7 +80,7 @@ suite("the page on real drivers", (test) => {
     const page = await visit(t, webcam.path);
     await enter(field(page, "Pan, Absolute, as a number"), 180_000);
     await sees(page, "On its way");
-    await enter(field(page, "Tilt, Absolute, as a number"), 72_000);
+    await enter(field(page, "Tilt, Absolute, in degrees"), 20);
     assert.equal(await field(page, "Pan, Absolute").inputValue(), "180000");
     assert.ok(
       await field(page, "Pan, Absolute, as a number").evaluate((input) => input.scrollWidth <= input.clientWidth),
@@ -91,17 +99,22 @@ suite("the page on real drivers", (test) => {
     await page.mouse.move(0, 0);
     await page.mouse.up();
     await speeds("0,0");
-    await button(page, "Tilt, Speed, hold to increase").focus();
+    await button(page, "Tilt up").focus();
     await page.keyboard.down(" ");
-    await speeds("0,1");
+    await page.keyboard.down("ArrowRight");
+    await speeds("1,1");
     await page.keyboard.up(" ");
+    await page.keyboard.up("ArrowRight");
     await speeds("0,0");
     assert.equal(await button(page, "Zoom, Continuous, hold to increase").isDisabled(), true);
     await assertAccessible(page);
 
     await button(page, "Copy as v4l2-ctl command").click();
     const command = await field(page, "v4l2-ctl command").inputValue();
-    await button(page, "Pan, Speed, hold to increase").hover();
+    // uvcvideo cannot stop this zoom's speed, so the pad steps its position.
+    await button(page, "Zoom in").click();
+    await until(async () => Number(/\d+/.exec(await v4l2ctl(webcam.path, "-C zoom_absolute"))) > 100);
+    await button(page, "Pan right").hover();
     await page.mouse.down();
     await speeds("1,0");
     await page.close();

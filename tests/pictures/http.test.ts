@@ -1,8 +1,9 @@
 import { execFileSync } from "node:child_process";
+import { output } from "#built/agent/kernel/simulated/output";
 import { assertColours, bars, barsIn, MJPEG_BARS } from "../support/bars.ts";
 import { huffmanTables } from "../support/huffman.ts";
 import { run } from "../support/process.ts";
-import { DEMO, simulate, TOKEN, VIEW_TOKEN } from "../support/simulator.ts";
+import { DEMO, simulate, TOKEN, VIEW_TOKEN, webcam } from "../support/simulator.ts";
 import { assert, suite, until } from "../support/suite.ts";
 
 const reference = execFileSync(
@@ -42,6 +43,26 @@ suite("pictures over HTTP", (test) => {
       10,
     );
     await until(() => kernel.openCount(DEMO.webcam) === 0);
+  });
+
+  test("?action= gives the first camera's pictures, in the form that printers' front ends parse", async (t) => {
+    const { url, kernel } = await simulate(t, [output(), webcam()]);
+    const get = (query) => fetch(`${url}?${query}`);
+    assert.deepEqual([(await get("action=snapshot")).status, (await get("action=stream")).status], [401, 401]);
+    const still = await get(`action=snapshot&token=${VIEW_TOKEN}&skip=0&bypassCache=7&1700000000`);
+    assertColours(await barsIn(await still.arrayBuffer()), bars());
+    const stream = await get(`action=stream&token=${VIEW_TOKEN}&timestamp=1`);
+    const [, boundary] = /^multipart\/.*boundary=([^"]+)$/.exec(stream.headers.get("content-type"));
+    let text = "";
+    for await (const chunk of stream.body) {
+      text += Buffer.from(chunk).toString("latin1");
+      if (text.split(`--${boundary}`).length > 2) break;
+    }
+    const [, length, rest] = /\r\ncontent-length: (\d+)\r\n(?:[^\r]+\r\n)*\r\n(.*)/is.exec(text);
+    assertColours(await barsIn(Buffer.from(rest.slice(0, length), "latin1")), bars());
+    assert.ok(rest.startsWith(`\r\n--${boundary}`, length));
+    for (const path of ["/demo/video0", "/demo/video1"]) kernel.unplug(path);
+    await until(async () => (await get(`action=snapshot&token=${TOKEN}`)).status === 404);
   });
 
   test("each refusal has its status and its reason", async (t) => {

@@ -150,7 +150,12 @@ suite("sensors on real drivers", (test) => {
     await page.keyboard.press("Enter");
     await until(async () => /: 100/.test(await onSensor("-C analogue_gain")));
     await button(page, "Start preview").click();
-    await sees(page, "Live");
+    await sees(page, "Sharpness");
+    await sees(page, `Sensor at ${info.sensor.path}`);
+    await button(page, "Undo Analogue Gain").click();
+    await until(async () => !/: 100/.test(await onSensor("-C analogue_gain")));
+    await button(page, "Copy as v4l2-ctl command").click();
+    assert.match(await field(page, "v4l2-ctl command").inputValue(), /^v4l2-remote -d .*width=640.*analogue_gain=/s);
     assert.deepEqual(page.problems, []);
   });
 

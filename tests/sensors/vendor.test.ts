@@ -1,5 +1,6 @@
 // The payloads here are written out from the makers' notes, apart from the agent's table.
 import { DESK, exec, open, plug, sharedAgent, TOKEN, v4l2ctl } from "../kernel/lab/lab.ts";
+import { button, choose, openPage } from "../support/browser.ts";
 import { cliFor } from "../support/commands.ts";
 import { assert, failure, suite, until } from "../support/suite.ts";
 
@@ -55,6 +56,16 @@ suite("vendor controls on uvcvideo", (test) => {
 
     await camera.apply({ controls: { pan_tilt_step: "right", recentre: "both", preset_recall: 8, preset_save: 1 } });
     assert.deepEqual(await writes(), ["1 fffe0000", "2 03", "2 13", "2 04"]);
+
+    const page = await openPage(t, `${(await sharedAgent()).url}#token=${TOKEN}&device=${webcam.path}&view=controls`);
+    await choose(page, "Preset Save", "3");
+    await choose(page, "Preset Recall", "2");
+    await button(page, "Run Preset Recall").click();
+    await choose(page, "LED Mode", "blink");
+    await button(page, "Undo LED Mode").click();
+    await button(page, "Undo LED Mode").waitFor({ state: "detached" });
+    assert.deepEqual(await writes(), ["2 0d", "9 aa02bb14cc", "9 aa00bb14cc"]);
+
     await camera.profiles.save("dark", {
       controls: { ...(await camera.settings()).controls, preset_recall: 1, preset_save: 1 },
     });

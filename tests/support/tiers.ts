@@ -35,11 +35,11 @@ export function labLack() {
  */
 export const TIERS = {
   faults: needs({}),
-  install: needs({ git: "git", openssl: "openssl", "systemd-analyze": "systemd" }),
+  install: needs({ git: "git", openssl: "openssl", "systemd-analyze": "systemd", chromium: "chromium" }),
   agent: needs({}),
   nats: needs({ "nats-server": "nats-server", chromium: "chromium", openssl: "openssl" }),
   deb: needs({ lintian: "lintian", zbarimg: "zbar-tools", script: "bsdutils" }),
-  browser: needs({ chromium: "chromium", nginx: "nginx-light" }),
+  browser: needs({ chromium: "chromium", "firefox-esr": "firefox-esr", nginx: "nginx-light" }),
   client: needs({}),
   cli: needs({}),
   pictures: needs({ ffmpeg: "ffmpeg", curl: "curl" }),

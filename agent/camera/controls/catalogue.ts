@@ -2,11 +2,11 @@
 import { CtrlFlag, CtrlType } from "../../../codec-as/constants.ts";
 import { hasCode, toProblem } from "../../../protocol/errors.ts";
 import type { Control } from "../../../protocol/model/control.ts";
+import { findControl } from "../../../protocol/text/control-names.ts";
 import { adapterOf } from "../../adapters/adapter.ts";
 import type { VideoFile } from "../../open-node/video-file.ts";
 import { describe, readMenu } from "./describe.ts";
 import { governedBy, rowOf } from "./kinds.ts";
-import { findControl } from "./names.ts";
 import { isControlFault, queryControl, walkControls } from "./walk.ts";
 
 /** For drivers that list no class headings, as uvcvideo did before Linux 5.14. */

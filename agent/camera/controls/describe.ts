@@ -3,11 +3,11 @@ import { CtrlFlag, CtrlType } from "../../../codec-as/constants.ts";
 import { toProblem } from "../../../protocol/errors.ts";
 import { narrow } from "../../../protocol/model/basics.ts";
 import type { Control } from "../../../protocol/model/control.ts";
+import { usualControlName } from "../../../protocol/text/control-names.ts";
 import { snakeName } from "../../../protocol/text/names.ts";
 import { callRuns } from "../../open-node/enumerate.ts";
 import type { VideoFile } from "../../open-node/video-file.ts";
 import { kindOf } from "./kinds.ts";
-import { usualControlName } from "./names.ts";
 import type { Found, Query } from "./walk.ts";
 
 const TYPE_NAMES = new Map<number, string>([

@@ -41,7 +41,8 @@ async function awaitRest(file: VideoFile, written: Control, partner: Control): P
     if (performance.now() > deadline || !(await file.wait(REST_CHECK_MS))) {
       // A gimbal's reading trembles.
       if (Math.abs((motors.lastReading(partner.id) ?? 0) - start) <= partner.step) return;
-      const why = `${partner.name} is on a move that did not come from this agent, and ${written.name} alone would stop it`;
+      const why =
+        `${partner.name} is on a move that did not come from this agent, ` + `and ${written.name} alone would stop it`;
       throw new V4l2Error("NOT_READY", `${why}. Wait, or set both.`);
     }
     await withValues(file, [partner]);

@@ -1,18 +1,19 @@
 import { html, type PropertyDeclarations } from "lit";
-import type { V4l2Error } from "../../index.ts";
+import { firstCamera, isListed } from "../../../protocol/video/listing.ts";
+import type { Camera, DeviceInfo, V4l2Error } from "../../index.ts";
 import { HostModel } from "../models/host-model.ts";
 import { Follower } from "../models/model.ts";
 import { define, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
+import { Announcer } from "./announcer.ts";
 import {
+  cameraView,
   deviceLink,
   fragment,
   headerView,
-  isListed,
   linkWith,
   messageView,
   PageElement,
-  panelView,
   shellStyles,
 } from "./shell.ts";
 
@@ -27,15 +28,20 @@ function tokenView(error: V4l2Error): View {
   const wasGiven = fragment().has("token");
   return messageView(
     wasGiven ? "Wrong token" : "Token needed",
-    html`${noticeView({ kind: wasGiven ? "error" : "info", text: error.message })}
+    html`
+      ${noticeView({ kind: wasGiven ? "error" : "info", text: error.message })}
       <form class="row fields" @submit=${submit}>
-        <label class="field"><span>Token</span><input name="token" type="password" required autocomplete="current-password"></label>
-        <button class="primary">Connect</button>
-      </form>`,
+        <label class="field">
+          <span part="label">Token</span>
+          <input part="input" name="token" type="password" required autocomplete="current-password">
+        </label>
+        <button part="button" class="primary">Connect</button>
+      </form>
+    `,
   );
 }
 
-/** `<v4l2-app>`: a whole page for one agent. The token and the chosen device come from the address's fragment. */
+/** `<v4l2-app>`: a whole page for one agent. The token, the device and the view come from the address's fragment. */
 export class AppElement extends PageElement {
   static override properties: PropertyDeclarations = { url: {} };
   static override styles = [base, shellStyles];
@@ -43,6 +49,7 @@ export class AppElement extends PageElement {
   declare url?: string;
   /** The camera that was shown first stays, even when it is unplugged or another sorts before it. */
   #first?: string;
+  #announcer = new Announcer(this);
 
   constructor() {
     super();
@@ -53,6 +60,21 @@ export class AppElement extends PageElement {
     return HostModel.for(this.url ?? undefined, fragment().get("token") ?? undefined);
   }
 
+  get #chosen(): string | undefined {
+    return fragment().get("device") ?? this.#first;
+  }
+
+  /** The camera that is shown. */
+  get camera(): Camera | undefined {
+    return this.#chosen ? this.#model.camera(this.#chosen).camera : undefined;
+  }
+
+  /** @internal Once a camera is shown, its element sends the events. */
+  protected override updated(): void {
+    const { error, devices } = this.#model;
+    this.#announcer.update(undefined, devices && this.#chosen && error?.code !== "UNAUTHORIZED" ? undefined : error);
+  }
+
   #body(model: HostModel): View {
     const { devices, error } = model;
     if (error?.code === "UNAUTHORIZED") return tokenView(error);
@@ -61,23 +83,39 @@ export class AppElement extends PageElement {
         error ? "Cannot reach the agent" : "Connecting…",
         noticeView(error && { kind: "error", text: `${error.message} Trying again…` }),
       );
-    const listed = devices.filter(isListed);
-    this.#first ??= listed[0]?.id;
-    const chosen = fragment().get("device") ?? this.#first;
-    if (!chosen)
-      return messageView(
-        "No cameras",
-        html`<p>Plug one into ${model.host?.name}, and it appears here. To look around without one, start the agent with --demo.</p>`,
-      );
-    return html`<div class="layout">
-      <nav aria-label="Devices"><ul>${listed.map((device) => deviceLink(device, linkWith({ device: device.id }), chosen === device.id || chosen === device.path))}</ul></nav>
-      <main>${panelView(model.camera(chosen))}</main>
-    </div>`;
+    this.#first ??= firstCamera(devices)?.id;
+    const [chosen, view] = [this.#chosen, fragment().get("view")];
+    if (!chosen) {
+      const advice = html`
+        <p>
+          Plug one into ${model.host?.name}, and it appears here.
+          To look around without one, start the agent with --demo.
+        </p>
+      `;
+      return messageView("No cameras", advice);
+    }
+    if (view) {
+      return html`
+        <main class="part">
+          <h1 class="unseen">Camera ${view}</h1>
+          ${cameraView(model.camera(chosen), view)}
+        </main>
+      `;
+    }
+    const link = (device: DeviceInfo) =>
+      deviceLink(device, linkWith({ device: device.id }), chosen === device.id || chosen === device.path);
+    return html`
+      <div class="layout">
+        <nav aria-label="Devices"><ul>${devices.filter(isListed).map(link)}</ul></nav>
+        <main>${cameraView(model.camera(chosen))}</main>
+      </div>
+    `;
   }
 
   override render(): unknown {
     const model = this.#model;
     const { host, error, connected } = model;
+    if (fragment().get("view")) return this.#body(model);
     const status = connected
       ? host?.readOnly
         ? "View only"

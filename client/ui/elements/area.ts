@@ -1,7 +1,9 @@
 import { css, html, nothing, type PropertyDeclarations, svg } from "lit";
 import type { CameraState, Rect } from "../../index.ts";
+import { fieldGroup } from "../inputs/field-group.ts";
+import { whenHeld } from "../inputs/touch.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import { define, noticeView, numberField, type View } from "../parts.ts";
+import { button, define, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
 import { CameraElement } from "./camera-element.ts";
 
@@ -38,21 +40,47 @@ class AreaElement extends CameraElement {
   static override styles = [
     base,
     css`
-      svg { display: block; width: 100%; max-height: 13em; overflow: visible; touch-action: none; }
+      svg {
+        display: block;
+        width: 100%;
+        max-height: 13em;
+        overflow: visible;
+        user-select: none;
+        -webkit-touch-callout: none;
+      }
       .bounds { fill: color-mix(in srgb, var(--muted) 16%, transparent); }
-      .area { fill: color-mix(in srgb, var(--accent) 22%, transparent); stroke: var(--accent); stroke-width: 2; vector-effect: non-scaling-stroke; cursor: move; }
-      circle { fill: var(--accent); stroke: transparent; stroke-width: 18; vector-effect: non-scaling-stroke; cursor: crosshair; }
+      .area {
+        fill: color-mix(in srgb, var(--accent) 22%, transparent);
+        stroke: var(--accent);
+        stroke-width: 2;
+        vector-effect: non-scaling-stroke;
+        cursor: move;
+      }
+      circle {
+        fill: var(--accent);
+        stroke: transparent;
+        stroke-width: 18;
+        vector-effect: non-scaling-stroke;
+        cursor: crosshair;
+      }
+      .area.held { fill: color-mix(in srgb, var(--accent) 45%, transparent); }
+      @media not (any-pointer: coarse) {
+        .for-fingers { display: none; }
+      }
     `,
   ];
 
   declare target: "crop" | "compose";
   #draft?: Rect;
 
-  #drag(down: PointerEvent, grip: Grip, from: Rect, bounds: Rect, model: CameraModel): void {
-    if (!model.writable) return;
-    const shape = down.currentTarget as SVGGraphicsElement;
+  /** Only a listener that is there before the touch begins can keep the page from scrolling under a drag. */
+  #holdPage = { passive: false, handleEvent: (event: Event) => this.#draft && event.preventDefault() };
+
+  #drag(down: PointerEvent, shape: SVGGraphicsElement, grip: Grip, from: Rect, bounds: Rect): void {
     const scale = shape.getScreenCTM()?.a ?? 1;
     shape.setPointerCapture(down.pointerId);
+    this.#draft = from;
+    this.requestUpdate();
     shape.onpointermove = ({ clientX, clientY }) => {
       const [left, width] = dragAxis(
         from.left,
@@ -75,10 +103,14 @@ class AreaElement extends CameraElement {
     };
     shape.onpointerup = shape.onpointercancel = async ({ type }) => {
       shape.onpointermove = shape.onpointerup = shape.onpointercancel = null;
-      if (this.#draft && type === "pointerup") await model.apply(this.target, { [this.target]: this.#draft });
+      if (this.#draft && this.#draft !== from && type === "pointerup") await this.#set(this.#draft);
       this.#draft = undefined;
       this.requestUpdate();
     };
+  }
+
+  #set(area: Rect | "default"): Promise<unknown> {
+    return this.cameraModel.apply(this.target, this.target, { [this.target]: area });
   }
 
   protected view({ selections, format }: CameraState, model: CameraModel): View {
@@ -90,21 +122,47 @@ class AreaElement extends CameraElement {
       ? { left: 0, top: 0, width: format.width, height: format.height }
       : selections[`${target}Bounds`];
     if (!rect || !bounds) return nothing;
-    const grab = (grip: Grip) => (event: PointerEvent) => this.#drag(event, grip, rect, bounds, model);
-    const corner = (grip: Grip) =>
-      svg`<circle cx=${rect.left + (grip[0] > 0 ? rect.width : 0)} cy=${rect.top + (grip[1] > 0 ? rect.height : 0)} r=${bounds.height / 36} @pointerdown=${grab(grip)}></circle>`;
-    const field = (label: string, key: keyof Rect) =>
-      numberField(label, rect[key], (value) => model.apply(target, { [target]: { [key]: value } }));
-    return html`<svg viewBox="${bounds.left} ${bounds.top} ${bounds.width} ${bounds.height}" role="img" aria-label="The ${target} area within ${bounds.width} by ${bounds.height}">
+    const grab = (grip: Grip) => (event: PointerEvent) => {
+      const shape = event.currentTarget as SVGGraphicsElement;
+      if (model.writable) whenHeld(event, () => this.#drag(event, shape, grip, rect, bounds));
+    };
+    const corner = (grip: Grip) => svg`
+      <circle
+        cx=${rect.left + (grip[0] > 0 ? rect.width : 0)}
+        cy=${rect.top + (grip[1] > 0 ? rect.height : 0)}
+        r=${bounds.height / 36}
+        @pointerdown=${grab(grip)}
+      ></circle>
+    `;
+    const fields = fieldGroup({
+      labels: { left: "Left", top: "Top", width: "Width", height: "Height" },
+      values: rect,
+      send: (area) => this.#set(area),
+      after: button("Reset", () => this.#set("default"), { label: `Reset ${target}` }),
+    });
+    return html`
+      <svg
+        viewBox="${bounds.left} ${bounds.top} ${bounds.width} ${bounds.height}"
+        role="img"
+        aria-label="The ${target} area within ${bounds.width} by ${bounds.height}"
+        @touchmove=${this.#holdPage}
+        @contextmenu=${this.#holdPage}
+      >
         <rect class="bounds" x=${bounds.left} y=${bounds.top} width=${bounds.width} height=${bounds.height}></rect>
-        <rect class="area" x=${rect.left} y=${rect.top} width=${rect.width} height=${rect.height} @pointerdown=${grab([0, 0])}></rect>
+        <rect
+          class="area ${this.#draft ? "held" : ""}"
+          x=${rect.left}
+          y=${rect.top}
+          width=${rect.width}
+          height=${rect.height}
+          @pointerdown=${grab([0, 0])}
+        ></rect>
         ${CORNERS.map(corner)}
       </svg>
-      <fieldset class="row fields" aria-label=${target} ?disabled=${!model.writable}>
-        ${field("Left", "left")}${field("Top", "top")}${field("Width", "width")}${field("Height", "height")}
-        <button aria-label="Reset ${target}" @click=${() => model.apply(target, { [target]: "default" })}>Reset</button>
-      </fieldset>
-      ${noticeView(model.notices.get(target))}`;
+      <p class="muted for-fingers">Rest a finger on the area or a corner, then drag.</p>
+      <fieldset aria-label=${target} ?disabled=${!model.writable}>${fields}</fieldset>
+      ${noticeView(model.notices.get(target))}
+    `;
   }
 }
 

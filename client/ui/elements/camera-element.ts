@@ -1,10 +1,15 @@
 import { type CSSResultGroup, html, LitElement, nothing, type PropertyDeclarations } from "lit";
-import type { CameraState, DeviceInfo } from "../../index.ts";
-import type { CameraModel, Notice } from "../models/camera-model.ts";
+import { isListed } from "../../../protocol/video/listing.ts";
+import type { Camera, CameraState, DeviceInfo } from "../../index.ts";
+import type { CameraModel } from "../models/camera-model.ts";
 import { HostModel } from "../models/host-model.ts";
 import { Follower } from "../models/model.ts";
+import type { Notice } from "../models/notices.ts";
+import { PARTS } from "../part-names.ts";
 import { noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
+import { Announcer } from "./announcer.ts";
+import { undoByKey, undoView } from "./undo.ts";
 
 /** Why the camera cannot be used or changed now, if there is a reason. */
 function obstacle(model: CameraModel): Notice | undefined {
@@ -17,7 +22,7 @@ function obstacle(model: CameraModel): Notice | undefined {
   if (!state)
     return {
       kind: "info",
-      text: devices?.some(({ queues }) => queues.length) === false ? "No cameras. Plug one in." : "Connecting…",
+      text: devices?.some(isListed) === false ? "No cameras. Plug one in." : "Connecting…",
     };
   if (!model.present)
     return { kind: "error", text: "The camera is unplugged. It will be back here when it is plugged in." };
@@ -46,12 +51,37 @@ export abstract class CameraElement extends LitElement {
   declare device?: string;
   /** @internal Given by an enclosing element, in place of the attributes. */
   declare model?: CameraModel;
-  /** @internal The enclosing element shows the camera's condition. */
+  /** @internal The enclosing element shows the camera's condition, and sends the events. */
   declare nested?: boolean;
+
+  /** @internal */
+  protected readonly offersUndo: boolean = false;
+  #announcer = new Announcer(this);
 
   constructor() {
     super();
-    new Follower(this, () => this.cameraModel);
+    new Follower(
+      this,
+      () => this.cameraModel,
+      (news) => this.nested || this.#announcer.send(news),
+    );
+    this.addEventListener("keydown", (event) => this.nested || undoByKey(event, this.cameraModel));
+  }
+
+  /** The open camera, from `v4l2-ready` on. It is closed when the last element that shows it is removed. */
+  get camera(): Camera | undefined {
+    return this.isConnected ? this.cameraModel.camera : undefined;
+  }
+
+  override connectedCallback(): void {
+    super.connectedCallback();
+    if (this.model) this.setAttribute("exportparts", Object.keys(PARTS).join());
+  }
+
+  /** @internal */
+  protected override updated(): void {
+    const { error, hostModel } = this.cameraModel;
+    if (!this.nested) this.#announcer.update(this.camera, hostModel.error ?? error);
   }
 
   /** @internal */
@@ -65,8 +95,13 @@ export abstract class CameraElement extends LitElement {
   override render(): unknown {
     const model = this.cameraModel;
     const { state, camera } = model;
-    return html`<div class="stack">
-      ${this.nested ? nothing : noticeView(obstacle(model))}${state && camera ? this.view(state, model, camera.info) : nothing}
-    </div>`;
+    const body = state && camera ? this.view(state, model, camera.info) : nothing;
+    if (this.nested) return body;
+    const hasUndo = this.offersUndo && state && !model.hostModel.host?.readOnly;
+    return html`
+      <div class="frame">
+        <div class="stack">${noticeView(obstacle(model))} ${body} ${hasUndo ? undoView(model) : nothing}</div>
+      </div>
+    `;
   }
 }

@@ -1,65 +1,63 @@
-import { html, nothing } from "lit";
-import { live } from "lit/directives/live.js";
+import { css, html, nothing } from "lit";
 import { CtrlFlag } from "../../../codec-as/index.ts";
 import { canStop } from "../../../protocol/video/control-range.ts";
-import type { Control, ControlInput } from "../../index.ts";
-import { deviceValue } from "../device-value.ts";
-import { adjustment, type CameraModel } from "../models/camera-model.ts";
-import { inputOf, noticeView, optionsView, type View } from "../parts.ts";
+import type { Camera, Control } from "../../index.ts";
+import type { CameraModel } from "../models/camera-model.ts";
+import { controlFact } from "../models/facts.ts";
+import { adjustment } from "../models/notices.ts";
+import { noticeView, type View } from "../parts.ts";
+import { unitOf, withUnit } from "../units.ts";
+import { type Editing, editorView, rawView } from "./control-editors.ts";
 import { motionButtons } from "./motion.ts";
 
-/** Beyond this a slider cannot reach single values. */
-const WIDEST_SLIDER = 1_000_000;
-
-function valueText({ value, type }: Control): string {
-  if (value === null) return "";
-  if (typeof value === "object") return "width" in value ? `${value.width}x${value.height}` : value.join(", ");
-  return type === "bitmask" ? `0x${value.toString(16).padStart(8, "0")}` : String(value);
-}
-
-function typedValue({ dims, type }: Control, text: string): ControlInput {
-  if (dims.length === 0 && type !== "compound") return text;
-  const items = text.trim().split(type === "string" ? /\s*,\s*/ : /[\s,]+/);
-  return type === "compound" ? items.map(Number) : items;
-}
-
-function editor(
-  control: Control,
-  id: string,
-  disabled: boolean,
-  isPending: boolean,
-  set: (value: ControlInput) => unknown,
-): View {
-  const { type, kind, min, max, step, menu, label, dims } = control;
-  // A slider stays where it was put while the motor catches up.
-  const value = control.movingTo ?? control.lastSent ?? control.value;
-  const typed = (event: Event) => set(typedValue(control, inputOf(event).value));
-  if (type === "unknown") return nothing;
-  if (type === "button") return html`<button id=${id} ?disabled=${disabled} @click=${() => set(1)}>Run</button>`;
-  if (type === "boolean" && !dims.length) {
-    return html`<input id=${id} type="checkbox" ?disabled=${disabled} .checked=${live(Boolean(value))} @change=${(event: Event) => set(inputOf(event).checked)}>`;
+export const rowStyles = css`
+  .control {
+    display: grid;
+    grid-template-columns: minmax(0, 2fr) minmax(0, 3fr) 2.4em;
+    align-items: center;
+    gap: 0 0.6em;
+    padding: 0.25em 0;
   }
-  if (menu && !dims.length) {
-    const choices = menu.map((entry) => ({ value: entry.index, label: entry.label, selected: entry.index === value }));
-    const picked = (event: Event) => set(choices[Number(inputOf(event).value)]?.value ?? 0);
-    return html`<select id=${id} class="grow" ?disabled=${disabled} @change=${picked}>${optionsView(choices, valueText(control))}</select>`;
+  .control label { overflow-wrap: anywhere; line-height: 1.25; }
+  .control .notice { grid-column: 1 / -1; }
+  .below {
+    grid-column: 1 / -2;
+    display: flex;
+    align-items: start;
+    gap: 0.6em;
   }
-  if (
-    !type.startsWith("integer") ||
-    dims.length ||
-    value === null ||
-    kind === "action" ||
-    Number(max) - Number(min) > WIDEST_SLIDER
-  ) {
-    return html`<input id=${id} class="grow" ?disabled=${disabled} spellcheck="false" ${deviceValue(valueText(control))} @change=${typed}>`;
+  .editor, .raw {
+    display: flex;
+    align-items: center;
+    gap: 0.4em;
   }
-  return html`<input id=${id} class="grow" type="range" min=${min} max=${max} step=${step || 1} ?disabled=${disabled} ${deviceValue(value, isPending)} @input=${(event: Event) => set(inputOf(event).valueAsNumber)}>
-    <input class="value ${min < -9999 || max > 99_999 ? "long" : ""}" inputmode=${min < 0 ? "text" : "numeric"} aria-label="${label}, as a number" ?disabled=${disabled} ${deviceValue(value)} @change=${typed}>`;
-}
+  .raw { margin: 0.2em 0 0 auto; }
+  .raw input.value { min-height: 1.9em; padding-block: 0; }
+  [type="range"] { min-height: 2em; }
+  .value {
+    width: 4.6em;
+    text-align: right;
+    font-variant-numeric: tabular-nums;
+  }
+  .value.long { width: 6.4em; }
+  .reset { padding: 0; }
+  .reset:disabled { visibility: hidden; }
+  @container (max-width: 26em) {
+    .control:not(:has([type="checkbox"])) { grid-template-columns: minmax(0, 1fr) 2.4em; }
+    .control:not(:has([type="checkbox"])) label { grid-column: 1 / -1; margin: 0.3em 0 0.15em; }
+    .control:has([type="checkbox"]) { grid-template-columns: minmax(0, 1fr) auto 2.4em; }
+  }
+  @container (max-width: 15em) {
+    .editor { flex-wrap: wrap; }
+    [type="range"].grow { flex-basis: 100%; }
+    .below { grid-column: 1 / -1; flex-wrap: wrap; }
+  }
+`;
 
 function hint(control: Control, all: Control[]): string | undefined {
   const { kind, flags, blockedBy, error, value, movingTo } = control;
-  if (movingTo !== undefined) return value === null ? "On its way." : `On its way, now at ${value}.`;
+  if (movingTo !== undefined)
+    return value === null ? "On its way." : `On its way, now at ${withUnit(value, unitOf(control))}.`;
   if (kind === "motion" && !canStop(control)) return "The driver cannot stop this motor. Set its position instead.";
   if (error) return `The device cannot read this control (${error.errno ?? error.code}).`;
   if (blockedBy)
@@ -74,19 +72,42 @@ function hint(control: Control, all: Control[]): string | undefined {
 }
 
 export function controlRow(control: Control, all: Control[], model: CameraModel): View {
-  const { id, name, label, kind, value, movingTo, flags } = control;
+  const { id, name, label, kind, value, movingTo, flags, governs = [] } = control;
   const place = `control-${id}`;
   const disabled = kind === "reading" || Boolean(flags & (CtrlFlag.READ_ONLY | CtrlFlag.INACTIVE));
-  const set = (input: ControlInput) =>
-    model.act(place, async (camera) => adjustment((await camera.setControl(id, input)).reason));
-  const reset = () =>
-    model.act(place, async (camera) => adjustment((await camera.resetControls([id])).adjusted[0]?.reason));
+  const only = [id, ...all.filter((other) => governs.includes(other.name)).map((other) => other.id)];
+  const change = (write: (camera: Camera) => Promise<{ reason?: string } | undefined>, gesture?: object) =>
+    model.act(place, async (camera) => adjustment((await write(camera))?.reason), {
+      step: { label, only, gesture },
+      fact: controlFact(id),
+    });
+  const editing: Editing = {
+    control,
+    id: place,
+    disabled,
+    isPending: Boolean(model.pending.get(place)),
+    set: (input, gesture) =>
+      change((camera) => camera.setControl(id, typeof input === "function" ? input() : input), gesture),
+  };
+  const reset = () => change(async (camera) => (await camera.resetControls([id])).adjusted[0]);
   const isDefault = value === null || kind === "motion" || kind === "action" || (movingTo ?? value) === control.default;
   const why = hint(control, all);
-  return html`<div class="control">
-    <label for=${place} title=${name}>${label}</label>
-    <div class="editor">${kind === "motion" ? motionButtons(control, place, disabled, model) : editor(control, place, disabled, Boolean(model.pending.get(place)), set)}</div>
-    <button class="quiet reset" aria-label="Reset ${label}" title="Reset to the default" ?disabled=${disabled || isDefault} @click=${reset}>↺</button>
-    ${why ? html`<p class="muted">${why}</p>` : nothing}${noticeView(model.notices.get(place))}
-  </div>`;
+  return html`
+    <div part="row" class="control">
+      <label part="label" for=${place} title=${name}>${label}</label>
+      <div class="editor">
+        ${kind === "motion" ? motionButtons(control, place, disabled, model) : editorView(editing)}
+      </div>
+      <button
+        part="button"
+        class="quiet reset"
+        aria-label="Reset ${label}"
+        title="Reset to the default"
+        ?disabled=${disabled || isDefault}
+        @click=${reset}
+      >↺</button>
+      <div class="below">${why ? html`<p class="muted">${why}</p>` : nothing} ${rawView(editing)}</div>
+      ${noticeView(model.notices.get(place))}
+    </div>
+  `;
 }

@@ -1,26 +1,22 @@
-import { html, nothing } from "lit";
+import { css, html, nothing } from "lit";
 import { fpsOf } from "../../../protocol/index.ts";
-import type { CameraState, Settings, SizeChoice, Source, Timings } from "../../index.ts";
+import type { CameraState, Settings, Size, SizeChoice, Source, Timings } from "../../index.ts";
+import { fieldGroup } from "../inputs/field-group.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import { define, fpsText, noticeView, numberField, selectField, type View } from "../parts.ts";
+import { define, fpsText, noticeView, selectField, type View } from "../parts.ts";
+import { base } from "../styles.ts";
 import { CameraElement } from "./camera-element.ts";
 import "./frame-rate.ts";
 
-type Apply = (settings: Settings) => unknown;
+type Apply = (label: string, settings: Settings) => Promise<unknown>;
 
 function sizeView({ format, modes }: CameraState, apply: Apply): View {
   if (!format) return nothing;
   const sizes = modes.find((entry) => entry.format === format.format)?.sizes ?? [];
   const discrete = sizes.filter((size) => size.type === "discrete");
-  if (discrete.length === 0) {
-    const range = sizes.find((size) => size.type !== "discrete");
-    const side = (label: string, key: "width" | "height") =>
-      numberField(label, format[key], (value) => apply({ [key]: value }), {
-        min: range?.min[key],
-        max: range?.max[key],
-      });
-    return html`${side("Width", "width")}${side("Height", "height")}`;
-  }
+  const setSize = (size: Size) => apply("size", size);
+  if (discrete.length === 0)
+    return fieldGroup({ labels: { width: "Width", height: "Height" }, values: format, send: setSize });
   const fastest = ({ intervals }: SizeChoice) =>
     Math.max(0, ...intervals.map((choice) => fpsOf(choice.type === "discrete" ? choice.interval : choice.min) ?? 0));
   const choices = discrete
@@ -30,7 +26,7 @@ function sizeView({ format, modes }: CameraState, apply: Apply): View {
       label: `${size.width} × ${size.height}${fastest(size) ? `, up to ${fpsText(fastest(size))} fps` : ""}`,
       selected: size.width === format.width && size.height === format.height,
     }));
-  return selectField("Size", choices, apply, `${format.width} × ${format.height}`);
+  return selectField("Size", choices, setSize, `${format.width} × ${format.height}`);
 }
 
 function sourceView(source: Source, timings: Timings[], apply: Apply): View {
@@ -40,7 +36,7 @@ function sourceView(source: Source, timings: Timings[], apply: Apply): View {
       label: name,
       selected: index === source[side],
     }));
-    return choices.length > 1 ? selectField(label, choices, (index) => apply({ [side]: index })) : nothing;
+    return choices.length > 1 ? selectField(label, choices, (index) => apply(side, { [side]: index })) : nothing;
   };
   const standards = source.standards.map(({ id, name, interval }) => ({
     value: id,
@@ -56,20 +52,32 @@ function sourceView(source: Source, timings: Timings[], apply: Apply): View {
     ports("Input", "input"),
     ports("Output", "output"),
     standards.length
-      ? selectField("Standard", standards, (standard) => apply({ standard }), source.standard?.name)
+      ? selectField("Standard", standards, (standard) => apply("standard", { standard }), source.standard?.name)
       : nothing,
     source.timings
-      ? selectField("Timings", listed, (index) => apply({ timings: index }), source.timings.name)
+      ? selectField("Timings", listed, (index) => apply("timings", { timings: index }), source.timings.name)
       : nothing,
   ];
   const status =
     source.inputs.find(({ index }) => index === source.input)?.status.filter((flag) => flag.startsWith("no_")) ?? [];
-  return html`${fields.some((field) => field !== nothing) ? html`<div class="row fields">${fields}</div>` : nothing}
-    ${noticeView(status.length ? { kind: "adjusted", text: `This input reports ${status.join(", ").replaceAll("_", " ")}.` } : undefined)}`;
+  const lacks = `This input reports ${status.join(", ").replaceAll("_", " ")}.`;
+  return html`
+    ${fields.some((field) => field !== nothing) ? html`<div class="row fields">${fields}</div>` : nothing}
+    ${noticeView(status.length ? { kind: "adjusted", text: lacks } : undefined)}
+  `;
 }
 
 /** `<v4l2-format>`: input, standard or timings, format, size and rate. */
 export class FormatElement extends CameraElement {
+  static override styles = [
+    base,
+    css`
+      .field:not(.short) { flex-basis: 12em; }
+    `,
+  ];
+
+  /** @internal */
+  protected override readonly offersUndo = true;
   #timings: { of?: Source; list: Timings[] } = { list: [] };
 
   /** The list is long and rarely needed, so it is not part of the state. */
@@ -88,20 +96,28 @@ export class FormatElement extends CameraElement {
   /** @internal */
   protected view(state: CameraState, model: CameraModel): View {
     const { format, modes, source } = state;
-    const apply: Apply = (settings) => model.apply("format", settings);
+    const apply: Apply = (label, settings) => model.apply("format", label, settings);
     const formats = modes.map((entry) => ({
       value: entry.format,
       label: `${entry.format.trim()} (${entry.description})`,
       selected: entry.format === format?.format,
     }));
     this.#loadTimings(source, model);
-    return html`<fieldset class="stack" ?disabled=${!model.writable}>
-        ${sourceView(source, this.#timings.list, apply)}
-        ${format ? nothing : html`<p class="muted">This device has no format yet. A loopback gets one when its producer starts.</p>`}
-        <div class="row fields">${modes.length ? selectField("Format", formats, (value) => apply({ format: value }), format?.format) : nothing}${sizeView(state, apply)}</div>
+    const setFormat = (value: string) => apply("format", { format: value });
+    const none = html`
+      <p class="muted">This device has no format yet. A loopback gets one when its producer starts.</p>
+    `;
+    return html`
+      <fieldset class="stack" ?disabled=${!model.writable}>
+        ${sourceView(source, this.#timings.list, apply)} ${format ? nothing : none}
+        <div class="row fields">
+          ${modes.length ? selectField("Format", formats, setFormat, format?.format) : nothing}
+          ${sizeView(state, apply)}
+        </div>
       </fieldset>
       ${noticeView(model.notices.get("format"))}
-      <v4l2-frame-rate nested .model=${model}></v4l2-frame-rate>`;
+      <v4l2-frame-rate nested .model=${model}></v4l2-frame-rate>
+    `;
   }
 }
 

@@ -1,9 +1,11 @@
-import { html, nothing } from "lit";
+import { css, html, nothing } from "lit";
 import { compareFractions, fpsOf } from "../../../protocol/index.ts";
 import type { CameraState, Fraction, Rate } from "../../index.ts";
-import { deviceValue } from "../device-value.ts";
-import { adjustment, type CameraModel } from "../models/camera-model.ts";
+import { deviceValue } from "../inputs/device-value.ts";
+import type { CameraModel } from "../models/camera-model.ts";
+import { adjustment } from "../models/notices.ts";
 import { define, fpsText, inputOf, noticeView, type View } from "../parts.ts";
+import { base } from "../styles.ts";
 import { CameraElement } from "./camera-element.ts";
 
 const COMMON_RATES = [120, 60, 30, 25, 15, 10, 5, 1];
@@ -20,32 +22,67 @@ function offered({ intervals }: CameraState["frameRate"]): Fraction[] {
 
 /** `<v4l2-frame-rate>`: the rates of the current mode, with free entry where the device has a range. */
 export class FrameRateElement extends CameraElement {
+  static override styles = [
+    base,
+    css`
+      :host { --preferred-width: 20em; }
+    `,
+  ];
+
   /** @internal */
   protected view({ frameRate }: CameraState, model: CameraModel): View {
     const { support, fps, intervals } = frameRate;
     const set = (rate: Rate) =>
-      model.act("rate", async (camera) => {
+      model.changeMode("rate", "frame rate", async (camera) => {
         const { requested, reason } = await camera.setFrameRate(rate);
         model.requested = requested;
         return adjustment(reason);
       });
     const button = (interval: Fraction) => {
       const label = fpsText(fpsOf(interval));
-      return html`<button aria-pressed=${label === fpsText(fps)} aria-label="${label} fps" @click=${() => set({ interval })}>${label}</button>`;
+      const isCurrent = label === fpsText(fps);
+      return html`
+        <button
+          part="button ${isCurrent ? "selected" : ""}"
+          aria-pressed=${isCurrent}
+          aria-label="${label} fps"
+          @click=${() => set({ interval })}
+        >${label}</button>
+      `;
     };
     const range = intervals.find((choice) => choice.type !== "discrete");
-    const entry = html`<label class="row">
-      <input size="10" inputmode="decimal" aria-label="Frames per second" ${deviceValue(fps ? fpsText(fps) : "")} @change=${(event: Event) => set(inputOf(event).value)}>
-      <span class="muted">${range ? `${fpsText(fpsOf(range.max))} to ${fpsText(fpsOf(range.min))} fps` : "fps"}, or a fraction such as 30000/1001</span>
-    </label>`;
+    const span = range ? `${fpsText(fpsOf(range.max))} to ${fpsText(fpsOf(range.min))} fps` : "fps";
+    // A phone's number pads have no slash.
+    const entry = html`
+      <label class="row">
+        <input
+          part="input"
+          size="10"
+          aria-label="Frames per second"
+          ${deviceValue(fps ? fpsText(fps) : "")}
+          @change=${(event: Event) => set(inputOf(event).value)}
+        >
+        <span class="muted">${span}, or a fraction such as 30000/1001</span>
+      </label>
+    `;
     const body = {
       unsupported: () => html`<p>This device does not report a frame rate.</p>`,
       fixed: () =>
         html`<p>${fps ? `${fpsText(fps)} fps` : "Unknown"} <span class="muted">(fixed in this mode)</span></p>`,
-      adjustable: () =>
-        html`<div class="stack"><div class="chips">${offered(frameRate).map(button)}</div>${range || intervals.length < 2 ? entry : nothing}</div>`,
+      adjustable: () => html`
+        <div class="stack">
+          <div class="chips">${offered(frameRate).map(button)}</div>
+          ${range || intervals.length < 2 ? entry : nothing}
+        </div>
+      `,
     };
-    return html`<fieldset ?disabled=${!model.writable}><legend>Frame rate (fps)</legend>${body[support]()}</fieldset>${noticeView(model.notices.get("rate"))}`;
+    return html`
+      <fieldset ?disabled=${!model.writable}>
+        <legend part="label">Frame rate (fps)</legend>
+        ${body[support]()}
+      </fieldset>
+      ${noticeView(model.notices.get("rate"))}
+    `;
   }
 }
 

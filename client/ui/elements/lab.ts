@@ -1,18 +1,19 @@
 import { css, html, nothing } from "lit";
 import { repeat } from "lit/directives/repeat.js";
+import { isListed } from "../../../protocol/video/listing.ts";
+import type { DeviceInfo } from "../../index.ts";
 import { LabModel, type Member } from "../models/lab-model.ts";
 import { Follower } from "../models/model.ts";
-import { define, inputOf, noticeView, type View } from "../parts.ts";
+import { button, define, inputOf, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
 import {
+  cameraView,
   deviceLink,
   fragment,
   headerView,
-  isListed,
   linkWith,
   messageView,
   PageElement,
-  panelView,
   shellStyles,
 } from "./shell.ts";
 
@@ -30,9 +31,27 @@ class LabElement extends PageElement {
     shellStyles,
     css`
       nav h2 { color: var(--muted); font: 600 0.85em ui-monospace, monospace; }
-      nav .host { margin-bottom: 0.35em; padding: 0.3em 0.2em; border-bottom: 1px solid var(--border); }
-      @media (min-width: 50.01em) { nav { position: sticky; top: 1em; max-height: calc(100vh - 6em); overflow-y: auto; padding: 0.3em; } }
-      @media (max-width: 50em) { nav { max-height: 40vh; overflow-y: auto; padding: 0.3em; } }
+      nav .host {
+        margin-bottom: 0.35em;
+        padding: 0.3em 0.2em;
+        border-bottom: 1px solid var(--border);
+      }
+      @media (min-width: 50.01em) {
+        nav {
+          position: sticky;
+          top: 1em;
+          max-height: calc(100vh - 6em);
+          overflow-y: auto;
+          padding: 0.3em;
+        }
+      }
+      @media (max-width: 50em) {
+        nav {
+          max-height: 40vh;
+          overflow-y: auto;
+          padding: 0.3em;
+        }
+      }
     `,
   ];
 
@@ -59,14 +78,28 @@ class LabElement extends PageElement {
     const error = this.#model?.error;
     return messageView(
       "Connect to a lab",
-      html`<form class="stack" @submit=${submit}>
-        <label class="field"><span>NATS WebSocket address</span><input name="url" required placeholder="wss://nats.example:8443" value=${fragment().get("nats") ?? ""}></label>
-        <label class="field"><span>User</span><input name="user" autocomplete="username" value=${fragment().get("user") ?? ""}></label>
-        <label class="field"><span>Password</span><input name="password" type="password" autocomplete="current-password"></label>
-        <label class="field"><span>Agents' token, if the server has no users</span><input name="token" type="password" autocomplete="off"></label>
-        ${noticeView(error && { kind: "error", text: error.message })}
-        <button class="primary" ?disabled=${this.#model !== undefined && !error}>Connect</button>
-      </form>`,
+      html`
+        <form class="stack" @submit=${submit}>
+          <label class="field">
+            <span>NATS WebSocket address</span>
+            <input name="url" required placeholder="wss://nats.example:8443" value=${fragment().get("nats") ?? ""}>
+          </label>
+          <label class="field">
+            <span>User</span>
+            <input name="user" autocomplete="username" value=${fragment().get("user") ?? ""}>
+          </label>
+          <label class="field">
+            <span>Password</span>
+            <input name="password" type="password" autocomplete="current-password">
+          </label>
+          <label class="field">
+            <span>Agents' token, if the server has no users</span>
+            <input name="token" type="password" autocomplete="off">
+          </label>
+          ${noticeView(error && { kind: "error", text: error.message })}
+          <button class="primary" ?disabled=${this.#model !== undefined && !error}>Connect</button>
+        </form>
+      `,
     );
   }
 
@@ -79,13 +112,19 @@ class LabElement extends PageElement {
     );
     if (member.model.error?.code === "FORBIDDEN" || (devices.length === 0 && !isFound(""))) return nothing;
     const isCurrent = (id: string) => fragment().get("host") === name && fragment().get("device") === id;
-    return html`<section aria-label=${name}>
-      <div class="row host">
-        <h2>${name}</h2>${state ? html`<span class="badge ${/^(Offline|Dup|Needs)/.test(state) ? "off" : ""}">${state}</span>` : nothing}
-        ${state === "Offline" ? html`<button class="quiet" aria-label="Forget ${name}" @click=${() => lab.forget(name)}>Forget</button>` : nothing}
-      </div>
-      <ul>${devices.map((device) => deviceLink(device, linkWith({ host: name, device: device.id }), isCurrent(device.id)))}</ul>
-    </section>`;
+    const link = (device: DeviceInfo) =>
+      deviceLink(device, linkWith({ host: name, device: device.id }), isCurrent(device.id));
+    const forget = button("Forget", () => lab.forget(name), { look: "quiet", label: `Forget ${name}` });
+    return html`
+      <section aria-label=${name}>
+        <div class="row host">
+          <h2>${name}</h2>
+          ${state ? html`<span class="badge ${/^(Offline|Dup|Needs)/.test(state) ? "off" : ""}">${state}</span>` : ""}
+          ${state === "Offline" ? forget : nothing}
+        </div>
+        <ul>${devices.map(link)}</ul>
+      </section>
+    `;
   }
 
   #labView(lab: LabModel): View {
@@ -98,17 +137,20 @@ class LabElement extends PageElement {
     const hint = members.length
       ? "Choose a camera."
       : "No hosts yet. Start an agent with --nats and --name, and it appears here.";
-    return html`<div class="layout">
-      <nav class="stack" aria-label="Hosts and cameras">
-        <input type="search" aria-label="Search hosts and cameras" placeholder="Search" @input=${search}>
-        ${repeat(
-          members,
-          ([name]) => name,
-          ([name, member]) => this.#hostView(name, member, lab),
-        )}
-      </nav>
-      <main>${chosen && device ? panelView(chosen.camera(device)) : html`<p class="card">${hint}</p>`}</main>
-    </div>`;
+    const hosts = repeat(
+      members,
+      ([name]) => name,
+      ([name, member]) => this.#hostView(name, member, lab),
+    );
+    return html`
+      <div class="layout">
+        <nav class="stack" aria-label="Hosts and cameras">
+          <input type="search" aria-label="Search hosts and cameras" placeholder="Search" @input=${search}>
+          ${hosts}
+        </nav>
+        <main>${chosen && device ? cameraView(chosen.camera(device)) : html`<p class="card">${hint}</p>`}</main>
+      </div>
+    `;
   }
 
   override render(): unknown {
@@ -117,7 +159,9 @@ class LabElement extends PageElement {
       return html`${headerView("", lab && !lab.error ? "Connecting" : "Not connected", "")}${this.#loginView()}`;
     const reachable = [...lab.members.values()].filter(({ model }) => model.error?.code !== "FORBIDDEN");
     const online = reachable.filter(({ model }) => model.connected).length;
-    return html`${headerView(`${online} of ${reachable.length} hosts online`, lab.error ? "Reconnecting" : "Connected", lab.error ? "off" : "on")}${this.#labView(lab)}`;
+    const subject = `${online} of ${reachable.length} hosts online`;
+    const header = lab.error ? headerView(subject, "Reconnecting", "off") : headerView(subject, "Connected", "on");
+    return html`${header}${this.#labView(lab)}`;
   }
 }
 

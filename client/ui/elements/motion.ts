@@ -1,37 +1,61 @@
 import { html } from "lit";
-import { canStop, nearestLegal } from "../../../protocol/video/control-range.ts";
+import { canStop } from "../../../protocol/video/control-range.ts";
 import type { Control } from "../../index.ts";
+import { whenHeld } from "../inputs/touch.ts";
 import type { CameraModel } from "../models/camera-model.ts";
+import { Motors, type Push } from "../models/motors.ts";
 import type { View } from "../parts.ts";
 
-/** Heard on the window, because the button may be gone or disabled by then. */
-const RELEASES = ["pointerup", "pointercancel", "keyup", "blur", "visibilitychange"];
+/** How long a tap runs the motor. */
+const NUDGE_MS = 150;
 
-function hold(model: CameraModel, place: string, { id }: Control, speed: number): void {
-  const listening = new AbortController();
-  const { camera } = model;
-  function release(event: Event): void {
-    // Pressing one button takes the focus from another.
-    if (event.type === "blur" && event.target !== window) return;
-    listening.abort();
-    // Without a connection the agent has stopped it already.
-    camera?.stopMove().catch((error) => (model.available ? model.act(place, () => Promise.reject(error)) : undefined));
-  }
-  for (const name of RELEASES) window.addEventListener(name, release, { capture: true, signal: listening.signal });
-  void model.act(place, async (held) => void (await held.move({ [id]: speed })));
+/** Buttons whose next click ends a hold, and so is no tap. */
+const held = new WeakSet<HTMLElement>();
+
+export function canPush(push: Push, model: CameraModel): boolean {
+  const { control, direction } = push;
+  return control.kind !== "motion" || (canStop(control) && Math.sign(Motors.of(model).speedOf(push)) === direction);
 }
 
-/** A button for each direction, which runs the motor for as long as it is held. */
-export function motionButtons(control: Control, place: string, disabled: boolean, model: CameraModel): View {
-  const button = (direction: number, sign: string, word: string) => {
-    // What a motor gives as its default is a speed.
-    const speed = nearestLegal(control, direction * (Math.abs(Number(control.default)) || Number(control.step) || 1));
-    const start = () => hold(model, place, control, speed);
-    const isOff = disabled || !canStop(control) || Math.sign(speed) !== direction;
-    return html`<button class="grow hold" aria-label="${control.label}, hold to ${word}" ?disabled=${isOff}
-      @pointerdown=${({ button }: PointerEvent) => button === 0 && !isOff && model.writable && start()}
-      @contextmenu=${(event: Event) => event.preventDefault()}
-      @keydown=${({ key, repeat }: KeyboardEvent) => (key === " " || key === "Enter") && !repeat && start()}>${sign}</button>`;
+/** A button that runs a motor for as long as it is held. */
+export function holdButton(sign: string, label: string, push: Push, model: CameraModel, disabled = false): View {
+  const motors = Motors.of(model);
+  const isOff = disabled || !canPush(push, model);
+  const start = (button: HTMLElement, holder: number | string) => {
+    held.add(button);
+    if (!isOff) motors.press(holder, push);
   };
+  const touched = (event: PointerEvent) => {
+    const button = event.currentTarget as HTMLElement;
+    held.delete(button);
+    whenHeld(event, () => start(button, event.pointerId));
+  };
+  const pressed = (event: KeyboardEvent) => {
+    if (event.key !== " " && event.key !== "Enter") return;
+    event.preventDefault();
+    if (!event.repeat) start(event.currentTarget as HTMLElement, event.code);
+  };
+  const tapped = (event: Event) => {
+    if (held.delete(event.currentTarget as HTMLElement)) return;
+    motors.press("tap", push);
+    setTimeout(() => motors.release("tap"), NUDGE_MS);
+  };
+  return html`
+    <button
+      part="button ${motors.isHeld(push) ? "selected" : ""}"
+      class="hold"
+      aria-label=${label}
+      ?disabled=${isOff}
+      @pointerdown=${touched}
+      @keydown=${pressed}
+      @click=${tapped}
+      @contextmenu=${(event: Event) => event.preventDefault()}
+    >${sign}</button>
+  `;
+}
+
+export function motionButtons(control: Control, place: string, disabled: boolean, model: CameraModel): View {
+  const button = (direction: 1 | -1, sign: string, word: string) =>
+    holdButton(sign, `${control.label}, hold to ${word}`, { control, direction, place }, model, disabled);
   return html`${button(-1, "−", "decrease")}${button(1, "+", "increase")}`;
 }

@@ -1,7 +1,8 @@
 import { html, nothing } from "lit";
-import type { CameraState, FrameRate } from "../../index.ts";
-import { deviceValue } from "../device-value.ts";
-import { adjustment, type CameraModel } from "../models/camera-model.ts";
+import type { Camera, CameraState, FrameRate, Rate } from "../../index.ts";
+import { deviceValue } from "../inputs/device-value.ts";
+import type { CameraModel } from "../models/camera-model.ts";
+import { adjustment } from "../models/notices.ts";
 import { define, fpsText, inputOf, noticeView, type View } from "../parts.ts";
 import { CameraElement } from "./camera-element.ts";
 
@@ -21,17 +22,21 @@ class OtherQueueElement extends CameraElement {
     if (this.#readWith !== frameRate) model.camera?.getFrameRate({ queue }).then(this.#show, () => {});
     this.#readWith = frameRate;
     if (!this.#rate || this.#rate.support === "unsupported") return nothing;
-    const set = (event: Event) => {
-      const { value } = inputOf(event);
-      return model.act("other queue", async (camera) => {
-        const granted = await camera.setFrameRate(value, { queue });
-        this.#show(granted);
-        return adjustment(granted.reason);
-      });
+    const { fps, interval } = this.#rate;
+    const write = (rate: Rate) => async (camera: Camera) => {
+      const granted = await camera.setFrameRate(rate, { queue });
+      this.#show(granted);
+      return adjustment(granted.reason);
     };
-    return html`<label class="field"><span>Frame rate of the ${queue} queue</span>
-        <input inputmode="decimal" ?disabled=${!model.writable} ${deviceValue(fpsText(this.#rate.fps))} @change=${set}></label>
-      ${noticeView(model.notices.get("other queue"))}`;
+    const step = { label: "frame rate", revert: write(interval ? { interval } : 0) };
+    const set = (event: Event) => model.act("other queue", write(inputOf(event).value), { step });
+    return html`
+      <label class="field">
+        <span part="label">Frame rate of the ${queue} queue</span>
+        <input part="input" ?disabled=${!model.writable} ${deviceValue(fpsText(fps))} @change=${set}>
+      </label>
+      ${noticeView(model.notices.get("other queue"))}
+    `;
   }
 }
 

@@ -9,55 +9,107 @@ import { CameraElement } from "./camera-element.ts";
 import "./controls.ts";
 import "./format.ts";
 import "./other-queue.ts";
-import "./preview.ts";
+import "../picture/preview.ts";
 import "./profiles.ts";
 import "./tools.ts";
 
-const card = (title: string, body: View) =>
-  html`<section class="card stack" aria-label=${title}><h3>${title}</h3>${body}</section>`;
-const folded = (title: string, body: View, open = false) =>
-  html`<details class="card" ?open=${open}><summary>${title}</summary><div class="stack">${body}</div></details>`;
+const card = (title: string, body: View) => html`
+  <section part="card" class="card stack" aria-label=${title}>
+    <h3>${title}</h3>
+    ${body}
+  </section>
+`;
+
+const folded = (title: string, body: View, open = false) => html`
+  <details part="card" class="card" ?open=${open}>
+    <summary>${title}</summary>
+    <div class="stack">${body}</div>
+  </details>
+`;
+
+function headingView({ name, path, simulated, sensor }: DeviceInfo): View {
+  return html`
+    <div class="row">
+      <h2>${name}</h2>
+      <span class="muted">${path}</span>
+      ${sensor ? html`<span class="badge">Sensor at ${sensor.path}</span>` : nothing}
+      ${simulated ? html`<span class="badge">Simulated</span>` : nothing}
+    </div>
+  `;
+}
 
 /** `<v4l2-panel>`: everything about one camera. */
 export class PanelElement extends CameraElement {
-  static override properties: PropertyDeclarations = { streamUrl: { attribute: "stream-url" } };
+  static override properties: PropertyDeclarations = { streamUrl: { attribute: "stream-url" }, controls: {} };
   static override styles = [
     base,
     css`
-      :host { container-type: inline-size; }
+      :host { --preferred-width: 64em; }
       h2 { font-size: 1.35em; }
-      .columns { display: grid; grid-template-columns: minmax(0, 1fr); gap: 0.8em; align-items: start; max-width: 44em; }
       details.card { padding-block: 0.6em; }
       details.card > div { margin: 0.5em 0; }
-      @container (min-width: 54em) {
-        .columns.with-preview { grid-template-columns: minmax(0, 1.15fr) minmax(0, 1fr); max-width: none; }
-        .preview { position: sticky; top: 0.8em; }
+      /* Not a grid, in which the picture could stick only within its own row. */
+      .columns {
+        display: flex;
+        flex-direction: column;
+        gap: 0.8em;
+        max-width: 46em;
+      }
+      .with-preview { --covered-above: 45vh; }
+      v4l2-preview { display: contents; --picture-height: 30vh; }
+      @container (min-width: 46em) {
+        .columns.with-preview {
+          --covered-above: 0;
+          display: grid;
+          grid-template-columns: minmax(0, 1.15fr) minmax(0, 1fr);
+          align-items: start;
+          max-width: none;
+        }
+        v4l2-preview {
+          --picture-height: 55vh;
+          display: flex;
+          flex-direction: column;
+          position: sticky;
+          top: 0.8em;
+          max-height: calc(100vh - 6em);
+          overflow-y: auto;
+        }
       }
     `,
   ];
 
   /** Another program's MJPEG stream of this camera, shown while the preview is off. */
   declare streamUrl?: string;
+  /** The names of the controls to show, as on `<v4l2-controls>`. */
+  declare controls?: string;
+  /** @internal */
+  protected override readonly offersUndo = true;
 
   /** @internal */
   protected view(state: CameraState, model: CameraModel, info: DeviceInfo): View {
     const hasPreview = info.kind === "camera" || info.sensor !== undefined;
     const { canCrop, canCompose } = state.selections;
-    return html`<div class="row">
-        <h2>${info.name}</h2><span class="muted">${info.path}</span>${info.simulated ? html`<span class="badge">Simulated</span>` : nothing}
-      </div>
+    const preview = html`<v4l2-preview nested .model=${model} .streamUrl=${this.streamUrl}></v4l2-preview>`;
+    const mode = html`
+      <v4l2-format nested .model=${model}></v4l2-format>
+      ${info.queues.length > 1 ? html`<v4l2-other-queue nested .model=${model}></v4l2-other-queue>` : nothing}
+    `;
+    const area = (target: string) => html`<v4l2-area nested target=${target} .model=${model}></v4l2-area>`;
+    return html`
+      ${headingView(info)}
       <div class="columns ${hasPreview ? "with-preview" : ""}">
-        ${hasPreview ? html`<section class="card preview" aria-label="Preview"><v4l2-preview nested .model=${model} .streamUrl=${this.streamUrl}></v4l2-preview></section>` : nothing}
+        ${hasPreview ? preview : nothing}
         <div class="stack">
-          ${card("Mode", html`<v4l2-format nested .model=${model}></v4l2-format>${info.queues.length > 1 ? html`<v4l2-other-queue nested .model=${model}></v4l2-other-queue>` : nothing}`)}
-          ${canCrop ? folded("Crop", html`<v4l2-area nested target="crop" .model=${model}></v4l2-area>`, true) : nothing}
-          ${canCompose ? folded("Compose", html`<v4l2-area nested target="compose" .model=${model}></v4l2-area>`, !canCrop) : nothing}
-          ${card("Controls", html`<v4l2-controls nested .model=${model}></v4l2-controls>`)}
+          ${card("Mode", mode)}
+          ${canCrop ? folded("Crop", area("crop"), true) : nothing}
+          ${canCompose ? folded("Compose", area("compose"), !canCrop) : nothing}
+          ${card("Controls", html`<v4l2-controls nested .model=${model} .controls=${this.controls}></v4l2-controls>`)}
           ${card("Profiles", html`<v4l2-profiles nested .model=${model}></v4l2-profiles>`)}
           ${card("Share", html`<v4l2-tools nested .model=${model}></v4l2-tools>`)}
           ${folded("Advanced", advancedView(state, model, info))}
         </div>
-      </div>`;
+      </div>
+    `;
   }
 }
 

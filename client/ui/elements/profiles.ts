@@ -2,52 +2,64 @@ import { css, html, nothing } from "lit";
 import { live } from "lit/directives/live.js";
 import { repeat } from "lit/directives/repeat.js";
 import type { Camera, CameraState, Profile } from "../../index.ts";
-import { adjustment, type CameraModel } from "../models/camera-model.ts";
-import { define, inputOf, noticeView, type View } from "../parts.ts";
+import { download } from "../download.ts";
+import type { CameraModel } from "../models/camera-model.ts";
+import { adjustment, type Notice } from "../models/notices.ts";
+import { button, define, inputOf, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
 import { CameraElement } from "./camera-element.ts";
-
-function download(name: string, text: string): void {
-  const href = URL.createObjectURL(new Blob([text], { type: "application/json" }));
-  Object.assign(document.createElement("a"), { href, download: `${name}.json` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 10_000);
-}
 
 function profileView({ name, isDefault, problems }: Profile, model: CameraModel): View {
   const act = (action: (camera: Camera) => Promise<unknown>) =>
     model.act("profiles", async (camera) => void (await action(camera)));
-  const apply = () =>
-    model.act("profiles", async (camera) => {
-      const { adjusted, skipped = [] } = await camera.profiles.apply(name);
-      return (
-        adjustment([...adjusted, ...skipped].map(({ reason }) => reason).join(" ")) ?? {
-          kind: "done",
-          text: `Applied ${name}.`,
-        }
-      );
-    });
+  async function applyTo({ profiles }: Camera): Promise<Notice> {
+    const { adjusted, skipped = [] } = await profiles.apply(name);
+    const reasons = [...adjusted, ...skipped].map(({ reason }) => reason);
+    return adjustment(...reasons) ?? { kind: "done", text: `Applied ${name}.` };
+  }
+  const apply = () => model.act("profiles", applyTo, { step: { label: `profile ${name}` } });
+  const save = () =>
+    act(async ({ profiles }) =>
+      download(`${name}.json`, new Blob([await profiles.export(name)], { type: "application/json" })),
+    );
+  const remove = () => confirm(`Delete the profile ${name}?`) && act(({ profiles }) => profiles.delete(name));
   const toggle = (event: Event) => {
     const { checked } = inputOf(event);
     return act(({ profiles }) => profiles.setDefault(checked ? name : null));
   };
-  const locked = !model.writable;
-  return html`<div class="row profile" role="group" aria-label=${name}>
+  const disabled = !model.writable;
+  return html`
+    <div part="row" class="row profile" role="group" aria-label=${name}>
       <strong>${name}</strong>
       <label class="row muted" title="Applied when the agent starts, and when the camera is plugged in">
-        <input type="checkbox" ?disabled=${locked} .checked=${live(isDefault)} @change=${toggle}>Default
+        <input part="input" type="checkbox" ?disabled=${disabled} .checked=${live(isDefault)} @change=${toggle}>
+        Default
       </label>
       <div class="row">
-        <button ?disabled=${locked} @click=${apply}>Apply</button>
-        <button class="quiet" @click=${() => act(async ({ profiles }) => download(name, await profiles.export(name)))}>Export</button>
-        <button class="quiet" ?disabled=${locked} @click=${() => confirm(`Delete the profile ${name}?`) && act(({ profiles }) => profiles.delete(name))}>Delete</button>
+        ${button("Apply", apply, { disabled })} ${button("Export", save, { look: "quiet" })}
+        ${button("Delete", remove, { look: "quiet", disabled })}
       </div>
     </div>
-    ${noticeView(adjustment(problems.length ? `Not restored: ${problems.join(" ")}` : undefined))}`;
+    ${noticeView(adjustment(problems.length ? `Not restored: ${problems.join(" ")}` : undefined))}
+  `;
 }
 
 /** `<v4l2-profiles>`: a camera's saved settings. */
 export class ProfilesElement extends CameraElement {
-  static override styles = [base, css`.profile strong { flex: 1 1 6em; min-width: 0; overflow-wrap: anywhere; }`];
+  static override styles = [
+    base,
+    css`
+      .profile strong {
+        flex: 1 1 6em;
+        min-width: 0;
+        overflow-wrap: anywhere;
+      }
+      [name="name"] { flex: 1 1 7em; width: 7em; }
+    `,
+  ];
+
+  /** @internal */
+  protected override readonly offersUndo = true;
 
   /** @internal */
   protected view(_: CameraState, model: CameraModel): View {
@@ -78,19 +90,23 @@ export class ProfilesElement extends CameraElement {
         return undefined;
       });
     };
-    return html`${repeat(
-      model.profiles,
-      ({ name }) => name,
-      (profile) => profileView(profile, model),
-    )}
-      ${model.profiles.length ? nothing : html`<p class="muted">A camera forgets its settings when it is unplugged. Save them, and make that profile the default.</p>`}
-      <form @submit=${save}><fieldset class="row" ?disabled=${!model.writable}>
-        <input class="grow" name="name" required maxlength="64" aria-label="Profile name" placeholder="New profile">
-        <button>Save</button>
-        <button type="button" @click=${() => this.renderRoot.querySelector<HTMLElement>("[type=file]")?.click()}>Import</button>
-        <input type="file" accept=".json,application/json" hidden @change=${picked}>
-      </fieldset></form>
-      ${noticeView(model.notices.get("profiles"))}`;
+    const row = (profile: Profile) => profileView(profile, model);
+    const rows = repeat(model.profiles, ({ name }) => name, row);
+    const none = html`
+      <p class="muted">A camera forgets its settings when it is unplugged. Save them, and make that the default.</p>
+    `;
+    return html`
+      ${rows} ${model.profiles.length ? nothing : none}
+      <form @submit=${save}>
+        <fieldset class="row" ?disabled=${!model.writable}>
+          <input part="input" name="name" required maxlength="64" aria-label="Profile name" placeholder="New profile">
+          <button part="button">Save</button>
+          ${button("Import", () => this.renderRoot.querySelector<HTMLElement>("[type=file]")?.click())}
+          <input type="file" accept=".json,application/json" hidden @change=${picked}>
+        </fieldset>
+      </form>
+      ${noticeView(model.notices.get("profiles"))}
+    `;
   }
 }
 

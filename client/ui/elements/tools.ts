@@ -2,7 +2,7 @@ import { css, html, nothing } from "lit";
 import type { CameraState, DeviceInfo } from "../../index.ts";
 import { v4l2ctlCommand } from "../command.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import { define, noticeView, type View } from "../parts.ts";
+import { button, define, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
 import { CameraElement } from "./camera-element.ts";
 
@@ -12,7 +12,14 @@ const LEASE_SECONDS = 3600;
 class ToolsElement extends CameraElement {
   static override styles = [
     base,
-    css`textarea { width: 100%; font: 0.85em / 1.5 ui-monospace, monospace; resize: vertical; word-break: break-all; }`,
+    css`
+      textarea {
+        width: 100%;
+        font: 0.85em / 1.5 ui-monospace, monospace;
+        resize: vertical;
+        word-break: break-all;
+      }
+    `,
   ];
 
   #showsCommand = false;
@@ -32,7 +39,12 @@ class ToolsElement extends CameraElement {
   #leaseView({ lease }: CameraState, model: CameraModel): View {
     if (lease && model.holdsLease) {
       const release = () => model.act("lease", async (camera) => void (await camera.release()));
-      return html`<div class="row"><p class="grow">You have reserved this camera for up to an hour, while this page shows it.</p><button @click=${release}>Release</button></div>`;
+      return html`
+        <div class="row">
+          <p class="grow">You have reserved this camera for up to an hour, while this page shows it.</p>
+          ${button("Release", release)}
+        </div>
+      `;
     }
     const reserve = (event: SubmitEvent) => {
       event.preventDefault();
@@ -47,16 +59,28 @@ class ToolsElement extends CameraElement {
         return undefined;
       });
     };
-    return html`<form @submit=${reserve}><fieldset class="row fields" ?disabled=${!model.writable}>
-      <label class="field"><span>Keep others from changing it</span><input name="name" required maxlength="64" placeholder="Your name" autocomplete="name"></label>
-      <button>Reserve</button>
-    </fieldset></form>`;
+    return html`
+      <form @submit=${reserve}>
+        <fieldset class="row fields" ?disabled=${!model.writable}>
+          <label class="field">
+            <span part="label">Keep others from changing it</span>
+            <input part="input" name="name" required maxlength="64" placeholder="Your name" autocomplete="name">
+          </label>
+          <button part="button">Reserve</button>
+        </fieldset>
+      </form>
+    `;
   }
 
   protected view(state: CameraState, model: CameraModel, info: DeviceInfo): View {
-    return html`<div><button @click=${() => this.#copy(model)}>Copy as v4l2-ctl command</button></div>
-      ${this.#showsCommand ? html`<textarea readonly rows="5" aria-label="v4l2-ctl command" .value=${v4l2ctlCommand(info, state)}></textarea>` : nothing}
-      ${noticeView(model.notices.get("command"))}${this.#leaseView(state, model)}${noticeView(model.notices.get("lease"))}`;
+    const command = () => html`
+      <textarea readonly rows="5" aria-label="v4l2-ctl command" .value=${v4l2ctlCommand(info, state)}></textarea>
+    `;
+    return html`
+      <div>${button("Copy as v4l2-ctl command", () => this.#copy(model))}</div>
+      ${this.#showsCommand ? command() : nothing} ${noticeView(model.notices.get("command"))}
+      ${this.#leaseView(state, model)} ${noticeView(model.notices.get("lease"))}
+    `;
   }
 }
 

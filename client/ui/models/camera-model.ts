@@ -1,20 +1,28 @@
+import { firstCamera } from "../../../protocol/video/listing.ts";
 import type {
   Camera,
   CameraState,
   Change,
   DeviceInfo,
   Fraction,
-  Holder,
   Host,
   Profile,
   Settings,
   V4l2Error,
 } from "../../index.ts";
+import { type Fact, fingerprint, modeFact, settingsFact } from "./facts.ts";
+import { History, type Step } from "./history.ts";
 import { Model } from "./model.ts";
+import { Neighbours } from "./neighbours.ts";
+import { adjustment, type Notice, Notices } from "./notices.ts";
 
-export interface Notice {
-  kind: "error" | "adjusted" | "done" | "info";
-  text: string;
+type Action = (camera: Camera) => Promise<Notice | undefined>;
+
+interface ActOptions {
+  /** It can be undone. */
+  step?: Step;
+  /** What its notice is about. The default is all the settings. */
+  fact?: Fact;
 }
 
 /** What a camera's model needs of its host's. */
@@ -31,18 +39,24 @@ export class CameraModel extends Model {
   /** Why it could not be opened. */
   error?: V4l2Error;
   present = true;
-  holders: Holder[] = [];
   profiles: Profile[] = [];
-  /** The rate that this page last asked for. */
-  requested?: Fraction;
   holdsLease = false;
-  /** By the part of the page that they belong to. */
-  readonly notices = new Map<string, Notice>();
+  readonly notices = new Notices(() => this.state);
+  readonly history = new History();
+  readonly neighbours = new Neighbours(
+    () => this.camera,
+    () => {
+      if (!this.neighbours.mayBeBusy) this.notices.prune(({ code }) => code === "BUSY");
+      this.changed();
+    },
+  );
   /** How many changes are under way at each place. */
   readonly pending = new Map<string, number>();
+  #asked?: { rate: Fraction; mode: string };
   #unsubscribe = () => {};
   #triedWith?: DeviceInfo[];
   #opening = false;
+  #undoing = Promise.resolve(true);
 
   constructor(
     readonly hostModel: HostState,
@@ -63,40 +77,53 @@ export class CameraModel extends Model {
     return this.available && !this.hostModel.host?.readOnly && (!this.state?.lease || this.holdsLease);
   }
 
-  /** Runs a change, and shows under `place` its error, or the notice that it returns. */
-  async act(place: string, action: (camera: Camera) => Promise<Notice | undefined>): Promise<void> {
-    if (!this.camera) return;
+  /** The rate that this page asked for, while the camera runs with what came of that. */
+  get requested(): Fraction | undefined {
+    return this.#asked?.rate;
+  }
+
+  set requested(rate: Fraction | undefined) {
+    this.#asked = rate && { rate, mode: this.#mode() };
+  }
+
+  /** Runs a change, and shows under `place` its error, or the notice that it returns. Resolves to whether it worked. */
+  async act(place: string, action: Action, { step, fact = settingsFact }: ActOptions = {}): Promise<boolean> {
+    const { camera } = this;
+    if (!camera) return false;
+    const count = (by: number) => this.pending.set(place, (this.pending.get(place) ?? 0) + by);
     let notice: Notice | undefined;
-    const count = (step: number) => this.pending.set(place, (this.pending.get(place) ?? 0) + step);
+    let error: V4l2Error | undefined;
     count(1);
     try {
-      notice = await action(this.camera);
-    } catch (error) {
-      notice = { kind: "error", text: (error as Error).message };
-      if ((error as V4l2Error).code === "BUSY") this.findHolders();
+      notice = await (step ? this.history.record(camera, step, () => action(camera)) : action(camera));
+    } catch (thrown) {
+      error = thrown as V4l2Error;
+      notice = { kind: "error", text: error.message, code: error.code };
+      if (error.code === "BUSY") this.neighbours.foundBusy();
     }
     count(-1);
-    if (notice) this.notices.set(place, notice);
-    else this.notices.delete(place);
-    this.changed();
+    this.notices.set(place, notice, fact);
+    this.changed(error && { type: "v4l2-error", detail: error });
+    return !error;
   }
 
-  apply(place: string, settings: Settings): Promise<void> {
-    return this.act(place, async (camera) => {
+  /** Like `act`, for a change of the source, the format, an area or the rate. */
+  changeMode(place: string, label: string, action: Action): Promise<boolean> {
+    return this.act(place, action, { step: { label }, fact: modeFact });
+  }
+
+  apply(place: string, label: string, settings: Settings): Promise<boolean> {
+    const action: Action = async (camera) => {
       const { requested, adjusted } = await camera.apply(settings);
-      if (!settings.controls) this.requested = requested.interval;
-      return adjustment(adjusted.map(({ reason }) => reason).join(" "));
-    });
+      if (requested.interval) this.requested = requested.interval;
+      return adjustment(...adjusted.map(({ reason }) => reason));
+    };
+    return settings.controls ? this.act(place, action, { step: { label } }) : this.changeMode(place, label, action);
   }
 
-  findHolders(): void {
-    this.camera?.holders().then(
-      (holders) => {
-        this.holders = holders;
-        this.changed();
-      },
-      () => {},
-    );
+  /** Presses that come faster than the camera answers each undo a step of their own. */
+  undo(): void {
+    this.#undoing = this.#undoing.then(() => this.act("undo", (camera) => this.history.undo(camera)));
   }
 
   protected start(): void {
@@ -108,16 +135,24 @@ export class CameraModel extends Model {
     void this.camera?.close();
     this.#unsubscribe();
     this.camera = this.error = this.requested = this.#triedWith = undefined;
-    [this.present, this.holdsLease, this.holders] = [true, false, []];
-    this.notices.clear();
+    [this.present, this.holdsLease] = [true, false];
+    this.notices.prune(() => true);
+    this.history.clear();
+    this.neighbours.forget();
+  }
+
+  #mode(): string {
+    return fingerprint([this.state?.format, this.state?.frameRate.interval]);
   }
 
   /** Opening is tried again whenever the device list changes. */
   #follow(): void {
-    const { devices } = this.hostModel;
+    const { devices, connected } = this.hostModel;
+    // A lease ends with its connection.
+    if (!connected) this.holdsLease = false;
     if (!this.camera && !this.#opening && devices && devices !== this.#triedWith) {
       this.#triedWith = devices;
-      const device = this.device || devices.find(({ queues }) => queues.length)?.id;
+      const device = this.device || firstCamera(devices)?.id;
       if (device) void this.#open(device);
     }
     this.changed();
@@ -130,7 +165,7 @@ export class CameraModel extends Model {
       camera = await this.hostModel.host?.open(device);
       await Promise.all([camera?.watch((change) => this.#hear(change)), camera && this.#loadProfiles(camera)]);
       if (this.live) [this.camera, this.error] = [camera, undefined];
-      this.findHolders();
+      void this.neighbours.look();
     } catch (error) {
       this.error = error as V4l2Error;
     }
@@ -143,21 +178,20 @@ export class CameraModel extends Model {
     try {
       this.profiles = await camera.profiles.list();
     } catch (error) {
-      this.notices.set("profiles", { kind: "error", text: (error as Error).message });
+      this.notices.set("profiles", { kind: "error", text: (error as Error).message }, () => null);
     }
     this.changed();
   }
 
-  #hear({ present, lease, refreshed, profiles }: Change): void {
+  #hear(change: Change): void {
+    const { present, lease, refreshed, profiles } = change;
     this.profiles = profiles ?? this.profiles;
-    if (refreshed && this.camera) void this.#loadProfiles(this.camera);
     this.present = present ?? this.present;
+    if (refreshed && this.camera) void Promise.all([this.#loadProfiles(this.camera), this.neighbours.look()]);
+    if (present === false) this.neighbours.forget();
     if (lease === null) this.holdsLease = false;
-    if (refreshed) this.notices.clear();
-    this.changed();
+    if (present !== undefined || this.#asked?.mode !== this.#mode()) this.requested = undefined;
+    this.notices.prune((_, place) => present !== undefined || (place === "profiles" && profiles !== undefined));
+    this.changed({ type: "v4l2-change", detail: change });
   }
-}
-
-export function adjustment(reason: string | undefined): Notice | undefined {
-  return reason ? { kind: "adjusted", text: reason } : undefined;
 }

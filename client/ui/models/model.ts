@@ -1,11 +1,17 @@
 import type { ReactiveController, ReactiveControllerHost } from "lit";
+import type { Change, V4l2Error } from "../../index.ts";
+
+/** What an element passes on to its site, as an event. */
+export type News = { type: "v4l2-change"; detail: Change } | { type: "v4l2-error"; detail: V4l2Error };
+
+type Subscriber = (news?: News) => void;
 
 /** State that elements share. It is live from its first subscriber to its last. */
 export abstract class Model {
-  #subscribers = new Set<() => void>();
+  #subscribers = new Set<Subscriber>();
   #live = false;
 
-  subscribe(subscriber: () => void): () => void {
+  subscribe(subscriber: Subscriber): () => void {
     this.#subscribers.add(subscriber);
     if (!this.#live) {
       this.#live = true;
@@ -22,8 +28,8 @@ export abstract class Model {
     };
   }
 
-  changed(): void {
-    for (const subscriber of [...this.#subscribers]) subscriber();
+  changed(news?: News): void {
+    for (const subscriber of [...this.#subscribers]) subscriber(news);
   }
 
   protected get live(): boolean {
@@ -41,6 +47,7 @@ export class Follower implements ReactiveController {
   constructor(
     private readonly element: ReactiveControllerHost & HTMLElement,
     private readonly pick: () => Model | undefined,
+    private readonly hear?: (news: News) => void,
   ) {
     element.addController(this);
   }
@@ -53,7 +60,11 @@ export class Follower implements ReactiveController {
     const model = this.element.isConnected ? this.pick() : undefined;
     if (model === this.#current?.model) return;
     this.#current?.unsubscribe();
-    this.#current = model && { model, unsubscribe: model.subscribe(() => this.element.requestUpdate()) };
+    const unsubscribe = model?.subscribe((news) => {
+      this.element.requestUpdate();
+      if (news) this.hear?.(news);
+    });
+    this.#current = model && unsubscribe && { model, unsubscribe };
   }
 
   hostDisconnected(): void {

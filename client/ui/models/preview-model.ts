@@ -1,12 +1,13 @@
 import type { Camera, Frame, Measurement, V4l2Error } from "../../index.ts";
 import type { CameraModel } from "./camera-model.ts";
+import { fingerprint } from "./facts.ts";
 import { Model } from "./model.ts";
 
 const HISTORY = 60;
 
 export interface Screen {
-  /** The width that a picture should have, in device pixels. */
-  width(): number;
+  /** The width that a picture should have, in device pixels; undefined for the camera's own. */
+  width(): number | undefined;
   draw(jpeg: Uint8Array): Promise<void>;
 }
 
@@ -19,6 +20,9 @@ export class PreviewModel extends Model {
   /** The newest is last. */
   history: Measurement[] = [];
   #run?: AbortController;
+  #pictures?: AbortController;
+  /** The mode that the error and the measurements are of. */
+  #mode = "";
   #unsubscribe = () => {};
 
   constructor(
@@ -31,6 +35,16 @@ export class PreviewModel extends Model {
   toggle(): void {
     [this.wanted, this.error] = [!this.wanted, undefined];
     this.#sync();
+  }
+
+  /** Asks for pictures anew, at the screen's width. The measuring keeps the camera streaming meanwhile. */
+  resize(): void {
+    const [{ camera }, run] = [this.cameraModel, this.#run];
+    this.#pictures?.abort();
+    if (!camera || !run) return;
+    this.#pictures = new AbortController();
+    const { signal } = this.#pictures;
+    this.#show(camera, signal).catch((error) => signal.aborted || this.#fail(error));
   }
 
   protected start(): void {
@@ -46,16 +60,19 @@ export class PreviewModel extends Model {
   }
 
   #sync = (): void => {
-    const { camera, available } = this.cameraModel;
+    const { camera, available, state, neighbours } = this.cameraModel;
+    const mode = fingerprint([available, state?.format, state?.frameRate.interval, state?.source.input]);
+    if (mode !== this.#mode) [this.#mode, this.error, this.history] = [mode, undefined, []];
+    if (this.error?.code === "BUSY" && !neighbours.mayBeBusy) this.error = undefined;
     const shouldRun = this.wanted && available && !document.hidden;
     if (shouldRun && camera && !this.#run) {
-      const run = new AbortController();
-      this.#run = run;
-      Promise.all([this.#show(camera, run.signal), this.#measure(camera, run.signal)]).catch(
-        (error) => run.signal.aborted || this.#fail(error),
-      );
+      this.#run = new AbortController();
+      const { signal } = this.#run;
+      this.resize();
+      this.#measure(camera, signal).catch((error) => signal.aborted || this.#fail(error));
     } else if (!shouldRun && this.#run) {
       this.#run.abort();
+      this.#pictures?.abort();
       [this.#run, this.frame, this.history] = [undefined, undefined, []];
     }
     this.changed();
@@ -64,11 +81,11 @@ export class PreviewModel extends Model {
   /** After an unplugging or a lost connection it goes on by itself. Anything else waits for the user. */
   #fail(error: V4l2Error): void {
     const isOutage = error.code === "DEVICE_GONE" || error.code === "CONNECTION_LOST";
-    if (error.code === "BUSY") this.cameraModel.findHolders();
+    if (error.code === "BUSY") this.cameraModel.neighbours.foundBusy();
     const judge = () => {
       if (isOutage && !this.cameraModel.available) return;
       [this.wanted, this.error] = [false, error];
-      this.#sync();
+      this.cameraModel.changed({ type: "v4l2-error", detail: error });
     };
     // The news of an outage can come a moment after the error.
     const run = this.#run;
@@ -81,7 +98,7 @@ export class PreviewModel extends Model {
       if (jpeg) await this.screen.draw(jpeg);
       if (signal.aborted || this.frame?.format === format) continue;
       this.frame = { format, hasPicture: jpeg !== null };
-      this.cameraModel.findHolders();
+      void this.cameraModel.neighbours.look();
     }
   }
 

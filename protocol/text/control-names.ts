@@ -1,7 +1,7 @@
-import { Cid } from "../../../codec-as/constants.ts";
-import { quote, V4l2Error } from "../../../protocol/errors.ts";
-import { isPrivateControl } from "../../../protocol/model/control.ts";
-import { snakeName, suggestion } from "../../../protocol/text/names.ts";
+import { Cid } from "../../codec-as/constants.ts";
+import { quote, V4l2Error } from "../errors.ts";
+import { isPrivateControl } from "../model/control.ts";
+import { snakeName, suggestion } from "./names.ts";
 
 /** Today's name first, then uvcvideo's from before Linux 5.16. It also names a control whose query fails. */
 const SPELLINGS = new Map<number, string[]>([
@@ -41,18 +41,25 @@ export function controlKeyText({ id, name }: { id: number; name: string }): stri
   return `${controlIdText(id)} ${name}`;
 }
 
+type Named = { id: number; name: string };
+
 /** By id (decimal or hexadecimal), by the device's own name or label, or by either spelling of a renamed control. */
-export function findControl<Item extends { id: number; name: string }>(key: string | number, controls: Item[]): Item {
+export function matchControl<Item extends Named>(key: string | number, controls: Item[]): Item | undefined {
   const text = String(key).trim();
   const name = snakeName(text);
   const [, number, remark] = /^(0x[\da-f]+(?= |$)|\d+$)\s*(.*)$/i.exec(text) ?? [];
-  const found = number
+  return number
     ? controls.find(
         ({ id, name }) => id === Number(number) && (!remark || !isPrivateControl(id) || name === snakeName(remark)),
       )
     : (controls.find((control) => control.name === name) ??
-      controls.find(({ id }) => SPELLINGS.get(id)?.includes(name)));
+        controls.find(({ id }) => SPELLINGS.get(id)?.includes(name)));
+}
+
+export function findControl<Item extends Named>(key: string | number, controls: Item[]): Item {
+  const found = matchControl(key, controls);
   if (found) return found;
+  const text = String(key).trim();
   const names = controls.flatMap((control) => [control.name, ...(SPELLINGS.get(control.id) ?? [])]);
   throw new V4l2Error("NOT_FOUND", `The device has no control ${quote(text)}.${suggestion(text, names)}`);
 }

@@ -1,0 +1,92 @@
+import { html, nothing } from "lit";
+import { AsyncDirective, directive } from "lit/async-directive.js";
+import { live } from "lit/directives/live.js";
+import { quote } from "../../../protocol/errors.ts";
+import { inputOf, noticeView, type View } from "../parts.ts";
+
+interface Group<Key extends string> {
+  labels: Record<Key, string>;
+  values: Record<NoInfer<Key>, number>;
+  send(values: Record<NoInfer<Key>, number>): Promise<unknown>;
+  /** What else stands in the row. */
+  after?: View;
+}
+
+class FieldGroup extends AsyncDirective {
+  #group?: Group<string>;
+  /** What has been typed, and what of it is on its way. */
+  #typed: Record<string, string> = {};
+  #sent: Record<string, string> = {};
+  #complaint?: string;
+
+  #textOf(key: string): string {
+    return this.#typed[key] ?? this.#sent[key] ?? String(this.#group?.values[key]);
+  }
+
+  #redraw(): void {
+    if (this.#group && this.isConnected) this.setValue(this.render(this.#group));
+  }
+
+  async #commit({ labels, send }: Group<string>): Promise<void> {
+    if (Object.keys(this.#typed).length === 0) return;
+    const keys = Object.keys(labels);
+    const wrong = keys.find((key) => !/^\s*[-+]?\d{1,10}\s*$/.test(this.#textOf(key)));
+    this.#complaint = wrong && `${labels[wrong]} takes a whole number, not ${quote(this.#textOf(wrong))}.`;
+    if (!wrong) {
+      const sent = { ...this.#sent, ...this.#typed };
+      [this.#sent, this.#typed] = [sent, {}];
+      await send(Object.fromEntries(keys.map((key) => [key, Number(this.#textOf(key))])));
+      if (this.#sent === sent) this.#sent = {};
+    }
+    this.#redraw();
+  }
+
+  render(group: Group<string>): View {
+    this.#group = group;
+    const pressed = (event: KeyboardEvent) => {
+      if (event.key !== "Enter" && event.key !== "Escape") return;
+      event.preventDefault();
+      if (event.key === "Enter") return void this.#commit(group);
+      [this.#typed, this.#complaint] = [{}, undefined];
+      this.#redraw();
+    };
+    const left = (event: FocusEvent) => {
+      const { form } = inputOf(event);
+      const isNextField = event.relatedTarget instanceof HTMLInputElement && event.relatedTarget.form === form;
+      // Someone who looks a number up in another window has not finished.
+      const isWindowLeft = (form?.getRootNode() as ShadowRoot | undefined)?.activeElement === event.currentTarget;
+      if (!isNextField && !isWindowLeft) void this.#commit(group);
+    };
+    const field = ([key, label]: [string, string]) => html`
+      <label class="field short">
+        <span part="label">${label}</span>
+        <input
+          part="input"
+          inputmode="numeric"
+          autocomplete="off"
+          .value=${live(this.#textOf(key))}
+          @input=${(event: Event) => Object.assign(this.#typed, { [key]: inputOf(event).value })}
+          @focus=${(event: Event) => key in this.#typed || inputOf(event).select()}
+          @keydown=${pressed}
+          @blur=${left}
+        >
+      </label>
+    `;
+    return html`
+      <form class="row fields group" @submit=${(event: Event) => event.preventDefault()}>
+        ${Object.entries(group.labels).map(field)} ${group.after ?? nothing}
+        ${noticeView(this.#complaint ? { kind: "error", text: this.#complaint } : undefined)}
+      </form>
+    `;
+  }
+}
+
+const groupDirective = directive(FieldGroup);
+
+/**
+ * Whole numbers that form one value. A driver would adjust a half-typed one, so they are sent together: at Enter, or
+ * when the focus leaves them all. They are text fields, since the wheel turns a number field.
+ */
+export function fieldGroup<Key extends string>(group: Group<Key>): View {
+  return html`${groupDirective(group)}`;
+}

@@ -1,0 +1,100 @@
+import { css, html, nothing, svg } from "lit";
+import type { Rect, Size } from "../../index.ts";
+import type { View } from "../parts.ts";
+import { BINS, sharpnessOf, type Tones, tonesOf } from "./analysis.ts";
+
+const PEAK_MS = 15_000;
+/** Sharpness is taken from pixels as they are, so only from this many in the middle of what is in view. */
+const PATCH = { width: 640, height: 480 };
+const SAMPLE = { width: 160, height: 120 };
+/** A lamp or a glint is no reason for a warning. */
+const CLIPPED_SHARE = 0.01;
+
+export const figureStyles = css`
+  .figures {
+    display: grid;
+    grid-template-columns: repeat(auto-fit, minmax(8em, 1fr));
+    gap: 0.2em 1em;
+    align-items: end;
+    font-variant-numeric: tabular-nums;
+  }
+  .figures svg {
+    display: block;
+    width: 100%;
+    height: 1.6em;
+    fill: var(--muted);
+    border-bottom: 1px solid var(--border);
+  }
+  .figures p {
+    display: flex;
+    justify-content: space-between;
+    gap: 0.4em;
+    font-size: 0.8em;
+    white-space: nowrap;
+  }
+  .figures .level { fill: var(--accent); }
+  .figures .clipped { fill: var(--danger); color: var(--danger); }
+`;
+
+/** The sharpness and the histogram of what a screen shows. */
+export class Figures {
+  #tones?: Tones;
+  /** The newest is last. Figures of different patches do not compare. */
+  #recent: { at: number; sharpness: number; patch: string }[] = [];
+  #scratch = document.createElement("canvas").getContext("2d", { willReadFrequently: true });
+
+  #read(source: CanvasImageSource, from: Rect, { width, height }: Size): ImageData | undefined {
+    const context = this.#scratch;
+    if (!context) return undefined;
+    Object.assign(context.canvas, { width, height });
+    // Averaging would hide small clipped areas.
+    context.imageSmoothingEnabled = false;
+    context.drawImage(source, from.left, from.top, from.width, from.height, 0, 0, width, height);
+    return context.getImageData(0, 0, width, height);
+  }
+
+  take(source: CanvasImageSource, size: Size, inView: Rect): void {
+    const [width, height] = [Math.min(inView.width, PATCH.width), Math.min(inView.height, PATCH.height)];
+    if (width < 2 || height < 2) return;
+    const [left, top] = [inView.left + ((inView.width - width) >> 1), inView.top + ((inView.height - height) >> 1)];
+    const middle = this.#read(source, { left, top, width, height }, { width, height });
+    const whole = this.#read(source, { left: 0, top: 0, ...size }, SAMPLE);
+    if (!middle || !whole) return;
+    const now = { at: performance.now(), sharpness: sharpnessOf(middle), patch: [left, top, width, height].join() };
+    this.#recent = [...this.#recent.filter(({ at, patch }) => now.at - at < PEAK_MS && patch === now.patch), now];
+    this.#tones = tonesOf(whole);
+  }
+
+  clear(): void {
+    [this.#tones, this.#recent] = [undefined, []];
+  }
+
+  view(): View {
+    const [tones, latest] = [this.#tones, this.#recent.at(-1)];
+    if (!tones || !latest) return nothing;
+    const peak = Math.max(...this.#recent.map(({ sharpness }) => sharpness));
+    const tallest = Math.max(...tones.bins);
+    const mark = (share = 0) => (share >= CLIPPED_SHARE ? "clipped" : "");
+    const bar = (share: number, bin: number) => {
+      const height = Math.sqrt(share / tallest);
+      const end = bin === 0 ? tones.black : bin === BINS - 1 ? tones.white : 0;
+      return svg`<rect class=${mark(end)} x=${bin} y=${1 - height} width="1" height=${height}></rect>`;
+    };
+    const clipping = (name: "black" | "white") =>
+      html`<span class=${mark(tones[name])}>${Math.round(tones[name] * 100)}% ${name}</span>`;
+    return html`
+      <div class="figures">
+        <div role="group" aria-label="Sharpness">
+          <svg viewBox="0 0 1 1" preserveAspectRatio="none" aria-hidden="true">
+            <rect class="level" y="0.5" height="0.5" width=${peak ? latest.sharpness / peak : 0}></rect>
+          </svg>
+          <p><span>Sharpness <b>${latest.sharpness.toFixed(1)}</b></span> <span>peak ${peak.toFixed(1)}</span></p>
+        </div>
+        <div role="group" aria-label="Histogram">
+          <svg viewBox="0 0 ${BINS} 1" preserveAspectRatio="none" aria-hidden="true">${tones.bins.map(bar)}</svg>
+          <p>${clipping("black")} ${clipping("white")}</p>
+        </div>
+      </div>
+    `;
+  }
+}

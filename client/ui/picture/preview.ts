@@ -1,0 +1,156 @@
+import { css, html, nothing, type PropertyDeclarations } from "lit";
+import type { CameraState, DeviceInfo, StreamStatus } from "../../index.ts";
+import { CameraElement } from "../elements/camera-element.ts";
+import { deviceValue } from "../inputs/device-value.ts";
+import type { CameraModel } from "../models/camera-model.ts";
+import { Follower } from "../models/model.ts";
+import { PreviewModel } from "../models/preview-model.ts";
+import { remembered } from "../models/remembered.ts";
+import { button, define, inputOf, noticeView, type View } from "../parts.ts";
+import { base } from "../styles.ts";
+import { figureStyles } from "./figures.ts";
+import { OtherStream } from "./other-stream.ts";
+import { rateStyles, ratesView } from "./rates.ts";
+import { Screen, screenStyles } from "./screen.ts";
+import { saveStill } from "./still.ts";
+
+const NO_PICTURE = "That address gives no picture. It must be a JPEG or an MJPEG stream.";
+
+function caption({ wanted, frame, cameraModel }: PreviewModel, streamers: string): string {
+  if (frame)
+    return frame.hasPicture ? "" : `There is no picture for ${frame.format.trim()}. The rate is still measured.`;
+  if (wanted) return cameraModel.available ? "Waiting for the first frame…" : "Waiting for the camera…";
+  return streamers
+    ? `${streamers} is streaming from this camera. Its controls still work.`
+    : "The preview is off. While it is on, other programs cannot stream from this camera.";
+}
+
+const STATE_LABELS: Record<string, string> = {
+  starting: "Starting",
+  settling: "Settling",
+  running: "● Live",
+  stalled: "Stalled",
+  "no-signal": "No signal",
+  paused: "Paused",
+};
+
+/** The agent's stream, which other clients may have started. */
+function streamView(stream: StreamStatus, { wanted: isOurs, frame }: PreviewModel): View {
+  if (stream.state === "idle") return nothing;
+  // The news that it runs can come before its first picture.
+  const state = stream.state === "running" && isOurs && !frame ? "starting" : stream.state;
+  return html`
+    <span class="badge ${state === "running" ? "live" : ""}">${STATE_LABELS[state] ?? state}</span>
+    <span class="muted">
+      ${isOurs ? "" : "The agent streams for another viewer."} Other programs cannot stream now.
+    </span>
+  `;
+}
+
+/** `<v4l2-preview>`: the live picture and the measured rate, behind a switch. */
+export class PreviewElement extends CameraElement {
+  static override properties: PropertyDeclarations = { streamUrl: { attribute: "stream-url" } };
+  static override styles = [
+    base,
+    screenStyles,
+    figureStyles,
+    rateStyles,
+    css`
+      :host { --preferred-width: 36em; }
+      .live { color: var(--danger); }
+      .viewer.card { padding: 0.5em; }
+      .viewer.card.showing:not(:fullscreen, :popover-open) {
+        position: sticky;
+        top: 0;
+        z-index: 1;
+      }
+    `,
+  ];
+
+  /** Another program's MJPEG stream of this camera, shown while the preview is off. */
+  declare streamUrl?: string;
+  #preview?: PreviewModel;
+  #screen = new Screen(this, () => this.#preview?.resize());
+  #other = new OtherStream(() => this.requestUpdate());
+  /** What the user has typed, and in place of which `streamUrl`. */
+  #typed?: { url: string; replaces?: string };
+
+  constructor() {
+    super();
+    new Follower(this, () => this.#previewModel());
+  }
+
+  #previewModel(): PreviewModel {
+    if (this.#preview?.cameraModel !== this.cameraModel)
+      [this.#preview, this.#typed] = [new PreviewModel(this.cameraModel, this.#screen), undefined];
+    return this.#preview;
+  }
+
+  #screenView(preview: PreviewModel, name: string, streamers: string, isFrozen: boolean): View {
+    const [model, other] = [preview.cameraModel, this.#other];
+    const isOurs = preview.frame?.hasPicture === true;
+    const content = html`
+      <canvas class=${isFrozen ? "frozen" : ""} role="img" aria-label="Live picture from ${name}" ?hidden=${!isOurs}>
+      </canvas>
+      ${other.isShown ? other.view(name) : html`<p role="status">${caption(preview, streamers)}</p>`}
+    `;
+    const canSave = model.available && (other.isShown ? other.isReadable : !streamers);
+    const save = () => {
+      const { picture } = this.#screen;
+      return model.act("still", (camera) =>
+        saveStill(camera, picture instanceof HTMLImageElement ? picture : undefined),
+      );
+    };
+    const showing = {
+      hasPicture: isOurs || other.isShown,
+      isReadable: isOurs ? !isFrozen : other.isReadable,
+      saveStill: canSave ? save : undefined,
+    };
+    return this.#screen.view(content, showing, this.nested === true);
+  }
+
+  #addressView(url: string, noteName: string, streamers: string): View {
+    const setUrl = (event: Event) => {
+      this.#typed = { url: remembered(noteName, inputOf(event).value.trim()), replaces: this.streamUrl };
+      this.requestUpdate();
+    };
+    return html`
+      <label class="field">
+        <span part="label">Show ${streamers ? `the stream of ${streamers}` : "another program's stream"} instead</span>
+        <input part="input" type="url" placeholder="http://host:8080/stream" ${deviceValue(url)} @change=${setUrl}>
+      </label>
+      ${noticeView(this.#other.hasFailed ? { kind: "error", text: NO_PICTURE } : undefined)}
+    `;
+  }
+
+  /** @internal */
+  protected view(state: CameraState, model: CameraModel, { id, name }: DeviceInfo): View {
+    const preview = this.#previewModel();
+    const { wanted, error } = preview;
+    const noteName = `stream ${model.hostModel.host?.name} ${id}`;
+    const streamers = model.neighbours.streamers.map(({ command, pid }) => `${command} (pid ${pid})`).join(", ");
+    const typed = this.#typed?.replaces === this.streamUrl ? this.#typed?.url : undefined;
+    const url = typed ?? this.streamUrl ?? remembered(noteName);
+    this.#other.follow(wanted || !this.isConnected ? "" : url);
+    // Older agents do not report it.
+    const stream = state.stream ?? { state: preview.frame ? "running" : "idle" };
+    const isFrozen = stream.state === "stalled" || stream.state === "no-signal";
+    const toggle = button(wanted ? "Stop preview" : "Start preview", () => preview.toggle(), {
+      look: wanted ? undefined : "primary",
+      disabled: !model.available && !wanted,
+    });
+    const offersAddress = !wanted && (streamers || url || error?.code === "BUSY");
+    return html`
+      ${this.#screenView(preview, name, streamers, isFrozen)}
+      <div part=${this.nested ? "card" : nothing} class="stack ${this.nested ? "card" : ""}">
+        <div class="row">${toggle} ${streamView(stream, preview)}</div>
+        ${noticeView(isFrozen ? { kind: "error", text: stream.reason ?? "" } : undefined)}
+        ${noticeView(error && { kind: "error", text: error.message })} ${noticeView(model.notices.get("still"))}
+        ${offersAddress ? this.#addressView(url, noteName, streamers) : nothing}
+        ${ratesView(model, isFrozen ? [] : preview.history)}
+      </div>
+    `;
+  }
+}
+
+define("v4l2-preview", PreviewElement);

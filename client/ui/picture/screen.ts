@@ -1,0 +1,281 @@
+import { css, html, type LitElement, nothing, type ReactiveController } from "lit";
+import type { Rect, Size } from "../../index.ts";
+import type { View } from "../parts.ts";
+import { Figures } from "./figures.ts";
+
+const FIGURES_MS = 250;
+
+export const screenStyles = css`
+  .viewer {
+    display: grid;
+    grid-template-columns: minmax(0, 1fr);
+    gap: 0.3em;
+    color: inherit;
+  }
+  .stage {
+    position: relative;
+    min-height: 0;
+    overflow: hidden;
+    border-radius: calc(var(--radius) * 0.7);
+  }
+  .screen {
+    position: relative;
+    display: flex;
+    width: 100%;
+    max-height: var(--picture-height, 80vh);
+    aspect-ratio: 16 / 9;
+    overflow: auto;
+    outline-offset: -2px;
+    background: #0b0d11;
+    color: #c3c9d6;
+  }
+  .screen p {
+    max-width: 26em;
+    margin: auto;
+    padding: 0.6em;
+    text-align: center;
+  }
+  canvas, img {
+    position: absolute;
+    width: 100%;
+    height: 100%;
+    object-fit: contain;
+  }
+  .actual :is(canvas, img) {
+    position: static;
+    flex: none;
+    width: auto;
+    height: auto;
+    margin: auto;
+    cursor: grab;
+  }
+  .frozen { opacity: 0.35; }
+  .corner {
+    position: absolute;
+    top: 0.4em;
+    right: 0.4em;
+    display: flex;
+    gap: 0.3em;
+  }
+  .corner button {
+    display: grid;
+    place-items: center;
+    width: 2.4em;
+    padding: 0;
+    border-color: #fff5;
+    background: #1a1e26;
+    color: #fff;
+  }
+  .corner [aria-pressed="true"] { background: #fff; color: #1a1e26; }
+  .corner svg {
+    width: 1.2em;
+    fill: none;
+    stroke: currentColor;
+    stroke-width: 2;
+  }
+  .viewer:is(:fullscreen, :popover-open) {
+    position: fixed;
+    inset: 0;
+    grid-template-rows: minmax(0, 1fr);
+    width: auto;
+    height: auto;
+    margin: 0;
+    padding: 0.4em;
+    border: 0;
+    border-radius: 0;
+    background: var(--surface);
+    color: var(--text);
+  }
+  .viewer:is(:fullscreen, :popover-open) .screen {
+    height: 100%;
+    max-height: none;
+    aspect-ratio: auto;
+  }
+`;
+
+type Picture = HTMLCanvasElement | HTMLImageElement;
+
+const sizeOf = (picture: Picture): Size =>
+  "naturalWidth" in picture
+    ? { width: picture.naturalWidth, height: picture.naturalHeight }
+    : { width: picture.width, height: picture.height };
+
+const icon = (path: string) => html`<svg viewBox="0 0 20 20" aria-hidden="true"><path d=${path}></path></svg>`;
+
+function cornerButton(label: string, face: View | string, press: () => unknown, isOn?: boolean): View {
+  return html`
+    <button
+      part="button ${isOn ? "selected" : ""}"
+      title=${label}
+      aria-label=${label}
+      aria-pressed=${isOn ?? nothing}
+      @click=${press}
+    >${face}</button>
+  `;
+}
+
+export interface Showing {
+  hasPicture: boolean;
+  /** The picture is live, and its pixels may be read. */
+  isReadable: boolean;
+  saveStill?(): unknown;
+}
+
+/** Where a preview's picture is shown: fitted or 1:1, in the page or on the full screen, with its figures. */
+export class Screen implements ReactiveController {
+  #figures = new Figures();
+  #isActualSize = false;
+  #timer?: ReturnType<typeof setInterval>;
+  #image?: HTMLImageElement;
+  #askedWidth = 0;
+  #resizes = new ResizeObserver(() => (this.#fittedWidth() > this.#askedWidth * 1.2 ? this.resized() : undefined));
+
+  /** @param resized Pictures should now come at another width. */
+  constructor(
+    private readonly element: LitElement,
+    private readonly resized: () => void,
+  ) {
+    element.addController(this);
+  }
+
+  #find<Found extends HTMLElement>(selector: string): Found | undefined {
+    return this.element.renderRoot.querySelector<Found>(selector) ?? undefined;
+  }
+
+  get picture(): Picture | undefined {
+    return this.#find<Picture>(".screen :is(img, canvas:not([hidden]))");
+  }
+
+  get #isFull(): boolean {
+    return this.#find(".viewer:is(:fullscreen, :popover-open)") !== undefined;
+  }
+
+  /** A picture a little narrower than its box looks the same, and halving saves three quarters of the work. */
+  #fittedWidth(): number {
+    return Math.max(160, Math.round((this.#find(".stage")?.clientWidth ?? 0) * devicePixelRatio * 0.8));
+  }
+
+  width(): number | undefined {
+    this.#askedWidth = this.#isActualSize ? Infinity : this.#fittedWidth();
+    return this.#isActualSize ? undefined : this.#askedWidth;
+  }
+
+  async draw(jpeg: Uint8Array): Promise<void> {
+    // A damaged frame is skipped.
+    const bitmap = await createImageBitmap(new Blob([jpeg as Uint8Array<ArrayBuffer>])).catch(() => undefined);
+    const canvas = this.#find<HTMLCanvasElement>("canvas");
+    if (!bitmap || !canvas) return;
+    if (canvas.width !== bitmap.width || canvas.height !== bitmap.height) {
+      Object.assign(canvas, { width: bitmap.width, height: bitmap.height });
+      this.#centre();
+    }
+    canvas.getContext("2d")?.drawImage(bitmap, 0, 0);
+    bitmap.close();
+  }
+
+  hostUpdated(): void {
+    const [stage, image] = [this.#find(".stage"), this.#find<HTMLImageElement>("img")];
+    if (stage) this.#resizes.observe(stage);
+    // An image that has left the page goes on loading its stream.
+    if (image !== this.#image) this.#image?.removeAttribute("src");
+    this.#image = image;
+  }
+
+  hostDisconnected(): void {
+    this.#analyse(false);
+    this.#resizes.disconnect();
+    this.element.requestUpdate();
+  }
+
+  #centre(): void {
+    const box = this.#find(".screen");
+    box?.scrollTo((box.scrollWidth - box.clientWidth) / 2, (box.scrollHeight - box.clientHeight) / 2);
+  }
+
+  #inView({ width, height }: Size): Rect {
+    const box = this.#find(".screen.actual");
+    if (!box) return { left: 0, top: 0, width, height };
+    const [left, top] = [Math.round(box.scrollLeft), Math.round(box.scrollTop)];
+    return { left, top, width: Math.min(width, box.clientWidth), height: Math.min(height, box.clientHeight) };
+  }
+
+  #analyse(isOn: boolean): void {
+    if (isOn) {
+      this.#timer ??= setInterval(() => {
+        const { picture } = this;
+        if (!picture || document.hidden) return;
+        this.#figures.take(picture, sizeOf(picture), this.#inView(sizeOf(picture)));
+        this.element.requestUpdate();
+      }, FIGURES_MS);
+      return;
+    }
+    clearInterval(this.#timer);
+    this.#timer = undefined;
+    this.#figures.clear();
+  }
+
+  async #toggleSize(): Promise<void> {
+    this.#isActualSize = !this.#isActualSize;
+    this.resized();
+    this.element.requestUpdate();
+    await this.element.updateComplete;
+    this.#centre();
+  }
+
+  /** An iPhone, and a frame without the permission, have no full screen. There the picture fills the window. */
+  #toggleFull(): unknown {
+    const viewer = this.#find(".viewer");
+    if (!viewer) return undefined;
+    if (viewer.popover) return viewer.hidePopover();
+    if (this.#isFull) return document.exitFullscreen();
+    if (document.fullscreenEnabled) return viewer.requestFullscreen();
+    viewer.popover = "auto";
+    return viewer.showPopover();
+  }
+
+  #fullChanged = ({ currentTarget }: Event): void => {
+    if (!this.#isFull) (currentTarget as HTMLElement).removeAttribute("popover");
+    this.element.requestUpdate();
+  };
+
+  /** Fingers and arrow keys scroll by themselves. */
+  #drag = ({ currentTarget, pointerType, buttons, movementX, movementY }: PointerEvent): void => {
+    if (pointerType === "mouse" && buttons === 1) (currentTarget as Element).scrollBy(-movementX, -movementY);
+  };
+
+  view(content: View, { hasPicture, isReadable, saveStill }: Showing, isCard: boolean): View {
+    this.#analyse(isReadable && this.element.isConnected);
+    const [isActual, isFull] = [this.#isActualSize && hasPicture, this.#isFull];
+    const size = cornerButton("Zoom 1:1", "1:1", () => this.#toggleSize(), isActual);
+    const full = cornerButton(
+      "Full screen",
+      icon("M2 7V2h5m6 0h5v5m0 6v5h-5m-6 0H2v-5"),
+      () => this.#toggleFull(),
+      isFull,
+    );
+    return html`
+      <section
+        part=${isCard ? "card" : nothing}
+        class="viewer ${isCard ? "card" : ""} ${hasPicture ? "showing" : ""}"
+        aria-label=${isCard ? "Preview" : nothing}
+        @fullscreenchange=${this.#fullChanged}
+        @toggle=${this.#fullChanged}
+      >
+        <div class="stage">
+          <div
+            part="picture"
+            class="screen ${isActual ? "actual" : ""}"
+            tabindex=${isActual ? 0 : nothing}
+            @pointermove=${this.#drag}
+          >${content}</div>
+          <div class="corner">
+            ${hasPicture ? size : nothing}
+            ${saveStill ? cornerButton("Save a still", icon("M10 2v11M5 8l5 5 5-5M2 18h16"), saveStill) : nothing}
+            ${hasPicture || isFull ? full : nothing}
+          </div>
+        </div>
+        ${this.#figures.view()}
+      </section>
+    `;
+  }
+}
