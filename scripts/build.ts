@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, readFileSync, rmSync } from "node:fs";
 import { compileModules } from "../codec-as/build/compile.ts";
+import { bundleCommands } from "./commands.ts";
 import { buildManifest } from "./manifest.ts";
 import { buildPage } from "./page.ts";
 
@@ -10,6 +11,7 @@ execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "script
   stdio: "inherit",
 });
 await buildPage();
+await bundleCommands();
 buildManifest();
 for (const command of Object.values<string>(JSON.parse(readFileSync("package.json", "utf8")).bin))
   chmodSync(command, 0o755);

@@ -48,6 +48,9 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 // A note that cannot be shown must not stop a command halfway.
 process.stderr.on("error", () => {});
 
-await main(args, output).catch((error) => output.fail(error));
-output.flush();
-process.exitCode = output.status;
+void main(args, output)
+  .catch((error) => output.fail(error))
+  .then(() => {
+    output.flush();
+    process.exitCode = output.status;
+  });

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { decimals } from "#built/client/cli/print/words";
-import { parseControls } from "#built/client/cli/suboptions";
+import { decimals } from "../../client/cli/print/words.ts";
+import { parseControls } from "../../client/cli/suboptions.ts";
 import { assertColours, bars, barsIn } from "../support/bars.ts";
 import { cliFor } from "../support/commands.ts";
 import { DEMO, simulate, TOKEN, webcam, withQuirks } from "../support/simulator.ts";

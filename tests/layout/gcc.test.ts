@@ -1,10 +1,10 @@
 // The compilers only print assembly, so nothing has to run on the other architectures.
 import { execFileSync } from "node:child_process";
-import { BUS_CODES } from "#built/client/cli/print/bus-codes";
 import { startModule } from "#built/codec-as/codec";
 import * as constants from "#built/codec-as/constants";
 import { ABIS, fourcc, loadCodec } from "#built/codec-as/index";
 import { readLayouts } from "#built/codec-as/layout";
+import { BUS_CODES } from "../../client/cli/print/bus-codes.ts";
 import { assert, suite } from "../support/suite.ts";
 
 const TIME64 = ["-D_TIME_BITS=64", "-D_FILE_OFFSET_BITS=64"];
