@@ -209,6 +209,16 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return this.#handle.call("detect", {});
   }
 
+  /** The EDID of an input or a sub-device's pad, by default the current input's. It is empty while none is set. */
+  getEdid({ pad }: { pad?: number } = {}): Promise<Uint8Array> {
+    return this.#handle.call("edid", { pad });
+  }
+
+  /** Bytes, or hexadecimal text; empty clears it. For the current input, `apply({ edid })` can also restore. */
+  async setEdid(edid: Uint8Array | string, { pad }: { pad?: number } = {}): Promise<void> {
+    await this.#handle.call("setEdid", { pad, edid });
+  }
+
   controls(): Promise<model.Control[]> {
     return this.#handle.call("controls", {});
   }

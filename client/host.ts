@@ -3,6 +3,7 @@ import { type Codec, loadCodec } from "../codec-as/codec.ts";
 import { hasCode, V4l2Error } from "../protocol/errors.ts";
 import { PROTOCOL_VERSION } from "../protocol/limits.ts";
 import type { DeviceInfo } from "../protocol/model/device.ts";
+import type { MediaInfo } from "../protocol/model/media.ts";
 import { timerDelay } from "../protocol/wire/timer-delay.ts";
 import type { Transport } from "../protocol/wire/transport.ts";
 import { Camera } from "./camera.ts";
@@ -118,10 +119,18 @@ export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }>
     return this.link.connection.call("devices", {});
   }
 
-  /** @param device An id, a path, or a symlink to one. */
-  async open(device: string): Promise<Camera> {
+  /**
+   * @param device An id, a path, or a symlink to one.
+   * @param anyNode Also opens a node that carries no video, such as a webcam's metadata node.
+   */
+  async open(device: string, { anyNode }: { anyNode?: boolean } = {}): Promise<Camera> {
     const { connection } = this.link;
-    return new Camera(new Handle(this, connection, await connection.call("open", { device })));
+    return new Camera(new Handle(this, connection, await connection.call("open", { device, anyNode })));
+  }
+
+  /** The media controller that a node belongs to, if it has one that the agent may read. */
+  media(device: string): Promise<MediaInfo | null> {
+    return this.link.connection.call("media", { device });
   }
 
   close(): void {

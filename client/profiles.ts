@@ -1,3 +1,4 @@
+import { requireImportable } from "../protocol/limits.ts";
 import type { Profile } from "../protocol/model/device.ts";
 import type { ApplyOptions, ApplyResult, Settings } from "../protocol/model/settings.ts";
 import { type Handle, travelTime } from "./handle.ts";
@@ -39,18 +40,15 @@ export class CameraProfiles {
   }
 
   /**
-   * Takes an exported profile, or bare settings. `name` overrides the file's; `defaultName` stands in for none. A
-   * different profile of that name needs `replace`.
+   * Takes an exported profile, bare settings, or another tool's file, whose profiles come back with `leftOut`. `name`
+   * overrides the file's; `defaultName` stands in for none. A different profile of that name needs `replace`.
    */
-  import(
+  async import(
     file: string | Uint8Array,
     { name, defaultName, replace }: { name?: string; defaultName?: string; replace?: boolean } = {},
   ): Promise<Profile[]> {
-    return this.#handle.call("importProfile", {
-      data: typeof file === "string" ? new TextEncoder().encode(file) : file,
-      name,
-      defaultName,
-      replace,
-    });
+    requireImportable(file.length);
+    const data = typeof file === "string" ? new TextEncoder().encode(file) : file;
+    return this.#handle.call("importProfile", { data, name, defaultName, replace });
   }
 }

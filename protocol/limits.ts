@@ -1,3 +1,5 @@
+import { V4l2Error } from "./errors.ts";
+
 export const PROTOCOL_VERSION = 1;
 
 /** What a receiver enforces. Each is well above real use; docs/protocol.md lists them for other clients. */
@@ -46,6 +48,8 @@ export const LIMITS = {
   pipelinedRequests: 32,
   /** How long a connection may stay without a valid hello. */
   helloMs: 10_000,
+  /** How long an HTTP request's body may take to come. */
+  bodyMs: 30_000,
   /** From one address in a minute; more, and its logins are refused until the minute ends. */
   failedLogins: 20,
   /** A token of this length, as a generated one has, cannot be guessed, so it passes a lock-out. */
@@ -78,3 +82,10 @@ export const LIMITS = {
   nameLength: 64,
   leaseSeconds: 86_400,
 } as const;
+
+/** UTF-16 takes two bytes for each character. */
+export const IMPORT_BYTES = 2 * LIMITS.profileBytes;
+
+export function requireImportable(bytes: number): void {
+  if (bytes > IMPORT_BYTES) throw new V4l2Error("LIMIT", `A profile may take ${LIMITS.profileBytes} bytes at most.`);
+}

@@ -10,7 +10,9 @@ await compileModules();
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.build.json"], {
   stdio: "inherit",
 });
-await buildPage();
+// It imports the codec, which has only now been generated.
+const { openApi } = await import("./openapi/document.ts");
+await buildPage(openApi);
 await bundleCommands();
 buildManifest();
 for (const command of Object.values<string>(JSON.parse(readFileSync("package.json", "utf8")).bin))

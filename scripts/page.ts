@@ -19,10 +19,11 @@ export async function bundleForBrowsers(entry: string, options: BuildOptions = {
 }
 
 /** Each file is also stored compressed, so that a small host does not compress it for every visitor. */
-export async function buildPage(): Promise<void> {
+export async function buildPage(openApi: () => object): Promise<void> {
   const files = new Map(readdirSync(STATIC).map((name) => [name, readFileSync(`${STATIC}/${name}`, "utf8")]));
   files.set("ui.js", await bundleForBrowsers("dist/client/ui/served.js"));
   files.set("lab.js", await bundleForBrowsers("dist/client/ui/served-lab.js"));
+  files.set("openapi.json", `${JSON.stringify(openApi(), null, 1)}\n`);
   mkdirSync("dist/page");
   for (const [name, text] of files) {
     writeFileSync(`dist/page/${name}`, text);

@@ -21,6 +21,8 @@ async function videoEntry(target: Target, setting: VideoSetting): Promise<Entry[
 export class Journal {
   #steps: Entry[] = [];
   #controlSteps: Entry[] = [];
+  /** Their input may not be the current one afterwards, so they are checked as soon as they are undone. */
+  #loneSteps: Entry[] = [];
   #baseline?: Entry[];
 
   constructor(private readonly target: Target) {}
@@ -29,14 +31,16 @@ export class Journal {
   async beforeVideoSetting(setting: VideoSetting): Promise<void> {
     if (!this.#baseline) {
       const baseline = [];
-      for (const each of setting.name === "fps" ? [setting] : VIDEO_SETTINGS)
+      for (const each of setting.name === "fps" ? [setting] : VIDEO_SETTINGS.filter(({ standsAlone }) => !standsAlone))
         baseline.push(...(await videoEntry(this.target, each)));
       if (setting.name !== "fps") baseline.push(...(await baselineEntries(this.target.file)));
       const hidden = await adapterOf(this.target.file)?.hiddenState();
       this.#baseline = hidden ? [...baseline, { name: "the pipeline", ...hidden }] : baseline;
     }
     // Some belong to the input that is selected now, so they are undone before it is.
-    this.#steps.push(...(await videoEntry(this.target, setting)));
+    const entries = await videoEntry(this.target, setting);
+    this.#steps.push(...entries);
+    if (setting.standsAlone) this.#loneSteps.push(...entries);
   }
 
   beforeControls(controls: Control[]): void {
@@ -62,12 +66,13 @@ export class Journal {
   /** Undoes everything, and returns the names of what is still not as it was. */
   async rollBack(): Promise<string[]> {
     const baseline = this.#baseline ?? [];
+    const lost: string[] = [];
     // A crop can move the format that was just put back, so the baseline gets two passes.
     for (const entry of [...[...this.#steps].reverse(), ...baseline, ...baseline]) {
       // A failure here shows in the check below, and the rest may still succeed.
       await entry.restore().catch(() => {});
+      if (this.#loneSteps.includes(entry) && !(await entry.isBack().catch(() => false))) lost.push(entry.name);
     }
-    const lost: string[] = [];
     // Of several entries for one thing, the earliest says how it was.
     const earliest = new Map([...baseline, ...this.#controlSteps].reverse().map((entry) => [entry.name, entry]));
     for (const entry of [...earliest.values()].reverse()) {

@@ -7,8 +7,10 @@ import type { Format } from "../../protocol/model/modes.ts";
 import type { Settings, Values } from "../../protocol/model/settings.ts";
 import type { BtTimings } from "../../protocol/model/source.ts";
 import { pickByName } from "../../protocol/text/names.ts";
+import { bytesFromHex, hexOf, parseEdid } from "../../protocol/video/edid.ts";
 import { fpsOf, isKnown } from "../../protocol/video/fraction.ts";
 import { describeRate, nearestInterval, parseRate, sameRate } from "../../protocol/video/rate.ts";
+import { lacksEdid, readEdid, writeEdid } from "../camera/edid.ts";
 import { negotiateFormat, readFormat, resolveFormat } from "../camera/formats.ts";
 import { listIntervals } from "../camera/modes.ts";
 import { readFrameRate, readParm, writeInterval } from "../camera/parm.ts";
@@ -27,6 +29,8 @@ export interface VideoSetting<Value = unknown> {
   name: keyof Settings;
   /** Changing it changes what the later ones can be. */
   isSource?: boolean;
+  /** No other setting resets it. */
+  standsAlone?: boolean;
   /** What the settings ask for, in the device's terms; undefined if they do not mention it. */
   resolve(target: Target, settings: Settings): Promise<Value | undefined>;
   read(target: Target): Promise<Value | undefined>;
@@ -65,6 +69,17 @@ const port = (side: Side): VideoSetting<number> => ({
   report: (index) => ({ [side]: index }),
   show: String,
 });
+
+const edid: VideoSetting<string> = {
+  name: "edid",
+  standsAlone: true,
+  resolve: async (_, { edid: wanted }) => (wanted === undefined ? undefined : hexOf(parseEdid(wanted))),
+  read: ({ file }) => readEdid(file).then((bytes) => bytes && hexOf(bytes)),
+  write: ({ file }, hex) => writeEdid(file, bytesFromHex(hex)),
+  predict: async ({ file }, wanted) => ((await readEdid(file)) ? wanted : Promise.reject(lacksEdid(file))),
+  report: (hex) => ({ edid: hex }),
+  show: (hex) => (hex ? `of ${hex.length / 2} bytes that end in ${hex.slice(-8)}` : "none"),
+};
 
 const standard: VideoSetting<bigint> = {
   name: "standard",
@@ -159,6 +174,7 @@ export const rateSetting: VideoSetting<Fraction> = {
 export const VIDEO_SETTINGS: VideoSetting[] = [
   port("input"),
   port("output"),
+  edid,
   standard,
   timings,
   format,

@@ -4,10 +4,12 @@ import type { Queue } from "../../protocol/model/device.ts";
 import type { Settings } from "../../protocol/model/settings.ts";
 import type { CameraState } from "../../protocol/model/state.ts";
 import { isSetting, settingOf } from "../../protocol/video/control-range.ts";
+import { hexOf } from "../../protocol/video/edid.ts";
 import { geometrySettings } from "../../protocol/video/geometry.ts";
 import { adapterOf } from "../adapters/adapter.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 import { readControls } from "./controls/read.ts";
+import { readEdid } from "./edid.ts";
 import { readFormat } from "./formats.ts";
 import { listModes } from "./modes.ts";
 import { readFrameRate, readParm, streamingOf } from "./parm.ts";
@@ -55,5 +57,7 @@ export async function readSettings(
     const isShadowed = all.find((other) => keyOf(other) === keyOf(control)) !== control;
     if (value !== undefined) controls[isShadowed ? control.id : keyOf(control)] = value;
   }
-  return { ...geometrySettings(geometry), controls };
+  // An output's EDID is its display's.
+  const edid = queue === "capture" && geometry.source.timings ? await readEdid(file) : undefined;
+  return { ...geometrySettings(geometry), ...(edid?.length && { edid: hexOf(edid) }), controls };
 }

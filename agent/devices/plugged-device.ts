@@ -2,8 +2,10 @@ import type { Codec } from "../../codec-as/codec.ts";
 import { hasCode, toProblem } from "../../protocol/errors.ts";
 import type { Problem } from "../../protocol/model/basics.ts";
 import type { DeviceInfo, Holder } from "../../protocol/model/device.ts";
+import type { MediaInfo } from "../../protocol/model/media.ts";
 import { traitsOf } from "../../protocol/video/drivers.ts";
 import { type Adaptation, discover, mayHaveSensor } from "../adapters/discover.ts";
+import { readMediaInfo } from "../adapters/pipeline/media-info.ts";
 import type { StreamHooks, StreamNode } from "../capture/run.ts";
 import { equal } from "../common/equal.ts";
 import { ErrnoError, type Kernel, type KernelFile, type VideoNode } from "../kernel/kernel.ts";
@@ -93,6 +95,25 @@ export class PluggedDevice implements StreamNode {
     const locker = controller && (await this.kernel.media.lockHolder(controller).catch(() => undefined));
     const others = await this.kernel.holders(this.node);
     return locker ? [locker, ...others.filter(({ pid }) => pid !== locker.pid)] : others;
+  }
+
+  /** A media node that cannot be read is taken to be another's. */
+  media(isViewers: boolean): Promise<MediaInfo | null> {
+    const { media } = this.kernel;
+    const readAt = async (path: string) => {
+      const file = await media.openController(path);
+      // An ENODEV from another camera's graph says nothing about this one.
+      const beside = new VideoFile(this, file, { progress: () => this.queue.progress() });
+      return readMediaInfo(beside, path, this.node.number).finally(() => file.close());
+    };
+    const search = async () => {
+      for (const path of await media.controllers()) {
+        const info = await readAt(path).catch(() => undefined);
+        if (info) return info;
+      }
+      return null;
+    };
+    return this.run(search, { isViewers });
   }
 
   async openToStream(): Promise<KernelFile> {

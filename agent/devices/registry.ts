@@ -77,8 +77,8 @@ export class Registry {
     return this.#infos();
   }
 
-  /** A usable video device, by id, path or symlink. */
-  async find(reference: string): Promise<Device> {
+  /** A usable video device, by id, path or symlink. With `anyNode`, also one that carries no video. */
+  async find(reference: string, anyNode = false): Promise<Device> {
     // Its frames show that it is there, and a poll for snapshots should not read all of /dev.
     const streaming = this.#devices.get(reference);
     if (streaming?.capture.life.isLive) return streaming;
@@ -100,7 +100,7 @@ export class Registry {
     await plugged.probe();
     const { problem, queues, path, kind, bus } = device.info;
     if (problem) throw fromProblem(problem);
-    if (queues.length || kind === "subdevice") return device;
+    if (queues.length || anyNode || kind === "subdevice") return device;
     await Promise.all(this.#firstProbes);
     const sibling = this.#infos().find((other) => other.bus === bus && other.queues.length);
     const cure = sibling ? ` The video of ${sibling.name} is at ${sibling.path}.` : "";

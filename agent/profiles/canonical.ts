@@ -2,6 +2,7 @@ import { fromProblem, hasCode, toProblem, V4l2Error } from "../../protocol/error
 import { settingsSchema } from "../../protocol/messages/requests.ts";
 import type { Settings } from "../../protocol/model/settings.ts";
 import { controlKeyText } from "../../protocol/text/control-names.ts";
+import { hexOf, parseEdid } from "../../protocol/video/edid.ts";
 import { isKnown } from "../../protocol/video/fraction.ts";
 import { isAnyFormat, pickFormat } from "../../protocol/video/modes.ts";
 import { parseRate, rateText } from "../../protocol/video/rate.ts";
@@ -45,8 +46,9 @@ async function canonicalControls(
  * rate.
  */
 export async function canonicalSettings(target: Target, settings: Settings): Promise<Settings> {
-  const { format, fps, controls } = settings;
+  const { format, fps, controls, edid } = settings;
   const canonical = { ...settings, controls: controls && (await canonicalControls(target, controls)) };
+  if (edid !== undefined) canonical.edid = await at("edid", () => hexOf(parseEdid(edid)));
   if (fps !== undefined) {
     const interval = await at("fps", () => parseRate(fps));
     canonical.fps = isKnown(interval) ? rateText(interval) : "0";

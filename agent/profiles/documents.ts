@@ -3,6 +3,7 @@ import * as v from "valibot";
 import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
 import { nameSchema, settingsSchema } from "../../protocol/messages/requests.ts";
 import type { Settings } from "../../protocol/model/settings.ts";
+import { plainJson } from "../../protocol/text/json.ts";
 import { parseSize } from "../../protocol/text/size.ts";
 import { check } from "../common/check.ts";
 import { readJson } from "./read-json.ts";
@@ -36,11 +37,9 @@ const exportSchema = v.strictObject(
   "is not part of a profile",
 );
 
-/** Long integers become strings, which every JSON tool keeps whole, and each list of numbers takes one line. */
+/** Each list of numbers takes one line. */
 export function writeDocument(document: object): string {
-  const plain = (_: string, value: unknown) =>
-    typeof value === "bigint" ? String(value) : value instanceof Uint8Array ? [...value] : value;
-  const text = JSON.stringify({ version: VERSION, ...document }, plain, 2);
+  const text = JSON.stringify({ version: VERSION, ...document }, plainJson, 2);
   return `${text.replace(/\[\n[\s\d,-]+\]/g, (list) => list.replace(/\s+/g, "").replaceAll(",", ", "))}\n`;
 }
 

@@ -1,7 +1,6 @@
 import { invalid, quote, toProblem, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { Profile } from "../../protocol/model/device.ts";
-import type { Settings } from "../../protocol/model/settings.ts";
 import { suggestion } from "../../protocol/text/names.ts";
 import { applySettings } from "../apply/apply.ts";
 import { guardControls } from "../apply/stream-guard.ts";
@@ -10,6 +9,7 @@ import type { Log } from "../common/log.ts";
 import type { Device } from "../devices/device.ts";
 import type { VideoFile } from "../open-node/video-file.ts";
 import { type Shelf, type StoredProfile, writeDocument } from "./documents.ts";
+import type { Imported } from "./import.ts";
 import type { ProfileStore } from "./store.ts";
 
 const tidyName = (name: string) => name.normalize().trim();
@@ -26,6 +26,30 @@ function named({ profiles }: Shelf, name: string): StoredProfile {
       profiles.map((profile) => profile.name),
     )}`,
   );
+}
+
+function checked(profile: StoredProfile): StoredProfile {
+  if (!profile.name || profile.name.length > LIMITS.nameLength)
+    throw invalid(`A profile needs a name of 1 to ${LIMITS.nameLength} characters.`);
+  if (Buffer.byteLength(writeDocument(profile.settings)) > LIMITS.profileBytes)
+    throw new V4l2Error("LIMIT", `A profile may take ${LIMITS.profileBytes} bytes at most.`);
+  return profile;
+}
+
+function shelve(shelf: Shelf, { name, settings }: StoredProfile, replace: boolean): Shelf {
+  const old = shelf.profiles.find(isNamed(name));
+  if (old && !replace && !equal(writeDocument(old.settings), writeDocument(settings))) {
+    throw new V4l2Error(
+      "EXISTS",
+      `This camera has another profile named ${quote(old.name)}. Give a new name, or choose to replace it.`,
+    );
+  }
+  if (!old && shelf.profiles.length >= LIMITS.profilesPerCamera)
+    throw new V4l2Error("LIMIT", `A camera may have ${LIMITS.profilesPerCamera} profiles. Delete one.`);
+  const profiles = old
+    ? shelf.profiles.map((each) => (each === old ? { ...old, settings } : each))
+    : [...shelf.profiles, { name, settings }];
+  return { ...shelf, profiles };
 }
 
 /** Cameras' named settings, and the restoring of each camera's default. */
@@ -46,27 +70,19 @@ export class Profiles {
     return named(await this.store.read(id), name);
   }
 
-  async save(device: Device, typedName: string, settings: Settings, replace: boolean): Promise<Profile[]> {
-    const name = tidyName(typedName);
-    if (!name || name.length > LIMITS.nameLength)
-      throw invalid(`A profile needs a name of 1 to ${LIMITS.nameLength} characters.`);
-    if (Buffer.byteLength(writeDocument(settings)) > LIMITS.profileBytes)
-      throw new V4l2Error("LIMIT", `A profile may take ${LIMITS.profileBytes} bytes at most.`);
-    return this.#update(device, (shelf) => {
-      const old = shelf.profiles.find(isNamed(name));
-      if (old && !replace && !equal(writeDocument(old.settings), writeDocument(settings))) {
-        throw new V4l2Error(
-          "EXISTS",
-          `This camera has another profile named ${quote(old.name)}. Give a new name, or choose to replace it.`,
-        );
-      }
-      if (!old && shelf.profiles.length >= LIMITS.profilesPerCamera)
-        throw new V4l2Error("LIMIT", `A camera may have ${LIMITS.profilesPerCamera} profiles. Delete one.`);
-      if (old && old.name === this.#problems.get(device)?.profile) this.#problems.delete(device);
-      const profiles = old
-        ? shelf.profiles.map((each) => (each === old ? { ...old, settings } : each))
-        : [...shelf.profiles, { name, settings }];
-      return { ...shelf, profiles };
+  /** Stores all of them, or none. */
+  async save(device: Device, given: Imported[], replace: boolean): Promise<Profile[]> {
+    const tidied = given.map(({ name, settings }) => checked({ name: tidyName(name), settings }));
+    const savedAs = (name: string) => given.find(isNamed(name));
+    const profiles = await this.#update(device, (shelf) => {
+      const next = tidied.reduce((all, one) => shelve(all, one, replace), shelf);
+      const last = this.#problems.get(device);
+      if (last && savedAs(last.profile)) this.#problems.delete(device);
+      return next;
+    });
+    return profiles.map((profile) => {
+      const { leftOut } = savedAs(profile.name) ?? {};
+      return leftOut ? { ...profile, leftOut } : profile;
     });
   }
 

@@ -3,24 +3,7 @@ import { createRequire } from "node:module";
 import type { Node, ParseError } from "jsonc-parser";
 import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
-
-const lineAt = (text: string, offset: number) => text.slice(0, offset).split(/\r\n?|\n/).length;
-
-function decodeText(bytes: Uint8Array): string {
-  const [first, second, third, fourth] = bytes;
-  if ((first === 0 && second === 0) || (third === 0 && fourth === 0))
-    throw invalid("It is UTF-32, or not text. Save it as UTF-8.");
-  // JSON starts with an ASCII character, so a zero beside it shows UTF-16 even without a byte-order mark.
-  const encoding = first === 0xff || second === 0 ? "utf-16le" : first === 0xfe || first === 0 ? "utf-16be" : "utf-8";
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    const text = new TextDecoder(encoding).decode(bytes);
-    throw invalid(
-      `Line ${lineAt(text, text.indexOf("\ufffd"))} is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`,
-    );
-  }
-}
+import { decodeText, lineAt } from "./text.ts";
 
 function plainValue(node: Node, text: string): unknown {
   const children = node.children ?? [];
@@ -49,8 +32,14 @@ export function readJson(bytes: Uint8Array): unknown {
     "jsonc-parser",
   );
   const text = decodeText(bytes);
-  let depth = 0;
+  let [depth, values] = [0, 0];
+  // A profile's size is limited in bytes, which leaves room for half as many values.
+  const mostValues = LIMITS.profileBytes / 2;
+  const count = () => {
+    if (++values > mostValues) throw new V4l2Error("LIMIT", `It has over ${mostValues} values.`);
+  };
   const enter = (offset: number) => {
+    count();
     if (++depth > LIMITS.nesting)
       throw new V4l2Error("LIMIT", `Line ${lineAt(text, offset)} nests more than ${LIMITS.nesting} levels.`);
   };
@@ -66,7 +55,14 @@ export function readJson(bytes: Uint8Array): unknown {
   const options = { allowTrailingComma: true };
   visit(
     text,
-    { onError, onObjectBegin: enter, onArrayBegin: enter, onObjectEnd: () => depth--, onArrayEnd: () => depth-- },
+    {
+      onError,
+      onLiteralValue: count,
+      onObjectBegin: enter,
+      onArrayBegin: enter,
+      onObjectEnd: () => depth--,
+      onArrayEnd: () => depth--,
+    },
     options,
   );
   return plainValue(parseTree(text, [], options) as Node, text);

@@ -10,6 +10,7 @@ const ASSETS = new Map([
   ["/icon.svg", ["icon.svg", "image/svg+xml"]],
   ["/ui.js", ["ui.js", SCRIPT]],
   ["/lab", ["lab.html", "text/html; charset=utf-8"]],
+  ["/openapi.json", ["openapi.json", "application/json; charset=utf-8"]],
   ["/lab.js", ["lab.js", SCRIPT]],
 ]);
 

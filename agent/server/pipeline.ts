@@ -14,6 +14,8 @@ const pipelines = new WeakMap<Socket, Pipeline>();
 export class Pipeline implements BufferHolder {
   /** Set while a request that has shown the main token is answered. */
   hasMainToken = false;
+  /** What has come of the body of the request that is being answered. */
+  bodyBytes = 0;
   #waiting = 0;
 
   static of(socket: Socket, services: Services): Pipeline {
@@ -53,7 +55,7 @@ export class Pipeline implements BufferHolder {
   }
 
   heldBytes(): number {
-    return this.socket.destroyed ? 0 : this.socket.writableLength + this.#waiting * REQUEST_BYTES;
+    return this.socket.destroyed ? 0 : this.socket.writableLength + this.bodyBytes + this.#waiting * REQUEST_BYTES;
   }
 
   isOwners(): boolean {

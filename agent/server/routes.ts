@@ -1,33 +1,48 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { toProblem, V4l2Error } from "../../protocol/errors.ts";
+import { V4l2Error } from "../../protocol/errors.ts";
 import { UNTRUSTED } from "../common/log.ts";
+import type { Role } from "../session/access.ts";
+import { report } from "../session/call.ts";
+import { Client } from "../session/client.ts";
 import type { Services } from "../session/services.ts";
 import type { Occupant } from "../session/session-limit.ts";
 import { isAsset, serveAsset } from "./assets.ts";
+import { TooLarge } from "./body.ts";
 import { protect } from "./connections.ts";
+import { routesAt, serveJson } from "./json-api.ts";
 import type { Origins } from "./origins.ts";
 import { firstCameraId, serveSnapshot, serveStream } from "./pictures.ts";
 import type { Pipeline } from "./pipeline.ts";
 
+/** Any other code is the device's failure, and gives 503. */
 const STATUS: Record<string, number> = {
   INVALID_ARGUMENT: 400,
+  AMBIGUOUS: 400,
+  VERSION: 400,
   UNAUTHORIZED: 401,
   FORBIDDEN: 403,
+  READ_ONLY: 403,
   NOT_FOUND: 404,
   NOT_A_CAMERA: 404,
+  ADJUSTED: 409,
+  BLOCKED: 409,
   BUSY: 409,
+  EXISTS: 409,
   LEASED: 409,
   UNSUPPORTED: 415,
   LIMIT: 429,
   INTERNAL: 500,
   TIMEOUT: 504,
 };
+const JSON_TYPE = "application/json";
 
 /** mjpg-streamer's addresses, which printers' front ends are set up for. */
 const ACTIONS = new Map([
   ["stream", "stream.mjpg"],
   ["snapshot", "snapshot.jpg"],
 ]);
+
+const peerOf = ({ socket }: IncomingMessage) => socket.remoteAddress ?? "a local socket";
 
 function sendText(response: ServerResponse, status: number, text: string, type = "text/plain"): void {
   response.writeHead(status, { "content-type": `${type}; charset=utf-8`, "cache-control": "no-store" }).end(text);
@@ -43,42 +58,60 @@ export class Routes {
   /** @param url The request's path and query, without the prefix that the agent is mounted under. */
   async serve(url: string, request: IncomingMessage, response: ServerResponse, pipeline: Pipeline): Promise<void> {
     response.setHeader("x-content-type-options", "nosniff");
+    const [path = "", query] = url.split(/\?(.*)/s);
     try {
-      const [route = "", query] = url.split(/\?(.*)/s);
-      await this.#route(route, new URLSearchParams(query), request, response, pipeline);
-      pipeline.noteHeld();
+      await this.#route(path, new URLSearchParams(query), response, pipeline);
     } catch (error) {
-      const { code, message } = toProblem(error);
-      this.services.metrics.errors.count(code);
-      if (code === "UNAUTHORIZED") response.setHeader("www-authenticate", "Bearer");
-      if (response.headersSent) response.destroy();
-      else sendText(response, STATUS[code] ?? 503, `${code}: ${message}\n`);
+      const problem = report(this.services, error);
+      if (response.headersSent) return void response.destroy();
+      if (problem.code === "UNAUTHORIZED") response.setHeader("www-authenticate", "Bearer");
+      if (error instanceof TooLarge) request.resume();
+      const status = error instanceof TooLarge ? 413 : (STATUS[problem.code] ?? 503);
+      if (routesAt(path).length) sendText(response, status, `${JSON.stringify({ error: problem })}\n`, JSON_TYPE);
+      else sendText(response, status, `${problem.code}: ${problem.message}\n`);
     }
+    pipeline.noteHeld();
   }
 
-  async #route(
-    route: string,
-    query: URLSearchParams,
-    request: IncomingMessage,
-    response: ServerResponse,
-    pipeline: Pipeline,
-  ): Promise<void> {
-    const { metrics, sessions, registry } = this.services;
-    if (request.method !== "GET" && request.method !== "HEAD") {
-      response.setHeader("allow", "GET, HEAD");
-      return sendText(response, 405, "Only GET and HEAD are served.\n");
+  async #route(path: string, query: URLSearchParams, response: ServerResponse, pipeline: Pipeline): Promise<void> {
+    const [{ req: request }, routes] = [response, routesAt(path)];
+    const verb = request.method === "HEAD" ? "GET" : (request.method ?? "");
+    const verbs: string[] = routes.length ? routes.map((route) => route.verb) : ["GET"];
+    const allow = verbs.join(", ").replace("GET", "GET, HEAD");
+    const isPreflight = verb === "OPTIONS" && request.headers["access-control-request-method"] !== undefined;
+    if (!verbs.includes(verb) && !isPreflight)
+      return sendText(response.setHeader("allow", allow), 405, `Only ${allow} can be used here.\n`);
+    if (path === "/healthz") return sendText(response, 200, "ok\n");
+    this.#requireOrigin(response);
+    if (isPreflight) {
+      const headers = "authorization, content-type";
+      response.writeHead(204, { "access-control-allow-methods": allow, "access-control-allow-headers": headers }).end();
+      return;
     }
-    if (route === "/healthz") return sendText(response, 200, "ok\n");
-    const objection = this.origins.objection(request.headers);
+    const route = routes.find((each) => each.verb === verb);
+    if (!route) return this.#serveFile(path, query, response, pipeline);
+    const role = this.#admit(query, response, pipeline);
+    const client = new Client(this.services, role, peerOf(request), () => {});
+    sendText(response, 200, await serveJson(client, route, [path, query], request, pipeline), JSON_TYPE);
+  }
+
+  #requireOrigin(response: ServerResponse): void {
+    const { headers } = response.req;
+    const objection = this.origins.objection(headers);
     if (objection) {
-      this.services.log(`refused ${request.socket.remoteAddress}: ${objection}`, UNTRUSTED);
+      this.services.log(`refused ${peerOf(response.req)}: ${objection}`, UNTRUSTED);
       throw new V4l2Error("FORBIDDEN", objection);
     }
-    if (request.headers.origin) response.setHeader("access-control-allow-origin", request.headers.origin);
-    const action = route === "/" ? ACTIONS.get(query.get("action") ?? "") : undefined;
-    if (isAsset(route) && !action) return serveAsset(route, request, response, this.origins.allowed);
-    const [, named, file = action] = /^\/devices\/([\w-]+)\/(snapshot\.jpg|stream\.mjpg)$/.exec(route) ?? [];
-    if (!file && route !== "/metrics") throw new V4l2Error("NOT_FOUND", "The agent has no such page.");
+    if (headers.origin) response.setHeader("access-control-allow-origin", headers.origin);
+  }
+
+  /** The page's files, the pictures and the metrics. */
+  async #serveFile(path: string, query: URLSearchParams, response: ServerResponse, pipeline: Pipeline): Promise<void> {
+    const { metrics, sessions, registry } = this.services;
+    const action = path === "/" ? ACTIONS.get(query.get("action") ?? "") : undefined;
+    if (isAsset(path) && !action) return serveAsset(path, response.req, response, this.origins.allowed);
+    const [, named, file = action] = /^\/devices\/([\w-]+)\/(snapshot\.jpg|stream\.mjpg)$/.exec(path) ?? [];
+    if (!file && path !== "/metrics") throw new V4l2Error("NOT_FOUND", "The agent has no such page.");
     // The count is of the others.
     const { count } = sessions;
     this.#admit(query, response, pipeline);
@@ -89,11 +122,11 @@ export class Routes {
   }
 
   /** Checks the token, and gives the request a place among the connections for as long as it lasts. */
-  #admit(query: URLSearchParams, response: ServerResponse, pipeline: Pipeline): void {
+  #admit(query: URLSearchParams, response: ServerResponse, pipeline: Pipeline): Role {
     const { access, sessions } = this.services;
-    const { headers, socket } = response.req;
+    const { headers } = response.req;
     const bearer = /^Bearer +(.+)$/i.exec(headers.authorization ?? "")?.[1];
-    const role = access.admit([bearer, query.get("token")], socket.remoteAddress ?? "a local socket");
+    const role = access.admit([bearer, query.get("token")], peerOf(response.req));
     const occupant: Occupant = { refuse: ({ message }) => pipeline.drop(message) };
     sessions.admit(occupant, role);
     protect(response);
@@ -102,5 +135,6 @@ export class Routes {
       sessions.leave(occupant);
       pipeline.hasMainToken = false;
     });
+    return role;
   }
 }

@@ -3,6 +3,7 @@ import { LIMITS } from "../../protocol/limits.ts";
 import type { Result } from "../../protocol/messages/results.ts";
 import type { DeviceInfo, Queue } from "../../protocol/model/device.ts";
 import type { ApplyResult } from "../../protocol/model/settings.ts";
+import { plainJson } from "../../protocol/text/json.ts";
 import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import type { Target } from "../apply/video-settings.ts";
 import type { DeviceContext } from "../devices/context.ts";
@@ -34,9 +35,9 @@ const targetOf = (file: VideoFile, queue: Queue | undefined): Target => ({
 });
 
 function summarize(change: unknown): string {
-  return JSON.stringify(change, (_, value) => {
+  return JSON.stringify(change, (key, value) => {
     if (value instanceof Uint8Array || (Array.isArray(value) && value.length > 16)) return `${value.length} items`;
-    return typeof value === "bigint" ? String(value) : value;
+    return key === "edid" ? `${String(value).length} digits` : plainJson(key, value);
   });
 }
 
@@ -67,8 +68,8 @@ export class Client {
     return this.role === "view";
   }
 
-  async open(reference: string): Promise<Result<"open">> {
-    const device = await this.services.registry.find(reference);
+  async open(reference: string, anyNode?: boolean): Promise<Result<"open">> {
+    const device = await this.services.registry.find(reference, anyNode);
     if (this.#gone) throw new V4l2Error("CONNECTION_LOST", "The client has left.");
     if (this.#handles.size >= LIMITS.handlesPerConnection) {
       throw new V4l2Error("LIMIT", `A connection may have ${LIMITS.handlesPerConnection} devices open. Close some.`);

@@ -1,8 +1,10 @@
 import { V4l2Error } from "../../protocol/errors.ts";
+import { parseEdid } from "../../protocol/video/edid.ts";
 import { chooseMode } from "../../protocol/video/modes.ts";
 import { applySettings } from "../apply/apply.ts";
 import { setFrameRate } from "../apply/frame-rate.ts";
 import { setRawControl } from "../apply/raw-control.ts";
+import { lacksEdid, readEdid, writeEdid } from "../camera/edid.ts";
 import { negotiateFormat, readFormat, resolveFormat } from "../camera/formats.ts";
 import { listIntervals, listModes } from "../camera/modes.ts";
 import { fromRawParm, mergeParm, queueOfParm, readFrameRate } from "../camera/parm.ts";
@@ -26,7 +28,12 @@ export const methods: Methods = {
     return client.services.registry.list();
   },
 
-  open: (client, { device }) => client.open(device),
+  open: (client, { device, anyNode }) => client.open(device, anyNode),
+
+  async media({ services, isViewer }, { device }) {
+    return (await services.registry.find(device, true)).requirePlugged().media(isViewer);
+  },
+
   close: (client, params) => client.close(params),
   watch: (client, params) => client.watch(params),
   unwatch: (client, params) => client.unwatch(params),
@@ -82,6 +89,17 @@ export const methods: Methods = {
   source: (client, params) => client.read(params, ({ file }) => readSource(file)),
   listTimings: (client, params) => client.read(params, ({ file }) => listTimings(file)),
   detect: (client, params) => client.write(params, "sensed the signal", ({ file }) => detectSignal(file)),
+
+  edid: (client, params) =>
+    client.read(params, async ({ file }) => {
+      return (await readEdid(file, params.pad)) ?? Promise.reject(lacksEdid(file, params.pad, "EINVAL"));
+    }),
+
+  setEdid(client, params) {
+    client.requireControl();
+    const edid = parseEdid(params.edid);
+    return client.write(params, { edid, pad: params.pad }, ({ file }) => writeEdid(file, edid, params.pad));
+  },
 
   apply: (client, params) =>
     applyFor(client, params, params.settings, (target) => applySettings(target, params.settings, params)),

@@ -1,14 +1,13 @@
-import { invalid, V4l2Error } from "../../protocol/errors.ts";
-import { LIMITS } from "../../protocol/limits.ts";
+import { requireImportable } from "../../protocol/limits.ts";
 import type { Profile } from "../../protocol/model/device.ts";
-import type { Settings } from "../../protocol/model/settings.ts";
 import { controlKeyText } from "../../protocol/text/control-names.ts";
 import { applySettings } from "../apply/apply.ts";
 import type { Target } from "../apply/video-settings.ts";
 import { readSettings } from "../camera/state.ts";
 import type { Device } from "../devices/device.ts";
 import { canonicalSettings } from "../profiles/canonical.ts";
-import { readExport, type StoredProfile, writeDocument } from "../profiles/documents.ts";
+import { type StoredProfile, writeDocument } from "../profiles/documents.ts";
+import { type Imported, importing } from "../profiles/import.ts";
 import type { Address, Client } from "./client.ts";
 import { applyFor } from "./control-methods.ts";
 import type { Methods } from "./method-types.ts";
@@ -36,32 +35,36 @@ async function edit(
 function save(
   client: Client,
   address: Address,
-  name: string,
-  settings: Settings | undefined,
-  replace: boolean,
+  change: object,
+  make: (target: Target) => Promise<Imported[]>,
+  replace = false,
 ): Promise<Profile[]> {
-  return edit(client, address, { saveProfile: name }, async (device) => {
-    const canonical = await client.read(address, (target) =>
-      settings ? canonicalSettings(target, settings) : readSettings(target.file, target.queue, controlKeyText),
-    );
-    return client.services.profiles.save(device, name, canonical, replace);
-  });
+  return edit(client, address, change, async (device) =>
+    client.services.profiles.save(device, await client.read(address, make), replace),
+  );
 }
 
 export const profileMethods = {
   profiles: (client, params) => client.services.profiles.list(deviceOf(client, params)),
 
-  saveProfile: (client, params) => save(client, params, params.name, params.settings, true),
+  saveProfile(client, params) {
+    const { name, settings } = params;
+    const read = (target: Target) =>
+      settings ? canonicalSettings(target, settings) : readSettings(target.file, target.queue, controlKeyText);
+    return save(
+      client,
+      params,
+      { saveProfile: name },
+      async (target) => [{ name, settings: await read(target) }],
+      true,
+    );
+  },
 
   importProfile(client, params) {
     client.requireControl();
-    // UTF-16 takes two bytes for each character.
-    if (params.data.length > 2 * LIMITS.profileBytes)
-      throw new V4l2Error("LIMIT", `A profile may take ${LIMITS.profileBytes} bytes at most.`);
-    const { settings, name: ownName } = readExport(params.data);
-    const name = params.name ?? ownName ?? params.defaultName;
-    if (name === undefined) throw invalid("The file has no name for the profile. Give one.");
-    return save(client, params, name, settings, params.replace ?? false);
+    requireImportable(params.data.length);
+    const change = { importProfile: params.name ?? params.defaultName ?? "a file" };
+    return save(client, params, change, importing(params.data, params), params.replace);
   },
 
   async exportProfile(client, params) {

@@ -7,9 +7,8 @@ import type { Transport } from "../../protocol/wire/transport.ts";
 import { check } from "../common/check.ts";
 import { UNTRUSTED } from "../common/log.ts";
 import type { Role } from "./access.ts";
+import { call, report } from "./call.ts";
 import { Client } from "./client.ts";
-import type { SessionMethod } from "./method-types.ts";
-import { methods } from "./methods.ts";
 import type { Services } from "./services.ts";
 
 const BYTES_BEHIND_HELLO = 4 * LIMITS.helloBytes;
@@ -82,10 +81,7 @@ export class Session {
   };
 
   #fail(id: number | undefined, error: unknown): void {
-    const problem = toProblem(error);
-    this.services.metrics.errors.count(problem.code);
-    if (problem.code === "INTERNAL") this.services.log(`internal error: ${(error as Error).stack}`);
-    this.#send(encodeMessage({ id, error: problem }));
+    this.#send(encodeMessage({ id, error: report(this.services, error) }));
   }
 
   #end(): void {
@@ -169,20 +165,10 @@ export class Session {
   }
 
   async #serve(client: Client, { id, method, params = {} }: Request, size: number): Promise<void> {
-    let isCounted = false;
     try {
-      client.pending.add(size);
-      isCounted = true;
-      if (!Object.hasOwn(methods, method))
-        throw new V4l2Error("UNSUPPORTED", `The agent has no method ${quote(method)}. It may need an update.`);
-      const name = method as SessionMethod;
-      this.services.metrics.requests.count(name);
-      const result = await methods[name](client, check(requestSchemas[name], params, name) as never);
-      this.#send(encodeMessage({ id, result: result ?? null }));
+      this.#send(encodeMessage({ id, result: await call(client, method, params, size) }));
     } catch (error) {
       this.#fail(id, error);
-    } finally {
-      if (isCounted) client.pending.remove(size);
     }
   }
 }

@@ -3,6 +3,7 @@ import { V4l2Error } from "../../protocol/errors.ts";
 import { parseRate } from "../../protocol/index.ts";
 import type { ApplyResult, Camera, Queue, Settings } from "../index.ts";
 import { type AreaArgument, parseArea } from "./area-request.ts";
+import { edidWrites } from "./edid.ts";
 import type { Flags } from "./flags.ts";
 import { FormatArgument } from "./format-request.ts";
 import { isPosition, standardRequest, TimingsArgument } from "./source-request.ts";
@@ -39,12 +40,14 @@ export class Changes {
   #queues: QueueChanges[];
   #timings?: TimingsArgument;
   #controls?: Settings["controls"];
+  #edids: ReturnType<typeof edidWrites>;
 
   constructor(private readonly flags: Flags) {
     const isAsked = ({ format, areas, fps }: QueueChanges) => format || areas.length || fps !== undefined;
     // An encoder's raw side decides what its coded side can be.
     this.#queues = [queueChanges(flags, "output"), queueChanges(flags, "capture")].filter(isAsked);
     this.#timings = flags["set-dv-bt-timings"] && new TimingsArgument(flags["set-dv-bt-timings"]);
+    this.#edids = edidWrites(flags);
     this.#controls = flags["set-ctrl"] && parseControls(flags["set-ctrl"]);
   }
 
@@ -62,6 +65,7 @@ export class Changes {
     };
 
     if (profile !== undefined) await applied(await camera.profiles.apply(profile, { strict, wait }));
+    for (const { edid, pad } of this.#edids) await camera.setEdid(edid, { pad });
     for (const side of ["input", "output"] as const) {
       const port = flags[`set-${side}`];
       if (port !== undefined) add({ [side]: numberOrText(port) });

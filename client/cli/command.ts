@@ -1,11 +1,14 @@
 import { hasCode, invalid } from "../../protocol/errors.ts";
+import { parseDecimal } from "../../protocol/text/decimal.ts";
+import { timerDelay } from "../../protocol/wire/timer-delay.ts";
 import type { ApplyResult, Camera, Host } from "../index.ts";
 import { Changes } from "./changes.ts";
+import { openDevice, showDevices, showInfo } from "./devices.ts";
+import { edidReads } from "./edid.ts";
 import type { Flags } from "./flags.ts";
 import { measure, parseSeconds, watch } from "./live.ts";
 import type { Output } from "./output.ts";
 import { PICTURE_MODIFIERS, Pictures } from "./pictures.ts";
-import { deviceListLines, infoLines } from "./print/device.ts";
 import { fpsText } from "./print/formats.ts";
 import { inputType, statusText } from "./print/sources.ts";
 import { editProfiles, ProfileFile, showProfiles } from "./profiles.ts";
@@ -14,14 +17,10 @@ import { subdeviceSteps } from "./subdevice.ts";
 
 /** Flags that say how and where, and ask for nothing themselves. */
 const MODIFIERS = /^(url|token|device|json|strict|replace|profile-name|host-name|hosts|cameras|nats-.*)$/;
-const CHANGES = /^(set-(?!subdev).*|wait|(import|apply|save|default|no-default)-profile)$/;
-
-async function openDevice(host: Host, typed = "0"): Promise<Camera> {
-  const device = typed.trim();
-  if (/^\d+$/.test(device)) return host.open(`/dev/video${Number(device)}`);
-  const onBus = device.startsWith("/") ? undefined : (await host.devices()).find(({ bus }) => bus === device);
-  return host.open(onBus?.id ?? device);
-}
+const STYLES = /^(concise|verbose|silent|wrapper|fix-edid-checksums|stream-(poll|lossless|no-query))$/;
+const CHANGES = /^(set-(?!subdev).*|clear-edid|wait|(import|apply|save|default|no-default)-profile)$/;
+/** What scripts ask of every /dev/video* to find the cameras. */
+const SURVEYS = /^(info|all|get-priority|list-(devices|formats.*|ctrls.*))$/;
 
 /** What v4l2-ctl says after the sets that it reports. */
 async function confirmations(camera: Camera, { granted }: ApplyResult): Promise<string[]> {
@@ -38,6 +37,12 @@ async function confirmations(camera: Camera, { granted }: ApplyResult): Promise<
   ].filter((line) => typeof line === "string");
 }
 
+async function sleepThenAsk(camera: Camera, seconds: number, output: Output): Promise<void> {
+  await new Promise((resolve) => setTimeout(resolve, timerDelay(Math.max(0, seconds) * 1000)));
+  const { driver } = await camera.ioctl("VIDIOC_QUERYCAP", {});
+  output.show({ key: "driver", value: driver, lines: ["Test VIDIOC_QUERYCAP:", `\tDriver name   : ${driver}`] });
+}
+
 /**
  * What the flags ask of one host. Making it checks every argument, so a mistake stops it before anything is changed.
  */
@@ -48,13 +53,16 @@ export class Command {
   #pictures: Pictures;
   #subdevice: ReturnType<typeof subdeviceSteps>;
   #seconds?: number;
+  #sleep?: number;
 
   constructor(
     private readonly flags: Flags,
     private readonly output: Output,
   ) {
     this.#pictures = new Pictures(flags, output);
-    if (this.actions.length === 0) throw invalid("There is nothing to do. Try --list-devices, --all or --help.");
+    // With only a device, the status says whether that is there.
+    if (this.actions.length === 0 && Object.keys(flags).every((name) => name !== "device" && !STYLES.test(name)))
+      throw invalid("There is nothing to do. Try --list-devices, --all or --help.");
     if (flags["default-profile"] !== undefined && flags["no-default-profile"])
       throw invalid("--default-profile and --no-default-profile contradict each other.");
     if (flags.cameras !== undefined && flags.hosts === undefined)
@@ -63,24 +71,28 @@ export class Command {
     this.#profileFile =
       flags["import-profile"] === undefined ? undefined : new ProfileFile(flags["import-profile"], flags);
     this.#subdevice = subdeviceSteps(flags);
-    this.#queries = [...queriesOf(flags), ...this.#subdevice.gets.map((run) => ({ run, optional: false }))];
+    const further = [...this.#subdevice.gets, ...edidReads(flags, output)];
+    this.#queries = [...queriesOf(flags), ...further.map((run) => ({ run, optional: false }))];
+    this.#sleep = flags.sleep === undefined ? undefined : parseDecimal("--sleep", flags.sleep);
     this.#seconds = flags.measure === undefined ? undefined : parseSeconds(flags.measure);
   }
 
   get actions(): string[] {
-    return Object.keys(this.flags).filter((name) => !MODIFIERS.test(name) && !(name in PICTURE_MODIFIERS));
+    return Object.keys(this.flags).filter(
+      (name) => !MODIFIERS.test(name) && !STYLES.test(name) && !(name in PICTURE_MODIFIERS),
+    );
   }
 
   async run(host: Host): Promise<void> {
     const { flags, output } = this;
     const attempt = (step: Promise<unknown>) => step.catch((error) => output.fail(error));
     if (flags["list-devices"]) {
-      const value = await host.devices();
-      output.show({ key: "devices", value, lines: deviceListLines(value) });
+      await showDevices(host, output);
       if (this.actions.length === 1) return;
     }
-    const camera = await openDevice(host, flags.device);
-    if (flags.info || flags.all) output.show({ key: "info", value: camera.info, lines: infoLines(camera.info) });
+    const isSurvey = this.actions.every((name) => SURVEYS.test(name));
+    const camera = await openDevice(host, flags.device ?? "0", isSurvey);
+    if (flags.info || flags.all) await showInfo(host, camera, output);
     for (const set of this.#subdevice.sets) await attempt(set(camera).then((section) => output.show(section)));
     await attempt(
       this.change(camera, async (result, value) => {
@@ -95,6 +107,7 @@ export class Command {
     await attempt(showProfiles(camera, flags, output));
     if (this.#seconds !== undefined) await attempt(measure(camera, this.#seconds, output));
     await this.#pictures.save(camera);
+    if (this.#sleep !== undefined) await sleepThenAsk(camera, this.#sleep, output);
     if (flags.watch) {
       output.flush(0);
       await watch(host, camera, output);
@@ -110,7 +123,7 @@ export class Command {
   /** A profile is saved only if the changes before it were made. */
   async change(camera: Camera, applied = async (_: ApplyResult, _all: ApplyResult[]) => {}): Promise<ApplyResult[]> {
     const results: ApplyResult[] = [];
-    await this.#profileFile?.importTo(camera);
+    await this.#profileFile?.importTo(camera, this.output);
     await this.#changes.make(camera, (result) => results.push(result) && applied(result, results));
     await editProfiles(camera, this.flags);
     return results;
@@ -122,7 +135,7 @@ export class Command {
       if (result.status === "fulfilled") this.output.show(result.value);
       else if (
         !this.#queries[index]?.optional ||
-        !(hasCode(result.reason, "UNSUPPORTED", "NO_FORMAT") || result.reason.errno === "EINVAL")
+        !(hasCode(result.reason, "UNSUPPORTED", "NO_FORMAT", "FORBIDDEN") || result.reason.errno === "EINVAL")
       )
         this.output.fail(result.reason);
     }

@@ -1,6 +1,7 @@
 import { parseArgs } from "node:util";
 import { invalid } from "../../protocol/errors.ts";
 import { suggestion } from "../../protocol/text/names.ts";
+import { REFUSED, refusalOf } from "./refused.ts";
 
 const flag = { type: "boolean" } as const;
 const text = { type: "string" } as const;
@@ -60,6 +61,14 @@ const V4L2_CTL = {
   "list-ctrls-menus": short(flag, "L"),
   "get-ctrl": short(list, "C"),
   "set-ctrl": short(list, "c"),
+  "stream-mmap": text,
+  "stream-count": text,
+  "stream-skip": text,
+  "stream-to": text,
+};
+
+/** More of them. A start that is unique among the above keeps that meaning, since scripts rely on it. */
+const FURTHER = {
   "get-subdev-fmt": text,
   "set-subdev-fmt": text,
   "try-subdev-fmt": text,
@@ -71,10 +80,24 @@ const V4L2_CTL = {
   "list-subdev-mbus-codes": text,
   "list-subdev-framesizes": text,
   "list-subdev-frameintervals": text,
-  "stream-mmap": text,
-  "stream-count": text,
-  "stream-skip": text,
-  "stream-to": text,
+  concise: short(flag, "k"),
+  verbose: flag,
+  silent: flag,
+  wrapper: short(flag, "w"),
+  sleep: text,
+  "get-priority": flag,
+  "list-fields": flag,
+  "list-fields-out": flag,
+  "get-dv-timings-cap": flag,
+  "get-edid": text,
+  "set-edid": text,
+  "clear-edid": text,
+  "info-edid": text,
+  "fix-edid-checksums": flag,
+  "stream-user": text,
+  "stream-poll": flag,
+  "stream-lossless": flag,
+  "stream-no-query": flag,
 };
 
 const OURS = {
@@ -111,11 +134,15 @@ const OURS = {
   "nats-key": text,
 };
 
-export const OPTIONS = { ...V4L2_CTL, ...OURS };
+export const OPTIONS = { ...V4L2_CTL, ...FURTHER, ...OURS };
 /** The flags whose number may be left out. */
 const DEFAULTS: Record<string, string> = {
   measure: "3",
   "stream-mmap": "4",
+  "stream-user": "4",
+  "get-edid": "0",
+  "clear-edid": "0",
+  "info-edid": "0",
   "get-subdev-fmt": "0",
   "get-subdev-fps": "0",
   "list-subdev-mbus-codes": "0",
@@ -123,36 +150,58 @@ const DEFAULTS: Record<string, string> = {
 
 export type Flags = ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>["values"];
 
+/** v4l2-ctl lets these take a pad or a media bus code, of which only 0 is supported. */
+const TAKES_ZERO = /^(list-formats(-out)?(-ext)?|list-dv-timings|get-dv-timings-cap)$/;
+const HELP = /^help-(all|io|meta|misc|overlay|sdr|selection|stds|streaming|subdev|tuner|vbi|vidcap|vidout|edid)$/;
+
+function refuse(typed: string, name: string): never {
+  const reason = refusalOf(name);
+  if (reason) throw invalid(`${typed} is not supported: ${reason}.`);
+  const flags = Object.keys(OPTIONS).map((option) => `--${option}`);
+  throw invalid(`${typed} is not supported.${name.length > 1 ? suggestion(name, flags) : ""} See --help.`);
+}
+
 function fullName(typed: string): string {
   const name = typed.toLowerCase();
   if (Object.hasOwn(OPTIONS, name)) return name;
-  const matches = Object.keys(V4L2_CTL).filter((candidate) => candidate.startsWith(name));
-  // A start that was unique before the sub-device flags came still is.
-  const older = matches.filter((match) => !match.includes("-subdev-"));
-  const [only, ...others] = older.length ? older : matches;
-  if (only && others.length === 0) return only;
-  if (matches.length > 1) throw invalid(`--${typed} could be ${matches.map((match) => `--${match}`).join(" or ")}.`);
-  throw invalid(
-    `--${typed} is not supported.${suggestion(
-      name,
-      Object.keys(OPTIONS).map((option) => `--${option}`),
-    )} See --help.`,
-  );
+  if (HELP.test(name)) return "help";
+  if (name.length > 1 && refusalOf(name)) refuse(`--${typed}`, name);
+  const groups = [Object.keys(V4L2_CTL), Object.keys(FURTHER), REFUSED.flatMap(([, flags]) => flags)];
+  const matches = groups.map((group) => group.filter((each) => each.startsWith(name))).find(({ length }) => length);
+  const [only = name, ...others] = matches ?? [];
+  if (others.length) throw invalid(`--${typed} could be ${matches?.map((match) => `--${match}`).join(" or ")}.`);
+  return Object.hasOwn(OPTIONS, only) ? only : refuse(`--${typed}`, only);
+}
+
+/** Gives each long flag its full name, and the value that may be left out or may follow as a word of its own. */
+function spellOut(args: string[]): string[] {
+  const words = [...args];
+  const spelt: string[] = [];
+  for (let arg = words.shift(); arg !== undefined; arg = words.shift()) {
+    const [, typed, given] = /^--([^=]+)(?:=(.*))?$/s.exec(arg) ?? [];
+    if (!typed) {
+      spelt.push(arg);
+      continue;
+    }
+    const name = fullName(typed);
+    const mayFollow = (name in DEFAULTS || TAKES_ZERO.test(name)) && /^([\d.]|[a-z]+=)/.test(words[0] ?? "");
+    const value = given ?? (mayFollow ? words.shift() : DEFAULTS[name]);
+    if (TAKES_ZERO.test(name) && Number(value?.replace(/^pad=/, "") ?? 0) !== 0)
+      throw invalid(`--${name} is not supported with a pad or a media bus code other than 0.`);
+    // Whose memory the frames pass through on the host makes no difference here.
+    const meant = name === "stream-user" ? "stream-mmap" : name;
+    spelt.push(value === undefined || TAKES_ZERO.test(name) ? `--${meant}` : `--${meant}=${value}`);
+  }
+  return spelt;
 }
 
 export function parseFlags(args: string[]): Flags {
-  const spelt = args.map((arg, index) => {
-    const [, name, value] = /^--([^=]+)(=.*)?$/s.exec(arg) ?? [];
-    if (!name) return arg;
-    const fallback = /^([\d.]|pad=)/.test(args[index + 1] ?? "") ? undefined : DEFAULTS[fullName(name)];
-    return `--${fullName(name)}${value ?? (fallback ? `=${fallback}` : "")}`;
-  });
+  const spelt = spellOut(args);
   // A lenient pass first, for messages of our own.
   for (const token of parseArgs({ args: spelt, options: OPTIONS, strict: false, tokens: true }).tokens) {
     if (token.kind === "positional")
       throw invalid(`"${token.value}" belongs to no flag. Put quotes around a value that has spaces.`);
-    if (token.kind === "option" && !Object.hasOwn(OPTIONS, token.name))
-      throw invalid(`${token.rawName} is not supported. See --help.`);
+    if (token.kind === "option" && !Object.hasOwn(OPTIONS, token.name)) refuse(token.rawName, token.name);
   }
   try {
     return parseArgs({ args: spelt, options: OPTIONS }).values;

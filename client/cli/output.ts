@@ -1,4 +1,5 @@
 import { toProblem } from "../../protocol/errors.ts";
+import { plainJson } from "../../protocol/text/json.ts";
 import { printable } from "../../protocol/text/printable.ts";
 
 /** A result in both forms. Under --json, `value` appears under `key`. */
@@ -15,15 +16,15 @@ const [MISTAKE, REFUSAL] = [1, 255];
 const safeLine = (line: string) => line.replace(/^(\t*)(.*)$/s, (_, tabs, rest) => tabs + printable(rest));
 
 export function jsonText(value: unknown, indent?: number): string {
-  const plain = (_: string, item: unknown) =>
-    typeof item === "bigint" ? String(item) : item instanceof Uint8Array ? [...item] : item;
   // JSON leaves C1 and direction characters as they are; escaped, they mean the same.
-  return JSON.stringify(value, plain, indent).split("\n").map(printable).join("\n");
+  return JSON.stringify(value, plainJson, indent).split("\n").map(printable).join("\n");
 }
 
 /** Results go to standard output, and everything else to standard error. */
 export class Output {
   status = 0;
+  /** Only the status tells of failures and adjustments. */
+  isSilent = false;
   #document: Record<string, unknown> = {};
   #errors: unknown[] = [];
   #results: NodeJS.WriteStream = process.stdout;
@@ -41,7 +42,7 @@ export class Output {
   }
 
   note(text: string): void {
-    process.stderr.write(`${printable(text)}\n`);
+    if (!this.isSilent) process.stderr.write(`${printable(text)}\n`);
   }
 
   /** One line that is rewritten on a terminal, and repeated elsewhere. */

@@ -2,7 +2,7 @@
 import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import { parseDecimal } from "../../protocol/text/decimal.ts";
-import { type OPTION_RANGES, rangeFault } from "../../protocol/video/picture-options.ts";
+import { faultIn, OPTION_RANGES } from "../../protocol/video/picture-options.ts";
 import type { Camera, StreamStatus } from "../index.ts";
 import type { Flags } from "./flags.ts";
 import type { Output } from "./output.ts";
@@ -34,7 +34,7 @@ function parseOption(flags: Flags, name: keyof typeof OPTION_RANGES): number | u
   const text = flags[name];
   if (text === undefined) return undefined;
   const value = parseDecimal(`--${name}`, text);
-  const fault = rangeFault(name, value);
+  const fault = faultIn(OPTION_RANGES[name], value);
   if (fault) throw invalid(`--${name} ${fault}, not ${text}.`);
   return value;
 }

@@ -1,32 +1,35 @@
 // The flags that edit and show profiles. --apply-profile is one of the changes.
-import { readFileSync } from "node:fs";
+
 import { parse } from "node:path";
-import { fromProblem, invalid, toProblem } from "../../protocol/errors.ts";
-import { LIMITS } from "../../protocol/index.ts";
+import { fromProblem, toProblem } from "../../protocol/errors.ts";
+import { IMPORT_BYTES, LIMITS } from "../../protocol/limits.ts";
 import type { Camera, Profile } from "../index.ts";
 import type { Flags } from "./flags.ts";
+import { readInput } from "./input-file.ts";
 import type { Output } from "./output.ts";
 
 /** A file to import. It is read once, however many cameras get it. */
 export class ProfileFile {
-  #data: Buffer;
+  #data: Uint8Array;
 
   constructor(
     private readonly path: string,
     private readonly flags: Flags,
   ) {
-    try {
-      this.#data = readFileSync(path === "-" ? 0 : path);
-    } catch (error) {
-      throw invalid(`Cannot read the profile: ${(error as Error).message}`);
-    }
+    this.#data = readInput(path, "profile", IMPORT_BYTES);
   }
 
-  async importTo({ profiles }: Camera): Promise<void> {
+  async importTo({ profiles }: Camera, output: Output): Promise<void> {
     const { path, flags } = this;
     const defaultName = path === "-" ? undefined : parse(path).name.slice(0, LIMITS.nameLength);
     try {
-      await profiles.import(this.#data, { name: flags["profile-name"], defaultName, replace: flags.replace });
+      const naming = { name: flags["profile-name"], defaultName, replace: flags.replace };
+      const value = (await profiles.import(this.#data, naming)).filter(({ leftOut }) => leftOut);
+      if (value.length) output.show({ key: "imported", value, lines: [] });
+      for (const { name, leftOut = [] } of value) {
+        output.note(`Imported ${name}.`);
+        for (const reason of leftOut) output.note(`  left out ${reason}`);
+      }
     } catch (error) {
       const problem = toProblem(error);
       const cure = problem.code === "EXISTS" ? " (--profile-name, --replace)" : "";

@@ -13,8 +13,15 @@ import { FormatArgument } from "./format-request.ts";
 import type { Section } from "./output.ts";
 import { controlListLines, valueLines } from "./print/controls.ts";
 import { cropcapLines, parmLines, rectText, selectionLine } from "./print/device.ts";
-import { formatLines, intervalLine, modeLines, sizeLine } from "./print/formats.ts";
-import { portLines, standardLines, standardListLines, statusText, timingLines } from "./print/sources.ts";
+import { FIELDS, formatLines, intervalLine, modeLines, sizeLine } from "./print/formats.ts";
+import {
+  portLines,
+  standardLines,
+  standardListLines,
+  statusText,
+  timingLines,
+  timingsCapabilityLines,
+} from "./print/sources.ts";
 import { blocks, typeName } from "./print/words.ts";
 import { numberOrText } from "./suboptions.ts";
 
@@ -98,6 +105,20 @@ async function portList(camera: Camera, key: "inputs" | "outputs"): Promise<Sect
   return { key, value, lines: portLines(value, raws, key === "inputs") };
 }
 
+/** The field orders that the driver keeps when they are tried with the current format. */
+async function fieldList(camera: Camera, queue: Queue): Promise<Section> {
+  const orders = [...FIELDS.keys()].slice(1);
+  const tried = await Promise.all(orders.map((field) => camera.tryFormat({ field }, { queue })));
+  const value = orders.filter((field, index) => tried[index]?.field === field);
+  const title = `Supported Video ${queue === "output" ? "Output " : ""}Fields:`;
+  return { key: keyOf("fields", queue), value, lines: [title, ...value.map((field) => `\t${FIELDS[field]}`)] };
+}
+
+async function priority(camera: Camera): Promise<Section> {
+  const { value } = await camera.ioctl("VIDIOC_G_PRIORITY", {});
+  return { key: "priority", value, lines: [`Priority: ${value}`] };
+}
+
 type Ask = (asked: unknown, run: Query["run"], inAll?: boolean) => void;
 
 function askSignal(flags: Flags, ask: Ask): void {
@@ -116,7 +137,7 @@ function askSignal(flags: Flags, ask: Ask): void {
     async (camera) => {
       const { timings } = await camera.source();
       if (!timings) throw lacks(camera, "DV timings");
-      return { key: "timings", value: timings, lines: ["DV timings:", ...timingLines(timings)] };
+      return { key: "timings", value: timings, lines: ["DV timings:", ...timingLines(timings, flags.concise)] };
     },
     true,
   );
@@ -126,8 +147,16 @@ function askSignal(flags: Flags, ask: Ask): void {
   });
   ask(flags["query-dv-timings"], async (camera) => {
     const [{ timings }] = await Promise.all([camera.detect(), camera.ioctl("VIDIOC_QUERY_DV_TIMINGS", {})]);
-    return { key: "detectedTimings", value: timings, lines: timings ? timingLines(timings) : [] };
+    return { key: "detectedTimings", value: timings, lines: timings ? timingLines(timings, flags.concise) : [] };
   });
+  ask(
+    flags["get-dv-timings-cap"],
+    async (camera) => {
+      const value = await camera.ioctl("VIDIOC_DV_TIMINGS_CAP", {});
+      return { key: "timingsCapability", value, lines: timingsCapabilityLines(value) };
+    },
+    true,
+  );
 }
 
 function askAreas(flags: Flags, ask: Ask): void {
@@ -197,21 +226,17 @@ function askLists(flags: Flags, ask: Ask): void {
   ask(flags["list-outputs"], (camera) => portList(camera, "outputs"));
   ask(flags["list-standards"], async (camera) => {
     const { standards } = await camera.source();
-    return { key: "standards", value: standards, lines: standardListLines(standards) };
+    return { key: "standards", value: standards, lines: standardListLines(standards, flags.concise) };
   });
   ask(flags["list-dv-timings"], async (camera) => {
     const value = await camera.listTimings();
-    return {
-      key: "listedTimings",
-      value,
-      lines: [
-        "ioctl: VIDIOC_ENUM_DV_TIMINGS",
-        ...blocks(value.map((timings, index) => [`\tIndex: ${index}`, ...timingLines(timings)])),
-      ],
-    };
+    const lines = flags.concise
+      ? value.map((timings, index) => `\t${index}:${timingLines(timings, true)}`)
+      : blocks(value.map((timings, index) => [`\tIndex: ${index}`, ...timingLines(timings)]));
+    return { key: "listedTimings", value, lines: ["ioctl: VIDIOC_ENUM_DV_TIMINGS", ...lines] };
   });
   const listFormats = (queue: Queue, withSizes: boolean) => async (camera: Camera) => {
-    const value = await camera.modes({ queue, formatsOnly: !withSizes });
+    const value = camera.info.queues.length ? await camera.modes({ queue, formatsOnly: !withSizes }) : [];
     return {
       key: keyOf("formats", queue),
       value,
@@ -238,8 +263,10 @@ function askLists(flags: Flags, ask: Ask): void {
       lines: ["ioctl: VIDIOC_ENUM_FRAMEINTERVALS", ...value.map((choice) => `\t${intervalLine(choice)}`)],
     };
   });
+  ask(flags["list-fields"], (camera) => fieldList(camera, "capture"));
   ask(flags["list-formats-out"], listFormats("output", false));
   ask(flags["list-formats-out-ext"], listFormats("output", true));
+  ask(flags["list-fields-out"], (camera) => fieldList(camera, "output"));
 }
 
 /** Checks the flags' arguments, and returns what to read. */
@@ -263,6 +290,7 @@ export function queriesOf(flags: Flags): Query[] {
     .map((name) => name.trim())
     .filter(Boolean);
   ask(names.length, (camera) => controlValues(camera, names));
+  ask(flags["get-priority"], priority, true);
   askSignal(flags, ask);
   for (const [queue, suffix] of both)
     ask(

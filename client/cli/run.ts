@@ -15,6 +15,7 @@ async function main(args: string[], output: Output): Promise<void> {
   if (flags.help || args.length === 0) return console.log(USAGE);
   if (flags.version) return console.log(`v4l2-remote ${packageVersion()}`);
   const command = new Command(flags, output);
+  output.isSilent = flags.silent ?? false;
   const url = flags.url ?? (env.V4L2_REMOTE_URL || undefined);
   const linkHasToken = /[#?&]token=/.test(url ?? "");
   // A token in the link is for that agent, so it goes before the environment's.

@@ -35,13 +35,10 @@ const SHORT_NAMES = new Map(
 /** "pal" or "pal-B/G" as an id; undefined for any other name. */
 const standardId = (name: string) => SHORT_NAMES.get(name.trim().toLowerCase().replace(/\/.*/, ""));
 
-/** As in v4l2-ctl, a number is a position in the current input's list. */
+/** As in v4l2-ctl, a number is a position in the current input's list, and beyond its end a v4l2_std_id. */
 export async function standardRequest(camera: Camera, text: string): Promise<Settings["standard"]> {
   if (!isPosition(text)) return standardId(text) ?? text;
-  const standard = (await camera.source()).standards[Number(text)];
-  if (!standard)
-    throw new V4l2Error("NOT_FOUND", `The current input lists no standard number ${text}. See --list-standards.`);
-  return standard.id;
+  return (await camera.source()).standards[Number(text)]?.id ?? BigInt.asUintN(64, BigInt(text.trim()));
 }
 
 export const isPosition = (text: string) => /^\s*(\d+|0x[\da-f]+)\s*$/i.test(text);

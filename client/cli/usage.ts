@@ -8,8 +8,11 @@ Configures a camera on another machine, with v4l2-ctl's flags. Sets run first, a
   --json                       print JSON
   --strict                     fail, and restore, if the driver adjusts anything
   --wait                       go on only once pan, tilt, zoom and focus have arrived
+  -k, --concise                one line for each standard and timing
+  --silent                     say nothing of failures and adjustments
+  --verbose   -w, --wrapper    accepted, and change nothing
 
-  --list-devices   -D, --info   --all   --version   -h, --help
+  --list-devices   -D, --info   --all   --get-priority   --sleep SECONDS   --version   -h, --help
 
 Frame rate                     30, 29.97 or 30000/1001
   -P, --get-parm   -p, --set-parm FPS   --get-output-parm   --set-output-parm FPS
@@ -17,7 +20,7 @@ Frame rate                     30, 29.97 or 30000/1001
 Formats                        FORMAT is width=W,height=H,pixelformat=MJPG, or 1280x720,mjpeg
   -V, --get-fmt-video   -v, --set-fmt-video FORMAT   --try-fmt-video FORMAT
   -X, --get-fmt-video-out   -x, --set-fmt-video-out FORMAT   --try-fmt-video-out FORMAT
-  --list-formats[-out][-ext]   --list-framesizes FOURCC   --list-frameintervals FORMAT
+  --list-formats[-out][-ext]   --list-framesizes FOURCC   --list-frameintervals FORMAT   --list-fields[-out]
 
 Cropping                       AREA is left=L,top=T,width=W,height=H; each flag has an -output twin
   --get-cropcap   --get-crop   --set-crop AREA
@@ -28,6 +31,11 @@ Inputs and signals             by number or by name
   -N, --list-outputs   -O, --get-output   -o, --set-output OUTPUT
   --list-standards   -S, --get-standard   -s, --set-standard STANDARD   --get-detected-standard
   --list-dv-timings   --get-dv-timings   --query-dv-timings   --set-dv-bt-timings index=N|query|1280x720p60|FIELDS
+  --get-dv-timings-cap
+
+EDID                           PAD is an input's number; files are on this machine, in hexadecimal or raw
+  --set-edid pad=PAD,file=FILE [--fix-edid-checksums]   --clear-edid [PAD]   --info-edid [PAD]
+  --get-edid [pad=PAD,startblock=N,blocks=N,format=hex|raw|carray,file=FILE]
 
 Controls                       old and new names, ids, menu labels, on and off
   -l, --list-ctrls   -L, --list-ctrls-menus   -C, --get-ctrl NAME,...   -c, --set-ctrl NAME=VALUE,...
@@ -41,7 +49,8 @@ Sub-devices                    with -d /dev/v4l-subdevN; each takes pad=PAD, and
 Profiles
   --list-profiles   --save-profile NAME   --apply-profile NAME   --delete-profile NAME
   --default-profile NAME   --no-default-profile   --export-profile NAME
-  --import-profile FILE [--profile-name NAME] [--replace]
+  --import-profile FILE        JSON, a v4l2-ctl listing, or a guvcview, v4l2ctrl, cameractrls or crowsnest file
+    --profile-name NAME   --replace
 
 Pictures and changes
   --measure [SECONDS]          stream, and report the rate that really arrives

@@ -2,15 +2,18 @@
 import * as v from "valibot";
 import { LIMITS } from "../limits.ts";
 import { suggestion } from "../text/names.ts";
-import { type OPTION_RANGES, rangeFault } from "../video/picture-options.ts";
+import { faultIn, OPTION_RANGES } from "../video/picture-options.ts";
 
-function integer(min: number, max: number) {
-  const message = (issue: v.BaseIssue<unknown>) => `must be an integer from ${min} to ${max}, not ${issue.received}`;
-  return v.custom<number>(
-    (value) => Number.isInteger(value) && (value as number) >= min && (value as number) <= max,
-    message,
+/** One check in place of a pipe's four. `range` says the same for the JSON schema. */
+function ranged(range: { min: number; max: number; isWhole: boolean }) {
+  const message = (issue: v.BaseIssue<unknown>) => `${faultIn(range, issue.input)}, not ${issue.received}`;
+  return Object.assign(
+    v.custom<number>((value) => !faultIn(range, value), message),
+    { range },
   );
 }
+
+const integer = (min: number, max: number) => ranged({ min, max, isWhole: true });
 
 function fields<const Entries extends v.ObjectEntries>(entries: Entries) {
   return v.strictObject(entries, (issue) => {
@@ -38,6 +41,7 @@ const size = { width: u32, height: u32 };
 const area = v.union([v.literal("default"), v.partial(fields({ left: s32, top: s32, ...size }))]);
 const controlKey = v.union([u32, text]);
 const controlInput = v.union([wide, v.boolean(), v.string(), bytes, v.array(wide), v.array(v.string()), fields(size)]);
+const edid = v.union([bytes, v.pipe(v.string(), v.maxLength(LIMITS.profileBytes))]);
 const indexOrName = v.optional(v.union([u32, text]));
 const formatRequest = {
   /** A fourcc, or "any" for one that reaches the size and rate. */
@@ -53,6 +57,8 @@ export const settingsSchema = fields({
   /** An index or a name. */
   input: indexOrName,
   output: indexOrName,
+  /** Of that input: bytes, or hexadecimal text. An empty one clears it. */
+  edid: v.optional(edid),
   /** A name such as "PAL", or a v4l2_std_id. */
   standard: v.optional(v.union([wide, text])),
   /** A name such as "1280x720p60", an index into the list, or v4l2_bt_timings. */
@@ -73,10 +79,7 @@ export const settingsSchema = fields({
 const outOfRange = `must be from 0.1 to ${LIMITS.measureSeconds}`;
 const duration = v.pipe(v.number(), v.minValue(0.1, outOfRange), v.maxValue(LIMITS.measureSeconds, outOfRange));
 
-function pictureOption(name: keyof typeof OPTION_RANGES) {
-  const message = (issue: v.BaseIssue<unknown>) => `${rangeFault(name, issue.input)}, not ${issue.received}`;
-  return v.optional(v.custom<number>((value) => !rangeFault(name, value), message));
-}
+const pictureOption = (name: keyof typeof OPTION_RANGES) => v.optional(ranged(OPTION_RANGES[name]));
 
 const [width, skip, fps] = [pictureOption("width"), pictureOption("skip"), pictureOption("fps")];
 export const snapshotOptions = fields({ width, skip, keep: pictureOption("keep") });
@@ -96,7 +99,8 @@ export const requestSchemas = {
   hello: v.object({ version: u32, token: v.optional(text), client: v.optional(name) }),
   ping: fields({}),
   devices: fields({ watch: flag }),
-  open: fields({ device: text }),
+  open: fields({ device: text, anyNode: flag }),
+  media: fields({ device: text }),
   close: fields(handle),
   ioctl: fields({ ...handle, request: u32, data: bytes }),
   setParm: fields({ ...handle, data: bytes, fields: v.array(v.picklist(PARM_FIELDS)) }),
@@ -111,6 +115,8 @@ export const requestSchemas = {
   source: fields(handle),
   listTimings: fields(handle),
   detect: fields(handle),
+  edid: fields({ ...handle, pad: v.optional(u32) }),
+  setEdid: fields({ ...handle, pad: v.optional(u32), edid }),
   controls: fields({ ...handle, only: v.optional(v.pipe(v.array(controlKey), v.maxLength(LIMITS.controlsPerApply))) }),
   setControl: fields({ ...handle, control: controlKey, value: controlInput, wait: flag }),
   resetControls: fields({

@@ -2,6 +2,7 @@
 import { problem } from "../model/basics.ts";
 import { control } from "../model/control.ts";
 import { deviceInfo, holder, lease, profile } from "../model/device.ts";
+import { mediaInfo } from "../model/media.ts";
 import { format, formatModes, frameRate, grantedRate, intervals, mode } from "../model/modes.ts";
 import { delivery, frame, measurement, rawFrame, streamStatus } from "../model/pictures.ts";
 import { selections } from "../model/selections.ts";
@@ -31,6 +32,7 @@ export const resultShapes = {
   ping: nothing,
   devices: array(deviceInfo),
   open: object({ handle: number, topic: string, device: deviceInfo }),
+  media: nullable(mediaInfo),
   close: nothing,
   ioctl: bytes,
   setParm: bytes,
@@ -45,6 +47,8 @@ export const resultShapes = {
   source,
   listTimings: array(timings),
   detect: signal,
+  edid: bytes,
+  setEdid: nothing,
   controls: array(control),
   setControl: applyResult,
   resetControls: applyResult,

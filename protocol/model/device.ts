@@ -59,6 +59,8 @@ const profileFields = {
   isDefault: boolean,
   /** What did not apply when the agent last restored it. */
   problems: array(string),
+  /** On each profile that another tool's file has just given: what of that file it lacks, and why. */
+  leftOut: optional(array(string)),
 };
 export interface Profile extends ObjectOf<typeof profileFields> {}
 export const profile: Shape<Profile> = object(profileFields);

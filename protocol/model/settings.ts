@@ -40,6 +40,8 @@ export interface ApplyOptions {
 const reported = {
   input: number,
   output: number,
+  /** In hexadecimal. */
+  edid: string,
   timings: btTimings,
   format: string,
   ...sides,

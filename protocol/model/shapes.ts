@@ -26,32 +26,49 @@ export const nothing = (value: unknown): value is null => value === null;
 
 const isMap = (value: unknown): value is Record<string, unknown> => typeof value === "object" && value !== null;
 
+export type Recipe =
+  | { words: unknown[] }
+  | { either: Shape<unknown>[] }
+  | { optional: Shape<unknown> }
+  | { items: Shape<unknown> }
+  | { values: Shape<unknown> }
+  | { fields: Shapes };
+
+/** How each compound shape was put together, from which the build writes its JSON schema. */
+export const recipes = new WeakMap<Shape<unknown>, Recipe>();
+
+function from<Value>(recipe: Recipe, isOne: (value: unknown) => boolean): Shape<Value> {
+  const shape = isOne as Shape<Value>;
+  recipes.set(shape, recipe);
+  return shape;
+}
+
 export function oneOf<const Word>(...words: Word[]): Shape<Word> {
-  return (value): value is Word => words.includes(value as Word);
+  return from({ words }, (value) => words.includes(value as Word));
 }
 
 export function either<Guards extends Shape<unknown>[]>(...shapes: Guards): Shape<ValueOf<Guards[number]>> {
-  return (value): value is ValueOf<Guards[number]> => shapes.some((shape) => shape(value));
+  return from({ either: shapes }, (value) => shapes.some((shape) => shape(value)));
 }
 
 export function optional<Value>(shape: Shape<Value>): Shape<Value | undefined> {
-  return (value): value is Value | undefined => value === undefined || shape(value);
+  return from({ optional: shape }, (value) => value === undefined || shape(value));
 }
 
 export const nullable = <Value>(shape: Shape<Value>): Shape<Value | null> => either(nothing, shape);
 
 export function array<Item>(shape: Shape<Item>): Shape<Item[]> {
-  return (value): value is Item[] => Array.isArray(value) && value.every(shape);
+  return from({ items: shape }, (value) => Array.isArray(value) && value.every(shape));
 }
 
 export function record<Item>(shape: Shape<Item>): Shape<Record<string, Item>> {
-  return (value): value is Record<string, Item> => isMap(value) && Object.values(value).every(shape);
+  return from({ values: shape }, (value) => isMap(value) && Object.values(value).every(shape));
 }
 
 /** It may have further fields. */
 export function object<Fields extends Shapes>(fields: Fields): Shape<ObjectOf<Fields>> {
   const entries = Object.entries(fields);
-  return (value): value is ObjectOf<Fields> => isMap(value) && entries.every(([key, shape]) => shape(value[key]));
+  return from({ fields }, (value) => isMap(value) && entries.every(([key, shape]) => shape(value[key])));
 }
 
 /** An object that may lack any of its fields. */

@@ -8,9 +8,8 @@ export const OPTION_RANGES = {
   fps: { min: 0.001, max: 1000, isWhole: false },
 };
 
-/** What the option must be, if this value is not that. */
-export function rangeFault(name: keyof typeof OPTION_RANGES, value: unknown): string | undefined {
-  const { min, max, isWhole } = OPTION_RANGES[name];
+/** What a value in this range must be, if this one is not that. */
+export function faultIn({ min, max, isWhole }: typeof OPTION_RANGES.width, value: unknown): string | undefined {
   const fits = typeof value === "number" && value >= min && value <= max && (!isWhole || Number.isInteger(value));
   return fits ? undefined : `must be ${isWhole ? "an integer" : "a number"} from ${min} to ${max}`;
 }

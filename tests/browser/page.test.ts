@@ -132,6 +132,17 @@ suite("the page", (test) => {
     await assertAccessible(page);
   });
 
+  test("another tool's settings are pasted, and what is left out is named", async (t) => {
+    const { page, camera } = await visit(t);
+    await page.getByText("Paste settings").click();
+    await field(page, "Settings to import").fill("v4l2ctl: gain=12,hue=4");
+    await assertAccessible(page);
+    await enter(field(page, "Name for the import"), "printer");
+    await sees(page, "Left out of printer: hue: the camera lacks it.");
+    await button(page, "Apply").click();
+    await until(async () => (await camera.getControl("gain")).value === 12);
+  });
+
   test("markup in the names of devices, controls, profiles and leases is shown as text", async (t) => {
     const { page, camera } = await visit(t, { devices: [oddCamera()] });
     await camera.profiles.save(`p${ODD}`);

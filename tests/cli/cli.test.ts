@@ -4,8 +4,9 @@ import { decimals } from "../../client/cli/print/words.ts";
 import { parseControls } from "../../client/cli/suboptions.ts";
 import { assertColours, bars, barsIn } from "../support/bars.ts";
 import { cliFor } from "../support/commands.ts";
+import { sampleEdid } from "../support/edid.ts";
 import { DEMO, simulate, TOKEN, webcam, withQuirks } from "../support/simulator.ts";
-import { assert, scratchFolder, suite } from "../support/suite.ts";
+import { assert, failure, scratchFolder, suite } from "../support/suite.ts";
 
 async function setUp(t, devices?) {
   const lab = await simulate(t, devices);
@@ -66,6 +67,44 @@ suite("v4l2-remote", (test) => {
     }
   });
 
+  test("flags for the output stop no script, and a node without video says what it is", async (t) => {
+    const { cli } = await setUp(t);
+    const quiet = await cli("-kw --verbose --stream-poll --set-ctr brightness=140 -C brightness");
+    assert.deepEqual([quiet.status, quiet.stdout], [0, "brightness: 140\n"]);
+    const silent = await cli("--silent -c focus_absolute=5");
+    assert.deepEqual([silent.status, silent.stderr], [255, ""]);
+    assert.deepEqual([(await cli("-d 0")).status, (await cli("-d 9")).status], [0, 1]);
+    const { status, stdout } = await cli("-d 1 --all --list-formats-ext");
+    assert.deepEqual([status, /Device Caps.*\n\t\tMetadata Capture/.test(stdout)], [0, true]);
+    assert.match((await cli("--help-edid")).stdout, /--set-edid/);
+  });
+
+  test("an EDID is the same from any file, is checked, is put back after a failure, and is kept by a profile", async (t) => {
+    const { cli, open } = await setUp(t);
+    const [camera, edid] = [await open(DEMO.grabber), sampleEdid()];
+    const hex = edid.toString("hex");
+    const set = (input, more = "") => cli(`-d 2 --clear-edid 2 --set-edid pad=2,file=-${more}`, { input });
+    await set(edid);
+    const printed = async (format) => (await cli(`-d 2 --get-edid pad=2,format=${format}`)).bytes;
+    const notepad = Buffer.from(`\ufeff# mine\r\n${hex.toUpperCase()}\r\n`, "utf16le");
+    for (const input of [await printed("hex"), await printed("raw"), await printed("carray"), notepad]) {
+      assert.equal((await set(input)).stderr, "");
+      assert.deepEqual(Buffer.from(await camera.getEdid({ pad: 2 })), edid);
+    }
+    assert.match((await set(`${hex.slice(0, -2)}00`)).stderr, /Block 1 .* wrong checksum/);
+    assert.match((await set(hex.slice(2))).stderr, /has 255 bytes/);
+    assert.match((await set(`${hex}\nzz`)).stderr, /Line 2 of the EDID has "zz"/);
+    assert.equal((await set(`${hex.slice(0, -2)}00`, " --fix-edid-checksums -i HDMI --save-profile hdmi")).status, 0);
+
+    const failed = await failure(camera.apply({ edid: sampleEdid(2), controls: { hue: 999 } }, { strict: true }));
+    assert.deepEqual([failed.restored, (await camera.settings()).edid], [true, hex]);
+    await camera.apply({ edid: "" });
+    await camera.apply({ input: 0 });
+    assert.match((await failure(camera.apply({ edid }))).message, /takes no EDID on input 0/);
+    await camera.profiles.apply("hdmi");
+    assert.deepEqual(Buffer.from(await camera.getEdid()), edid);
+  });
+
   test("commas stay in lists, labels and quoted text", () => {
     assert.deepEqual(parseControls(['m=1,2,3,s="a,b=c",t=007', "u=Low, soft"]), {
       m: "1,2,3",
@@ -85,8 +124,13 @@ suite("v4l2-remote", (test) => {
   test("a mistake is named, exits with 1, and changes nothing", async (t) => {
     const { cli, log } = await setUp(t);
     for (const [args, message] of [
-      ["--stream-user", /--stream-user is not supported/],
-      ["-T", /-T is not supported/],
+      ["--stream-dmabuf", /--stream-dmabuf is not supported: the buffers/],
+      ["-T", /-T is not supported: tuners/],
+      ["--log-stat", /--log-stat is not supported: .*kernel log/],
+      ["--list-formats 0x3001", /media bus code other than 0/],
+      ["--set-edid type=hdmi", /no EDIDs of its own/],
+      ["--set-edid file=/dev/zero", /too large/],
+      ["--import-profile /dev/zero", /too large/],
       ["--list-f", /could be --list-formats or/],
       ["--set-parn 3", /Did you mean --set-parm\?/],
       ["-c brigthness=3", /Did you mean brightness\?/],

@@ -21,6 +21,7 @@ const WRITES = [
   ["move", { speeds: {} }],
   ["apply", { settings }],
   ["detect"],
+  ["setEdid", { pad: 2, edid: "" }],
   ["lease", { name: "x", seconds: 9 }],
   ["saveProfile", { name: "new" }],
   ["applyProfile", { name: "old" }],
@@ -28,7 +29,7 @@ const WRITES = [
   ["setDefaultProfile", { name: "old" }],
   ["importProfile", { data: Buffer.from("{}"), name: "new" }],
   ...Object.keys(ioctls)
-    .filter((name) => /^VIDIOC_(S_(?!EXT)|QUERYSTD)/.test(name))
+    .filter((name) => /^VIDIOC_(S_(?!EXT|EDID)|QUERYSTD)/.test(name))
     .map((name) => raw(name, name.endsWith("FMT") ? { type: 1 } : {})),
 ];
 const READS = [
@@ -51,6 +52,7 @@ const READS = [
     "profiles",
     "holders",
   ].map((method) => [method]),
+  ["edid", { pad: 2 }],
   ["tryFormat", { width: 32 }],
   ["apply", { settings, dryRun: true }],
   ["applyProfile", { name: "old", dryRun: true }],
@@ -67,6 +69,7 @@ const READS = [
 const HANDLELESS = [
   ["ping", {}],
   ["devices", {}],
+  ["media", { device: DEMO.grabber }],
   ["open", { device: DEMO.grabber }],
 ];
 

@@ -1,19 +1,18 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { parseFlags } from "../../client/cli/flags.ts";
 import { cliFor } from "../support/commands.ts";
-import { assert, suite } from "../support/suite.ts";
-import { attempt, DESK, plug, RANGE, sharedAgent, sharedWebcam, TOKEN, v4l2ctl, vivid } from "./lab/lab.ts";
+import { sampleEdid } from "../support/edid.ts";
+import { assert, scratchFolder, suite } from "../support/suite.ts";
+import { attempt, DESK, plug, RANGE, sharedAgent, sharedWebcam, TOKEN, VIVID, v4l2ctl, vivid } from "./lab/lab.ts";
 import { oracleOf } from "./lab/oracle.ts";
 
 const remote = async (t) => cliFor(t, (await sharedAgent()).url, TOKEN);
 
-/**
- * The media controller's lines are left out on purpose, vivid's gain changes by itself, and v4l2-ctl 1.22 cannot read
- * the s32 array of newer kernels.
- */
+/** vivid's gain changes by itself, and v4l2-ctl 1.22 cannot read the s32 array of newer kernels. */
 const comparable = (text) =>
   text
-    .replace(/^Media Driver Info:.*?(?=^(?!\t|\w+ Info:))/ms, "")
-    .replace(/^Media Driver Info:.*/ms, "")
-    .replace(/^Priority: 2\n/m, "")
     .replace(/^.*s32.2.element.array.*\n/im, "")
     .replace(/value=\d+( flags=inactive, volatile)/, "$1")
     .trimEnd();
@@ -59,6 +58,8 @@ suite("v4l2-remote beside v4l2-ctl", (test) => {
       "-i 2 -s ntsc-j",
       "-i 2 -s 5 --set-selection target=compose,width=101,flags=ge --get-selection target=compose -S",
       "-i 3 --set-dv-bt-timings index=5 --get-dv-timings --query-dv-timings -V",
+      "-k -w -i 3 --get-dv-timings --query-dv-timings --list-dv-timings=0 --get-dv-timings-cap --get-priority",
+      "-k -i 2 -s pal --list-standards --list-fields --sleep 0",
     ]);
     await assertSame(t, () => vivid("multiplanar"), [
       "-v pixelformat=NM12 -V",
@@ -69,6 +70,7 @@ suite("v4l2-remote beside v4l2-ctl", (test) => {
   test("the output is the same on vivid's output", async (t) => {
     await assertSame(t, () => vivid("output"), [
       "-X -N -O --get-output-parm --list-formats-out-ext --try-fmt-video-out width=100 --get-cropcap-output",
+      "-D --list-fields-out",
       "-o 1 -x width=640,height=360,pixelformat=UYVY,colorspace=rec709 -X --set-crop-output width=320 --get-crop-output --get-selection-output target=compose",
     ]);
   });
@@ -87,7 +89,7 @@ suite("v4l2-remote beside v4l2-ctl", (test) => {
     const [cli, path] = [await remote(t), await sharedWebcam(DESK)];
     assert.equal(
       (await cli("--list-devices")).stdout.trimEnd(),
-      (await attempt("v4l2-ctl --list-devices | grep -v /dev/media")).output.trimEnd(),
+      (await attempt("v4l2-ctl --list-devices")).output.trimEnd(),
     );
     for (const args of ["--get-crop", "-S", "-c focus_absolute=55", "-C nope"])
       assert.equal(
@@ -95,6 +97,69 @@ suite("v4l2-remote beside v4l2-ctl", (test) => {
         (await attempt(`v4l2-ctl -d ${path} ${args}`)).status,
         args,
       );
+  });
+
+  test("a metadata node says what it is, as in v4l2-ctl", async (t) => {
+    const metadata = (await sharedWebcam(DESK)).replace(/\d+$/, (number) => Number(number) + 1);
+    await assertSame(t, () => metadata, ["-D --list-formats-ext"]);
+    await assertSame(t, () => VIVID.metadata, ["-D"]);
+  });
+
+  test("a standard is set by its id, and an EDID from a file here comes back with a profile", async (t) => {
+    const [cli, path, file] = [await remote(t), await vivid(), join(scratchFolder(t), "edid")];
+    await cli(`-d ${path} -i 2 -s ntsc`);
+    await cli(`-d ${path} --set-standard=0x000000ff`);
+    assert.match(await v4l2ctl(path, "-S --get-edid=pad=3,file=/run/edid"), /= 0x000000ff/);
+    t.after(() => v4l2ctl(path, "--set-edid=pad=3,file=/run/edid"));
+    await assertSame(t, () => path, ["--info-edid=3"]);
+    writeFileSync(file, sampleEdid());
+    assert.equal((await cli(`-d ${path} -i 3 --set-edid=pad=3,file=${file} --save-profile edid`)).status, 0);
+    t.after(() => cli(`-d ${path} --delete-profile edid`));
+    await assertSame(t, () => path, ["--get-edid=pad=3,startblock=1,format=carray", "--info-edid=3"]);
+    await cli(`-d ${path} -i 0 --clear-edid=3`);
+    assert.match((await attempt(`v4l2-ctl -d ${path} --get-edid=pad=3`)).output, /No data/);
+    assert.equal((await cli(`-d ${path} --get-edid=pad=3`)).status, 255);
+    await cli(`-d ${path} --apply-profile edid`);
+    const theirs = await v4l2ctl(path, "--get-edid=pad=3");
+    assert.equal(theirs.replace(/\s/g, ""), sampleEdid().toString("hex"));
+    assert.equal((await cli(`-d ${path} --get-edid=pad=3`)).stdout.trimEnd(), theirs.trimEnd());
+  });
+
+  test("v4l2-ctl's own --all, sent with plain HTTP, brings a webcam back", async (t) => {
+    const path = await sharedWebcam(DESK);
+    await v4l2ctl(path, "-v width=1280,height=720,pixelformat=MJPG -p 29.97 -c gain=7,auto_exposure=1");
+    const listing = await v4l2ctl(path, "--all");
+    await sharedWebcam(DESK);
+    const at = `${(await sharedAgent()).url}devices/${encodeURIComponent(path)}`;
+    const ask = async (method, route, body?) => (await fetch(`${at}/${route}?token=${TOKEN}`, { method, body })).json();
+    t.after(() => ask("DELETE", "profiles/listed"));
+    const { leftOut } = (await ask("PUT", "profiles/listed", listing)).find(({ name }) => name === "listed");
+    assert.ok(leftOut.includes("focus_absolute: inactive in the listing"));
+    await ask("POST", "profiles/listed/apply");
+    assert.equal(await v4l2ctl(path, "--all"), listing);
+    await ask("PATCH", "settings", '{"controls":{"brightness":77}}');
+    assert.equal(await v4l2ctl(path, "-C brightness"), "brightness: 77");
+  });
+
+  test("every flag of v4l2-ctl is taken, or refused by name and listed in the docs", async () => {
+    const help = execFileSync("v4l2-ctl", ["--help-all"], { encoding: "utf8" });
+    const docs = readFileSync("docs/cli.md", "utf8");
+    const flags = [...help.matchAll(/^ {2}(?:(-\w), )?(--[\w-]+)/gm)];
+    const faultOf = (flag, long) => {
+      try {
+        parseFlags([flag]);
+      } catch ({ message }) {
+        const [, reason] = /is not supported: (.*)\./.exec(message) ?? [];
+        const row = docs.split("\n").find((line) => line.includes(`\`${long}\``) && line.startsWith("|"));
+        const isListed = reason && row?.toLowerCase().includes(reason.toLowerCase());
+        if (!isListed && !/argument missing/.test(message)) return `${flag}: ${message}`;
+      }
+    };
+    assert.ok(flags.length > 200);
+    assert.deepEqual(
+      flags.flatMap(([, short, long]) => faultOf(long, long) ?? faultOf(short ?? long, long) ?? []),
+      [],
+    );
   });
 
   test("where v4l2-ctl is wrong, it is right", async (t) => {

@@ -42,7 +42,7 @@ const KINDS = Object.keys(TABLES) as (keyof typeof TABLES)[];
 const MAX_ITEMS = 8192;
 const MAX_TRIES = 3;
 
-type Tables = { [Kind in keyof typeof TABLES]: Structs[(typeof TABLES)[Kind]][] };
+export type Tables = { [Kind in keyof typeof TABLES]: Structs[(typeof TABLES)[Kind]][] };
 
 /** undefined if the graph has grown between the two calls. */
 async function readTables(media: VideoFile): Promise<Tables | undefined> {
@@ -94,13 +94,15 @@ function connect(tables: Tables): Graph {
   return graph;
 }
 
-export async function readGraph(media: VideoFile): Promise<Graph> {
+export async function readTopology(media: VideoFile): Promise<Tables> {
   for (let tries = 0; tries < MAX_TRIES; tries++) {
     const tables = await readTables(media);
-    if (tables) return connect(tables);
+    if (tables) return tables;
   }
   throw new V4l2Error("NOT_READY", `The graph of ${media.info.path} keeps changing. Try again in a moment.`);
 }
+
+export const readGraph = async (media: VideoFile): Promise<Graph> => connect(await readTopology(media));
 
 export const isEnabled = ({ flags }: Link): boolean => (flags & LinkFlag.ENABLED) !== 0;
 

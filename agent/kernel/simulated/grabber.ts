@@ -1,4 +1,5 @@
 import { BufType, Cap, Cid, InputStatus, PortCap, SelTarget } from "../../../codec-as/constants.ts";
+import { EDID_BLOCK } from "../../../protocol/video/edid.ts";
 import { Controls } from "./controls.ts";
 import { type Driver, entryAt, refuse, type SimulatedDevice } from "./driver.ts";
 import { Scaler } from "./scaler.ts";
@@ -20,6 +21,7 @@ export function grabber(standards = STANDARDS): SimulatedDevice {
   let input = entryAt(inputs, 0);
   let [standard] = standards;
   let timings = entryAt(TIMINGS, 0);
+  let edid = new Uint8Array();
   const scaler = new Scaler(standard, standard.frameperiod);
   const controls = new Controls([
     { id: Cid.BRIGHTNESS, name: "Brightness", max: 255, default: 128 },
@@ -29,6 +31,7 @@ export function grabber(standards = STANDARDS): SimulatedDevice {
   const isAnalogue = () => input.capabilities === PortCap.STD;
   const analogue = <Value>(value: Value) => (isAnalogue() ? value : refuse("ENODATA"));
   const digital = <Value>(value: Value) => (isAnalogue() ? refuse("ENODATA") : value);
+  const requireHdmi = (pad: number) => entryAt(inputs, pad).capabilities === PortCap.DV_TIMINGS || refuse("EINVAL");
   const retune = () =>
     isAnalogue()
       ? scaler.tune(standard, standard.frameperiod)
@@ -63,6 +66,16 @@ export function grabber(standards = STANDARDS): SimulatedDevice {
           digital(TIMINGS).find((known) => known.bt.width === bt?.width && known.bt.hfrontporch === bt.hfrontporch) ??
           refuse("EINVAL");
         retune();
+      },
+      VIDIOC_G_EDID({ pad, blocks, edid: at }, { memory }) {
+        requireHdmi(pad);
+        const part = edid.length ? edid.subarray(0, blocks * EDID_BLOCK) : refuse("ENODATA");
+        memory.set(part, Number(at));
+        return { blocks: part.length / EDID_BLOCK };
+      },
+      VIDIOC_S_EDID({ pad, blocks, edid: at }, { memory }) {
+        requireHdmi(pad);
+        edid = memory.slice(Number(at), Number(at) + blocks * EDID_BLOCK);
       },
       VIDIOC_CROPCAP: ({ type }) =>
         capture(type, {

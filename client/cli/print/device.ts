@@ -1,7 +1,7 @@
 import { Cap, Mode, type Structs } from "../../../codec-as/index.ts";
 import type { DeviceInfo, Rect } from "../../index.ts";
 import { fpsText } from "./formats.ts";
-import { hex, rows, typeName } from "./words.ts";
+import { hex, rows, typeName, versionText } from "./words.ts";
 
 /** Each capability's bit, in the order in which v4l2-ctl lists them. */
 const CAPABILITIES: [number, string][] = [
@@ -50,7 +50,7 @@ export function infoLines({
     ...rows(17, [[label, hex(bits)]]),
     ...CAPABILITIES.flatMap(([bit, text]) => ((bits >>> bit) & 1 ? `\t\t${text}` : [])),
   ];
-  const release: [string, string] = ["Driver version", `${version >>> 16}.${(version >> 8) & 255}.${version & 255}`];
+  const release: [string, string] = ["Driver version", versionText(version)];
   if (kind === "subdevice") return ["Driver Info:", ...rows(17, [release, ["Capabilities", hex(capabilities)]])];
   return [
     "Driver Info:",
@@ -60,8 +60,8 @@ export function infoLines({
   ];
 }
 
-/** Nodes under the hardware that they belong to. */
-export function deviceListLines(devices: DeviceInfo[]): string[] {
+/** Nodes under the hardware that they belong to. `controllers` has the media node of each id that has one. */
+export function deviceListLines(devices: DeviceInfo[], controllers: Map<string, string>): string[] {
   const byPath = [...devices].sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
   const hardware = ({ bus, id }: DeviceInfo) => bus || id;
   return [...new Set(byPath.map(hardware))].sort().flatMap((key) => {
@@ -70,6 +70,7 @@ export function deviceListLines(devices: DeviceInfo[]): string[] {
     return [
       `${nodes[0]?.card ?? nodes[0]?.name} (${nodes[0]?.bus})${nodes[0]?.simulated ? " [simulated]" : ""}:`,
       ...lines,
+      ...new Set(nodes.flatMap(({ id }) => (controllers.has(id) ? `\t${controllers.get(id)}` : []))),
       "",
     ];
   });

@@ -1,7 +1,7 @@
 import type { Format, FormatModes, Fraction, IntervalChoice, Size, SizeChoice } from "../../index.ts";
 import { bitNames, decimals, named, rows } from "./words.ts";
 
-const FIELDS = [
+export const FIELDS = [
   "Any",
   "None",
   "Top",

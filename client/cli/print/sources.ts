@@ -81,7 +81,8 @@ export function portLines(
   return [`ioctl: VIDIOC_ENUM${isInput ? "INPUT" : "OUTPUT"}`, ...blocks(entries)];
 }
 
-export function standardListLines(standards: Standard[]): string[] {
+export function standardListLines(standards: Standard[], isConcise?: boolean): string[] {
+  const briefs = standards.map(({ id, name }, index) => `\t${String(index).padStart(2)}: ${longHex(id)} ${name}`);
   const entries = standards.map(({ id, name, interval, lines }, index) =>
     rows(12, [
       ["Index", index],
@@ -91,10 +92,24 @@ export function standardListLines(standards: Standard[]): string[] {
       ["Frame lines", lines],
     ]),
   );
-  return ["ioctl: VIDIOC_ENUMSTD", ...blocks(entries)];
+  return ["ioctl: VIDIOC_ENUMSTD", ...(isConcise ? briefs : blocks(entries))];
 }
 
-export function timingLines({ bt, width, height, interlaced, interval }: Timings): string[] {
+export function timingsCapabilityLines({ bt }: Structs["v4l2_dv_timings_cap"]): string[] {
+  if (!bt) return [];
+  const range = (label: string, min: Wide, max: Wide) => [`Minimum ${label}: ${min}`, `Maximum ${label}: ${max}`];
+  const abilities = bitNames(bt.capabilities, ["Interlaced", "Progressive", "Reduced Blanking", "Custom Formats"]);
+  const lines = [
+    ...range("Width", bt.min_width, bt.max_width),
+    ...range("Height", bt.min_height, bt.max_height),
+    ...range("PClock", bt.min_pixelclock, bt.max_pixelclock),
+    `Standards: ${bitNames(bt.standards, TIMING_STANDARDS).join(", ")}`,
+    `Capabilities: ${abilities.join(", ")}`,
+  ];
+  return ["DV timings capabilities:", ...lines.map((line) => `\t${line}`)];
+}
+
+export function timingLines({ bt, width, height, interlaced, interval }: Timings, isConcise?: boolean): string[] {
   const field = (name: string) => Number(bt[name]);
   const blanking = (prefix: string) =>
     field(`${prefix}frontporch`) + field(`${prefix}sync`) + field(`${prefix}backporch`);
@@ -102,6 +117,8 @@ export function timingLines({ bt, width, height, interlaced, interval }: Timings
     ["frontporch", "sync", "backporch"].map((part) => `${label} ${part}: ${field(prefix + part)}`);
   const sign = (bit: number) => (field("polarities") & bit ? "+" : "-");
   const rate = decimals((fpsOf(interval) ?? 0) * (interlaced ? 2 : 1), 2);
+  const flags = bitNames(field("flags"), TIMING_FLAGS).join(", ");
+  if (isConcise) return [`\t${width}x${height}${interlaced ? "i" : "p"}${rate} ${flags}`];
   const aspect = typeof bt.picture_aspect === "object" && bt.picture_aspect.numerator ? bt.picture_aspect : undefined;
   return [
     `Active width: ${width}`,
@@ -119,6 +136,6 @@ export function timingLines({ bt, width, height, interlaced, interval }: Timings
     ...(aspect ? [`Picture aspect: ${aspect.numerator}:${aspect.denominator}`] : []),
     ...(field("cea861_vic") ? [`CTA-861 VIC: ${field("cea861_vic")}`] : []),
     ...(field("hdmi_vic") ? [`HDMI VIC: ${field("hdmi_vic")}`] : []),
-    `Flags: ${bitNames(field("flags"), TIMING_FLAGS).join(", ")}`,
+    `Flags: ${flags}`,
   ].map((line) => `\t${line}`);
 }

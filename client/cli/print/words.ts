@@ -28,3 +28,5 @@ export function decimals(value: number, digits = 3): string {
 export function typeName(queue: string, multiplanar = false): string {
   return `Video ${queue === "capture" ? "Capture" : "Output"}${multiplanar ? " Multiplanar" : ""}`;
 }
+
+export const versionText = (version: number) => `${version >>> 16}.${(version >> 8) & 255}.${version & 255}`;

@@ -1,6 +1,7 @@
 import { css, html, nothing } from "lit";
 import { live } from "lit/directives/live.js";
 import { repeat } from "lit/directives/repeat.js";
+import { LIMITS, requireImportable } from "../../../protocol/limits.ts";
 import type { Camera, CameraState, Profile } from "../../index.ts";
 import { download } from "../download.ts";
 import type { CameraModel } from "../models/camera-model.ts";
@@ -44,6 +45,18 @@ function profileView({ name, isDefault, problems }: Profile, model: CameraModel)
   `;
 }
 
+function importInto(model: CameraModel, file: Blob, defaultName: string): Promise<boolean> {
+  return model.act("profiles", async ({ profiles }) => {
+    requireImportable(file.size);
+    const data = new Uint8Array(await file.arrayBuffer());
+    const all = await profiles.import(data, { defaultName }).catch((error) => {
+      if (error.code !== "EXISTS" || !confirm(`${error.message} Replace it?`)) throw error;
+      return profiles.import(data, { defaultName, replace: true });
+    });
+    return adjustment(...all.map(({ name, leftOut }) => leftOut?.[0] && `Left out of ${name}: ${leftOut.join("; ")}.`));
+  });
+}
+
 /** `<v4l2-profiles>`: a camera's saved settings. */
 export class ProfilesElement extends CameraElement {
   static override styles = [
@@ -54,6 +67,8 @@ export class ProfilesElement extends CameraElement {
         min-width: 0;
         overflow-wrap: anywhere;
       }
+      textarea { width: 100%; resize: vertical; }
+      summary { font-weight: 400; }
       [name="name"] { flex: 1 1 7em; width: 7em; }
     `,
   ];
@@ -78,17 +93,14 @@ export class ProfilesElement extends CameraElement {
     const picked = async (event: Event) => {
       const input = inputOf(event);
       const [file] = input.files ?? [];
-      const data = await file?.arrayBuffer();
-      const defaultName = file?.name.replace(/\.json$/i, "").slice(0, 64);
+      if (file) await importInto(model, file, file.name.replace(/(?<=.)\.\w+$/, "").slice(0, LIMITS.nameLength));
       input.value = "";
-      if (!data) return;
-      await model.act("profiles", async ({ profiles }) => {
-        await profiles.import(new Uint8Array(data), { defaultName }).catch((error) => {
-          if (error.code !== "EXISTS" || !confirm(`${error.message} Replace it?`)) throw error;
-          return profiles.import(new Uint8Array(data), { defaultName, replace: true });
-        });
-        return undefined;
-      });
+    };
+    const pasted = async (event: SubmitEvent) => {
+      event.preventDefault();
+      const form = event.currentTarget as HTMLFormElement;
+      const [text, name] = ["text", "name"].map((key) => String(new FormData(form).get(key)));
+      if (await importInto(model, new Blob([text ?? ""]), name?.trim() || "pasted")) form.reset();
     };
     const row = (profile: Profile) => profileView(profile, model);
     const rows = repeat(model.profiles, ({ name }) => name, row);
@@ -102,9 +114,25 @@ export class ProfilesElement extends CameraElement {
           <input part="input" name="name" required maxlength="64" aria-label="Profile name" placeholder="New profile">
           <button part="button">Save</button>
           ${button("Import", () => this.renderRoot.querySelector<HTMLElement>("[type=file]")?.click())}
-          <input type="file" accept=".json,application/json" hidden @change=${picked}>
+          <input type="file" hidden @change=${picked}>
         </fieldset>
       </form>
+      <details>
+        <summary>Paste settings</summary>
+        <form @submit=${pasted}>
+          <fieldset class="row" ?disabled=${!model.writable}>
+            <textarea
+              name="text"
+              required
+              rows="4"
+              aria-label="Settings to import"
+              placeholder="What v4l2-ctl -l prints, or name=value pairs"
+            ></textarea>
+            <input part="input" name="name" maxlength="64" aria-label="Name for the import" placeholder="pasted">
+            <button part="button">Import text</button>
+          </fieldset>
+        </form>
+      </details>
       ${noticeView(model.notices.get("profiles"))}
     `;
   }

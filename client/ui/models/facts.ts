@@ -1,12 +1,12 @@
 // What a notice or a step of undo was true of. When that changes, it no longer holds.
+import { plainJson } from "../../../protocol/text/json.ts";
 import { settingOf } from "../../../protocol/video/control-range.ts";
 import { geometrySettings } from "../../../protocol/video/geometry.ts";
 import type { CameraState, Control } from "../../index.ts";
 
 export type Fact = (state: CameraState) => unknown;
 
-export const fingerprint = (value: unknown): string =>
-  JSON.stringify(value ?? null, (_, part) => (typeof part === "bigint" ? String(part) : part));
+export const fingerprint = (value: unknown): string => JSON.stringify(value ?? null, plainJson);
 
 export const modeFact: Fact = (state) => [geometrySettings(state), state.frameRate.interval, state.streaming];
 

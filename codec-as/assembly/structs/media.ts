@@ -28,5 +28,14 @@ const topology = packed("media_v2_topology")
 const pad = struct("media_pad_desc").u32("entity").u16("index").u32("flags").reserved(8);
 const link = struct("media_link_desc").field("source sink", pad).u32("flags").reserved(8);
 
+const info = struct("media_device_info")
+  .field("driver", text(16))
+  .field("model", text(32))
+  .field("serial", text(40))
+  .field("bus_info", text(32))
+  .u32("media_version hw_revision driver_version")
+  .reserved(124);
+
+ioctl("MEDIA_IOC_DEVICE_INFO", Direction.Both, 0, info, "|");
 ioctl("MEDIA_IOC_SETUP_LINK", Direction.Both, 3, link, "|");
 ioctl("MEDIA_IOC_G_TOPOLOGY", Direction.Both, 4, topology, "|");

@@ -1,5 +1,5 @@
 import { Direction, ioctl, packed, struct, union } from "../declare";
-import { bytes, text, U64 } from "../type";
+import { bytes, POINTER, text, U64 } from "../type";
 import { fract, int, stdId } from "./common";
 
 const BT_656_1120 = 0;
@@ -43,6 +43,19 @@ const timings = packed("v4l2_dv_timings")
 
 const enumTimings = struct("v4l2_enum_dv_timings").u32("index pad").reserved(8).field("timings", timings);
 
+const btCapability = packed("v4l2_bt_timings_cap")
+  .u32("min_width max_width min_height max_height")
+  .field("min_pixelclock max_pixelclock", U64)
+  .u32("standards capabilities")
+  .reserved(64);
+
+const timingsCapability = struct("v4l2_dv_timings_cap")
+  .u32("type pad")
+  .reserved(8)
+  .tagged("", union().when([BT_656_1120], "bt", btCapability).holds(bytes(128)));
+
+const edid = struct("v4l2_edid").u32("pad start_block blocks").reserved(20).field("edid", POINTER);
+
 ioctl("G_STD", Direction.Read, 23, stdId);
 ioctl("S_STD", Direction.Write, 24, stdId);
 ioctl("ENUMSTD", Direction.Both, 25, standard);
@@ -58,3 +71,6 @@ ioctl("S_DV_TIMINGS", Direction.Both, 87, timings);
 ioctl("G_DV_TIMINGS", Direction.Both, 88, timings);
 ioctl("ENUM_DV_TIMINGS", Direction.Both, 98, enumTimings);
 ioctl("QUERY_DV_TIMINGS", Direction.Read, 99, timings);
+ioctl("DV_TIMINGS_CAP", Direction.Both, 100, timingsCapability);
+ioctl("G_EDID", Direction.Both, 40, edid);
+ioctl("S_EDID", Direction.Both, 41, edid);

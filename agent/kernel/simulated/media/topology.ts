@@ -54,6 +54,7 @@ function tablesOf(entities: GraphEntity[], links: GraphLink[], lenses: [sensor: 
 /** A media node's calls. */
 export function topologyHandlers(...graph: Parameters<typeof tablesOf>): Handlers {
   return {
+    MEDIA_IOC_DEVICE_INFO: () => ({ driver: "simulated", model: "Simulated board" }),
     MEDIA_IOC_G_TOPOLOGY(topology, { codec, memory }) {
       const counts: Partial<Structs["media_v2_topology"]> = {};
       for (const [kind, struct, items] of tablesOf(...graph)) {

@@ -1,0 +1,58 @@
+import { hasCode, invalid, quote } from "../../../protocol/errors.ts";
+import type { Settings } from "../../../protocol/model/settings.ts";
+import { snakeName } from "../../../protocol/text/names.ts";
+import { parseSize } from "../../../protocol/text/size.ts";
+import { pickFormat } from "../../../protocol/video/modes.ts";
+import { parseRate, rateText } from "../../../protocol/video/rate.ts";
+import type { DriverState } from "../../camera/state.ts";
+import type { Entry } from "./sheet.ts";
+
+function wholeNumber({ name, value }: Entry): number {
+  if (/^(\d{1,9}|0x[\da-f]{1,8})$/i.test(value)) return Number(value);
+  throw invalid(`${name} takes a whole number, not ${quote(value)}.`);
+}
+
+function formatOf({ value }: Entry, { modes }: DriverState): Settings | undefined {
+  try {
+    return { format: pickFormat(value, modes).format };
+  } catch (error) {
+    if (hasCode(error, "NOT_FOUND")) return undefined;
+    throw error;
+  }
+}
+
+/** What an entry says of the source, the format or the rate. undefined if nothing, or if the camera lacks that. */
+export function modeSettings(entry: Entry, state: DriverState): Settings | undefined {
+  const { source, selections, frameRate } = state;
+  // What another input has is not known until it is selected.
+  const hasInputs = source.inputs.length > 1;
+  const key = snakeName(entry.name);
+  switch (key) {
+    case "input":
+      // A camera's only input needs no choosing.
+      if (!source.inputs.some(({ index }) => index === wholeNumber(entry))) return undefined;
+      return hasInputs ? { input: wholeNumber(entry) } : {};
+    case "standard":
+      return source.inputs.some(({ standards }) => standards) ? { standard: wholeNumber(entry) } : undefined;
+    case "format":
+    case "pixelformat":
+      return formatOf(entry, state);
+    case "width":
+    case "height":
+      return { [key]: wholeNumber(entry) };
+    case "resolution": {
+      const size = parseSize(entry.value);
+      if (!size) throw invalid(`resolution takes a size such as 1280x720, not ${quote(entry.value)}.`);
+      return size;
+    }
+    case "crop": {
+      const [left, top, width, height] = entry.value.match(/-?\d{1,9}/g)?.map(Number) ?? [];
+      if (!/^Left/i.test(entry.value) || height === undefined) return undefined;
+      return selections.canCrop || hasInputs ? { crop: { left, top, width, height } } : undefined;
+    }
+    case "fps":
+      return frameRate.support === "unsupported" ? undefined : { fps: rateText(parseRate(entry.value)) };
+    default:
+      return undefined;
+  }
+}

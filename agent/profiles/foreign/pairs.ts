@@ -1,0 +1,54 @@
+// name=value pairs: bare, in cameractrls's presets, in crowsnest's v4l2ctl setting, or after v4l2-ctl's -c.
+import { type Entry, isBlank, type Reader, type Sheet, unreadable } from "./sheet.ts";
+
+const CROWSNEST = /^v4l2ctl ?[:=] ?/i;
+const COMMAND = /^(?:\$ )?(?:sudo )?\S{0,64}v4l2-(?:ctl|remote) /;
+const NEXT_PAIR = /(?: ?[,;] ?| )(?=[a-z][\w-]{0,64} ?=)/i;
+
+const unquoted = (text: string) => text.trim().replace(/^(["'])(.*)\1$/, "$2");
+
+function pairsIn(text: string, index: number): Entry[] {
+  const list = unquoted(text).replace(/ ?[,;]?(?: ?\\)?$/, "");
+  // A pair that has a line to itself may be named by a label, with its spaces and commas.
+  const items = list.split("=").length > 2 ? list.split(NEXT_PAIR) : [list];
+  return items.map((item) => {
+    const [, name, value] = /^([^=:]+)[=:]([^=]+)$/.exec(item) ?? [];
+    if (!name || !value) throw unreadable(index, item, "name=value");
+    // -C prints a menu's label after its number.
+    return { line: index + 1, name: unquoted(name), value: unquoted(value).replace(/^(-?\d+) \(.*\)$/, "$1") };
+  });
+}
+
+function commandEntries(line: string, index: number): Entry[] {
+  const [, ...flags] = line.split(/ (?=--?[a-z])/i);
+  return flags.flatMap((flag) => {
+    const [, list] = /^(?:-c|--set-ctrl)[ =]?(.*)/.exec(flag) ?? [];
+    if (list !== undefined) return pairsIn(list, index);
+    return /^(-d|--device)/.test(flag) ? [] : { line: index + 1, name: flag, value: "", flaw: "only -c is read" };
+  });
+}
+
+export const readPairs: Reader = (all) => {
+  const lines = all.map((line) => (isBlank(line) ? "" : line.replace(/ (?:#|;(?! ?[\w-]{1,64} ?=)).*/, "")));
+  const isCrowsnest = lines.some((line) => CROWSNEST.test(line) || /^\[(crowsnest|cam [^\]]*)\]$/i.test(line));
+  if (!isCrowsnest && !lines.some((line) => /^[^=:]+[=:]/.test(line))) return undefined;
+  const sheets: Sheet[] = [{ entries: [] }];
+  let isContinued = false;
+  for (const [index, line] of lines.entries()) {
+    const [, section] = /^\[([^\]]*)\]$/.exec(line) ?? [];
+    const take = (entries: Entry[]) => {
+      for (const entry of entries) sheets.at(-1)?.entries.push(entry);
+    };
+    if (!line) continue;
+    if (section !== undefined) sheets.push({ name: section.trim(), entries: [] });
+    else if (COMMAND.test(line)) take(commandEntries(line, index));
+    else if (!isCrowsnest) take(pairsIn(line, index));
+    // crowsnest's other settings are its streamer's.
+    else if (CROWSNEST.test(line) || (isContinued && /^\w+ ?=/.test(line))) {
+      const list = line.replace(CROWSNEST, "");
+      if (list) take(pairsIn(list, index));
+    } else take([{ line: index + 1, name: line.replace(/[:=].*/, "").trim(), value: "", flaw: "crowsnest's own" }]);
+    isContinued = CROWSNEST.test(line) || (isContinued && /^\w+ ?=/.test(line));
+  }
+  return sheets.filter(({ entries }) => entries.some(({ flaw }) => !flaw));
+};

@@ -1,0 +1,84 @@
+import type { IncomingMessage } from "node:http";
+import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
+import type { Result } from "../../protocol/messages/results.ts";
+import { ROUTES, type Route } from "../../protocol/messages/routes.ts";
+import { plainJson } from "../../protocol/text/json.ts";
+import { snakeName, suggestion } from "../../protocol/text/names.ts";
+import { readJson } from "../profiles/read-json.ts";
+import { call } from "../session/call.ts";
+import type { Client } from "../session/client.ts";
+import { readBody } from "./body.ts";
+import type { Pipeline } from "./pipeline.ts";
+
+const patternOf = ({ path }: Route) => new RegExp(`^${path.replace(/\{(\w+)\}/g, "(?<$1>[^/]+)")}/?$`);
+const PATTERNS = new Map(ROUTES.map((route) => [route, patternOf(route)]));
+
+export const routesAt = (path: string): Route[] => ROUTES.filter((route) => PATTERNS.get(route)?.test(path));
+
+function partsOf(route: Route, path: string): { id?: string; name?: string } {
+  const parts = Object.entries(PATTERNS.get(route)?.exec(path)?.groups ?? {});
+  try {
+    return Object.fromEntries(parts.map(([key, text]) => [key, decodeURIComponent(text)]));
+  } catch {
+    throw invalid(`${quote(path)} has a % that is not part of an escape. Write it as %25.`);
+  }
+}
+
+function switchOf(name: string, text: string): boolean {
+  if (/^(|1|true|yes|on)$/i.test(text)) return true;
+  if (/^(0|false|no|off)$/i.test(text)) return false;
+  throw invalid(`${name} takes true or false, not ${quote(text)}.`);
+}
+
+/** A read ignores other parameters, which pages add against caches. A write must not: one may be a misspelt dryRun. */
+function optionsOf({ verb, options = [] }: Route, query: URLSearchParams): Record<string, unknown> {
+  const given: Record<string, unknown> = {};
+  for (const [typed, text] of query) {
+    const name = options.find((option) => option.toLowerCase() === snakeName(typed).replaceAll("_", ""));
+    if (!name && (verb === "GET" || typed === "token")) continue;
+    if (!name) throw invalid(`This route has no option ${quote(typed)}.${suggestion(typed, options)}`);
+    const value = name === "queue" ? text : switchOf(name, text);
+    if (name in given && given[name] !== value) throw new V4l2Error("AMBIGUOUS", `${name} is given twice. Keep one.`);
+    given[name] = value;
+  }
+  return given;
+}
+
+/** Of the verbs that write, a form can send only POST. Some browsers leave its origin out, but never its type. */
+function refuseForm({ method, headers }: IncomingMessage): void {
+  const type = /^\s*(application\/x-www-form-urlencoded|multipart\/form-data|text\/plain)/i;
+  if (method !== "POST" || !type.test(headers["content-type"] ?? "")) return;
+  throw new V4l2Error("FORBIDDEN", "This could be another site's form. Send it with no body, or as application/json.");
+}
+
+/** Answers one request as one short session, and gives the JSON text of its result. */
+export async function serveJson(
+  client: Client,
+  route: Route,
+  [path, query]: [string, URLSearchParams],
+  request: IncomingMessage,
+  pipeline: Pipeline,
+): Promise<string> {
+  refuseForm(request);
+  const { id, ...named } = partsOf(route, path);
+  const params: Record<string, unknown> = { ...optionsOf(route, query), ...named };
+  if (route.verb !== "GET" && !params.dryRun) client.requireControl();
+  const body = route.verb === "GET" ? new Uint8Array() : await readBody(request, pipeline);
+  let { method } = route;
+  if (method === "apply" && body.length === 0) throw invalid('The body must be settings, such as {"fps": 30}.');
+  if (method === "apply") params.settings = readJson(body);
+  else if (method === "saveProfile" && body.length) {
+    method = "importProfile";
+    Object.assign(params, { data: body, replace: true });
+  } else if (!/^\s*(\{\s*\}\s*)?$/.test(Buffer.from(body).toString("latin1")))
+    throw invalid("This route takes no body. Give its options in the query.");
+  try {
+    const opened = id === undefined ? undefined : ((await call(client, "open", { device: id }, 0)) as Result<"open">);
+    const result = await call(client, method, opened ? { ...params, handle: opened.handle } : params, body.length);
+    if (method === "exportProfile") return String(result);
+    const answer = route.path.endsWith("{id}") ? { ...opened?.device, ...(result as object) } : result;
+    return `${JSON.stringify(answer, plainJson)}\n`;
+  } finally {
+    client.leave();
+  }
+}

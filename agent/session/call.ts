@@ -1,0 +1,30 @@
+import { quote, toProblem, V4l2Error } from "../../protocol/errors.ts";
+import { requestSchemas } from "../../protocol/messages/requests.ts";
+import type { Problem } from "../../protocol/model/basics.ts";
+import { check } from "../common/check.ts";
+import type { Client } from "./client.ts";
+import type { SessionMethod } from "./method-types.ts";
+import { methods } from "./methods.ts";
+import type { Services } from "./services.ts";
+
+/** Runs a method for a client, whatever carried the request. `size` is the request's, in bytes. */
+export async function call(client: Client, method: string, params: unknown, size: number): Promise<unknown> {
+  client.pending.add(size);
+  try {
+    if (!Object.hasOwn(methods, method))
+      throw new V4l2Error("UNSUPPORTED", `The agent has no method ${quote(method)}. It may need an update.`);
+    const name = method as SessionMethod;
+    client.services.metrics.requests.count(name);
+    return (await methods[name](client, check(requestSchemas[name], params, name) as never)) ?? null;
+  } finally {
+    client.pending.remove(size);
+  }
+}
+
+/** Counts a failure, and gives what the client is told of it. */
+export function report({ metrics, log }: Services, error: unknown): Problem {
+  const problem = toProblem(error);
+  metrics.errors.count(problem.code);
+  if (problem.code === "INTERNAL") log(`internal error: ${(error as Error).stack}`);
+  return problem;
+}
