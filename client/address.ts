@@ -1,7 +1,6 @@
 import { invalid } from "../protocol/errors.ts";
+import { DEFAULT_PORT } from "../protocol/limits.ts";
 import { decodeLogin } from "../protocol/text/login.ts";
-
-const DEFAULT_PORT = "8740";
 
 export interface Address {
   /** It holds no secret, so messages may show it. */
@@ -28,7 +27,7 @@ export function parseAddress(address: string | URL): Address {
     const escapes = text.includes("@") ? " In a password, write / as %2F, ? as %3F and # as %23." : "";
     throw invalid(`That is not an agent's address. Give the link that the agent prints, or ws://HOST:8740.${escapes}`);
   }
-  if (isBare && !/^[^/#?]*:\d+([/#?]|$)/.test(text)) url.port = DEFAULT_PORT;
+  if (isBare && !/^[^/#?]*:\d+([/#?]|$)/.test(text)) url.port = String(DEFAULT_PORT);
   // A "+" in a pasted token is part of it, not a space.
   const token =
     new URLSearchParams(`${url.hash.slice(1)}&${url.search.slice(1)}`.replaceAll("+", "%2B")).get("token") ?? undefined;

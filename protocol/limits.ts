@@ -1,6 +1,7 @@
 import { V4l2Error } from "./errors.ts";
 
 export const PROTOCOL_VERSION = 1;
+export const DEFAULT_PORT = 8740;
 
 /** What a receiver enforces. Each is well above real use; docs/protocol.md lists them for other clients. */
 export const LIMITS = {

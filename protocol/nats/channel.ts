@@ -9,7 +9,7 @@ const COUNTER_MASK = 0xff_ffff;
 
 /** The agent pings this often. Either end gives up on a peer that misses three. */
 export const BEAT_MS = 5000;
-export const BEATS_OF_SILENCE = 3;
+const BEATS_OF_SILENCE = 3;
 
 export function frameOf(kind: number, counter = 0, payload: Uint8Array = new Uint8Array()): Uint8Array {
   const frame = new Uint8Array(HEADER_BYTES + payload.length);

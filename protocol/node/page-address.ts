@@ -2,7 +2,8 @@ import { hostname, networkInterfaces } from "node:os";
 import type { LocalAgent } from "./local-agents.ts";
 
 export const DEFAULT_HOST = "127.0.0.1";
-export const DEFAULT_PORT = 8740;
+
+export { DEFAULT_PORT } from "../limits.ts";
 
 type Listening = Pick<LocalAgent, "host" | "port" | "isTls">;
 

@@ -26,7 +26,7 @@ const SPELLINGS = new Map<number, string[]>([
   [Cid.HUE_AUTO, ["hue_automatic", "hue_auto"]],
 ]);
 
-export function controlIdText(id: number): string {
+function controlIdText(id: number): string {
   return `0x${id.toString(16).padStart(8, "0")}`;
 }
 

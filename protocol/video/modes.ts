@@ -43,7 +43,7 @@ export function nearestSize(choice: SizeChoice, wanted: Partial<Size>): Size | u
   return { width: fit("width"), height: fit("height") };
 }
 
-export function fastestInterval(choices: IntervalChoice[]): Fraction | undefined {
+function fastestInterval(choices: IntervalChoice[]): Fraction | undefined {
   return nearestInterval(choices, { numerator: 1, denominator: 0xffff_ffff });
 }
 

@@ -119,6 +119,7 @@ suite("other tools' settings", (test) => {
       ["tint=1", /Nothing in it is a setting of this camera. Left out: tint/],
       ["Dear diary", /It has no settings/],
       ["gain=1\n".repeat(2000), /1024 controls/],
+      ["gain=1\n".repeat(20_000), /10000 lines/],
       ["x".repeat(600_000), /262144 bytes at most/],
     ])
       assert.match((await failure(profiles.import(file, { defaultName: "it" }))).message, message);

@@ -1,8 +1,9 @@
+import { execFileSync } from "node:child_process";
 import { readdirSync, statSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { connect } from "#built/client/index";
 import { bundleForBrowsers } from "../../scripts/page.ts";
-import { agentProcess } from "../support/commands.ts";
+import { agentProcess, CLI } from "../support/commands.ts";
 import { start } from "../support/process.ts";
 import { relay } from "../support/relay.ts";
 import { sleep } from "../support/suite.ts";
@@ -36,6 +37,24 @@ export async function idle(t, name, device) {
   await sleep(SETTLE_MS);
   const [ours, theirs] = [agent, bare].map(({ child }) => residentMb(child.pid));
   row(`Idle agent's resident memory with ${name}, against bare Node`, "MB", ours, theirs, { most: 1.75 });
+}
+
+/** Node reads a file named by NODE_EXTRA_CA_CERTS at every start, which adds the same time to both sides. */
+export async function command(t) {
+  const { link } = await agentProcess(t);
+  const cases = {
+    "": undefined,
+    ", with NODE_EXTRA_CA_CERTS set to Debian's bundle": "/etc/ssl/certs/ca-certificates.crt",
+  };
+  for (const [remark, NODE_EXTRA_CA_CERTS] of Object.entries(cases)) {
+    const timed = (args) => () =>
+      elapsedMs(() => execFileSync(process.execPath, args, { env: { ...process.env, NODE_EXTRA_CA_CERTS } }));
+    const { ours, bare } = await interleave(41, {
+      ours: timed([CLI, "--url", link, "-d", "/demo/video0", "-c", "brightness=140"]),
+      bare: timed(["-e", "0"]),
+    });
+    row(`One v4l2-remote command, against \`node -e 0\`${remark}`, "ms", median(ours), median(bare), { most: 2 });
+  }
 }
 
 export async function opening(t) {

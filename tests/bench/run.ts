@@ -5,7 +5,7 @@ import { which } from "../support/tools.ts";
 import { abuse } from "./abuse.ts";
 import { calls } from "./calls.ts";
 import { codec } from "./codec.ts";
-import { idle, opening, size } from "./footprint.ts";
+import { command, idle, opening, size } from "./footprint.ts";
 import { ioctls } from "./ioctls.ts";
 import { endurance, inGuest } from "./lab.ts";
 import { nats } from "./nats.ts";
@@ -21,6 +21,7 @@ const GROUPS = {
   calls: (t) => calls(t, "the simulator", "/demo/video0", 2000),
   codec,
   pixels,
+  command,
   opening,
   size,
   watchers,

@@ -6,6 +6,7 @@ import { requestSchemas } from "#built/protocol/messages/requests";
 import { cliFor } from "../support/commands.ts";
 import { blocksOf, runCommands, runScript } from "../support/docs.ts";
 import { motorWebcam } from "../support/motor-webcam.ts";
+import { run } from "../support/process.ts";
 import { rawClient } from "../support/raw-client.ts";
 import { simulate, TOKEN } from "../support/simulator.ts";
 import { assert, suite } from "../support/suite.ts";
@@ -57,6 +58,15 @@ suite("the docs", (test) => {
       ).status,
       0,
     );
+  });
+
+  test("the curl lines of the HTTP page succeed", async (t) => {
+    const { url, open } = await simulate(t);
+    const camera = await open();
+    const env = { AGENT: url.slice(0, -1), TOKEN, ID: camera.info.id, no_proxy: "127.0.0.1" };
+    const { status, stderr } = await run(t, "sh", ["-ec", blocksOf("docs/http.md", "sh")[0]], { env });
+    assert.equal(status, 0, stderr);
+    assert.match(await camera.profiles.export("day"), /brightness": 77/);
   });
 
   test("the protocol's conversation happens as written, and its page has every method and code", async (t) => {

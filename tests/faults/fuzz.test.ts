@@ -4,15 +4,21 @@ import { JpegCheck } from "#built/agent/capture/jpeg-check";
 import { parseFlags as parseAgentFlags } from "#built/agent/flags";
 import { colourBars } from "#built/agent/kernel/simulated/picture";
 import { readExport, readShelf } from "#built/agent/profiles/documents";
+import { fitSheet } from "#built/agent/profiles/foreign/fit";
+import { readForeign } from "#built/agent/profiles/foreign/read";
 import { parseAddress } from "#built/client/address";
 import { ABIS, loadCodec } from "#built/codec-as/index";
 import { Workshop } from "#built/codec-as/pictures/workshop";
 import { decodeMessage, encodeMessage } from "#built/protocol/index";
 import { requestSchemas } from "#built/protocol/messages/requests";
+import { parseEdid } from "#built/protocol/video/edid";
 import { Command } from "../../client/cli/command.ts";
 import { parseFlags } from "../../client/cli/flags.ts";
+import { edidInfoLines } from "../../client/cli/print/edid.ts";
 import { describe } from "../kernel/lab/webcam/descriptors.ts";
+import { sampleEdid } from "../support/edid.ts";
 import { rawClient } from "../support/raw-client.ts";
+import { SETTINGS_FILES } from "../support/settings-files.ts";
 import { DEMO, simulate, TOKEN } from "../support/simulator.ts";
 import { seededRandom } from "../support/struct-cases.ts";
 import { assert, suite } from "../support/suite.ts";
@@ -204,6 +210,20 @@ suite(
           () => readShelf(mutated(shelf)),
         ])(),
       );
+    });
+
+    test("the readers of other tools' files, and of an EDID", async (t) => {
+      const state = await (await (await simulate(t)).open()).state();
+      const files = Object.values(SETTINGS_FILES);
+      fuzz(() => {
+        const file = mutated(Buffer.from(pick(files) + (below(4) ? "" : pick(files)), below(9) ? "utf8" : "utf16le"));
+        return readForeign(file)?.map((sheet) => fitSheet(sheet, state, "uvcvideo"));
+      }, CASES / 2);
+      fuzz(() => {
+        const edid = mutated(sampleEdid());
+        edidInfoLines(edid);
+        return parseEdid(below(2) ? edid : mutated(sampleEdid().toString("hex")).toString());
+      }, CASES / 5);
     });
 
     test("the argument parsers", () => {

@@ -41,7 +41,7 @@ export const TIERS = {
   deb: needs({ lintian: "lintian", zbarimg: "zbar-tools", script: "bsdutils" }),
   browser: needs({ chromium: "chromium", "firefox-esr": "firefox-esr", nginx: "nginx-light" }),
   client: needs({}),
-  cli: needs({}),
+  cli: needs({ curl: "curl" }),
   pictures: needs({ ffmpeg: "ffmpeg", curl: "curl" }),
   "codec-as": needs({}),
   protocol: needs({}),

@@ -6,6 +6,8 @@ import { readGuvcview, readV4l2ctrl } from "./numbered.ts";
 import { readPairs } from "./pairs.ts";
 import type { Sheet } from "./sheet.ts";
 
+/** vivid's --all, the longest seen, has a few hundred. */
+const MOST_LINES = 10_000;
 const COLOURS = /\p{Cc}\[[\d;]{0,20}m/gu;
 
 /** Undoes what terminals, forums and word processors do to a line. */
@@ -26,11 +28,11 @@ function tidy(line: string): string {
 
 /** Another tool's settings, known by their content. undefined for JSON. */
 export function readForeign(bytes: Uint8Array): Sheet[] | undefined {
-  const lines = decodeLoosely(bytes)
-    .split(/\r\n?|[\n\u0085\u2028\u2029]/)
-    .map(tidy);
+  const raw = decodeLoosely(bytes).split(/\r\n?|[\n\u0085\u2028\u2029]/, MOST_LINES + 1);
+  const lines = raw.map(tidy);
   const first = lines.find((line) => line && !line.startsWith("//")) ?? "{";
   if (/^(\{|\/\*|\[ ?([[\]{"\d]|$))/.test(first)) return undefined;
+  if (lines.length > MOST_LINES) throw new V4l2Error("LIMIT", `The file may have ${MOST_LINES} lines at most.`);
   const sheets = readGuvcview(lines) ?? readV4l2ctrl(lines) ?? readListing(lines) ?? readPairs(lines);
   if (!sheets?.some(({ entries }) => entries.length)) {
     throw invalid(
