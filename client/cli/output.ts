@@ -12,8 +12,8 @@ export interface Section {
 /** v4l2-ctl's statuses: 255 where a device refused, and 1 for a mistake in the command or the connection. */
 const [MISTAKE, REFUSAL] = [1, 255];
 
-/** Only a line's indentation may hold control characters. */
-const safeLine = (line: string) => line.replace(/^(\t*)(.*)$/s, (_, tabs, rest) => tabs + printable(rest));
+/** Only a line's indentation, and the gap after a number that starts it, may hold control characters. */
+const safeLine = (line: string) => line.replace(/^(\t*(?:\d+:\t)?)(.*)$/s, (_, tabs, rest) => tabs + printable(rest));
 
 export function jsonText(value: unknown, indent?: number): string {
   // JSON leaves C1 and direction characters as they are; escaped, they mean the same.

@@ -141,14 +141,6 @@ function askSignal(flags: Flags, ask: Ask): void {
     },
     true,
   );
-  ask(flags["get-detected-standard"], async (camera) => {
-    const { value } = await camera.ioctl("VIDIOC_QUERYSTD", {});
-    return { key: "detectedStandard", value: Number(value), lines: standardLines(value) };
-  });
-  ask(flags["query-dv-timings"], async (camera) => {
-    const [{ timings }] = await Promise.all([camera.detect(), camera.ioctl("VIDIOC_QUERY_DV_TIMINGS", {})]);
-    return { key: "detectedTimings", value: timings, lines: timings ? timingLines(timings, flags.concise) : [] };
-  });
   ask(
     flags["get-dv-timings-cap"],
     async (camera) => {
@@ -157,6 +149,14 @@ function askSignal(flags: Flags, ask: Ask): void {
     },
     true,
   );
+  ask(flags["get-detected-standard"], async (camera) => {
+    const { value } = await camera.ioctl("VIDIOC_QUERYSTD", {});
+    return { key: "detectedStandard", value: Number(value), lines: standardLines(value) };
+  });
+  ask(flags["query-dv-timings"], async (camera) => {
+    const [{ timings }] = await Promise.all([camera.detect(), camera.ioctl("VIDIOC_QUERY_DV_TIMINGS", {})]);
+    return { key: "detectedTimings", value: timings, lines: timings ? timingLines(timings, flags.concise) : [] };
+  });
 }
 
 function askAreas(flags: Flags, ask: Ask): void {

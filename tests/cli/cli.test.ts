@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { edidInfoLines } from "../../client/cli/print/edid.ts";
 import { decimals } from "../../client/cli/print/words.ts";
 import { parseControls } from "../../client/cli/suboptions.ts";
 import { assertColours, bars, barsIn } from "../support/bars.ts";
@@ -103,6 +104,13 @@ suite("v4l2-remote", (test) => {
     assert.match((await failure(camera.apply({ edid }))).message, /takes no EDID on input 0/);
     await camera.profiles.apply("hdmi");
     assert.deepEqual(Buffer.from(await camera.getEdid()), edid);
+  });
+
+  test("underscan and DCI-P3 are read from CTA-861's bits, where v4l2-ctl 1.22 reads others", () => {
+    const edid = sampleEdid();
+    edid[131] = 0x40;
+    edid[edid.indexOf(0x4d) + 1] = 0x80;
+    assert.match(edidInfoLines(edid).join(), /Underscanned: no.*Audio: +yes.*DCI-P3: +yes/);
   });
 
   test("commas stay in lists, labels and quoted text", () => {

@@ -21,7 +21,8 @@ export function suite(name, define, seconds = 60) {
       try {
         await Promise.race([body({ after: (cleanup) => cleanups.unshift(cleanup) }), late]);
       } finally {
-        for (const cleanup of cleanups)
+        // A clean-up may run a program, and so add one of its own.
+        for (let cleanup = cleanups.shift(); cleanup; cleanup = cleanups.shift())
           await Promise.race([cleanup(), late]).catch((error) => console.error("cleanup:", error));
         clearTimeout(timer);
       }

@@ -117,7 +117,9 @@ export function timingLines({ bt, width, height, interlaced, interval }: Timings
     ["frontporch", "sync", "backporch"].map((part) => `${label} ${part}: ${field(prefix + part)}`);
   const sign = (bit: number) => (field("polarities") & bit ? "+" : "-");
   const rate = decimals((fpsOf(interval) ?? 0) * (interlaced ? 2 : 1), 2);
-  const flags = bitNames(field("flags"), TIMING_FLAGS).join(", ");
+  // CVT tells its second kind of reduced blanking by the length of the vertical sync.
+  const blankingKind = field("vsync") === 8 ? "$& v2" : "$&";
+  const flags = bitNames(field("flags"), TIMING_FLAGS).join(", ").replace("reduced blanking", blankingKind);
   if (isConcise) return [`\t${width}x${height}${interlaced ? "i" : "p"}${rate} ${flags}`];
   const aspect = typeof bt.picture_aspect === "object" && bt.picture_aspect.numerator ? bt.picture_aspect : undefined;
   return [
