@@ -96,7 +96,6 @@ export function standardListLines(standards: Standard[], isConcise?: boolean): s
 }
 
 export function timingsCapabilityLines({ bt }: Structs["v4l2_dv_timings_cap"]): string[] {
-  if (!bt) return [];
   const range = (label: string, min: Wide, max: Wide) => [`Minimum ${label}: ${min}`, `Maximum ${label}: ${max}`];
   const abilities = bitNames(bt.capabilities, ["Interlaced", "Progressive", "Reduced Blanking", "Custom Formats"]);
   const lines = [

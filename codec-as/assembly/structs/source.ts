@@ -52,7 +52,7 @@ const btCapability = packed("v4l2_bt_timings_cap")
 const timingsCapability = struct("v4l2_dv_timings_cap")
   .u32("type pad")
   .reserved(8)
-  .tagged("", union().when([BT_656_1120], "bt", btCapability).holds(bytes(128)));
+  .field("", union().or("bt", btCapability).holds(bytes(128)));
 
 const edid = struct("v4l2_edid").u32("pad start_block blocks").reserved(20).field("edid", POINTER);
 
