@@ -28,11 +28,12 @@ export function clientContract(transport, setUp) {
     });
 
     test("a thousand pipelined calls run in order", async (t) => {
-      const camera = await (await (await setUp(t)).connect()).open(DEMO.webcam);
+      // A USB camera gets one write in 50 ms, so the last would come close to its timeout.
+      const camera = await (await (await setUp(t)).connect()).open(DEMO.grabber);
       const values = Array.from({ length: 500 }, (_, index) => index % 256);
       const reads = values.map(
         (value) =>
-          camera.ioctl("VIDIOC_S_CTRL", { id: 0x980913, value }) && camera.ioctl("VIDIOC_G_CTRL", { id: 0x980913 }),
+          camera.ioctl("VIDIOC_S_CTRL", { id: 0x980900, value }) && camera.ioctl("VIDIOC_G_CTRL", { id: 0x980900 }),
       );
       assert.deepEqual(
         (await Promise.all(reads)).map(({ value }) => value),
