@@ -47,6 +47,8 @@ export const LIMITS = {
   viewerCodecs: 4,
   /** HTTP requests that wait behind the one being answered. Browsers send none. */
   pipelinedRequests: 32,
+  /** Of one HTTP request. A browser behind two proxies sends about 40. */
+  headers: 128,
   /** How long a connection may stay without a valid hello. */
   helloMs: 10_000,
   /** How long an HTTP request's body may take to come. */

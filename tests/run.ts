@@ -60,7 +60,7 @@ const firstHalf = wanted.includes("arm") && !TIERS.arm() ? "kernel/^(?!contract)
 const partsOf = (tier) => (tier === "kernel" && wanted.length > 1 ? [firstHalf, "kernel/^[^a-o]"] : tier);
 const runs = wanted.flatMap(partsOf).map((tier) => [process.execPath, tier]);
 // A second Node runs the parts that lean on Node itself: its servers, streams and threads.
-const ON_SECOND_NODE = ["nats/access", "agent/threads", "agent/mounting", "install/agent-command"];
+const ON_SECOND_NODE = ["nats/access", "agent/threads", "agent/mounting", "faults/floods", "install/agent-command"];
 for (const tier of process.env.SECOND_NODE ? ON_SECOND_NODE : [])
   if (wanted.includes(tier.split("/")[0])) runs.push([process.env.SECOND_NODE, tier]);
 

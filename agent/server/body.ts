@@ -1,33 +1,64 @@
-import type { IncomingMessage } from "node:http";
+import type { IncomingMessage, ServerResponse } from "node:http";
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { Pipeline } from "./pipeline.ts";
 
-/** It has a status of its own, and what is left of the body is not read. */
+/** It has a status of its own, and what is left of the body is thrown away. */
 export class TooLarge extends V4l2Error {
   constructor() {
     super("LIMIT", `A request's body may have ${LIMITS.requestBytes} bytes at most.`);
   }
 }
 
-export async function readBody(request: IncomingMessage, pipeline: Pipeline): Promise<Uint8Array> {
-  if (Number(request.headers["content-length"]) > LIMITS.requestBytes) throw new TooLarge();
-  // Chunks are copied at once, since each can hold on to far more memory than its own length.
+const bodies = new WeakMap<IncomingMessage, Promise<Uint8Array>>();
+
+function gather(response: ServerResponse, pipeline: Pipeline): Promise<Uint8Array> {
+  const { req: request } = response;
   let [body, length] = [Buffer.alloc(0), 0];
-  const late = setTimeout(() => pipeline.drop(`its request has taken over ${LIMITS.bodyMs / 1000} s`), LIMITS.bodyMs);
-  try {
-    for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
-      if (length + chunk.length > LIMITS.requestBytes) throw new TooLarge();
-      if (length + chunk.length > body.length) body = Buffer.concat([body], 2 * length + chunk.length);
-      length += chunk.copy(body, length);
-      pipeline.bodyBytes = body.length;
-      pipeline.noteHeld();
-    }
-    return body.subarray(0, length);
-  } catch (error) {
-    throw error instanceof TooLarge ? error : new V4l2Error("CANCELLED", "The client has left.");
-  } finally {
-    clearTimeout(late);
-    pipeline.bodyBytes = 0;
+  function holdIn(buffer: typeof body): void {
+    pipeline.bodyBytes += buffer.length - body.length;
+    body = buffer;
+    pipeline.noteHeld();
   }
+  return new Promise((resolve, reject) => {
+    const seconds = LIMITS.bodyMs / 1000;
+    const late = setTimeout(() => pipeline.drop(`its request has taken over ${seconds} s`), LIMITS.bodyMs);
+    function giveUp(error: V4l2Error): void {
+      clearTimeout(late);
+      request.off("data", add).resume();
+      holdIn(Buffer.alloc(0));
+      reject(error);
+    }
+    function add(chunk: Buffer): void {
+      const needed = length + chunk.length;
+      if (needed > LIMITS.requestBytes) giveUp(new TooLarge());
+      else {
+        if (needed > body.length) holdIn(Buffer.concat([body], Math.min(length + needed, LIMITS.requestBytes)));
+        length += chunk.copy(body, length);
+      }
+    }
+    const leave = () => giveUp(new V4l2Error("CANCELLED", "The client has left."));
+    response.once("close", leave);
+    request.once("error", leave).on("data", add);
+    request.once("end", () => {
+      clearTimeout(late);
+      resolve(body.subarray(0, length));
+    });
+    if (Number(request.headers["content-length"]) > LIMITS.requestBytes) giveUp(new TooLarge());
+  });
 }
+
+/**
+ * Copies a request's body as it comes, even before its turn and where no route wants it. Node would keep each piece,
+ * and a piece of one byte takes hundreds.
+ */
+export function gatherBody(response: ServerResponse, pipeline: Pipeline): void {
+  const { headers } = response.req;
+  if (!headers["transfer-encoding"] && !Number(headers["content-length"])) return;
+  const body = gather(response, pipeline);
+  // Its failure matters only to a route that asks for it.
+  body.catch(() => {});
+  bodies.set(response.req, body);
+}
+
+export const bodyOf = async (request: IncomingMessage): Promise<Uint8Array> => bodies.get(request) ?? new Uint8Array();

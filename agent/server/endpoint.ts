@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
 import { UNTRUSTED } from "../common/log.ts";
 import type { Services } from "../session/services.ts";
+import { gatherBody } from "./body.ts";
 import type { Origins } from "./origins.ts";
 import { Pipeline } from "./pipeline.ts";
 import { Routes } from "./routes.ts";
@@ -39,11 +40,13 @@ export class Endpoint {
     const { prefix } = this;
     const url = this.#rest(request);
     const pipeline = Pipeline.of(request.socket, this.services);
+    if (request.socket.destroyed) return;
+    gatherBody(response, pipeline);
     pipeline.inTurn(response, () => {
       // The page's links are relative, so they need the slash.
       if (prefix && !url.startsWith("/"))
         response.writeHead(308, { location: `.${prefix.slice(prefix.lastIndexOf("/"))}/${url}` }).end();
-      else void this.#routes.serve(url, request, response, pipeline);
+      else void this.#routes.serve(url, response, pipeline);
     });
   }
 

@@ -7,8 +7,7 @@ import { snakeName, suggestion } from "../../protocol/text/names.ts";
 import { readJson } from "../profiles/read-json.ts";
 import { call } from "../session/call.ts";
 import type { Client } from "../session/client.ts";
-import { readBody } from "./body.ts";
-import type { Pipeline } from "./pipeline.ts";
+import { bodyOf } from "./body.ts";
 
 const patternOf = ({ path }: Route) => new RegExp(`^${path.replace(/\{(\w+)\}/g, "(?<$1>[^/]+)")}/?$`);
 const PATTERNS = new Map(ROUTES.map((route) => [route, patternOf(route)]));
@@ -57,13 +56,12 @@ export async function serveJson(
   route: Route,
   [path, query]: [string, URLSearchParams],
   request: IncomingMessage,
-  pipeline: Pipeline,
 ): Promise<string> {
   refuseForm(request);
   const { id, ...named } = partsOf(route, path);
   const params: Record<string, unknown> = { ...optionsOf(route, query), ...named };
   if (route.verb !== "GET" && !params.dryRun) client.requireControl();
-  const body = route.verb === "GET" ? new Uint8Array() : await readBody(request, pipeline);
+  const body = route.verb === "GET" ? new Uint8Array() : await bodyOf(request);
   let { method } = route;
   if (method === "apply" && body.length === 0) throw invalid('The body must be settings, such as {"fps": 30}.');
   if (method === "apply") params.settings = readJson(body);

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer, type Server } from "node:http";
+import { createServer, type Server, type ServerOptions } from "node:http";
 import type { AddressInfo } from "node:net";
 import { invalid } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
@@ -25,9 +25,15 @@ const CAUSES: Record<string, string> = {
   ENOTFOUND: "that name is unknown. Check --host",
 };
 
+/** Node's own answers, to a missing Host or an odd Expect, would queue without a limit, so the endpoint gives them. */
+const OPTIONS: ServerOptions & { requireHostHeader: boolean } = { requireHostHeader: false };
+
 /** A server of the agent's own, and a function that closes it with all its connections. */
 export async function makeServer({ tls }: ListenOptions, endpoint: Endpoint): Promise<[Server, () => void]> {
-  const server = tls ? await makeTlsServer(tls) : createServer();
+  const server = tls ? await makeTlsServer(tls) : createServer(OPTIONS);
+  // Node ignores those beyond this count, and one too many shows that there were more.
+  server.maxHeadersCount = LIMITS.headers + 1;
+  server.on("checkExpectation", (request, response) => server.emit("request", request, response));
   server.on("request", endpoint.request.bind(endpoint)).on("upgrade", endpoint.upgrade.bind(endpoint));
   new UpgradeFilter(server, asksForWebSocket);
   const hangUpOnAll = manageConnections(server);
@@ -41,7 +47,7 @@ export async function makeServer({ tls }: ListenOptions, endpoint: Endpoint): Pr
 async function makeTlsServer(tls: NonNullable<ListenOptions["tls"]>): Promise<Server> {
   const https = await import("node:https");
   try {
-    return https.createServer(tls);
+    return https.createServer({ ...tls, ...OPTIONS });
   } catch (error) {
     throw invalid(`The TLS certificate and key must be PEM files that belong together: ${reasonOf(error)}.`);
   }

@@ -4,9 +4,10 @@ import { LIMITS } from "../../protocol/limits.ts";
 import { UNTRUSTED } from "../common/log.ts";
 import type { BufferHolder } from "../session/backlog.ts";
 import type { Services } from "../session/services.ts";
+import { stopParsing } from "./parser.ts";
 
-/** A waiting request, with as many headers as Node takes. */
-const REQUEST_BYTES = 20 << 10;
+/** A waiting request with as much text as Node takes, and a place for each header's name and value. */
+const weightOf = ({ req }: ServerResponse) => (20 << 10) + 64 * req.rawHeaders.length;
 
 const pipelines = new WeakMap<Socket, Pipeline>();
 
@@ -14,9 +15,10 @@ const pipelines = new WeakMap<Socket, Pipeline>();
 export class Pipeline implements BufferHolder {
   /** Set while a request that has shown the main token is answered. */
   hasMainToken = false;
-  /** What has come of the body of the request that is being answered. */
+  /** What has come of the bodies of the requests that are not answered yet. */
   bodyBytes = 0;
   #waiting = 0;
+  #waitingBytes = 0;
 
   static of(socket: Socket, services: Services): Pipeline {
     const pipeline = pipelines.get(socket) ?? new Pipeline(socket, services);
@@ -33,15 +35,16 @@ export class Pipeline implements BufferHolder {
 
   /** Calls `answer` when all earlier answers have been sent. */
   inTurn(response: ServerResponse, answer: () => void): void {
-    if (this.socket.destroyed) return;
     if (response.socket) answer();
     else if (++this.#waiting > LIMITS.pipelinedRequests)
-      this.drop(`it has sent over ${LIMITS.pipelinedRequests} requests ahead of their answers`);
+      this.services.backlog.drop(this, `it has sent over ${LIMITS.pipelinedRequests} requests ahead of their answers`);
     else {
+      this.#waitingBytes += weightOf(response);
       // Node flushes a response right after it has given it the socket, and would end a finished one twice.
       response.once("socket", () =>
         process.nextTick(() => {
           this.#waiting--;
+          this.#waitingBytes -= weightOf(response);
           if (!this.socket.destroyed) answer();
         }),
       );
@@ -55,7 +58,7 @@ export class Pipeline implements BufferHolder {
   }
 
   heldBytes(): number {
-    return this.socket.destroyed ? 0 : this.socket.writableLength + this.bodyBytes + this.#waiting * REQUEST_BYTES;
+    return this.socket.destroyed ? 0 : this.socket.writableLength + this.bodyBytes + this.#waitingBytes;
   }
 
   isOwners(): boolean {
@@ -64,6 +67,7 @@ export class Pipeline implements BufferHolder {
 
   drop(why: string): void {
     this.services.log(`dropped ${this.socket.remoteAddress ?? "a local socket"}: ${why}`, UNTRUSTED);
+    stopParsing(this.socket);
     this.socket.destroy();
   }
 }

@@ -9,6 +9,7 @@ import type { Occupant } from "../session/session-limit.ts";
 import { isAsset, serveAsset } from "./assets.ts";
 import { TooLarge } from "./body.ts";
 import { protect } from "./connections.ts";
+import { faultOf } from "./headers.ts";
 import { routesAt, serveJson } from "./json-api.ts";
 import type { Origins } from "./origins.ts";
 import { firstCameraId, serveSnapshot, serveStream } from "./pictures.ts";
@@ -56,7 +57,7 @@ export class Routes {
   ) {}
 
   /** @param url The request's path and query, without the prefix that the agent is mounted under. */
-  async serve(url: string, request: IncomingMessage, response: ServerResponse, pipeline: Pipeline): Promise<void> {
+  async serve(url: string, response: ServerResponse, pipeline: Pipeline): Promise<void> {
     response.setHeader("x-content-type-options", "nosniff");
     const [path = "", query] = url.split(/\?(.*)/s);
     try {
@@ -65,7 +66,6 @@ export class Routes {
       const problem = report(this.services, error);
       if (response.headersSent) return void response.destroy();
       if (problem.code === "UNAUTHORIZED") response.setHeader("www-authenticate", "Bearer");
-      if (error instanceof TooLarge) request.resume();
       const status = error instanceof TooLarge ? 413 : (STATUS[problem.code] ?? 503);
       if (routesAt(path).length) sendText(response, status, `${JSON.stringify({ error: problem })}\n`, JSON_TYPE);
       else sendText(response, status, `${problem.code}: ${problem.message}\n`);
@@ -75,6 +75,8 @@ export class Routes {
 
   async #route(path: string, query: URLSearchParams, response: ServerResponse, pipeline: Pipeline): Promise<void> {
     const [{ req: request }, routes] = [response, routesAt(path)];
+    const fault = faultOf(request);
+    if (fault) return sendText(response, ...fault);
     const verb = request.method === "HEAD" ? "GET" : (request.method ?? "");
     const verbs: string[] = routes.length ? routes.map((route) => route.verb) : ["GET"];
     const allow = verbs.join(", ").replace("GET", "GET, HEAD");
@@ -92,7 +94,7 @@ export class Routes {
     if (!route) return this.#serveFile(path, query, response, pipeline);
     const role = this.#admit(query, response, pipeline);
     const client = new Client(this.services, role, peerOf(request), () => {});
-    sendText(response, 200, await serveJson(client, route, [path, query], request, pipeline), JSON_TYPE);
+    sendText(response, 200, await serveJson(client, route, [path, query], request), JSON_TYPE);
   }
 
   #requireOrigin(response: ServerResponse): void {

@@ -3,6 +3,7 @@ import type { WebSocket } from "ws";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { Transport } from "../../protocol/wire/transport.ts";
 import type { Backlog, BufferHolder } from "../session/backlog.ts";
+import { countPieces, discardPieces, PIECE_BYTES } from "./ws-receiver.ts";
 
 /** A peer that is told to close gets this long to agree. */
 const CLOSE_WAIT_MS = 1000;
@@ -10,7 +11,10 @@ const CLOSE_WAIT_MS = 1000;
 /** A client's WebSocket, which is dropped when it makes the agent hold too much. */
 export class SocketTransport implements Transport, BufferHolder {
   isOwners = () => false;
+  /** Of all chunks since the last message, as a piece can keep its whole chunk alive. */
   #unfinishedBytes = 0;
+  #pieces = 0;
+  #unansweredPing?: Buffer;
 
   constructor(
     private readonly socket: WebSocket,
@@ -18,14 +22,15 @@ export class SocketTransport implements Transport, BufferHolder {
     private readonly backlog: Backlog,
     private readonly dropped: (why: string) => void,
   ) {
-    // Before ws reads the chunk, so that a message which it completes clears the count.
-    stream.prependListener("data", ({ length }: Buffer) => {
-      this.#unfinishedBytes = Math.min(this.#unfinishedBytes + length, LIMITS.requestBytes);
-      if (this.#unfinishedBytes > LIMITS.helloBytes) backlog.note(this);
+    // After ws has read the chunk.
+    stream.on("data", ({ length }: Buffer) => {
+      this.#pieces = countPieces(socket);
+      this.#unfinishedBytes = this.#pieces ? this.#unfinishedBytes + length : 0;
+      if (this.#pieces && !stream.destroyed) backlog.note(this);
     });
     // ws has already told the peer, with a close code.
     socket.on("error", ({ message }) => dropped(message));
-    socket.on("ping", (data) => socket.bufferedAmount < LIMITS.helloBytes && socket.pong(data));
+    socket.on("ping", (data) => this.#answerPing(data));
     socket.on("close", () => backlog.forget(this));
   }
 
@@ -33,7 +38,7 @@ export class SocketTransport implements Transport, BufferHolder {
     const { socket } = this;
     if (socket.readyState !== socket.OPEN) return;
     if (socket.bufferedAmount > LIMITS.queuedOutputBytes) {
-      this.drop(`it has left ${LIMITS.queuedOutputBytes} bytes unread`);
+      this.backlog.drop(this, `it has left ${LIMITS.queuedOutputBytes} bytes unread`);
       return;
     }
     socket.send(message);
@@ -54,11 +59,22 @@ export class SocketTransport implements Transport, BufferHolder {
   }
 
   heldBytes(): number {
-    return this.socket.bufferedAmount + this.#unfinishedBytes;
+    return this.socket.bufferedAmount + this.#unfinishedBytes + this.#pieces * PIECE_BYTES;
   }
 
   drop(why: string): void {
     this.dropped(why);
     this.socket.terminate();
+    discardPieces(this.socket);
+  }
+
+  /** Of the pings in one chunk only the last is answered, as RFC 6455 allows. */
+  #answerPing(data: Buffer): void {
+    if (!this.#unansweredPing)
+      process.nextTick(() => {
+        if (this.socket.bufferedAmount < LIMITS.helloBytes) this.socket.pong(this.#unansweredPing);
+        this.#unansweredPing = undefined;
+      });
+    this.#unansweredPing = data;
   }
 }

@@ -8,6 +8,7 @@ import { UNTRUSTED } from "../common/log.ts";
 import type { Services } from "../session/services.ts";
 import { Session } from "../session/session.ts";
 import { SocketTransport } from "./socket-transport.ts";
+import { discardPieces } from "./ws-receiver.ts";
 
 // Importing ws as a module starts Node's CommonJS lexer, which keeps several megabytes.
 const { WebSocketServer }: typeof import("ws") = createRequire(import.meta.url)("ws");
@@ -38,7 +39,9 @@ export class Sockets {
         unadmittedBytes += chunk.length;
         if (unadmittedBytes <= 2 * LIMITS.helloBytes) return;
         session.refuse(new V4l2Error("LIMIT", `A hello may have ${LIMITS.helloBytes} bytes at most.`));
-        stream.pause();
+        // The rest is read and thrown away: a paused stream would keep a chunk, and a closed one lose the refusal.
+        stream.removeAllListeners("data");
+        discardPieces(socket);
       });
       this.#heartbeat ??= setInterval(() => this.#beat(), this.heartbeatMs).unref();
     });

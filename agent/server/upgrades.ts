@@ -1,10 +1,6 @@
 import type { IncomingMessage, Server } from "node:http";
 import type { Socket } from "node:net";
-
-/** What Node keeps on an HTTP connection. It sets `onIncoming` anew whenever it reuses a parser. */
-interface ParsedSocket extends Socket {
-  parser?: { onIncoming?: (request: IncomingMessage & { upgrade: boolean }, keepAlive: boolean) => unknown };
-}
+import type { ParsedSocket } from "./parser.ts";
 
 export const asksForWebSocket = ({ headers }: IncomingMessage): boolean =>
   headers.upgrade?.toLowerCase() === "websocket";

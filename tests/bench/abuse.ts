@@ -4,7 +4,7 @@ import { connect } from "#built/client/index";
 import { agentProcess } from "../support/commands.ts";
 import { rawClient } from "../support/raw-client.ts";
 import { DEMO, TOKEN, VIEW_TOKEN } from "../support/simulator.ts";
-import { crowd, get, sending } from "../support/sockets.ts";
+import { crowd, get, sending, tinyFragments, WEBSOCKET } from "../support/sockets.ts";
 import { sleep } from "../support/suite.ts";
 import { cappedAt } from "./cgroup.ts";
 import { row, scoped } from "./support.ts";
@@ -18,6 +18,9 @@ function abusesOf(url, id) {
   const { port } = new URL(url);
   const picture = (file) => get(`/devices/${id}/${file}token=${VIEWER}`);
   const many = (count, text) => (t) => crowd(count, () => sending(t, port, text));
+  const together = (count, flood, before?) => async (t) => {
+    for (const socket of await many(count, before)(t)) socket.write(flood);
+  };
   const viewer = async (t, then = (_client, _handle) => {}) => {
     const client = await rawClient(t, url, VIEWER);
     const reply = await Promise.race([client.request("open", { device: DEMO.webcam }), client.closed, sleep(5000)]);
@@ -28,7 +31,8 @@ function abusesOf(url, id) {
     for (let call = 0; call < count; call++) client.request(method, { handle, ...more });
   };
   return [
-    many(20, get("/lab.js").repeat(1500)),
+    together(1000, get("/lab.js").repeat(1500)),
+    together(200, tinyFragments(9000), WEBSOCKET),
     many(1000, get("/lab.js").repeat(32)),
     many(20, picture("snapshot.jpg?").repeat(1500)),
     many(1000, picture("stream.mjpg?")),

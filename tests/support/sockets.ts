@@ -12,6 +12,15 @@ export async function crowd(count, make) {
 
 export const get = (path, headers = "") => `GET ${path} HTTP/1.1\r\nhost: 127.0.0.1\r\n${headers}\r\n`;
 
+export const WEBSOCKET = get(
+  "/",
+  `connection: upgrade\r\nupgrade: websocket\r\nsec-websocket-version: 13\r\nsec-websocket-key: ${"A".repeat(22)}==\r\n`,
+);
+
+/** The start of a binary message, in masked frames of one byte each. */
+export const tinyFragments = (count) =>
+  Buffer.from(`\x02\x81\0\0\0\0a${"\0\x81\0\0\0\0a".repeat(count - 1)}`, "latin1");
+
 /** A loopback connection that sends this, and reads nothing until it is told to. */
 export async function sending(t, port, text = "") {
   const socket = createConnection(Number(port), "127.0.0.1").on("error", () => {});
