@@ -31,7 +31,7 @@ const OPTIONS: ServerOptions & { requireHostHeader: boolean } = { requireHostHea
 /** A server of the agent's own, and a function that closes it with all its connections. */
 export async function makeServer({ tls }: ListenOptions, endpoint: Endpoint): Promise<[Server, () => void]> {
   const server = tls ? await makeTlsServer(tls) : createServer(OPTIONS);
-  // Node ignores those beyond this count, and one too many shows that there were more.
+  // Older versions of Node ignore those beyond this count, and one too many shows that there were more.
   server.maxHeadersCount = LIMITS.headers + 1;
   server.on("checkExpectation", (request, response) => server.emit("request", request, response));
   server.on("request", endpoint.request.bind(endpoint)).on("upgrade", endpoint.upgrade.bind(endpoint));

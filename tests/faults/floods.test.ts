@@ -42,7 +42,6 @@ suite("floods", (test) => {
     const requests = [
       get("/healthz", headers(127)),
       get("/healthz", headers(128)),
-      get("/healthz", headers(1000)),
       "GET /healthz HTTP/1.1\r\n\r\n",
       get("/healthz", "expect: x\r\n"),
       get("/healthz", "expect: 100-Continue\r\n"),
@@ -50,8 +49,11 @@ suite("floods", (test) => {
     ];
     const socket = (await sending(t, port, requests.join(""))).listen();
     await once(socket, "close");
-    assert.deepEqual(statuses(socket), ["200", "431", "431", "400", "417", "100", "200", "200"]);
+    assert.deepEqual(statuses(socket), ["200", "431", "400", "417", "100", "200", "200"]);
     assert.match(socket.text, /128 headers at most.*needs a Host header/s);
+    // Node 24 refuses this one itself, and hangs up.
+    const vast = (await sending(t, port, get("/healthz", headers(1000)))).listen();
+    await until(() => statuses(vast)[0] === "431");
   });
 
   test("bodies that wait their turn arrive whole", async (t) => {
