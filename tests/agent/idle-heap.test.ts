@@ -12,14 +12,27 @@ const BURST = `
   const looking = setInterval(() => young() < 4 << 20 && clearInterval(looking), 1000);
 `;
 
+/** Kept buffers lie between the freed ones, so glibc cannot shorten its heap. A collection comes in every look. */
+const HOLES = `
+  import { shrinkHeapWhenIdle } from "#built/agent/idle-heap";
+  shrinkHeapWhenIdle(400);
+  const before = process.memoryUsage.rss();
+  const buffers = Array.from({ length: 2000 }, (_, index) => Buffer.alloc(index % 2 ? 100_000 : 1000, 1));
+  globalThis.kept = buffers.splice(0).filter(({ length }) => length === 1000);
+  const looking = setInterval(() => {
+    gc();
+    if (process.memoryUsage.rss() - before < 50e6) clearInterval(looking);
+  }, 300);
+`;
+
 suite("an idle heap", (test) => {
-  test("the room that a burst took is given back, and the process can still end", async (t) => {
-    const { status, stderr } = await run(t, process.execPath, [
-      "--no-memory-reducer",
-      "--input-type=module",
-      "-e",
-      BURST,
-    ]);
-    assert.deepEqual([status, stderr], [0, ""]);
-  });
+  for (const [what, script] of [
+    ["the room that a burst took", BURST],
+    ["what glibc keeps of freed buffers", HOLES],
+  ])
+    test(`${what} is given back, and the process can still end`, async (t) => {
+      const flags = ["--no-memory-reducer", "--expose-gc", "--input-type=module"];
+      const { status, stderr } = await run(t, process.execPath, [...flags, "-e", script]);
+      assert.deepEqual([status, stderr], [0, ""]);
+    });
 });
