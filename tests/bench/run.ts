@@ -14,6 +14,8 @@ import { deafViewer, snapshots, streaming } from "./streaming.ts";
 import { scoped } from "./support.ts";
 import { watchers } from "./watchers.ts";
 
+process.env.LAB_BOARD ??= "benchmark";
+
 const needing = (lack, run) => (t) => (lack ? console.log(`Skipped. ${lack}`) : run(t));
 const apt = (command) => (which(command) ? undefined : `To run it: sudo apt install ${command}`);
 

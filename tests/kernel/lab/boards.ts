@@ -40,14 +40,17 @@ const DEBIAN_ROOT = `
   mmdebstrap --quiet --variant=apt --aptopt=apt.conf --include=systemd-sysv,udev,dbus,nodejs,v4l-utils bookworm image "deb $archive bookworm main"
 `;
 
-const PC = {
+const pc = (cpu, ...kernelOptions) => ({
   // Without tsc=reliable the clock is an emulated device, and reading it costs as much as an ioctl.
-  commandLine: "console=ttyS0 tsc=reliable",
-  qemu: ["qemu-system-x86_64", "-cpu", "max", "-serial", "chardev:commands"],
+  commandLine: ["console=ttyS0", "tsc=reliable", ...kernelOptions].join(" "),
+  qemu: ["qemu-system-x86_64", "-cpu", cpu, "-serial", "chardev:commands"],
   bus: "pci",
   busybox: () => which("busybox"),
   image: kernelImage,
-};
+});
+
+/** Programs start sooner on a plain processor and at fixed addresses, where QEMU can reuse what it has translated. */
+const PC = pc("Westmere", "norandmaps");
 
 const INSTALLED = {
   node: "node",
@@ -91,6 +94,8 @@ const THIS_MACHINE = {
 
 const BOARDS = {
   pc: THIS_MACHINE,
+  /** Baselines such as ustreamer keep their vector instructions here. */
+  benchmark: { ...THIS_MACHINE, ...pc("max") },
   /** Its further modules are in /run, not yet loaded. */
   sensors: { ...THIS_MACHINE, image: imageWithSensors },
   /** It boots systemd, and has two versions of the package in /opt, not yet installed. */
