@@ -1,4 +1,5 @@
 import { CtrlFlag, EventType } from "../../codec-as/constants.ts";
+import { narrow } from "../../protocol/model/basics.ts";
 import type { Control } from "../../protocol/model/control.ts";
 import type { DeviceInfo, Queue } from "../../protocol/model/device.ts";
 import type { Change } from "../../protocol/model/state.ts";
@@ -10,9 +11,9 @@ import { readControls, withValues } from "./controls/read.ts";
 import { RecentWrites } from "./controls/write.ts";
 import { readFormat } from "./formats.ts";
 import { listModes } from "./modes.ts";
-import { readParm } from "./parm.ts";
+import { type Parm, readParm } from "./parm.ts";
 import { readSelection } from "./selections.ts";
-import { readPort, readStandardId } from "./source.ts";
+import { listPorts, readPort, readStandardId } from "./source.ts";
 import { type DriverState, readGeometry } from "./state.ts";
 import { readTimings } from "./timings.ts";
 
@@ -27,7 +28,9 @@ export class StateTracker {
   /** The controls that send no events at all. */
   #silent: number[] = [];
   #polledAt = performance.now();
-  #vitals?: unknown[];
+  /** The state leaves out its capability flags. */
+  #parm?: Parm;
+  #mayHaveNewSource = false;
   /** What events and our own writes have reported, kept until it has been read. */
   #dirty = new Set<number>();
   #info: DeviceInfo;
@@ -50,14 +53,15 @@ export class StateTracker {
     // Subscribing comes before reading, so that no change can fall between the two.
     const silent: number[] = [];
     for (const { id } of await catalogueControls(file)) if (!(await subscribe(EventType.CTRL, id))) silent.push(id);
-    const geometry = await readGeometry(file, queue);
-    for (const { index } of geometry.source.inputs) await subscribe(EventType.SOURCE_CHANGE, index);
+    for (const { index } of await listPorts(file, "input")) await subscribe(EventType.SOURCE_CHANGE, index);
+    const parm = await readParm(file, queue);
     const tracker = new StateTracker(file, queue, {
-      ...geometry,
+      ...(await readGeometry(file, queue)),
       modes: await listModes(file, queue),
       controls: await readControls(file),
     });
     tracker.#silent = silent;
+    tracker.#parm = parm;
     return tracker;
   }
 
@@ -70,10 +74,12 @@ export class StateTracker {
   /** What has changed since the last call, if anything. */
   async update(): Promise<Change | undefined> {
     await this.#collectEvents();
-    const vitals = await this.#readVitals();
-    const geometry = equal(vitals, this.#vitals) ? {} : await this.#changedGeometry();
+    const parm = await readParm(this.file, this.queue);
+    const isCurrent = !this.#mayHaveNewSource && equal(parm, this.#parm) && (await this.#matchesDevice());
+    const geometry = isCurrent ? {} : await this.#changedGeometry();
     const controls = await this.#changedControls();
-    this.#vitals = vitals;
+    this.#parm = parm;
+    this.#mayHaveNewSource = false;
     this.#dirty.clear();
     const merged = this.state.controls.map((old) => controls.find(({ id }) => id === old.id) ?? old);
     this.state = { ...this.state, ...geometry, controls: merged };
@@ -87,7 +93,7 @@ export class StateTracker {
       if (event?.type === EventType.CTRL) this.#dirty.add(event.id);
       // A new signal, or a control, can change the input's status and what it offers.
       if (event && (event.type === EventType.SOURCE_CHANGE || this.state.source.inputs.length > 1))
-        this.#vitals = undefined;
+        this.#mayHaveNewSource = true;
       if (!event?.pending) break;
     }
     const written = this.file.memory.of(RecentWrites);
@@ -96,19 +102,18 @@ export class StateTracker {
   }
 
   /** Only what this device has is asked for, and nothing that needs the bus on a USB camera. */
-  async #readVitals(): Promise<unknown[]> {
+  async #matchesDevice(): Promise<boolean> {
     const { file, queue } = this;
-    const { source, selections } = this.state;
-    return [
-      await readFormat(file, queue),
-      await readParm(file, queue),
-      source.inputs.length > 1 && (await readPort(file, "input")),
-      source.outputs.length > 1 && (await readPort(file, "output")),
-      source.standard && (await readStandardId(file)),
-      source.timings && (await readTimings(file)),
-      selections.crop && (await readSelection(file, queue, "crop")),
-      selections.compose && (await readSelection(file, queue, "compose")),
-    ];
+    const { format, source, selections } = this.state;
+    return (
+      equal(format, await readFormat(file, queue)) &&
+      (source.inputs.length < 2 || source.input === ((await readPort(file, "input")) ?? null)) &&
+      (source.outputs.length < 2 || source.output === ((await readPort(file, "output")) ?? null)) &&
+      (!source.standard || source.standard.id === narrow((await readStandardId(file)) ?? 0n)) &&
+      (!source.timings || equal(source.timings, await readTimings(file))) &&
+      (!selections.crop || equal(selections.crop, await readSelection(file, queue, "crop"))) &&
+      (!selections.compose || equal(selections.compose, await readSelection(file, queue, "compose")))
+    );
   }
 
   async #changedGeometry(): Promise<Partial<DriverState>> {

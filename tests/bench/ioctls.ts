@@ -37,6 +37,8 @@ export async function ioctls(t) {
     await count("A page opens", 130, async () => {
       await page.goto(`${agent.url}#token=${TOKEN}&device=${path}`);
       await button(page, "Reset all").waitFor();
+      // The watcher's first poll belongs to it.
+      await sleep(300);
     });
     await count("Five seconds of watching", 100, () => sleep(5000));
     const watched = await whileWatched((round) => camera.setControl("brightness", round));

@@ -109,6 +109,26 @@ suite("odd controls on real drivers", (test) => {
     }
   });
 
+  test("a new watcher reads an unchanged camera in full only once", async (t) => {
+    // vivid's inputs 1 and 3 have a standard and timings, and both crop.
+    for (const [path, input] of [
+      [await sharedWebcam(DESK), 0],
+      [await vivid(), 1],
+      [await vivid(), 3],
+    ]) {
+      await v4l2ctl(path, `-i ${input}`);
+      const camera = await open(t, path);
+      const asked = await ioctlsDuring(path, async () => {
+        await camera.watch(() => {});
+        await sleep(1500);
+      });
+      const count = (wanted) => asked.filter((name) => name === wanted).length;
+      assert.ok(count("DQEVENT") > 0, "it has polled");
+      assert.equal(count("CROPCAP"), 1, `input ${input}`);
+      await camera.close();
+    }
+  });
+
   test("a dragged slider reaches a USB camera at most every 50 ms, and ends on its last value", async (t) => {
     const webcam = await loggedWebcam(t, {});
     const camera = await open(t, webcam.path);
