@@ -1,5 +1,6 @@
 import type { Codec, Init, IoctlArgument, IoctlCodec, IoctlName } from "../../codec-as/codec.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
+import type { Reply, VideoFile } from "../ioctl/video-file.ts";
 import {
   ErrnoError,
   type FrameRequest,
@@ -10,7 +11,6 @@ import {
   type RunsReply,
   runEach,
 } from "../kernel/kernel.ts";
-import type { Reply, VideoFile } from "../open-node/video-file.ts";
 import { type ControlSource, isMergedCall, MergedControls } from "./merged-controls.ts";
 
 /** Each returns the fields to change in its argument, or undefined to leave the call to the node. */

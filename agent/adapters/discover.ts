@@ -1,7 +1,7 @@
 import { Cap } from "../../codec-as/constants.ts";
 import type { DeviceInfo } from "../../protocol/model/device.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import type { Kernel, VideoNode } from "../kernel/kernel.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
 import type { Adapter } from "./adapter.ts";
 import { FRAME_RATE, JetsonAdapter } from "./jetson.ts";
 import { findGraph, pipelineTo } from "./pipeline/pipeline.ts";

@@ -1,8 +1,8 @@
 // From NVIDIA's driver source. It has run only against the simulator.
 import { fractionOf } from "../../protocol/video/fraction.ts";
 import { equal } from "../common/equal.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import { entryAt } from "../kernel/kernel.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
 import { Adapter, type HiddenState } from "./adapter.ts";
 import { intervalEntry, parmHandlers } from "./rates.ts";
 import { readScalar, readScalars, restoreScalars, type Scalar, writeScalar } from "./scalars.ts";

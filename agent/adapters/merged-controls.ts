@@ -1,8 +1,8 @@
 import type { IoctlName } from "../../codec-as/codec.ts";
 import { EventType } from "../../codec-as/constants.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import { NEXT } from "../kernel/control-ids.ts";
 import type { IoctlReply } from "../kernel/kernel.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
 
 const CALLS = [
   "VIDIOC_QUERY_EXT_CTRL",

@@ -3,8 +3,8 @@ import { Cap, RangeType } from "../../codec-as/constants.ts";
 import type { Fraction } from "../../protocol/model/basics.ts";
 import type { IntervalChoice } from "../../protocol/model/modes.ts";
 import { isKnown } from "../../protocol/video/fraction.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import { refuse } from "../kernel/kernel.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
 import type { Handlers } from "./adapter.ts";
 
 export interface Rate {

@@ -1,6 +1,6 @@
 // One number of one control, for an adapter's own use.
 import { CtrlType } from "../../codec-as/constants.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 
 export interface Scalar {
   id: number;

@@ -9,7 +9,7 @@ import { readControl, withValues } from "../camera/controls/read.ts";
 import type { ControlWrite } from "../camera/controls/transfer.ts";
 import { byPartners, writeTogether } from "../camera/controls/write.ts";
 import { equal } from "../common/equal.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 
 /** One thing as it was. `restore` puts it back unless it is back already; `isBack` checks. */
 export interface Entry {

@@ -9,7 +9,7 @@ import { type ControlWrite, writeValues } from "../camera/controls/transfer.ts";
 import { showControlValue } from "../camera/controls/values.ts";
 import { inRange } from "../camera/controls/write.ts";
 import { equal } from "../common/equal.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import type { Outcome } from "./outcome.ts";
 
 export interface Written extends ControlWrite {

@@ -6,7 +6,7 @@ import { Catalogue, describeControl } from "../camera/controls/catalogue.ts";
 import { Motors } from "../camera/controls/motors.ts";
 import { withValues } from "../camera/controls/read.ts";
 import { byPartners, writeTogether } from "../camera/controls/write.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import { applySettings } from "./apply.ts";
 import type { Target } from "./video-settings.ts";
 

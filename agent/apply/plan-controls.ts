@@ -10,7 +10,7 @@ import { withValues } from "../camera/controls/read.ts";
 import type { ControlWrite } from "../camera/controls/transfer.ts";
 import { parseControlValue } from "../camera/controls/values.ts";
 import { equal } from "../common/equal.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import type { Outcome } from "./outcome.ts";
 
 /** A profile may hold whatever a camera once read as. */

@@ -5,7 +5,7 @@ import { isSetting } from "../../protocol/video/control-range.ts";
 import { adapterOf } from "../adapters/adapter.ts";
 import { readControl } from "../camera/controls/read.ts";
 import { writeTogether } from "../camera/controls/write.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import type { Journal } from "./journal.ts";
 import { Outcome } from "./outcome.ts";
 import { planControls } from "./plan-controls.ts";

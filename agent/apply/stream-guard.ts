@@ -3,7 +3,7 @@ import { rowOf } from "../camera/controls/kinds.ts";
 import { readControl } from "../camera/controls/read.ts";
 import type { ControlWrite } from "../camera/controls/transfer.ts";
 import { writeTogether } from "../camera/controls/write.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import { inWriteOrder } from "./control-order.ts";
 
 /** What is wrong with a control is reported where it is used, and must not stop a preview. */

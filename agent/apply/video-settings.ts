@@ -18,7 +18,7 @@ import { type Area, noSuchArea, readSelection, writeSelection } from "../camera/
 import { listPorts, listStandards, readPort, readStandardId, type Side } from "../camera/source.ts";
 import { readTimings, resolveTimings, writeTimings } from "../camera/timings.ts";
 import { equal } from "../common/equal.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 
 export interface Target {
   file: VideoFile;

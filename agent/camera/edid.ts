@@ -1,6 +1,6 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import { EDID_BLOCK, EDID_BLOCKS } from "../../protocol/video/edid.ts";
-import { ABSENT, type VideoFile } from "../open-node/video-file.ts";
+import { ABSENT, type VideoFile } from "../ioctl/video-file.ts";
 import { readPort } from "./source.ts";
 
 /** On a video node the pad is an input's index, or an output's. The default is the current one. */

@@ -7,7 +7,7 @@ import type { Format } from "../../protocol/model/modes.ts";
 import type { FormatRequest, Settings } from "../../protocol/model/settings.ts";
 import { formatOfStruct } from "../../protocol/video/format.ts";
 import { chooseMode, isAnyFormat, pickFormat } from "../../protocol/video/modes.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import { listFormats, listModes } from "./modes.ts";
 
 type RawFormat = Structs["v4l2_format"];

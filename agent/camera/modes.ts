@@ -4,8 +4,8 @@ import type { Structs } from "../../codec-as/generated/structs.ts";
 import type { Size } from "../../protocol/model/basics.ts";
 import type { Queue } from "../../protocol/model/device.ts";
 import type { FormatModes, IntervalChoice, SizeChoice } from "../../protocol/model/modes.ts";
-import { enumerate, enumerateEach } from "../open-node/enumerate.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import { enumerate, enumerateEach } from "../ioctl/enumerate.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 
 /** Three nested lists that never end would take hours. vivid, with every format there is, has 83 and 500. */
 const MAX_FORMATS_WITH_SIZES = 256;

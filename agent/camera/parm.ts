@@ -8,8 +8,8 @@ import type { FrameRate, IntervalChoice, Streaming } from "../../protocol/model/
 import { compareFractions, fpsOf, isKnown } from "../../protocol/video/fraction.ts";
 import { intervalToSend } from "../../protocol/video/rate.ts";
 import { equal } from "../common/equal.ts";
-import { hasErrno } from "../open-node/errno.ts";
-import { ABSENT, type VideoFile } from "../open-node/video-file.ts";
+import { hasErrno } from "../ioctl/errno.ts";
+import { ABSENT, type VideoFile } from "../ioctl/video-file.ts";
 import { readFormat } from "./formats.ts";
 import { listIntervals } from "./modes.ts";
 

@@ -5,8 +5,8 @@ import type { Queue } from "../../protocol/model/device.ts";
 import { SELECTION_TARGETS, type Selections, type SelectionTarget } from "../../protocol/model/selections.ts";
 import { isKnown } from "../../protocol/video/fraction.ts";
 import { selectionTargetCode } from "../../protocol/video/selection.ts";
-import { hasErrno } from "../open-node/errno.ts";
-import { ABSENT, type VideoFile } from "../open-node/video-file.ts";
+import { hasErrno } from "../ioctl/errno.ts";
+import { ABSENT, type VideoFile } from "../ioctl/video-file.ts";
 
 export type Area = "crop" | "compose";
 

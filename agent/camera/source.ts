@@ -2,8 +2,8 @@ import { InputStatus } from "../../codec-as/constants.ts";
 import { narrow } from "../../protocol/model/basics.ts";
 import type { Port, Signal, Source, Standard } from "../../protocol/model/source.ts";
 import { isKnown } from "../../protocol/video/fraction.ts";
-import { enumerate } from "../open-node/enumerate.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import { enumerate } from "../ioctl/enumerate.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import { detectTimings, readTimings } from "./timings.ts";
 
 export type Side = "input" | "output";

@@ -4,7 +4,7 @@ import type { Control } from "../../protocol/model/control.ts";
 import type { DeviceInfo, Queue } from "../../protocol/model/device.ts";
 import type { Change } from "../../protocol/model/state.ts";
 import { equal } from "../common/equal.ts";
-import { ABSENT, type VideoFile } from "../open-node/video-file.ts";
+import { ABSENT, type VideoFile } from "../ioctl/video-file.ts";
 import { catalogueControls, describeControl } from "./controls/catalogue.ts";
 import { governedBy, isLive } from "./controls/kinds.ts";
 import { readControls, withValues } from "./controls/read.ts";

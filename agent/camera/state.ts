@@ -7,7 +7,7 @@ import { isSetting, settingOf } from "../../protocol/video/control-range.ts";
 import { hexOf } from "../../protocol/video/edid.ts";
 import { geometrySettings } from "../../protocol/video/geometry.ts";
 import { adapterOf } from "../adapters/adapter.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import { readControls } from "./controls/read.ts";
 import { readEdid } from "./edid.ts";
 import { readFormat } from "./formats.ts";

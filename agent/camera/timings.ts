@@ -4,8 +4,8 @@ import { V4l2Error } from "../../protocol/errors.ts";
 import type { BtTimings, Timings } from "../../protocol/model/source.ts";
 import { pickByName } from "../../protocol/text/names.ts";
 import { fractionOf, isKnown } from "../../protocol/video/fraction.ts";
-import { enumerate } from "../open-node/enumerate.ts";
-import { ABSENT, type VideoFile } from "../open-node/video-file.ts";
+import { enumerate } from "../ioctl/enumerate.ts";
+import { ABSENT, type VideoFile } from "../ioctl/video-file.ts";
 
 type RawTimings = Structs["v4l2_dv_timings"];
 

@@ -7,7 +7,7 @@ import { manualValueOf } from "../camera/controls/kinds.ts";
 import { readControls } from "../camera/controls/read.ts";
 import { readFormat } from "../camera/formats.ts";
 import { readParm } from "../camera/parm.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import { EXPOSURE_UNITS_PER_SECOND } from "./silence.ts";
 import { lighterMode } from "./start.ts";
 

@@ -1,6 +1,6 @@
 import { Marker, readSegments, type Segment, survey } from "../../codec-as/pictures/jpeg-reader.ts";
 import { STANDARD_TABLES } from "../../codec-as/pictures/jpeg-tables.ts";
-import type { Workshop } from "../../codec-as/pictures/workshop.ts";
+import type { PixelWasm } from "../../codec-as/pictures/pixel-wasm.ts";
 
 const END_MARKER = Buffer.from([0xff, Marker.end]);
 /**
@@ -13,7 +13,7 @@ const TOLERATED_ROWS = 1;
 /** A camera's frame that holds a whole picture. */
 export class WholeJpeg {
   constructor(
-    private readonly shop: Workshop,
+    private readonly wasm: PixelWasm,
     private readonly frame: Buffer,
     private readonly segments: Segment[],
     /** Where the scan ends. */
@@ -23,7 +23,7 @@ export class WholeJpeg {
 
   /** Each component's mean; none for a kind of JPEG that cannot be walked. */
   levels(): number[] {
-    this.known ??= survey(this.shop, this.frame, this.segments)?.levels ?? [];
+    this.known ??= survey(this.wasm, this.frame, this.segments)?.levels ?? [];
     return this.known;
   }
 
@@ -42,7 +42,7 @@ export class JpegCheck {
   #lastLength = Infinity;
   #writesEnds = false;
 
-  constructor(private readonly shop: Workshop) {}
+  constructor(private readonly wasm: PixelWasm) {}
 
   /** undefined if it is damaged. */
   whole(frame: Buffer): WholeJpeg | undefined {
@@ -52,10 +52,10 @@ export class JpegCheck {
     const isEnded = marker >= (segments.at(-1)?.end ?? 0);
     const end = isEnded ? marker : frame.length;
     const isSuspect = !isEnded || end < this.#lastLength * SUSPECT_SHARE;
-    const found = isSuspect ? survey(this.shop, frame, segments) : undefined;
+    const found = isSuspect ? survey(this.wasm, frame, segments) : undefined;
     if (found ? found.missingRows > (isEnded ? TOLERATED_ROWS : 0) : this.#writesEnds && !isEnded) return undefined;
     this.#lastLength = end;
     this.#writesEnds ||= isEnded;
-    return new WholeJpeg(this.shop, frame, segments, end, found?.levels);
+    return new WholeJpeg(this.wasm, frame, segments, end, found?.levels);
   }
 }

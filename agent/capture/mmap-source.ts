@@ -1,10 +1,10 @@
 import { Memory } from "../../codec-as/constants.ts";
 import type { Format } from "../../protocol/model/modes.ts";
+import { kernelError } from "../ioctl/errno.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import { bufferLayoutOf, exchangeBuffer } from "../kernel/buffers.ts";
 import { FrameRing, planeStartsOf } from "../kernel/frame-ring.ts";
 import { EVENT, type Mapping, type Refusal } from "../kernel/kernel.ts";
-import { kernelError } from "../open-node/errno.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
 import { type FrameListener, type FrameSource, WAIT_MS } from "./frame-source.ts";
 
 export const BUFFERS = 4;

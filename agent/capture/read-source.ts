@@ -1,7 +1,7 @@
 import type { Format } from "../../protocol/model/modes.ts";
+import { kernelError } from "../ioctl/errno.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import type { TakenFrame } from "../kernel/frame-ring.ts";
-import { kernelError } from "../open-node/errno.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
 import { type FrameListener, type FrameSource, WAIT_MS } from "./frame-source.ts";
 
 /** Streams with read(), which has neither sequence numbers nor the driver's timestamps. */

@@ -1,8 +1,8 @@
 import { EventType } from "../../codec-as/constants.ts";
 import type { StreamState, StreamStatus } from "../../protocol/model/pictures.ts";
 import { catalogueControls } from "../camera/controls/catalogue.ts";
+import { type FileOwner, VideoFile } from "../ioctl/video-file.ts";
 import type { KernelFile } from "../kernel/kernel.ts";
-import { type FileOwner, VideoFile } from "../open-node/video-file.ts";
 import type { FrameSource } from "./frame-source.ts";
 import { BUFFERS } from "./mmap-source.ts";
 import { Pump, type PumpOwner } from "./pump.ts";

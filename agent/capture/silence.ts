@@ -2,7 +2,7 @@ import { Cid } from "../../codec-as/constants.ts";
 import { fpsOf } from "../../protocol/video/fraction.ts";
 import { readParm } from "../camera/parm.ts";
 import { listPorts, NO_PICTURE, readPort } from "../camera/source.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 
 /** Why a healthy device might send nothing for a while. */
 export interface Excuse {

@@ -1,7 +1,7 @@
 import { PIXEL_FORMATS } from "../../codec-as/pictures/formats.ts";
-import { Workshop } from "../../codec-as/pictures/workshop.ts";
+import { PixelWasm } from "../../codec-as/pictures/pixel-wasm.ts";
 import { listFormats } from "../camera/modes.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import type { FrameSource } from "./frame-source.ts";
 import { JpegCheck } from "./jpeg-check.ts";
 import { rawLayoutOf } from "./pixel-source.ts";
@@ -10,7 +10,7 @@ import type { StreamMode } from "./shot.ts";
 const JPEG_FORMATS = ["MJPG", "JPEG"];
 const MAX_SUGGESTIONS = 4;
 
-let workshop: Promise<Workshop> | undefined;
+let pixelWasm: Promise<PixelWasm> | undefined;
 
 async function adviseFormat(file: VideoFile, current: string): Promise<string> {
   const offered = (await listFormats(file, "capture").catch(() => [])).map(({ format }) => format);
@@ -28,8 +28,8 @@ async function adviseFormat(file: VideoFile, current: string): Promise<string> {
 export async function modeOf(file: VideoFile, { format, planeStarts }: FrameSource): Promise<StreamMode> {
   if (JPEG_FORMATS.includes(format.format)) {
     // Walking a JPEG gains nothing from SIMD.
-    workshop ??= Workshop.load("scalar");
-    return { format, planeStarts, jpegs: new JpegCheck(await workshop) };
+    pixelWasm ??= PixelWasm.load("scalar");
+    return { format, planeStarts, jpegs: new JpegCheck(await pixelWasm) };
   }
   const layout = rawLayoutOf({ ...format, isGreyFull: file.traits.isGreyFull }, planeStarts);
   return { format, planeStarts, layout, noPicture: layout ? undefined : await adviseFormat(file, format.format) };

@@ -1,5 +1,5 @@
 import type { Capture } from "../capture/capture.ts";
-import { VideoFile } from "../open-node/video-file.ts";
+import { VideoFile } from "../ioctl/video-file.ts";
 import type { LeaseSlot } from "./lease.ts";
 import type { PluggedDevice } from "./plugged-device.ts";
 import type { JobOptions } from "./queue.ts";

@@ -2,8 +2,8 @@ import { Cap } from "../../codec-as/constants.ts";
 import type { Structs } from "../../codec-as/generated/structs.ts";
 import type { Problem } from "../../protocol/model/basics.ts";
 import type { DeviceInfo, Queue } from "../../protocol/model/device.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import type { VideoNode } from "../kernel/kernel.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
 
 const KIND_ORDER = ["camera", "output", "codec", "other", "metadata"];
 

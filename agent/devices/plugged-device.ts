@@ -8,10 +8,10 @@ import { type Adaptation, discover, mayHaveSensor } from "../adapters/discover.t
 import { readMediaInfo } from "../adapters/pipeline/media-info.ts";
 import type { StreamHooks, StreamNode } from "../capture/run.ts";
 import { equal } from "../common/equal.ts";
+import { kernelError, nameHolders } from "../ioctl/errno.ts";
+import { DeviceMemory } from "../ioctl/memory.ts";
+import { VideoFile } from "../ioctl/video-file.ts";
 import { ErrnoError, type Kernel, type KernelFile, type VideoNode } from "../kernel/kernel.ts";
-import { kernelError, nameHolders } from "../open-node/errno.ts";
-import { DeviceMemory } from "../open-node/memory.ts";
-import { VideoFile } from "../open-node/video-file.ts";
 import { describeNode, unprobedInfo } from "./describe.ts";
 import { DeviceQueue, type JobOptions } from "./queue.ts";
 

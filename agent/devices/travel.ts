@@ -6,7 +6,7 @@ import type { Control } from "../../protocol/model/control.ts";
 import type { ApplyResult } from "../../protocol/model/settings.ts";
 import { isAt, Motors } from "../camera/controls/motors.ts";
 import { checkTravel, readControls } from "../camera/controls/read.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import type { PluggedDevice } from "./plugged-device.ts";
 
 const CHECK_MS = 250;

@@ -3,7 +3,7 @@ import type { CameraState, Change } from "../../protocol/model/state.ts";
 import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import { StateTracker } from "../camera/state-tracker.ts";
 import type { Capture } from "../capture/capture.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import type { LeaseSlot } from "./lease.ts";
 import type { PluggedDevice } from "./plugged-device.ts";
 import type { JobOptions } from "./queue.ts";

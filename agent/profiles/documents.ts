@@ -15,12 +15,12 @@ export interface StoredProfile {
   settings: Settings;
 }
 
-export interface Shelf {
+export interface ProfileFile {
   default: string | null;
   profiles: StoredProfile[];
 }
 
-const shelfSchema = v.strictObject({
+const profileFileSchema = v.strictObject({
   version: v.literal(VERSION),
   camera: v.string(),
   default: v.nullable(nameSchema),
@@ -53,11 +53,11 @@ function refuseNewer(document: unknown): void {
   }
 }
 
-export function readShelf(bytes: Uint8Array): Shelf {
+export function readProfileFile(bytes: Uint8Array): ProfileFile {
   const document = readJson(bytes);
   refuseNewer(document);
-  const shelf = check(shelfSchema, document, "file");
-  return { default: shelf.default, profiles: shelf.profiles };
+  const stored = check(profileFileSchema, document, "file");
+  return { default: stored.default, profiles: stored.profiles };
 }
 
 const isMap = (value: unknown): value is Record<string, unknown> =>

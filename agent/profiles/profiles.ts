@@ -7,8 +7,8 @@ import { guardControls } from "../apply/stream-guard.ts";
 import { equal } from "../common/equal.ts";
 import type { Log } from "../common/log.ts";
 import type { Device } from "../devices/device.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
-import { type Shelf, type StoredProfile, writeDocument } from "./documents.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
+import { type ProfileFile, type StoredProfile, writeDocument } from "./documents.ts";
 import type { Imported } from "./import.ts";
 import type { ProfileStore } from "./store.ts";
 
@@ -16,7 +16,7 @@ const tidyName = (name: string) => name.normalize().trim();
 const isNamed = (name: string) => (profile: StoredProfile) =>
   tidyName(profile.name).toLowerCase() === tidyName(name).toLowerCase();
 
-function named({ profiles }: Shelf, name: string): StoredProfile {
+function named({ profiles }: ProfileFile, name: string): StoredProfile {
   const found = profiles.find(isNamed(name));
   if (found) return found;
   throw new V4l2Error(
@@ -36,20 +36,20 @@ function checked(profile: StoredProfile): StoredProfile {
   return profile;
 }
 
-function shelve(shelf: Shelf, { name, settings }: StoredProfile, replace: boolean): Shelf {
-  const old = shelf.profiles.find(isNamed(name));
+function withProfile(stored: ProfileFile, { name, settings }: StoredProfile, replace: boolean): ProfileFile {
+  const old = stored.profiles.find(isNamed(name));
   if (old && !replace && !equal(writeDocument(old.settings), writeDocument(settings))) {
     throw new V4l2Error(
       "EXISTS",
       `This camera has another profile named ${quote(old.name)}. Give a new name, or choose to replace it.`,
     );
   }
-  if (!old && shelf.profiles.length >= LIMITS.profilesPerCamera)
+  if (!old && stored.profiles.length >= LIMITS.profilesPerCamera)
     throw new V4l2Error("LIMIT", `A camera may have ${LIMITS.profilesPerCamera} profiles. Delete one.`);
   const profiles = old
-    ? shelf.profiles.map((each) => (each === old ? { ...old, settings } : each))
-    : [...shelf.profiles, { name, settings }];
-  return { ...shelf, profiles };
+    ? stored.profiles.map((each) => (each === old ? { ...old, settings } : each))
+    : [...stored.profiles, { name, settings }];
+  return { ...stored, profiles };
 }
 
 /** Cameras' named settings, and the restoring of each camera's default. */
@@ -74,8 +74,8 @@ export class Profiles {
   async save(device: Device, given: Imported[], replace: boolean): Promise<Profile[]> {
     const tidied = given.map(({ name, settings }) => checked({ name: tidyName(name), settings }));
     const savedAs = (name: string) => given.find(isNamed(name));
-    const profiles = await this.#update(device, (shelf) => {
-      const next = tidied.reduce((all, one) => shelve(all, one, replace), shelf);
+    const profiles = await this.#update(device, (stored) => {
+      const next = tidied.reduce((all, one) => withProfile(all, one, replace), stored);
       const last = this.#problems.get(device);
       if (last && savedAs(last.profile)) this.#problems.delete(device);
       return next;
@@ -87,11 +87,11 @@ export class Profiles {
   }
 
   delete(device: Device, name: string): Promise<Profile[]> {
-    return this.#update(device, (shelf) => {
-      const doomed = named(shelf, name);
+    return this.#update(device, (stored) => {
+      const doomed = named(stored, name);
       return {
-        default: shelf.default === doomed.name ? null : shelf.default,
-        profiles: shelf.profiles.filter((each) => each !== doomed),
+        default: stored.default === doomed.name ? null : stored.default,
+        profiles: stored.profiles.filter((each) => each !== doomed),
       };
     });
   }
@@ -102,7 +102,7 @@ export class Profiles {
         "UNSUPPORTED",
         "A codec forgets its settings when it is closed, so it cannot have a default.",
       );
-    return this.#update(device, (shelf) => ({ ...shelf, default: name === null ? null : named(shelf, name).name }));
+    return this.#update(device, (stored) => ({ ...stored, default: name === null ? null : named(stored, name).name }));
   }
 
   /** Applies as much of the default profile as it can. It takes its place in the queue at once, ahead of any client. */
@@ -114,9 +114,9 @@ export class Profiles {
     try {
       await context.write(
         async (file) => {
-          const shelf = await this.store.read(id);
-          if (shelf.default === null) return;
-          const { failed, adjusted } = await applySettings({ file, queue }, named(shelf, shelf.default).settings, {
+          const stored = await this.store.read(id);
+          if (stored.default === null) return;
+          const { failed, adjusted } = await applySettings({ file, queue }, named(stored, stored.default).settings, {
             partial: true,
             isProfile: true,
           });
@@ -124,12 +124,12 @@ export class Profiles {
             ...failed.map(({ setting, message }) => `${setting}: ${message}`),
             ...adjusted.map(({ reason }) => reason),
           ];
-          this.#problems.set(device, { profile: shelf.default, problems });
+          this.#problems.set(device, { profile: stored.default, problems });
           this.log(
-            `restored profile ${quote(shelf.default)} on ${id}` +
+            `restored profile ${quote(stored.default)} on ${id}` +
               `${problems.length ? `, except: ${problems.join(" ")}` : ""}`,
           );
-          device.announce({ profiles: this.#describe(device, shelf) });
+          device.announce({ profiles: this.#describe(device, stored) });
         },
         { despiteLease: true },
       );
@@ -144,22 +144,22 @@ export class Profiles {
   async guardStream(file: VideoFile): Promise<() => Promise<boolean>> {
     const { id } = file.info;
     // What is wrong with a file is reported where it is used, and must not stop a preview.
-    const shelf = this.store.knows(id) ? await this.store.read(id).catch(() => undefined) : undefined;
-    const keys = Object.keys(shelf?.profiles.find(({ name }) => name === shelf.default)?.settings.controls ?? {});
+    const stored = this.store.knows(id) ? await this.store.read(id).catch(() => undefined) : undefined;
+    const keys = Object.keys(stored?.profiles.find(({ name }) => name === stored.default)?.settings.controls ?? {});
     return guardControls(file, keys);
   }
 
-  async #update(device: Device, change: (shelf: Shelf) => Shelf): Promise<Profile[]> {
+  async #update(device: Device, change: (stored: ProfileFile) => ProfileFile): Promise<Profile[]> {
     const profiles = this.#describe(device, await this.store.update(device.info.id, change));
     device.announce({ profiles });
     return profiles;
   }
 
-  #describe(device: Device, shelf: Shelf): Profile[] {
+  #describe(device: Device, stored: ProfileFile): Profile[] {
     const last = this.#problems.get(device);
-    return shelf.profiles.map(({ name }) => ({
+    return stored.profiles.map(({ name }) => ({
       name,
-      isDefault: name === shelf.default,
+      isDefault: name === stored.default,
       problems: name === last?.profile ? last.problems : [],
     }));
   }

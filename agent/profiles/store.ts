@@ -5,14 +5,14 @@ import { toProblem, V4l2Error } from "../../protocol/errors.ts";
 import { SharedRuns } from "../common/shared-runs.ts";
 import { prepareFolder, readIfPresent, writeDurably } from "../state/files.ts";
 import { whileLocked } from "../state/lock.ts";
-import { readShelf, type Shelf, writeDocument } from "./documents.ts";
+import { type ProfileFile, readProfileFile, writeDocument } from "./documents.ts";
 
 /**
  * One file for each camera, named by its id. A profile's name is only ever inside a file, so it cannot lead elsewhere.
  */
 export class ProfileStore {
   #updates: Promise<unknown> = Promise.resolve();
-  #reads = new SharedRuns<string, Shelf>();
+  #reads = new SharedRuns<string, ProfileFile>();
 
   private constructor(private readonly folder: string) {}
 
@@ -33,16 +33,16 @@ export class ProfileStore {
   }
 
   /** Read each time, so that an edit by hand counts and damage is noticed before anything is written. */
-  read(id: string): Promise<Shelf> {
+  read(id: string): Promise<ProfileFile> {
     return this.#reads.join(id, () => this.#read(id));
   }
 
-  async #read(id: string): Promise<Shelf> {
+  async #read(id: string): Promise<ProfileFile> {
     const path = this.#pathOf(id);
     const bytes = await readIfPresent(path);
     if (!bytes) return { default: null, profiles: [] };
     try {
-      return readShelf(bytes);
+      return readProfileFile(bytes);
     } catch (error) {
       throw new V4l2Error(
         "STORAGE",
@@ -53,12 +53,12 @@ export class ProfileStore {
   }
 
   /** Changes run one at a time, among all agents, and resolve once they are on disk. */
-  update(id: string, change: (shelf: Shelf) => Shelf): Promise<Shelf> {
+  update(id: string, change: (stored: ProfileFile) => ProfileFile): Promise<ProfileFile> {
     const rewrite = async () => {
-      const shelf = change(await this.#read(id));
-      await writeDurably(this.#pathOf(id), writeDocument({ camera: id, ...shelf }));
+      const stored = change(await this.#read(id));
+      await writeDurably(this.#pathOf(id), writeDocument({ camera: id, ...stored }));
       this.#reads.outdate(id);
-      return shelf;
+      return stored;
     };
     const updated = this.#updates.then(() => prepareFolder(this.folder)).then(() => whileLocked(this.folder, rewrite));
     this.#updates = updated.catch(() => {});

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
-import type { Pipeline } from "./pipeline.ts";
+import type { HttpConnection } from "./http-connection.ts";
 
 /** It has a status of its own, and what is left of the body is thrown away. */
 export class TooLarge extends V4l2Error {
@@ -12,17 +12,17 @@ export class TooLarge extends V4l2Error {
 
 const bodies = new WeakMap<IncomingMessage, Promise<Uint8Array>>();
 
-function gather(response: ServerResponse, pipeline: Pipeline): Promise<Uint8Array> {
+function gather(response: ServerResponse, connection: HttpConnection): Promise<Uint8Array> {
   const { req: request } = response;
   let [body, length] = [Buffer.alloc(0), 0];
   function holdIn(buffer: typeof body): void {
-    pipeline.bodyBytes += buffer.length - body.length;
+    connection.bodyBytes += buffer.length - body.length;
     body = buffer;
-    pipeline.noteHeld();
+    connection.noteHeld();
   }
   return new Promise((resolve, reject) => {
     const seconds = LIMITS.bodyMs / 1000;
-    const late = setTimeout(() => pipeline.drop(`its request has taken over ${seconds} s`), LIMITS.bodyMs);
+    const late = setTimeout(() => connection.drop(`its request has taken over ${seconds} s`), LIMITS.bodyMs);
     function giveUp(error: V4l2Error): void {
       clearTimeout(late);
       request.off("data", add).resume();
@@ -52,10 +52,10 @@ function gather(response: ServerResponse, pipeline: Pipeline): Promise<Uint8Arra
  * Copies a request's body as it comes, even before its turn and where no route wants it. Node would keep each piece,
  * and a piece of one byte takes hundreds.
  */
-export function gatherBody(response: ServerResponse, pipeline: Pipeline): void {
+export function gatherBody(response: ServerResponse, connection: HttpConnection): void {
   const { headers } = response.req;
   if (!headers["transfer-encoding"] && !Number(headers["content-length"])) return;
-  const body = gather(response, pipeline);
+  const body = gather(response, connection);
   // Its failure matters only to a route that asks for it.
   body.catch(() => {});
   bodies.set(response.req, body);

@@ -3,8 +3,8 @@ import type { Duplex } from "node:stream";
 import { UNTRUSTED } from "../common/log.ts";
 import type { Services } from "../session/services.ts";
 import { gatherBody } from "./body.ts";
+import { HttpConnection } from "./http-connection.ts";
 import type { Origins } from "./origins.ts";
-import { Pipeline } from "./pipeline.ts";
 import { Routes } from "./routes.ts";
 import type { Sockets } from "./sockets.ts";
 
@@ -39,14 +39,14 @@ export class Endpoint {
   request(request: IncomingMessage, response: ServerResponse): void {
     const { prefix } = this;
     const url = this.#rest(request);
-    const pipeline = Pipeline.of(request.socket, this.services);
+    const connection = HttpConnection.of(request.socket, this.services);
     if (request.socket.destroyed) return;
-    gatherBody(response, pipeline);
-    pipeline.inTurn(response, () => {
+    gatherBody(response, connection);
+    connection.inTurn(response, () => {
       // The page's links are relative, so they need the slash.
       if (prefix && !url.startsWith("/"))
         response.writeHead(308, { location: `.${prefix.slice(prefix.lastIndexOf("/"))}/${url}` }).end();
-      else void this.#routes.serve(url, response, pipeline);
+      else void this.#routes.serve(url, response, connection);
     });
   }
 

@@ -8,7 +8,7 @@ import type { Consumer } from "../capture/consumer.ts";
 import { FirstFrameWait } from "../capture/first-frame.ts";
 import type { Shot } from "../capture/shot.ts";
 import { Thinning } from "../capture/thinning.ts";
-import type { Pipeline } from "./pipeline.ts";
+import type { HttpConnection } from "./http-connection.ts";
 
 const BOUNDARY = "--frame\r\n";
 const CHECK_MS = 1000;
@@ -41,7 +41,7 @@ export class MjpegViewer implements Consumer {
   constructor(
     private readonly capture: Capture,
     private readonly response: ServerResponse,
-    private readonly pipeline: Pipeline,
+    private readonly connection: HttpConnection,
     private readonly options: ViewerOptions,
   ) {
     this.#thinning = new Thinning(options.fps);
@@ -84,7 +84,7 @@ export class MjpegViewer implements Consumer {
     this.#readyAt = performance.now();
     // The response would only add ticks and corking.
     response.socket?.write(partOf(jpeg));
-    this.pipeline.noteHeld();
+    this.connection.noteHeld();
   }
 
   fail(error: unknown): void {

@@ -6,8 +6,8 @@ import { firstCamera } from "../../protocol/video/listing.ts";
 import { Snapshot } from "../capture/snapshot.ts";
 import { check } from "../common/check.ts";
 import type { Registry } from "../devices/registry.ts";
+import type { HttpConnection } from "./http-connection.ts";
 import { MjpegViewer } from "./mjpeg.ts";
-import type { Pipeline } from "./pipeline.ts";
 
 /** Other parameters are left alone, since pages add their own to get past caches. */
 function numbersIn(query: URLSearchParams, names: string[]): Record<string, number> {
@@ -53,10 +53,10 @@ export async function serveStream(
   id: string,
   query: URLSearchParams,
   response: ServerResponse,
-  pipeline: Pipeline,
+  connection: HttpConnection,
 ): Promise<void> {
   const options = check(viewerOptions, numbersIn(query, Object.keys(viewerOptions.entries)), "stream.mjpg");
   const { capture } = await registry.find(id);
   if (!isAnsweredBare(response, "multipart/x-mixed-replace"))
-    await new MjpegViewer(capture, response, pipeline, options).serve();
+    await new MjpegViewer(capture, response, connection, options).serve();
 }

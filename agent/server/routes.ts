@@ -10,10 +10,10 @@ import { isAsset, serveAsset } from "./assets.ts";
 import { TooLarge } from "./body.ts";
 import { protect } from "./connections.ts";
 import { faultOf } from "./headers.ts";
+import type { HttpConnection } from "./http-connection.ts";
 import { routesAt, serveJson } from "./json-api.ts";
 import type { Origins } from "./origins.ts";
 import { firstCameraId, serveSnapshot, serveStream } from "./pictures.ts";
-import type { Pipeline } from "./pipeline.ts";
 
 /** Any other code is the device's failure, and gives 503. */
 const STATUS: Record<string, number> = {
@@ -57,11 +57,11 @@ export class Routes {
   ) {}
 
   /** @param url The request's path and query, without the prefix that the agent is mounted under. */
-  async serve(url: string, response: ServerResponse, pipeline: Pipeline): Promise<void> {
+  async serve(url: string, response: ServerResponse, connection: HttpConnection): Promise<void> {
     response.setHeader("x-content-type-options", "nosniff");
     const [path = "", query] = url.split(/\?(.*)/s);
     try {
-      await this.#route(path, new URLSearchParams(query), response, pipeline);
+      await this.#route(path, new URLSearchParams(query), response, connection);
     } catch (error) {
       const problem = report(this.services, error);
       if (response.headersSent) return void response.destroy();
@@ -70,10 +70,15 @@ export class Routes {
       if (routesAt(path).length) sendText(response, status, `${JSON.stringify({ error: problem })}\n`, JSON_TYPE);
       else sendText(response, status, `${problem.code}: ${problem.message}\n`);
     }
-    pipeline.noteHeld();
+    connection.noteHeld();
   }
 
-  async #route(path: string, query: URLSearchParams, response: ServerResponse, pipeline: Pipeline): Promise<void> {
+  async #route(
+    path: string,
+    query: URLSearchParams,
+    response: ServerResponse,
+    connection: HttpConnection,
+  ): Promise<void> {
     const [{ req: request }, routes] = [response, routesAt(path)];
     const fault = faultOf(request);
     if (fault) return sendText(response, ...fault);
@@ -91,8 +96,8 @@ export class Routes {
       return;
     }
     const route = routes.find((each) => each.verb === verb);
-    if (!route) return this.#serveFile(path, query, response, pipeline);
-    const role = this.#admit(query, response, pipeline);
+    if (!route) return this.#serveFile(path, query, response, connection);
+    const role = this.#admit(query, response, connection);
     const client = new Client(this.services, role, peerOf(request), () => {});
     sendText(response, 200, await serveJson(client, route, [path, query], request), JSON_TYPE);
   }
@@ -108,7 +113,12 @@ export class Routes {
   }
 
   /** The page's files, the pictures and the metrics. */
-  async #serveFile(path: string, query: URLSearchParams, response: ServerResponse, pipeline: Pipeline): Promise<void> {
+  async #serveFile(
+    path: string,
+    query: URLSearchParams,
+    response: ServerResponse,
+    connection: HttpConnection,
+  ): Promise<void> {
     const { metrics, sessions, registry } = this.services;
     const action = path === "/" ? ACTIONS.get(query.get("action") ?? "") : undefined;
     if (isAsset(path) && !action) return serveAsset(path, response.req, response, this.origins.allowed);
@@ -116,26 +126,26 @@ export class Routes {
     if (!file && path !== "/metrics") throw new V4l2Error("NOT_FOUND", "The agent has no such page.");
     // The count is of the others.
     const { count } = sessions;
-    this.#admit(query, response, pipeline);
+    this.#admit(query, response, connection);
     const id = action ? await firstCameraId(registry) : named;
     if (!id) sendText(response, 200, metrics.render(registry, count), "text/plain; version=0.0.4");
-    else if (file === "stream.mjpg") await serveStream(registry, id, query, response, pipeline);
+    else if (file === "stream.mjpg") await serveStream(registry, id, query, response, connection);
     else await serveSnapshot(registry, id, query, response);
   }
 
   /** Checks the token, and gives the request a place among the connections for as long as it lasts. */
-  #admit(query: URLSearchParams, response: ServerResponse, pipeline: Pipeline): Role {
+  #admit(query: URLSearchParams, response: ServerResponse, connection: HttpConnection): Role {
     const { access, sessions } = this.services;
     const { headers } = response.req;
     const bearer = /^Bearer +(.+)$/i.exec(headers.authorization ?? "")?.[1];
     const role = access.admit([bearer, query.get("token")], peerOf(response.req));
-    const occupant: Occupant = { refuse: ({ message }) => pipeline.drop(message) };
+    const occupant: Occupant = { refuse: ({ message }) => connection.drop(message) };
     sessions.admit(occupant, role);
     protect(response);
-    pipeline.hasMainToken = role === "control";
+    connection.hasMainToken = role === "control";
     response.once("close", () => {
       sessions.leave(occupant);
-      pipeline.hasMainToken = false;
+      connection.hasMainToken = false;
     });
     return role;
   }

@@ -9,7 +9,7 @@ import type { Target } from "../apply/video-settings.ts";
 import type { DeviceContext } from "../devices/context.ts";
 import type { Device } from "../devices/device.ts";
 import { HeldMove } from "../devices/held-move.ts";
-import type { VideoFile } from "../open-node/video-file.ts";
+import type { VideoFile } from "../ioctl/video-file.ts";
 import type { Role } from "./access.ts";
 import { PendingCalls } from "./pending-calls.ts";
 import type { Services } from "./services.ts";

@@ -1,8 +1,8 @@
 import { type Mixture, mixturesOf } from "./colours.ts";
 import { highestOf, isDeepGrey, rangeToShow } from "./levels.ts";
+import type { PixelWasm } from "./pixel-wasm.ts";
 import { demosaic, newPlane, type Plane, rowOf, shrink, unpack } from "./planes.ts";
 import type { Channel, PixelSource } from "./source.ts";
-import type { Workshop } from "./workshop.ts";
 
 type Planes = [Plane, Plane, Plane];
 
@@ -13,27 +13,27 @@ export interface Picture {
   planes: Planes;
 }
 
-function channelPlanes(shop: Workshop, bytes: Uint8Array, source: PixelSource): Planes {
-  const frame = shop.place(bytes);
+function channelPlanes(wasm: PixelWasm, bytes: Uint8Array, source: PixelSource): Planes {
+  const frame = wasm.place(bytes);
   if (source.channels.length === 3)
-    return source.channels.map((channel) => unpack(shop, frame, source, channel)) as Planes;
+    return source.channels.map((channel) => unpack(wasm, frame, source, channel)) as Planes;
   const channel = source.channels[0] as Channel;
   const step = (highestOf(channel) + 1) / 256;
   const defined: [number, number] = source.limitedRange ? [16 * step, 235 * step] : [0, highestOf(channel)];
   const plane = unpack(
-    shop,
+    wasm,
     frame,
     source,
     channel,
     isDeepGrey(source) ? rangeToShow(bytes, channel, defined) : undefined,
   );
-  return source.mosaic ? (demosaic(shop, plane, source.mosaic) as Planes) : [plane, plane, plane];
+  return source.mosaic ? (demosaic(wasm, plane, source.mosaic) as Planes) : [plane, plane, plane];
 }
 
-function mix(shop: Workshop, [a, b, c]: Planes, mixture: Mixture, size: Omit<Plane, "at" | "pitch">): Plane {
-  const plane = newPlane(shop, size);
+function mix(wasm: PixelWasm, [a, b, c]: Planes, mixture: Mixture, size: Omit<Plane, "at" | "pitch">): Plane {
+  const plane = newPlane(wasm, size);
   const [weightA = 0, weightB = 0, weightC = 0] = mixture.map((weight) => Math.round(weight * 8192));
-  const [bias, spread, { mix }] = [Math.round(mixture[3] * 32), b.halvings[0] - a.halvings[0], shop.loops];
+  const [bias, spread, { mix }] = [Math.round(mixture[3] * 32), b.halvings[0] - a.halvings[0], wasm.loops];
   for (let y = 0; y < plane.height; y++) {
     const narrow = y >> spread;
     mix(
@@ -52,25 +52,25 @@ function mix(shop: Workshop, [a, b, c]: Planes, mixture: Mixture, size: Omit<Pla
   return plane;
 }
 
-/** The result lies in the workshop's memory, until its next job. */
-export function convert(shop: Workshop, frame: Uint8Array, source: PixelSource, halvings: number): Picture {
-  shop.clear();
+/** The result lies in the pixelWasm's memory, until its next job. */
+export function convert(wasm: PixelWasm, frame: Uint8Array, source: PixelSource, halvings: number): Picture {
+  wasm.clear();
   const { model } = source;
   // Unpacking has dealt with the range of deep grey.
   const [toY, toCb, toCr] = mixturesOf(isDeepGrey(source) ? { ...source, limitedRange: false } : source);
-  const channels = channelPlanes(shop, frame, source);
-  const first = shrink(shop, channels[0], halvings);
+  const channels = channelPlanes(wasm, frame, source);
+  const first = shrink(wasm, channels[0], halvings);
   const other = (plane: Plane) =>
-    model === "grey" ? first : shrink(shop, plane, halvings + Number(model === "ycbcr"));
+    model === "grey" ? first : shrink(wasm, plane, halvings + Number(model === "ycbcr"));
   const full: Planes = [first, other(channels[1]), other(channels[2])];
-  const luma = mix(shop, full, toY, first);
+  const luma = mix(wasm, full, toY, first);
   // Luma adds nothing to chroma, so where the first channel is luma, it need not be shrunk.
   const isRgb = model === "rgb" || model === "bayer";
-  const half = (isRgb ? full.map((plane) => shrink(shop, plane, halvings + 1)) : [full[1], full[1], full[2]]) as Planes;
+  const half = (isRgb ? full.map((plane) => shrink(wasm, plane, halvings + 1)) : [full[1], full[1], full[2]]) as Planes;
   const size = { ...half[0], width: (luma.width + 1) >> 1, height: (luma.height + 1) >> 1 };
   return {
     width: source.width >> halvings,
     height: (source.height * (source.isHalfHeight ? 2 : 1)) >> halvings,
-    planes: [luma, mix(shop, half, toCb, size), mix(shop, half, toCr, size)],
+    planes: [luma, mix(wasm, half, toCb, size), mix(wasm, half, toCr, size)],
   };
 }

@@ -1,6 +1,6 @@
 // Looks into a camera's JPEG without decoding it: is all of it there, and how bright is it?
 import { huffmanTables, STANDARD_TABLES } from "./jpeg-tables.ts";
-import type { Workshop } from "./workshop.ts";
+import type { PixelWasm } from "./pixel-wasm.ts";
 
 export const Marker = {
   baseline: 0xc0,
@@ -64,19 +64,19 @@ function meanSteps(bytes: Uint8Array, segments: Segment[]): number[] {
   return steps;
 }
 
-function loadTables(shop: Workshop, frame: number, bytes: Uint8Array, segments: Segment[]): Set<number> {
-  const standard = shop.place(STANDARD_TABLES);
+function loadTables(wasm: PixelWasm, frame: number, bytes: Uint8Array, segments: Segment[]): Set<number> {
+  const standard = wasm.place(STANDARD_TABLES);
   const tables = new Map<number, number>();
   for (const [table, at] of huffmanTables(STANDARD_TABLES, 4, STANDARD_TABLES.length)) tables.set(table, standard + at);
   for (const { marker, start, end } of segments)
     if (marker === Marker.huffmanTables)
       for (const [table, at] of huffmanTables(bytes, start, end)) tables.set(table, frame + at);
-  for (const [table, at] of tables) shop.loops.useTable(table, at);
+  for (const [table, at] of tables) wasm.loops.useTable(table, at);
   return new Set(tables.keys());
 }
 
 /** undefined for the kinds of JPEG that cameras rarely send, such as progressive ones. */
-export function survey(shop: Workshop, bytes: Uint8Array, segments: Segment[]): Survey | undefined {
+export function survey(wasm: PixelWasm, bytes: Uint8Array, segments: Segment[]): Survey | undefined {
   const find = (...markers: number[]) => segments.find(({ marker }) => markers.includes(marker))?.start;
   const [header, restarts, scan] = [
     find(Marker.baseline, Marker.extended),
@@ -97,23 +97,23 @@ export function survey(shop: Workshop, bytes: Uint8Array, segments: Segment[]): 
     Math.ceil(wordAt(bytes, at) / (8 * Math.max(1, ...components.map((component) => component[side]))));
   const across = unitsAlong(header + 3, "across");
   const units = across * unitsAlong(header + 1, "down");
-  shop.clear();
-  const frame = shop.place(bytes);
-  const tables = loadTables(shop, frame, bytes, segments);
+  wasm.clear();
+  const frame = wasm.place(bytes);
+  const tables = loadTables(wasm, frame, bytes, segments);
   const isDefined = components.every(({ dc, ac }) => tables.has(dc) && tables.has(ac));
   if (!units || !isDefined || !plan.length || plan.length > MAX_BLOCKS_PER_UNIT) return undefined;
-  const sumsAt = shop.place(new Uint8Array(16));
+  const sumsAt = wasm.place(new Uint8Array(16));
   const interval = restarts === undefined ? 0 : wordAt(bytes, restarts);
-  const found = shop.loops.readScan(
+  const found = wasm.loops.readScan(
     frame + scan.end,
     frame + bytes.length,
     units,
     interval,
-    shop.place(plan.flat()),
+    wasm.place(plan.flat()),
     plan.length,
     sumsAt,
   );
-  const [sums, steps] = [new Int32Array(shop.bytes.buffer, sumsAt, count), meanSteps(bytes, segments)];
+  const [sums, steps] = [new Int32Array(wasm.bytes.buffer, sumsAt, count), meanSteps(bytes, segments)];
   return {
     missingRows: (units - found) / across,
     levels: components.map(

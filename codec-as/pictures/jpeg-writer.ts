@@ -1,7 +1,7 @@
 import type { Picture } from "./convert.ts";
 import { fromHex, huffmanTables, STANDARD_STEPS, STANDARD_TABLES, ZIGZAG } from "./jpeg-tables.ts";
+import type { PixelWasm } from "./pixel-wasm.ts";
 import { type Plane, rowOf, UNIT } from "./planes.ts";
-import type { Workshop } from "./workshop.ts";
 
 /** What other encoders call quality 80. */
 const STEP_SCALE = 0.4;
@@ -54,35 +54,35 @@ function fillUp(bytes: Uint8Array, plane: Plane, width: number, height: number):
   for (let y = plane.height; y < height; y++) bytes.copyWithin(rowOf(plane, y), last, last + width);
 }
 
-/** Compresses pictures that lie in a workshop's memory. */
+/** Compresses pictures that lie in a pixelWasm's memory. */
 export class JpegWriter {
   #tables: number[];
   #order: number;
 
-  constructor(private readonly shop: Workshop) {
-    shop.clear();
-    this.#tables = STEPS.map((steps, number) => shop.place(componentTable(steps, number)));
-    this.#order = shop.place(ZIGZAG.map(transposed));
-    shop.keep();
+  constructor(private readonly wasm: PixelWasm) {
+    wasm.clear();
+    this.#tables = STEPS.map((steps, number) => wasm.place(componentTable(steps, number)));
+    this.#order = wasm.place(ZIGZAG.map(transposed));
+    wasm.keep();
   }
 
-  /** The result is a view that the workshop's next job overwrites. */
+  /** The result is a view that the pixelWasm's next job overwrites. */
   write({ width, height, planes }: Picture): Uint8Array {
-    const { shop } = this;
+    const { wasm } = this;
     const [across, down, [y, cb, cr]] = [Math.ceil(width / UNIT), Math.ceil(height / UNIT), planes];
     for (const plane of planes) {
       const side = plane === y ? UNIT : UNIT / 2;
-      fillUp(shop.bytes, plane, across * side, down * side);
+      fillUp(wasm.bytes, plane, across * side, down * side);
     }
-    const start = shop.reserve(OPENING.length + 4 + AFTER_SIZE.length);
-    shop.bytes.set(OPENING, start);
-    shop.bytes.set([height >> 8, height, width >> 8, width, ...AFTER_SIZE], start + OPENING.length);
+    const start = wasm.reserve(OPENING.length + 4 + AFTER_SIZE.length);
+    wasm.bytes.set(OPENING, start);
+    wasm.bytes.set([height >> 8, height, width >> 8, width, ...AFTER_SIZE], start + OPENING.length);
     let end = start + OPENING.length + 4 + AFTER_SIZE.length;
-    shop.loops.beginScan(this.#order, end);
+    wasm.loops.beginScan(this.#order, end);
     for (let row = 0; row < down; row++) {
-      shop.reach(end + (across + 1) * MOST_UNIT_BYTES);
+      wasm.reach(end + (across + 1) * MOST_UNIT_BYTES);
       const [luma, chroma] = [row * UNIT, (row * UNIT) / 2];
-      end = shop.loops.writeUnits(
+      end = wasm.loops.writeUnits(
         rowOf(y, luma),
         y.pitch,
         rowOf(cb, chroma),
@@ -92,8 +92,8 @@ export class JpegWriter {
         ...this.#tables,
       );
     }
-    end = shop.loops.endScan();
-    shop.bytes.set([0xff, 0xd9], end);
-    return shop.bytes.subarray(start, end + 2);
+    end = wasm.loops.endScan();
+    wasm.bytes.set([0xff, 0xd9], end);
+    return wasm.bytes.subarray(start, end + 2);
   }
 }

@@ -1,7 +1,7 @@
 // Steps from a frame's bytes towards planes of 8-bit samples.
 import { highestOf } from "./levels.ts";
+import { type PixelWasm, SLACK } from "./pixel-wasm.ts";
 import type { Channel, PixelSource } from "./source.ts";
-import { SLACK, type Workshop } from "./workshop.ts";
 
 export interface Plane {
   at: number;
@@ -17,9 +17,9 @@ export const UNIT = 16;
 
 export const rowOf = ({ at, pitch }: Plane, y: number): number => at + y * pitch;
 
-export function newPlane(shop: Workshop, { width, height, halvings }: Omit<Plane, "at" | "pitch">): Plane {
+export function newPlane(wasm: PixelWasm, { width, height, halvings }: Omit<Plane, "at" | "pitch">): Plane {
   const pitch = Math.ceil(width / UNIT) * UNIT + SLACK;
-  return { at: shop.reserve(pitch * (height + UNIT)), pitch, width, height, halvings };
+  return { at: wasm.reserve(pitch * (height + UNIT)), pitch, width, height, halvings };
 }
 
 function storedRow({ firstField, isHalfHeight }: PixelSource, { height }: Channel, y: number): number {
@@ -30,17 +30,17 @@ function storedRow({ firstField, isHalfHeight }: PixelSource, { height }: Channe
 
 /** @param range The values of a channel of words that become 0 and 255. */
 export function unpack(
-  shop: Workshop,
+  wasm: PixelWasm,
   frame: number,
   source: PixelSource,
   channel: Channel,
   [low, high] = [0, highestOf(channel)],
 ): Plane {
   const { start, stride, width, period, places, field } = channel;
-  const plane = newPlane(shop, { ...channel, height: channel.height * (source.isHalfHeight ? 2 : 1) });
+  const plane = newPlane(wasm, { ...channel, height: channel.height * (source.isHalfHeight ? 2 : 1) });
   const placeOf = (_: unknown, x: number) => Math.floor(x / places.length) * period + (places[x % places.length] ?? 0);
-  const positions = shop.place(Array.from({ length: 16 }, placeOf));
-  const [{ pickBits, pickBytes }, mask, span] = [shop.loops, highestOf(channel), (16 / places.length) * period];
+  const positions = wasm.place(Array.from({ length: 16 }, placeOf));
+  const [{ pickBits, pickBytes }, mask, span] = [wasm.loops, highestOf(channel), (16 / places.length) * period];
   for (let y = 0; y < plane.height; y++) {
     const from = frame + start + storedRow(source, channel, y) * stride;
     if (field) pickBits(from, rowOf(plane, y), width, Number(field.isBigEndian), field.shift, mask, low, high);
@@ -50,10 +50,10 @@ export function unpack(
 }
 
 /** The red, green and blue planes of a Bayer picture. */
-export function demosaic(shop: Workshop, raw: Plane, mosaic: string): Plane[] {
+export function demosaic(wasm: PixelWasm, raw: Plane, mosaic: string): Plane[] {
   const { width, height } = raw;
-  const [red, green, blue] = [newPlane(shop, raw), newPlane(shop, raw), newPlane(shop, raw)];
-  const { bytes, loops } = shop;
+  const [red, green, blue] = [newPlane(wasm, raw), newPlane(wasm, raw), newPlane(wasm, raw)];
+  const { bytes, loops } = wasm;
   // Mirrored at its edges, the pattern goes on.
   for (let y = 0; y < height; y++) {
     const row = rowOf(raw, y);
@@ -78,11 +78,11 @@ export function demosaic(shop: Workshop, raw: Plane, mosaic: string): Plane[] {
 }
 
 /** Halves a plane, in place, until it has been halved that often in both directions. */
-export function shrink(shop: Workshop, plane: Plane, halvings: number): Plane {
+export function shrink(wasm: PixelWasm, plane: Plane, halvings: number): Plane {
   const [across = 0, down = 0] = plane.halvings.map((done) => Number(done < halvings));
   if (!across && !down) return plane;
   const [width, height] = [(plane.width + across) >> across, (plane.height + down) >> down];
-  const { bytes, loops } = shop;
+  const { bytes, loops } = wasm;
   for (let y = 0; y < plane.height && across & plane.width; y++) {
     const end = rowOf(plane, y) + plane.width;
     bytes[end] = bytes[end - 1] ?? 0;
@@ -96,7 +96,7 @@ export function shrink(shop: Workshop, plane: Plane, halvings: number): Plane {
       width,
     );
   return shrink(
-    shop,
+    wasm,
     { ...plane, width, height, halvings: [plane.halvings[0] + across, plane.halvings[1] + down] },
     halvings,
   );

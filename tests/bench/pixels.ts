@@ -1,7 +1,7 @@
 import sharp from "sharp";
 import { JpegCheck } from "#built/agent/capture/jpeg-check";
 import { convert } from "#built/codec-as/pictures/convert";
-import { Workshop } from "#built/codec-as/pictures/workshop";
+import { PixelWasm } from "#built/codec-as/pictures/pixel-wasm";
 import { compressor, ffmpeg, layoutOf } from "../support/pictures.ts";
 import { elapsedMs, interleave, median, row } from "./support.ts";
 
@@ -36,11 +36,11 @@ export async function pixels() {
     row("The same, against our build without SIMD", "ms", ours, plain);
   }
   const [frame, { source }] = [scene("1920x1080", "yuyv422"), layoutOf("YUYV", 1920, 1080)];
-  const shops = [await Workshop.load("simd"), await Workshop.load("scalar")];
-  const converting = await medians(shops.map((shop) => () => convert(shop, frame, source, 0)));
+  const shops = [await PixelWasm.load("simd"), await PixelWasm.load("scalar")];
+  const converting = await medians(shops.map((wasm) => () => convert(wasm, frame, source, 0)));
   row("1080p YUYV to a JPEG's planes with SIMD, against the scalar build", "ms", ...converting, { most: 0.25 });
   const jpeg = Buffer.from(simd(scene("1280x720", "yuyv422"), layoutOf("YUYV", 1280, 720)));
-  const check = new JpegCheck(await Workshop.load("scalar"));
+  const check = new JpegCheck(await PixelWasm.load("scalar"));
   const [marked, unmarked, decoding] = await medians({
     marked: () => check.whole(jpeg).file(),
     unmarked: () => check.whole(jpeg.subarray(0, -2)).file(),

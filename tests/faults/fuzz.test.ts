@@ -3,12 +3,12 @@ import { extensionUnits } from "#built/agent/adapters/vendor/descriptors";
 import { JpegCheck } from "#built/agent/capture/jpeg-check";
 import { parseFlags as parseAgentFlags } from "#built/agent/flags";
 import { colourBars } from "#built/agent/kernel/simulated/picture";
-import { readExport, readShelf } from "#built/agent/profiles/documents";
+import { readExport, readProfileFile } from "#built/agent/profiles/documents";
 import { fitSheet } from "#built/agent/profiles/foreign/fit";
 import { readForeign } from "#built/agent/profiles/foreign/read";
 import { parseAddress } from "#built/client/address";
 import { ABIS, loadCodec } from "#built/codec-as/index";
-import { Workshop } from "#built/codec-as/pictures/workshop";
+import { PixelWasm } from "#built/codec-as/pictures/pixel-wasm";
 import { decodeMessage, encodeMessage } from "#built/protocol/index";
 import { requestSchemas } from "#built/protocol/messages/requests";
 import { parseEdid } from "#built/protocol/video/edid";
@@ -163,9 +163,9 @@ suite(
     });
 
     test("the JPEG check and repair", async () => {
-      const shop = await Workshop.load();
+      const wasm = await PixelWasm.load();
       const repair = (bytes) => {
-        const whole = new JpegCheck(shop).whole(Buffer.from(bytes));
+        const whole = new JpegCheck(wasm).whole(Buffer.from(bytes));
         return whole && { jpeg: whole.file(), levels: whole.levels() };
       };
       const [bare] = colourBars("MJPG", 16, 8, 128);
@@ -197,7 +197,7 @@ suite(
         name: "a",
         settings: { size: "640x480", crop: { left: 1 }, fps: "30", controls: { gain: [1, 2] } },
       };
-      const shelf = JSON.stringify({
+      const stored = JSON.stringify({
         version: 1,
         camera: "c",
         default: null,
@@ -207,7 +207,7 @@ suite(
         pick([
           () => readExport(mutated(Buffer.from(JSON.stringify(profile), pick(["utf8", "utf16le"])))),
           () => readExport(Buffer.from(JSON.stringify({ settings: anyValue() }))),
-          () => readShelf(mutated(shelf)),
+          () => readProfileFile(mutated(stored)),
         ])(),
       );
     });

@@ -17,7 +17,7 @@ async function lint(t, imports) {
 }
 
 suite("the linter", (test) => {
-  test("lets an import run down the agent's floors, and not up or in a circle, even of a type", async (t) => {
+  test("lets an import run down the agent's layers, and not up or in a circle, even of a type", async (t) => {
     assert.deepEqual(await lint(t, { "agent/devices/a.ts": "../camera/b.ts" }), []);
     assert.deepEqual(await lint(t, { "agent/camera/controls/a.ts": "../../devices/b.ts" }), ["noRestrictedImports"]);
     assert.deepEqual(await lint(t, { "client/a.ts": "./b.ts", "client/b.ts": "./a.ts" }), ["noImportCycles"]);

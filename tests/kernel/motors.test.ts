@@ -174,8 +174,8 @@ suite("motion on uvcvideo", (test) => {
       "0x009a090f zoom_continuous": 1,
       "0x009a0920 pan_speed": 1,
     };
-    const shelf = { version: 1, camera: id, default: "old", profiles: [{ name: "old", settings: { controls } }] };
-    await exec(`mkdir -p /run/old/profiles; echo '${JSON.stringify(shelf)}' >/run/old/profiles/${id}.json`);
+    const stored = { version: 1, camera: id, default: "old", profiles: [{ name: "old", settings: { controls } }] };
+    await exec(`mkdir -p /run/old/profiles; echo '${JSON.stringify(stored)}' >/run/old/profiles/${id}.json`);
     const agent = await startAgent(t, { stateDir: "/run/old" });
     await agent.printed(/restored profile "old" on [\w-]+$/m);
     const { profiles } = await (await agent.connect(t)).open(webcam.path);

@@ -1,14 +1,14 @@
 import sharp from "sharp";
 import { JpegCheck } from "#built/agent/capture/jpeg-check";
 import { colourBars } from "#built/agent/kernel/simulated/picture";
-import { Workshop } from "#built/codec-as/pictures/workshop";
+import { PixelWasm } from "#built/codec-as/pictures/pixel-wasm";
 import { huffmanTables } from "../support/huffman.ts";
 import { ffmpeg, noise } from "../support/pictures.ts";
 import { seededRandom } from "../support/struct-cases.ts";
 import { assert, suite } from "../support/suite.ts";
 
-const shop = await Workshop.load("scalar");
-const first = (bytes) => new JpegCheck(shop).whole(Buffer.from(bytes));
+const wasm = await PixelWasm.load("scalar");
+const first = (bytes) => new JpegCheck(wasm).whole(Buffer.from(bytes));
 const END = Buffer.from([0xff, 0xd9]);
 
 const scene = (options) => ffmpeg(`-f lavfi -i mandelbrot=s=328x244 -frames:v 1 ${options}`, undefined, "mjpeg");
@@ -40,7 +40,7 @@ suite("a camera's JPEGs", (test) => {
   });
 
   test("a frame that lost packets in the middle is caught in a running stream", () => {
-    const check = new JpegCheck(shop);
+    const check = new JpegCheck(wasm);
     const holed = Buffer.concat([plain.subarray(0, plain.length >> 2), plain.subarray(plain.length >> 1)]);
     assert.deepEqual(
       [plain, holed, holed, plain].map((frame) => !!check.whole(frame)),
@@ -49,7 +49,7 @@ suite("a camera's JPEGs", (test) => {
   });
 
   test("a progressive frame is judged by its end marker", async () => {
-    const [check, jpeg] = [new JpegCheck(shop), await sharp(plain).jpeg({ progressive: true }).toBuffer()];
+    const [check, jpeg] = [new JpegCheck(wasm), await sharp(plain).jpeg({ progressive: true }).toBuffer()];
     assert.deepEqual([check.whole(jpeg).levels(), check.whole(jpeg.subarray(0, -99))], [[], undefined]);
   });
 

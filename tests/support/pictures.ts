@@ -3,7 +3,7 @@ import sharp from "sharp";
 import { rawLayoutOf } from "#built/agent/capture/pixel-source";
 import { convert } from "#built/codec-as/pictures/convert";
 import { JpegWriter } from "#built/codec-as/pictures/jpeg-writer";
-import { Workshop } from "#built/codec-as/pictures/workshop";
+import { PixelWasm } from "#built/codec-as/pictures/pixel-wasm";
 import { seededRandom } from "./struct-cases.ts";
 
 export const ffmpeg = (args, input?, container = "rawvideo") =>
@@ -32,9 +32,9 @@ export const layoutOf = (format, width, height, more = {}, planeStarts?) =>
 
 /** The function that makes a JPEG of a raw frame. */
 export async function compressor(variant) {
-  const shop = await Workshop.load(variant);
-  const writer = new JpegWriter(shop);
-  return (frame, { source }, halvings = 0) => writer.write(convert(shop, frame, source, halvings)).slice();
+  const wasm = await PixelWasm.load(variant);
+  const writer = new JpegWriter(wasm);
+  return (frame, { source }, halvings = 0) => writer.write(convert(wasm, frame, source, halvings)).slice();
 }
 
 /** RGB, by libjpeg, which refuses a file that is damaged in any way. */

@@ -2,8 +2,8 @@
 import { EntityFunction } from "../../../codec-as/constants.ts";
 import type { Structs } from "../../../codec-as/generated/structs.ts";
 import { equal } from "../../common/equal.ts";
-import { enumerate } from "../../open-node/enumerate.ts";
-import type { VideoFile } from "../../open-node/video-file.ts";
+import { enumerate } from "../../ioctl/enumerate.ts";
+import type { VideoFile } from "../../ioctl/video-file.ts";
 import type { Link } from "./graph.ts";
 import { type BusFormat, isSameMode, type NodeFormat, type Parts, pictureOf } from "./parts.ts";
 

@@ -2,8 +2,8 @@
 import { Which } from "../../../codec-as/constants.ts";
 import type { Structs } from "../../../codec-as/generated/structs.ts";
 import { V4l2Error } from "../../../protocol/errors.ts";
+import { enumerate } from "../../ioctl/enumerate.ts";
 import { refuse } from "../../kernel/kernel.ts";
-import { enumerate } from "../../open-node/enumerate.ts";
 import { agrees, followBranches, nodeFormatsFor, takes } from "./branches.ts";
 import { isEnabled, type Pad, readGraph, setLink } from "./graph.ts";
 import { type BusFormat, type BusMode, isSameMode, type NodeFormat, type Parts, pictureOf } from "./parts.ts";

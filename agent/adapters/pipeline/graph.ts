@@ -1,7 +1,7 @@
 import { LinkFlag } from "../../../codec-as/constants.ts";
 import type { Structs } from "../../../codec-as/generated/structs.ts";
 import { V4l2Error } from "../../../protocol/errors.ts";
-import type { VideoFile } from "../../open-node/video-file.ts";
+import type { VideoFile } from "../../ioctl/video-file.ts";
 
 export interface Entity {
   id: number;

@@ -1,5 +1,5 @@
 import type { MediaInfo } from "../../../protocol/model/media.ts";
-import type { VideoFile } from "../../open-node/video-file.ts";
+import type { VideoFile } from "../../ioctl/video-file.ts";
 import { readTopology } from "./graph.ts";
 
 /** undefined unless the node with this "MAJOR:MINOR" is in the media node's graph. */

@@ -1,7 +1,7 @@
 import { Which } from "../../../codec-as/constants.ts";
 import type { Structs } from "../../../codec-as/generated/structs.ts";
+import type { VideoFile } from "../../ioctl/video-file.ts";
 import { refuse, type VideoNode } from "../../kernel/kernel.ts";
-import type { VideoFile } from "../../open-node/video-file.ts";
 import type { Entity, Pad } from "./graph.ts";
 import { openBeside, type Pipeline } from "./pipeline.ts";
 

@@ -1,8 +1,8 @@
 import { Cid, EntityFunction } from "../../../codec-as/constants.ts";
 import { V4l2Error } from "../../../protocol/errors.ts";
+import { kernelError } from "../../ioctl/errno.ts";
+import type { VideoFile } from "../../ioctl/video-file.ts";
 import { ErrnoError, type Kernel, type KernelFile, type VideoNode } from "../../kernel/kernel.ts";
-import { kernelError } from "../../open-node/errno.ts";
-import type { VideoFile } from "../../open-node/video-file.ts";
 import { type Entity, type Graph, readGraph } from "./graph.ts";
 import { mainNodeOf, type Route, routeTo } from "./route.ts";
 

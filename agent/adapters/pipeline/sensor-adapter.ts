@@ -1,7 +1,7 @@
 import { Cid, CtrlFlag, RangeType } from "../../../codec-as/constants.ts";
 import { hasCode, V4l2Error } from "../../../protocol/errors.ts";
+import type { VideoFile } from "../../ioctl/video-file.ts";
 import { entryAt, type IoctlReply, refuse } from "../../kernel/kernel.ts";
-import type { VideoFile } from "../../open-node/video-file.ts";
 import { Adapter, type Handlers, type HiddenState } from "../adapter.ts";
 import { type ControlSource, callOn } from "../merged-controls.ts";
 import { intervalEntry, parmHandlers } from "../rates.ts";

@@ -2,7 +2,7 @@ import { Cid, CtrlFlag, Which } from "../../../codec-as/constants.ts";
 import type { Fraction } from "../../../protocol/model/basics.ts";
 import type { IntervalChoice } from "../../../protocol/model/modes.ts";
 import { fractionOf, isKnown } from "../../../protocol/video/fraction.ts";
-import { enumerate } from "../../open-node/enumerate.ts";
+import { enumerate } from "../../ioctl/enumerate.ts";
 import type { Rate } from "../rates.ts";
 import { readScalars, writeScalar } from "../scalars.ts";
 import { type BusMode, isSameMode, type Parts } from "./parts.ts";

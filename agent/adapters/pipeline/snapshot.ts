@@ -1,6 +1,6 @@
 import { Cid, CtrlFlag, EntityFunction } from "../../../codec-as/constants.ts";
 import { equal } from "../../common/equal.ts";
-import type { VideoFile } from "../../open-node/video-file.ts";
+import type { VideoFile } from "../../ioctl/video-file.ts";
 import type { HiddenState } from "../adapter.ts";
 import { readScalars, restoreScalars, type Scalar } from "../scalars.ts";
 import { branchNodeFormats, restoreBranchNodes } from "./branches.ts";

@@ -1,6 +1,6 @@
 import { Which } from "../../../codec-as/constants.ts";
+import type { VideoFile } from "../../ioctl/video-file.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
-import type { VideoFile } from "../../open-node/video-file.ts";
 import { Adapter } from "../adapter.ts";
 import { requireUnlocked } from "./pipeline.ts";
 

@@ -4,7 +4,7 @@ import { hasCode, toProblem } from "../../../protocol/errors.ts";
 import type { Control } from "../../../protocol/model/control.ts";
 import { findControl } from "../../../protocol/text/control-names.ts";
 import { adapterOf } from "../../adapters/adapter.ts";
-import type { VideoFile } from "../../open-node/video-file.ts";
+import type { VideoFile } from "../../ioctl/video-file.ts";
 import { describe, readMenu } from "./describe.ts";
 import { governedBy, rowOf } from "./kinds.ts";
 import { isControlFault, queryControl, walkControls } from "./walk.ts";

@@ -5,8 +5,8 @@ import { narrow } from "../../../protocol/model/basics.ts";
 import type { Control } from "../../../protocol/model/control.ts";
 import { usualControlName } from "../../../protocol/text/control-names.ts";
 import { snakeName } from "../../../protocol/text/names.ts";
-import { callRuns } from "../../open-node/enumerate.ts";
-import type { VideoFile } from "../../open-node/video-file.ts";
+import { callRuns } from "../../ioctl/enumerate.ts";
+import type { VideoFile } from "../../ioctl/video-file.ts";
 import { kindOf } from "./kinds.ts";
 import type { Found, Query } from "./walk.ts";
 

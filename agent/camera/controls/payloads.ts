@@ -1,7 +1,7 @@
 // The bytes of controls that are strings, arrays or compounds.
 import { narrow, type Size, type Wide } from "../../../protocol/model/basics.ts";
 import type { Control, ControlValue } from "../../../protocol/model/control.ts";
-import type { VideoFile } from "../../open-node/video-file.ts";
+import type { VideoFile } from "../../ioctl/video-file.ts";
 
 const NUMBER_ARRAYS = { u8: Uint8Array, u16: Uint16Array, u32: Uint32Array, bitmask: Uint32Array };
 

@@ -1,7 +1,7 @@
 import { CtrlFlag } from "../../../codec-as/constants.ts";
 import { toProblem, V4l2Error } from "../../../protocol/errors.ts";
 import type { Control } from "../../../protocol/model/control.ts";
-import type { VideoFile } from "../../open-node/video-file.ts";
+import type { VideoFile } from "../../ioctl/video-file.ts";
 import { Catalogue, describeControl, describeControls } from "./catalogue.ts";
 import { BlindValues, governedBy, rowOf, takesOver } from "./kinds.ts";
 import { Motors } from "./motors.ts";

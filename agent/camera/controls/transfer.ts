@@ -3,7 +3,7 @@ import { CtrlFlag, CtrlWhich } from "../../../codec-as/constants.ts";
 import { V4l2Error } from "../../../protocol/errors.ts";
 import { narrow, type Wide } from "../../../protocol/model/basics.ts";
 import type { Control, ControlValue } from "../../../protocol/model/control.ts";
-import type { VideoFile } from "../../open-node/video-file.ts";
+import type { VideoFile } from "../../ioctl/video-file.ts";
 import { packPayload, unpackPayload } from "./payloads.ts";
 import { isControlFault } from "./walk.ts";
 

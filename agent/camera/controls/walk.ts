@@ -1,8 +1,8 @@
 import type { Structs } from "../../../codec-as/generated/structs.ts";
 import { hasCode, V4l2Error } from "../../../protocol/errors.ts";
+import { hasErrno } from "../../ioctl/errno.ts";
+import type { VideoFile } from "../../ioctl/video-file.ts";
 import { NEXT } from "../../kernel/control-ids.ts";
-import { hasErrno } from "../../open-node/errno.ts";
-import type { VideoFile } from "../../open-node/video-file.ts";
 
 export type Query = Structs["v4l2_query_ext_ctrl"];
 

@@ -2,7 +2,7 @@
 import { V4l2Error } from "../../../protocol/errors.ts";
 import type { Control, ControlValue } from "../../../protocol/model/control.ts";
 import { clampToRange } from "../../../protocol/video/control-range.ts";
-import type { VideoFile } from "../../open-node/video-file.ts";
+import type { VideoFile } from "../../ioctl/video-file.ts";
 import { Catalogue } from "./catalogue.ts";
 import { BlindValues, isBlind, rowOf } from "./kinds.ts";
 import { Motors } from "./motors.ts";

@@ -21,7 +21,7 @@ export const SLACK = 64;
 export type Variant = "simd" | "scalar";
 
 /** Hands out the module's memory in order. One job uses it at a time, and begins with `clear`. */
-export class Workshop {
+export class PixelWasm {
   #bytes: Uint8Array;
   #start: number;
   #free: number;
@@ -32,12 +32,12 @@ export class Workshop {
   }
 
   /** Both variants give the same bytes. The default is SIMD where the processor has it. */
-  static async load(variant?: Variant): Promise<Workshop> {
-    if (!variant) return Workshop.load("simd").catch(() => Workshop.load("scalar"));
+  static async load(variant?: Variant): Promise<PixelWasm> {
+    if (!variant) return PixelWasm.load("simd").catch(() => PixelWasm.load("scalar"));
     const { embedded } = await (variant === "simd"
       ? import("../generated/pixels-simd.ts")
       : import("../generated/pixels-scalar.ts"));
-    return new Workshop(await instantiate<Loops>(embedded));
+    return new PixelWasm(await instantiate<Loops>(embedded));
   }
 
   /** The whole memory, until the next `reserve` or `reach`. */

@@ -9,10 +9,10 @@ import { stopParsing } from "./parser.ts";
 /** A waiting request with as much text as Node takes, and a place for each header's name and value. */
 const weightOf = ({ req }: ServerResponse) => (20 << 10) + 64 * req.rawHeaders.length;
 
-const pipelines = new WeakMap<Socket, Pipeline>();
+const connections = new WeakMap<Socket, HttpConnection>();
 
 /** One HTTP connection's requests. Node passes them all on at once, and would keep every answer that is not read. */
-export class Pipeline implements BufferHolder {
+export class HttpConnection implements BufferHolder {
   /** Set while a request that has shown the main token is answered. */
   hasMainToken = false;
   /** What has come of the bodies of the requests that are not answered yet. */
@@ -20,10 +20,10 @@ export class Pipeline implements BufferHolder {
   #waiting = 0;
   #waitingBytes = 0;
 
-  static of(socket: Socket, services: Services): Pipeline {
-    const pipeline = pipelines.get(socket) ?? new Pipeline(socket, services);
-    pipelines.set(socket, pipeline);
-    return pipeline;
+  static of(socket: Socket, services: Services): HttpConnection {
+    const connection = connections.get(socket) ?? new HttpConnection(socket, services);
+    connections.set(socket, connection);
+    return connection;
   }
 
   private constructor(
