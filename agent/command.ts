@@ -7,7 +7,6 @@ import { isListed } from "../protocol/video/listing.ts";
 import type { Agent } from "./agent.ts";
 import { printLine } from "./common/output.ts";
 import { parseFlags, USAGE } from "./flags.ts";
-import { shrinkHeapWhenIdle } from "./idle-heap.ts";
 
 /**
  * After closing, a system call that takes this long is stuck in a driver. A thread that is still starting is waited
@@ -58,7 +57,6 @@ async function main(): Promise<void> {
   if (action === "version") return say(`v4l2-agent ${packageVersion()}`);
   if (action === "print-link") return (await import("./print-link.ts")).printLink(invocation);
   const { createAgent } = await import("./agent.ts");
-  shrinkHeapWhenIdle();
   const agent = await createAgent(options);
   try {
     const url = listen && (await agent.listen(listen));

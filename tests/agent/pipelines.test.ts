@@ -1,7 +1,8 @@
 // Boards that the lab cannot boot. tests/sensors has the real drivers.
-import { jetson } from "#built/agent/kernel/simulated/jetson";
-import { plugBoard } from "#built/agent/kernel/simulated/media/board";
-import { PI_4, PI_5, RKISP1 } from "#built/agent/kernel/simulated/media/boards";
+
+import { plugBoard } from "../support/boards/board.ts";
+import { PI_4, PI_5, RKISP1 } from "../support/boards/boards.ts";
+import { jetson } from "../support/boards/jetson.ts";
 import { cliFor } from "../support/commands.ts";
 import { openAlone, simulate, TOKEN } from "../support/simulator.ts";
 import { assert, failure, fraction, suite, until } from "../support/suite.ts";

@@ -1,6 +1,6 @@
-import { LinkFlag } from "../../../../codec-as/constants.ts";
-import type { Structs } from "../../../../codec-as/generated/structs.ts";
-import { type Handlers, refuse } from "../driver.ts";
+import { type Handlers, refuse } from "#built/agent/kernel/simulated/driver";
+import { LinkFlag } from "#built/codec-as/constants";
+import type { Structs } from "#built/codec-as/generated/structs";
 
 export interface GraphEntity {
   name: string;

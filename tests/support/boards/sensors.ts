@@ -1,7 +1,7 @@
-import { Cid, CtrlFlag, CtrlType, Which } from "../../../../codec-as/constants.ts";
-import type { Fraction } from "../../../../protocol/model/basics.ts";
-import { Controls } from "../controls.ts";
-import { entryAt, type Handlers, refuse } from "../driver.ts";
+import { Controls } from "#built/agent/kernel/simulated/controls";
+import { entryAt, type Handlers, refuse } from "#built/agent/kernel/simulated/driver";
+import { Cid, CtrlFlag, CtrlType, Which } from "#built/codec-as/constants";
+import type { Fraction } from "#built/protocol/model/basics";
 
 export interface BusMode {
   code: number;

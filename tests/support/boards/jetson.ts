@@ -1,7 +1,7 @@
-import { BufType, Cap, CtrlType } from "../../../codec-as/constants.ts";
-import { Controls } from "./controls.ts";
-import type { SimulatedDevice } from "./driver.ts";
-import { discreteSize, formatModes, Stream, streamHandlers } from "./stream.ts";
+import { Controls } from "#built/agent/kernel/simulated/controls";
+import type { SimulatedDevice } from "#built/agent/kernel/simulated/driver";
+import { discreteSize, formatModes, Stream, streamHandlers } from "#built/agent/kernel/simulated/stream";
+import { BufType, Cap, CtrlType } from "#built/codec-as/constants";
 
 /** It takes S_PARM and ignores it. @param unit What its device tree multiplies a rate by. */
 export function jetson(unit = 1_000_000): SimulatedDevice {

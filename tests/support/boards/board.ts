@@ -1,10 +1,10 @@
-import { BufType, Cap, Cid, EntityFunction, LinkFlag, Which } from "../../../../codec-as/constants.ts";
-import { fourcc } from "../../../../codec-as/fourcc.ts";
-import { Controls } from "../controls.ts";
-import { entryAt, type Handlers, refuse, type SimulatedDevice } from "../driver.ts";
-import type { SimulatedKernel } from "../simulated-kernel.ts";
-import { formatModes, Stream, streamHandlers } from "../stream.ts";
-import { Streamer } from "../streamer.ts";
+import { Controls } from "#built/agent/kernel/simulated/controls";
+import { entryAt, type Handlers, refuse, type SimulatedDevice } from "#built/agent/kernel/simulated/driver";
+import type { SimulatedKernel } from "#built/agent/kernel/simulated/simulated-kernel";
+import { formatModes, Stream, streamHandlers } from "#built/agent/kernel/simulated/stream";
+import { Streamer } from "#built/agent/kernel/simulated/streamer";
+import { BufType, Cap, Cid, EntityFunction, LinkFlag, Which } from "#built/codec-as/constants";
+import { fourcc } from "#built/codec-as/fourcc";
 import { type BusMode, RAW_8, RAW_10, rawSensor, type SensorMode } from "./sensors.ts";
 import { type GraphLink, topologyHandlers, V4L2_MAJOR } from "./topology.ts";
 
