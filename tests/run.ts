@@ -1,5 +1,5 @@
 // Runs each tier in a process of its own, and ends with the failures and the totals.
-// Arguments name the tiers; the default is all.
+// Arguments name the tiers. The default is all, and "quick" stands for those that need no QEMU.
 // "agent/apply" runs only the files of that tier whose names match, and ONLY=words only the tests with those words.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
@@ -53,7 +53,16 @@ async function runTier([node, tier], isAlone) {
   totals.failed += failed;
 }
 
-const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TIERS);
+const needsQemu = (tier) => /^(kernel|sensors|arm|service)/.test(tier);
+const allTiers = Object.keys(TIERS);
+const named = process.argv.slice(2);
+const quickTiers = allTiers.filter((tier) => !needsQemu(tier));
+const wanted = named.length ? named.flatMap((name) => (name === "quick" ? quickTiers : name)) : allTiers;
+if (named.length === 0 && allTiers.some((tier) => needsQemu(tier) && !TIERS[tier]())) {
+  console.log("This machine has QEMU, so the tests also run on real drivers, which takes 20 minutes or more.");
+  console.log("To run only the tests that need no QEMU, in about 5 minutes: npm test -- quick");
+}
+
 // In a whole run the longest tier is shared between the lanes, and leaves the contract to the ARM board if there is
 // one.
 const firstHalf = wanted.includes("arm") && !TIERS.arm() ? "kernel/^(?!contract)[a-o]" : "kernel/^[a-o]";
@@ -73,7 +82,7 @@ async function inLanes(count, some) {
 }
 
 // An emulated machine needs a core for itself, so only another runs beside it. The other tiers mostly wait.
-const isEmulated = ([, tier]) => /^(kernel|sensors|arm|service)/.test(tier);
+const isEmulated = ([, tier]) => needsQemu(tier);
 await inLanes(
   3,
   runs.filter((run) => !isEmulated(run)),
