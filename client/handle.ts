@@ -22,14 +22,14 @@ export class Handle {
   info: DeviceInfo;
   state?: CameraState;
   onChange = (_: Change) => {};
-  /** Who wants a measurement's progress, by its viewer number. */
+  /** The listeners for measurement progress, by viewer number. */
   readonly onProgress = new Map<number, (delivery: Delivery) => void>();
   readonly onState = new Map<number, (status: StreamStatus) => void>();
   #opened?: { connection: Connection; number: number | Promise<number> };
   #topic: string;
   #wantsChanges = false;
   #watch?: { connection: Connection; ready: Promise<unknown> };
-  /** Changes have been missed, so the next whole state is news. */
+  /** Changes have been missed, so the next full state must be reported as a change. */
   #isBehind = false;
   #closed = false;
 
@@ -37,6 +37,7 @@ export class Handle {
     readonly host: HandleOwner,
     connection: Connection,
     { handle, topic, device }: Result<"open">,
+    private readonly anyNode?: boolean,
   ) {
     this.info = device;
     this.#topic = topic;
@@ -60,7 +61,7 @@ export class Handle {
 
   async #reopen(connection: Connection): Promise<number> {
     try {
-      const { handle, topic, device } = await connection.call("open", { device: this.info.id });
+      const { handle, topic, device } = await connection.call("open", { device: this.info.id, anyNode: this.anyNode });
       [this.#topic, this.info] = [topic, device];
       return handle;
     } catch (error) {
@@ -83,7 +84,7 @@ export class Handle {
       this.#watch = undefined;
       this.#isBehind = true;
       if (hasCode(error, "DEVICE_GONE")) this.onChange({ present: false });
-      // It is tried again when the device list next changes.
+      // The watch is retried when the device list next changes.
       connection.call("devices", { watch: true }).catch(() => {});
     });
     return watch.ready;
@@ -96,7 +97,7 @@ export class Handle {
   }
 
   receive({ event, topic, data }: AgentEvent): void {
-    // A loopback changes its role while it is plugged in.
+    // A loopback device can switch between capture and output without being unplugged.
     if (event === "devices") this.info = data.find(({ id, problem }) => id === this.info.id && !problem) ?? this.info;
     if (event === "progress") this.onProgress.get(data.viewer)?.(data.delivery);
     else if (event === "stream") this.onState.get(data.viewer)?.(data.stream);
@@ -120,7 +121,7 @@ export class Handle {
 
   async close(): Promise<void> {
     const isOpen = !this.#closed && this.#opened?.connection === this.host.link.connection;
-    // Without a connection the agent has let go already.
+    // If the connection was lost, the agent has already closed the handle.
     const closing = isOpen ? this.call("close", {}).catch(() => {}) : undefined;
     this.#closed = true;
     this.host.handles.delete(this);

@@ -125,7 +125,7 @@ export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }>
    */
   async open(device: string, { anyNode }: { anyNode?: boolean } = {}): Promise<Camera> {
     const { connection } = this.link;
-    return new Camera(new Handle(this, connection, await connection.call("open", { device, anyNode })));
+    return new Camera(new Handle(this, connection, await connection.call("open", { device, anyNode }), anyNode));
   }
 
   /** The media controller that a node belongs to, if it has one that the agent may read. */

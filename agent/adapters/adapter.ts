@@ -21,7 +21,7 @@ export type Handlers = {
 /** What no ioctl of the node can read back or restore. */
 export interface HiddenState {
   restore(): Promise<void>;
-  isBack(): Promise<boolean>;
+  isRestored(): Promise<boolean>;
 }
 
 const names = new WeakMap<Codec, Map<number, IoctlName>>();

@@ -52,6 +52,6 @@ export class JetsonAdapter extends Adapter {
   override async hiddenState(): Promise<HiddenState> {
     const read = () => readScalars(this.node, [OVERRIDE_ENABLE]);
     const before = await read();
-    return { restore: () => restoreScalars(this.node, before), isBack: async () => equal(await read(), before) };
+    return { restore: () => restoreScalars(this.node, before), isRestored: async () => equal(await read(), before) };
   }
 }

@@ -1,4 +1,4 @@
-import { fromProblem, toProblem } from "../../protocol/errors.ts";
+import { toProblem } from "../../protocol/errors.ts";
 import type { Fraction } from "../../protocol/model/basics.ts";
 import type { ApplyResult, Settings } from "../../protocol/model/settings.ts";
 import { adviseMode } from "../../protocol/video/modes.ts";
@@ -7,12 +7,13 @@ import { adapterOf } from "../adapters/adapter.ts";
 import { readFormat } from "../camera/formats.ts";
 import { listModes } from "../camera/modes.ts";
 import { readFrameRate } from "../camera/parm.ts";
+import { wrapError } from "../common/errors.ts";
+import { predictControls } from "./granted-controls.ts";
 import { Journal } from "./journal.ts";
-import { predictControls } from "./judge-controls.ts";
 import { Outcome, type StepOptions } from "./outcome.ts";
 import { planControls } from "./plan-controls.ts";
 import { prepareSensor } from "./sensor-steps.ts";
-import { isMet, rateSetting, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
+import { matches, rateSetting, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
 import { writeControls } from "./write-controls.ts";
 
 async function explainRate({ file, queue }: Target, wanted: Fraction, { granted }: Outcome): Promise<string> {
@@ -23,7 +24,7 @@ async function explainRate({ file, queue }: Target, wanted: Fraction, { granted 
   return (support === "fixed" && !granted.format ? " The rate is fixed in this mode." : "") + advice;
 }
 
-async function judge(
+async function recordGranted(
   target: Target,
   outcome: Outcome,
   setting: VideoSetting,
@@ -36,7 +37,7 @@ async function judge(
     return;
   }
   outcome.grant(setting.report(granted));
-  if ((setting.satisfies ?? isMet)(wanted, granted)) return;
+  if ((setting.satisfies ?? matches)(wanted, granted)) return;
   const advice = setting === rateSetting ? await explainRate(target, wanted as Fraction, outcome) : "";
   const what = setting === rateSetting ? "" : `${setting.name} `;
   outcome.adjust(
@@ -45,18 +46,23 @@ async function judge(
   );
 }
 
-/** A sensor can have the format while the parts after it have not, and a rate in lines is seldom the very fraction. */
-async function isSo({ file }: Target, setting: VideoSetting, wanted: unknown, current: unknown): Promise<boolean> {
+/**
+ * Whether the write can be skipped. A sensor can already have the format while the rest of its pipeline does not. A
+ * sensor's rate is a whole number of lines, so it seldom equals the requested fraction exactly.
+ */
+async function alreadyApplied(
+  { file }: Target,
+  setting: VideoSetting,
+  wanted: unknown,
+  current: unknown,
+): Promise<boolean> {
   const adapter = adapterOf(file);
   if (adapter?.rateControl && setting === rateSetting)
     return sameRate(wanted as Fraction, current as Fraction | undefined);
-  return isMet(wanted, current) && (setting.name !== "format" || !adapter || (await adapter.isConfigured()));
+  return matches(wanted, current) && (setting.name !== "format" || !adapter || (await adapter.isConfigured()));
 }
 
-/**
- * Writes the settings that differ. What is already so is left alone, because a write fails while another program
- * streams.
- */
+/** Writes only the settings that differ from the current ones, because a write fails while another program streams. */
 async function writeVideoSettings(
   target: Target,
   settings: Settings,
@@ -70,7 +76,7 @@ async function writeVideoSettings(
       const wanted = await setting.resolve(target, settings);
       if (wanted === undefined) return;
       outcome.request(setting.report(wanted));
-      if (!(await isSo(target, setting, wanted, await setting.read(target)))) {
+      if (!(await alreadyApplied(target, setting, wanted, await setting.read(target)))) {
         await adapterOf(target.file)?.requireFree();
         if (settings.fps === undefined) rateBefore ??= await rateSetting.read(target);
         await journal.beforeVideoSetting(setting);
@@ -80,7 +86,7 @@ async function writeVideoSettings(
     });
   }
   const rate = rateBefore;
-  // A new format resets the rate. The user did not ask for that, so it is kept where the new mode has it.
+  // A new format resets the rate. The user did not ask for that, so the old rate is restored if the new mode has it.
   if (rate && offersRate((await readFrameRate(target.file, target.queue)).intervals, rate)) {
     await outcome.attempt("fps", () => rateSetting.write(target, rate));
   }
@@ -95,9 +101,10 @@ async function predictVideoSettings(target: Target, settings: Settings, outcome:
       outcome.request(setting.report(wanted));
       const current = await setting.read(target);
       const isUnchanged =
-        (await isSo(target, setting, wanted, current)) && (setting !== rateSetting || !outcome.granted.format);
+        (await alreadyApplied(target, setting, wanted, current)) &&
+        (setting !== rateSetting || !outcome.granted.format);
       if (!isUnchanged) await adapterOf(target.file)?.requireFree();
-      await judge(
+      await recordGranted(
         target,
         outcome,
         setting,
@@ -116,7 +123,7 @@ async function predictVideoSettings(target: Target, settings: Settings, outcome:
   }
 }
 
-/** Makes the settings so, as one step: on failure the device is put back as it was. */
+/** Applies the settings as one transaction: on failure, the device is restored to its earlier state. */
 export async function applySettings(target: Target, settings: Settings, options: StepOptions): Promise<ApplyResult> {
   const { file, queue } = target;
   const outcome = new Outcome(options);
@@ -127,36 +134,37 @@ export async function applySettings(target: Target, settings: Settings, options:
     const { controls = {}, ...geometry } = settings;
     if (Object.keys(geometry).length && !options.partial) {
       await outcome.attempt("fps", () => rateSetting.resolve(target, settings));
-      // A mistake is caught before the format is touched, except in an array, whose length can follow the format.
+      // Invalid controls are refused before the format is written. Arrays wait, since their length can depend on it.
       await planControls(file, controls, outcome, ({ dims }) => dims.length > 0);
     }
     if (options.dryRun) {
       await predictVideoSettings(target, settings, outcome);
       await predictControls(file, await planControls(file, controls, outcome), outcome);
     } else {
-      const noteExposure = Object.keys(geometry).length
+      const restoreExposure = Object.keys(geometry).length
         ? await prepareSensor(file, settings, journal, outcome)
         : undefined;
       for (const [setting, wanted] of await writeVideoSettings(target, settings, journal, outcome)) {
-        await judge(target, outcome, setting, wanted, await setting.read(target));
+        await recordGranted(target, outcome, setting, wanted, await setting.read(target));
       }
-      await noteExposure?.();
-      outcome.enforce();
+      await restoreExposure?.();
+      outcome.throwIfAdjusted();
       await writeControls(file, await planControls(file, controls, outcome), journal, outcome);
     }
-    outcome.enforce();
+    outcome.throwIfAdjusted();
     return outcome.result();
   } catch (error) {
-    const lost = await journal.rollBack();
+    const unrestored = await journal.rollBack();
     const problem = toProblem(error);
     const returning = journal.travelling.join(", ");
-    const state = lost.length
-      ? `These could not be put back: ${lost.join(", ")}.`
+    const state = unrestored.length
+      ? `These could not be put back: ${unrestored.join(", ")}.`
       : returning
         ? `The device is as it was, once these have arrived: ${returning}.`
         : "The device is as it was.";
     const subject =
       problem.setting && problem.errno && problem.code !== "BLOCKED" ? `Cannot set ${problem.setting}: ` : "";
-    throw fromProblem({ ...problem, message: `${subject}${problem.message} ${state}`, restored: lost.length === 0 });
+    const message = `${subject}${problem.message} ${state}`;
+    throw wrapError(error, { message, restored: unrestored.length === 0 }, journal.rollbackErrors);
   }
 }

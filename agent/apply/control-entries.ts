@@ -1,4 +1,4 @@
-// How each kind of control is put back.
+// How each kind of control is restored when an apply fails.
 import { CtrlFlag } from "../../codec-as/constants.ts";
 import type { Control } from "../../protocol/model/control.ts";
 import { canStop, isSetting } from "../../protocol/video/control-range.ts";
@@ -7,50 +7,52 @@ import { isCommand } from "../camera/controls/kinds.ts";
 import { isAt, Motors } from "../camera/controls/motors.ts";
 import { readControl, withValues } from "../camera/controls/read.ts";
 import type { ControlWrite } from "../camera/controls/transfer.ts";
-import { byPartners, writeTogether } from "../camera/controls/write.ts";
+import { groupByPartner, writeTogether } from "../camera/controls/write.ts";
 import { equal } from "../common/equal.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
 
-/** One thing as it was. `restore` puts it back unless it is back already; `isBack` checks. */
-export interface Entry {
+/** The earlier state of one setting. `restore` does nothing if the setting is already in that state. */
+export interface UndoEntry {
   name: string;
   restore(): Promise<unknown>;
-  isBack(): Promise<boolean>;
+  isRestored(): Promise<boolean>;
 }
 
-/** A position counts as where it is going. */
-function holds(now: Control, { value }: ControlWrite): boolean {
+/** A motor that is still moving is compared by its target position. */
+function hasValue(now: Control, { value }: ControlWrite): boolean {
   const present = now.movingTo ?? now.value;
   return now.kind === "position" && present !== null
     ? isAt(now, Number(present), Number(value))
     : equal(present, value);
 }
 
-/** @param isExempt A control for which this is true by then needs no putting back. */
-function valueEntries(file: VideoFile, controls: Control[], isExempt = (_: Control) => false): Entry[] {
+/** @param isExempt Picks the controls that need no restoring, given their state at the time of the rollback. */
+function valueEntries(file: VideoFile, controls: Control[], isExempt = (_: Control) => false): UndoEntry[] {
   const originals = controls.flatMap((control) =>
     control.value === null ? [] : { control, value: control.movingTo ?? control.value },
   );
-  async function isBack(original: ControlWrite): Promise<boolean> {
+  async function isRestored(original: ControlWrite): Promise<boolean> {
     const now = await readControl(file, original.control.id);
-    return holds(now, original) || isExempt(now);
+    return hasValue(now, original) || isExempt(now);
   }
   async function restore(group: ControlWrite[]): Promise<void> {
-    const astray: ControlWrite[] = [];
-    for (const original of group) if (!(await isBack(original))) astray.push(original);
-    if (astray.length) await writeTogether(file, astray);
+    const changed: ControlWrite[] = [];
+    for (const original of group) if (!(await isRestored(original))) changed.push(original);
+    if (changed.length) await writeTogether(file, changed);
   }
-  return byPartners(originals).flatMap((group) =>
+  return groupByPartner(originals).flatMap((group) =>
     group.map((original) => ({
       name: original.control.name,
-      isBack: () => isBack(original),
+      isRestored: () => isRestored(original),
       restore: () => restore(group),
     })),
   );
 }
 
-/** For before a write, which may fail halfway. A reading moves by itself, so it has no earlier value to go back to. */
-export function entriesBefore(file: VideoFile, controls: Control[]): Entry[] {
+/**
+ * The entries to record before a write, which may fail halfway. Volatile controls change by themselves and get none.
+ */
+export function entriesBefore(file: VideoFile, controls: Control[]): UndoEntry[] {
   return valueEntries(
     file,
     controls.filter(
@@ -60,11 +62,12 @@ export function entriesBefore(file: VideoFile, controls: Control[]): Entry[] {
 }
 
 /**
- * For after a write that was taken. A position is sent back only then, since it may differ by someone else's doing.
- * A speed is stopped, and anything else that left no earlier value cannot be undone.
+ * The entries to record after a write has succeeded. A position is restored only then, because otherwise another
+ * program may have moved it. A speed is undone by stopping the motor. Other controls with no earlier value cannot be
+ * undone.
  */
-export function entriesAfter(file: VideoFile, controls: Control[]): Entry[] {
-  const isRunning = ({ id }: Control) => Boolean(file.memory.of(Motors).lastOrder(id));
+export function entriesAfter(file: VideoFile, controls: Control[]): UndoEntry[] {
+  const isRunning = ({ id }: Control) => Boolean(file.memory.of(Motors).lastCommanded(id));
   async function stop(): Promise<void> {
     const running = controls.filter((control) => control.kind === "motion" && isRunning(control) && canStop(control));
     if (running.length)
@@ -78,7 +81,7 @@ export function entriesAfter(file: VideoFile, controls: Control[]): Entry[] {
     .map((control) => ({
       name: control.name,
       restore: stop,
-      isBack: async () => control.kind === "motion" && !isRunning(control),
+      isRestored: async () => control.kind === "motion" && !isRunning(control),
     }));
   return [
     ...valueEntries(
@@ -90,10 +93,10 @@ export function entriesAfter(file: VideoFile, controls: Control[]): Entry[] {
 }
 
 /**
- * The values that a new format or input may reset. Motors are left out, since someone else may be moving them. One call
- * reads many values, and flags are asked for only if it comes to putting them back.
+ * The entries for control values that a new format or input may reset. Motors are left out, since another program may
+ * be moving them. To save ioctls, values are read in batches and flags are queried only during a rollback.
  */
-export async function baselineEntries(file: VideoFile): Promise<Entry[]> {
+export async function baselineEntries(file: VideoFile): Promise<UndoEntry[]> {
   const { controls: known } = file.memory.of(Catalogue);
   const candidates: Control[] = [];
   for (const control of known.length ? known : await catalogueControls(file)) {

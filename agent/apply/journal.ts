@@ -2,45 +2,51 @@ import type { Control } from "../../protocol/model/control.ts";
 import { adapterOf } from "../adapters/adapter.ts";
 import { Catalogue } from "../camera/controls/catalogue.ts";
 import { Motors } from "../camera/controls/motors.ts";
-import { baselineEntries, type Entry, entriesAfter, entriesBefore } from "./control-entries.ts";
-import { isMet, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
+import { baselineEntries, entriesAfter, entriesBefore, type UndoEntry } from "./control-entries.ts";
+import { matches, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
 
-async function videoEntry(target: Target, setting: VideoSetting): Promise<Entry[]> {
+async function videoEntry(target: Target, setting: VideoSetting): Promise<UndoEntry[]> {
   const before = await setting.read(target);
   if (before === undefined) return [];
-  const isBack = async () => {
+  const isRestored = async () => {
     const now = await setting.read(target);
     return (
-      isMet(before, now) || (setting.name === "fps" && now !== undefined && setting.satisfies?.(before, now) === true)
+      matches(before, now) || (setting.name === "fps" && now !== undefined && setting.satisfies?.(before, now) === true)
     );
   };
-  return [{ name: setting.name, isBack, restore: async () => (await isBack()) || setting.write(target, before) }];
+  return [
+    { name: setting.name, isRestored, restore: async () => (await isRestored()) || setting.write(target, before) },
+  ];
 }
 
-/** What it takes to put a device back as it was before an apply. */
+/** Records how to restore a device to its state before an apply. */
 export class Journal {
-  #steps: Entry[] = [];
-  #controlSteps: Entry[] = [];
-  /** Their input may not be the current one afterwards, so they are checked as soon as they are undone. */
-  #loneSteps: Entry[] = [];
-  #baseline?: Entry[];
+  #steps: UndoEntry[] = [];
+  #controlSteps: UndoEntry[] = [];
+  /** These settings belong to an input that the rollback may deselect, so each is checked as soon as it is undone. */
+  #independentSteps: UndoEntry[] = [];
+  #baseline?: UndoEntry[];
+  /** The errors that the rollback met and carried on past. */
+  readonly rollbackErrors: unknown[] = [];
 
   constructor(private readonly target: Target) {}
 
-  /** Writing one video setting can reset the others, and controls too, so all are noted before the first is written. */
+  /** Writing one video setting can reset the others and the controls, so all are recorded before the first write. */
   async beforeVideoSetting(setting: VideoSetting): Promise<void> {
     if (!this.#baseline) {
       const baseline = [];
-      for (const each of setting.name === "fps" ? [setting] : VIDEO_SETTINGS.filter(({ standsAlone }) => !standsAlone))
+      for (const each of setting.name === "fps"
+        ? [setting]
+        : VIDEO_SETTINGS.filter(({ isIndependent }) => !isIndependent))
         baseline.push(...(await videoEntry(this.target, each)));
       if (setting.name !== "fps") baseline.push(...(await baselineEntries(this.target.file)));
       const hidden = await adapterOf(this.target.file)?.hiddenState();
       this.#baseline = hidden ? [...baseline, { name: "the pipeline", ...hidden }] : baseline;
     }
-    // Some belong to the input that is selected now, so they are undone before it is.
+    // Some settings belong to the currently selected input, so they are undone before the input is.
     const entries = await videoEntry(this.target, setting);
     this.#steps.push(...entries);
-    if (setting.standsAlone) this.#loneSteps.push(...entries);
+    if (setting.isIndependent) this.#independentSteps.push(...entries);
   }
 
   beforeControls(controls: Control[]): void {
@@ -51,33 +57,35 @@ export class Journal {
     this.#addControls(entriesAfter(this.target.file, controls));
   }
 
-  #addControls(entries: Entry[]): void {
+  #addControls(entries: UndoEntry[]): void {
     this.#steps.push(...entries);
     this.#controlSteps.push(...entries);
   }
 
-  /** The positions that this has touched, and that are on their way. */
+  /** The names of the position controls that this apply has written and whose motors are still moving. */
   get travelling(): string[] {
     const { memory } = this.target.file;
     const names = memory.of(Motors).travelling.flatMap((id) => memory.of(Catalogue).get(id)?.name ?? []);
     return names.filter((name) => this.#controlSteps.some((entry) => entry.name === name));
   }
 
-  /** Undoes everything, and returns the names of what is still not as it was. */
+  /** Undoes every write, and returns the names of the settings that could not be restored. */
   async rollBack(): Promise<string[]> {
     const baseline = this.#baseline ?? [];
-    const lost: string[] = [];
-    // A crop can move the format that was just put back, so the baseline gets two passes.
+    const unrestored: string[] = [];
+    const recordError = (error: unknown) => void this.rollbackErrors.push(error);
+    // Restoring a crop can change the format that was just restored, so the baseline gets two passes.
     for (const entry of [...[...this.#steps].reverse(), ...baseline, ...baseline]) {
-      // A failure here shows in the check below, and the rest may still succeed.
-      await entry.restore().catch(() => {});
-      if (this.#loneSteps.includes(entry) && !(await entry.isBack().catch(() => false))) lost.push(entry.name);
+      // A failure here shows in the check below, and the remaining entries may still succeed.
+      await entry.restore().catch(recordError);
+      if (this.#independentSteps.includes(entry) && !(await entry.isRestored().catch(recordError)))
+        unrestored.push(entry.name);
     }
-    // Of several entries for one thing, the earliest says how it was.
+    // If a setting has several entries, the earliest holds its original value.
     const earliest = new Map([...baseline, ...this.#controlSteps].reverse().map((entry) => [entry.name, entry]));
     for (const entry of [...earliest.values()].reverse()) {
-      if (!(await entry.isBack().catch(() => false))) lost.push(entry.name);
+      if (!(await entry.isRestored().catch(recordError))) unrestored.push(entry.name);
     }
-    return lost;
+    return unrestored;
   }
 }

@@ -1,16 +1,18 @@
-// Speeds that belong to a holder, and end with it.
+// Motor speeds that belong to one client's move, and are set to zero when that move ends.
+
 import { invalid, V4l2Error } from "../../protocol/errors.ts";
 import type { ApplyResult } from "../../protocol/model/settings.ts";
 import { canStop } from "../../protocol/video/control-range.ts";
 import { Catalogue, describeControl } from "../camera/controls/catalogue.ts";
 import { Motors } from "../camera/controls/motors.ts";
 import { withValues } from "../camera/controls/read.ts";
-import { byPartners, writeTogether } from "../camera/controls/write.ts";
+import { groupByPartner, writeTogether } from "../camera/controls/write.ts";
+import { wrapError } from "../common/errors.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
 import { applySettings } from "./apply.ts";
 import type { Target } from "./video-settings.ts";
 
-/** Runs the motors at these speeds, and stops the holder's others. */
+/** Runs the motors at these speeds, and stops any other motors that the holder has running. */
 export async function driveMotors(
   target: Target,
   holder: object,
@@ -35,14 +37,14 @@ export async function driveMotors(
   return applySettings(target, { controls: { ...stops, ...speeds } }, { holder });
 }
 
-/** Nothing is undone on failure, and one motor's failure does not keep the others running. */
+/** Stops the holder's motors. If one fails to stop, the others are still stopped and nothing is rolled back. */
 export async function stopMotors(file: VideoFile, holder: object): Promise<void> {
   const running = file.memory
     .of(Motors)
     .heldBy(holder)
     .flatMap((id) => file.memory.of(Catalogue).get(id) ?? []);
   const failures: unknown[] = [];
-  for (const group of byPartners((await withValues(file, running)).map((control) => ({ control, value: 0 }))))
+  for (const group of groupByPartner((await withValues(file, running)).map((control) => ({ control, value: 0 }))))
     await writeTogether(file, group).catch((error) => failures.push(error));
-  if (failures.length) throw failures[0];
+  if (failures.length) throw wrapError(failures[0], {}, failures.slice(1));
 }

@@ -1,6 +1,7 @@
-import { fromProblem, hasCode, toProblem, V4l2Error } from "../../protocol/errors.ts";
+import { hasCode, toProblem, V4l2Error } from "../../protocol/errors.ts";
 import type { Problem } from "../../protocol/model/basics.ts";
 import type { ApplyOptions, ApplyResult, Values } from "../../protocol/model/settings.ts";
+import { withCauses, wrapError } from "../common/errors.ts";
 
 function merge(into: Values, { controls, ...rest }: Values): void {
   Object.assign(into, rest);
@@ -8,13 +9,13 @@ function merge(into: Values, { controls, ...rest }: Values): void {
 }
 
 export interface StepOptions extends ApplyOptions {
-  /** The settings were stored, so they start no motor. */
+  /** The settings come from a stored profile, which must not start a motor. */
   isProfile?: boolean;
-  /** Whose held move the speeds are. */
+  /** The move that owns the motor speeds in these settings. */
   holder?: object;
 }
 
-/** Collects what an apply asked for and got. */
+/** Collects what an apply requested and what the driver granted. */
 export class Outcome {
   readonly requested: Values = {};
   readonly granted: Values = {};
@@ -46,23 +47,23 @@ export class Outcome {
   }
 
   /**
-   * Runs the step of one setting, or of several that go together. Its failure ends the apply or, in a partial one, is
-   * noted.
+   * Runs the step for one setting, or for several that are written together. A failure ends the apply, unless the apply
+   * is partial, in which case the failure is recorded.
    */
   async attempt<Value>(settings: string | string[], step: () => Promise<Value>): Promise<Value | undefined> {
     try {
       return await step();
     } catch (error) {
       const [problem, names] = [toProblem(error), [settings].flat()];
-      const culprit = names.find((name) => name === problem.setting) ?? names[0];
-      if (!this.options.partial || hasCode(error, "DEVICE_GONE")) throw fromProblem({ ...problem, setting: culprit });
-      this.#failed.push(...names.map((setting) => ({ ...problem, setting })));
+      const failedSetting = names.find((name) => name === problem.setting) ?? names[0];
+      if (!this.options.partial || hasCode(error, "DEVICE_GONE")) throw wrapError(error, { setting: failedSetting });
+      this.#failed.push(...names.map((setting) => withCauses({ ...problem, setting }, [error])));
       return undefined;
     }
   }
 
   /** In strict mode, throws if anything has been adjusted so far. */
-  enforce(): void {
+  throwIfAdjusted(): void {
     const [first] = this.#adjusted;
     if (!this.options.strict || !first) return;
     throw new V4l2Error("ADJUSTED", this.#adjusted.map(({ reason }) => reason).join(" "), { setting: first.setting });

@@ -5,7 +5,7 @@ import type { ControlInput } from "../../protocol/model/settings.ts";
 import { isLegal, nearestLegal } from "../../protocol/video/control-range.ts";
 import { adapterOf } from "../adapters/adapter.ts";
 import { describeControl } from "../camera/controls/catalogue.ts";
-import { rowOf } from "../camera/controls/kinds.ts";
+import { behaviourOf } from "../camera/controls/kinds.ts";
 import { withValues } from "../camera/controls/read.ts";
 import type { ControlWrite } from "../camera/controls/transfer.ts";
 import { parseControlValue } from "../camera/controls/values.ts";
@@ -13,13 +13,14 @@ import { equal } from "../common/equal.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
 import type { Outcome } from "./outcome.ts";
 
-/** A profile may hold whatever a camera once read as. */
+/** A profile can contain any value that was once read from a camera, including some that must not be written. */
 function reasonToSkip(control: Control, input: ControlInput): string | undefined {
-  if (rowOf(control).drives) return `${control.name} starts a motor, which a profile never does.`;
-  if (rowOf(control).stores) return `${control.name} writes the camera's permanent memory, which a profile never does.`;
-  const isLostDefault =
+  if (behaviourOf(control).drives) return `${control.name} starts a motor, which a profile never does.`;
+  if (behaviourOf(control).writesFlash)
+    return `${control.name} writes the camera's permanent memory, which a profile never does.`;
+  const isUnwritableDefault =
     control.menu && input === control.default && input !== control.value && !isLegal(control, input);
-  return isLostDefault ? `${control.name} starts out as ${input}, but cannot be set back to that.` : undefined;
+  return isUnwritableDefault ? `${control.name} starts out as ${input}, but cannot be set back to that.` : undefined;
 }
 
 /** The driver would clamp a stop, or a reversal, into a move the other way. */
@@ -34,12 +35,12 @@ function checkDirection(control: Control, speed: number): void {
   );
 }
 
-/** Finds and checks every control but those that `defers` picks, before any is written. */
+/** Looks up and validates the controls before any is written. Those that `isDeferred` picks are left out. */
 export async function planControls(
   file: VideoFile,
   inputs: Record<string, ControlInput>,
   outcome: Outcome,
-  defers = (_: Control) => false,
+  isDeferred = (_: Control) => false,
 ): Promise<ControlWrite[]> {
   const found: { key: string; input: ControlInput; described: Control }[] = [];
   for (const [key, input] of Object.entries(inputs)) {
@@ -47,7 +48,7 @@ export async function planControls(
       const described = await describeControl(file, key);
       if (described.type === "unknown" && described.error) throw fromProblem(described.error);
       if (described.flags & CtrlFlag.READ_ONLY) throw invalid(`${described.name} is read-only.`);
-      if (!defers(described)) found.push({ key, input, described });
+      if (!isDeferred(described)) found.push({ key, input, described });
     });
   }
   const controls = await withValues(

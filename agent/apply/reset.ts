@@ -2,7 +2,7 @@ import { CtrlFlag } from "../../codec-as/constants.ts";
 import type { Control } from "../../protocol/model/control.ts";
 import type { ApplyResult, Settings } from "../../protocol/model/settings.ts";
 import { isLegal } from "../../protocol/video/control-range.ts";
-import { isBlind, isCommand, manualValueOf, rowOf } from "../camera/controls/kinds.ts";
+import { behaviourOf, isCommand, isWriteOnlyValue, manualValueOf } from "../camera/controls/kinds.ts";
 import { readControls } from "../camera/controls/read.ts";
 import { readDefault } from "../camera/controls/transfer.ts";
 import { applySettings } from "./apply.ts";
@@ -11,24 +11,24 @@ import type { Target } from "./video-settings.ts";
 function hasDefault(control: Control): boolean {
   const { kind, error, flags, value, movingTo } = control;
   if (error || isCommand(control) || flags & (CtrlFlag.READ_ONLY | CtrlFlag.GRABBED | CtrlFlag.VOLATILE)) return false;
-  // A motor that is there already is not told again.
+  // A motor that is already at its default position is not written again.
   return kind !== "position" || (movingTo ?? value) !== control.default;
 }
 
-function reasonToLeave(driver: string, control: Control, all: Control[]): string | undefined {
+function reasonToSkip(driver: string, control: Control, all: Control[]): string | undefined {
   const { name, flags, blockedBy } = control;
-  if (rowOf(control).aims) return `${name} stays, so that the camera does not move. Reset it by itself.`;
-  if (isBlind(control)) return `${name} cannot be read, so its default is not known.`;
+  if (behaviourOf(control).aimOrder) return `${name} stays, so that the camera does not move. Reset it by itself.`;
+  if (isWriteOnlyValue(control)) return `${name} cannot be read, so its default is not known.`;
   if (!(flags & CtrlFlag.HAS_PAYLOAD) && !isLegal(control, control.default))
     return `${name} has the default ${control.default}, which it cannot be set to.`;
   const mode = all.find((other) => other.name === blockedBy);
-  const canBeFreed = !mode || (isLegal(mode, mode.default) && manualValueOf(driver, mode, control) !== undefined);
-  return canBeFreed ? undefined : `${name} is always set by ${blockedBy}.`;
+  const canBeUnlocked = !mode || (isLegal(mode, mode.default) && manualValueOf(driver, mode, control) !== undefined);
+  return canBeUnlocked ? undefined : `${name} is always set by ${blockedBy}.`;
 }
 
 /**
- * Resets the named controls, or all that do not turn the camera. With all, one that fails does not hold the others
- * back.
+ * Resets the named controls, or else all that do not move the camera. In the second case, a control that fails does not
+ * stop the others.
  */
 export async function resetControls(target: Target, only?: (string | number)[]): Promise<ApplyResult> {
   const { file } = target;
@@ -38,9 +38,9 @@ export async function resetControls(target: Target, only?: (string | number)[]):
   for (const control of only ? found : found.filter(hasDefault)) {
     const reason = only
       ? control.kind === "action" && `${control.name} is an action, and has nothing to reset.`
-      : reasonToLeave(file.info.driver, control, found);
+      : reasonToSkip(file.info.driver, control, found);
     if (reason) skipped.push({ setting: control.name, reason });
-    // What a motor gives as its default is a speed. Its rest is 0.
+    // The driver reports a nonzero speed as a motor's default, so the motor is reset to 0 instead.
     else controls[control.id] = control.kind === "motion" ? 0 : await readDefault(file, control);
   }
   const result = await applySettings(target, { controls }, { partial: !only });

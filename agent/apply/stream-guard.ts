@@ -1,36 +1,35 @@
 import { settingOf } from "../../protocol/video/control-range.ts";
-import { rowOf } from "../camera/controls/kinds.ts";
+import { behaviourOf } from "../camera/controls/kinds.ts";
 import { readControl } from "../camera/controls/read.ts";
 import type { ControlWrite } from "../camera/controls/transfer.ts";
 import { writeTogether } from "../camera/controls/write.ts";
+import { ignoreRefusal } from "../common/errors.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
 import { inWriteOrder } from "./control-order.ts";
 
-/** What is wrong with a control is reported where it is used, and must not stop a preview. */
-const ignore = () => undefined;
-
 /**
- * Some cameras forget their controls when a stream starts, unseen by the driver. This notes the present values, and
- * returns the function that writes them again and says whether there were any. It never turns the camera, and moves a
- * lens only back to where the stream's start found it.
+ * Some cameras reset their controls when a stream starts, without the driver noticing. This records the current values,
+ * and returns a function that writes them again and says whether it wrote any. It never pans, tilts or zooms, and moves
+ * a lens only back to where it was before the stream started. A control that the driver refuses is skipped, so that it
+ * cannot stop a preview.
  */
 export async function guardControls(file: VideoFile, keys: string[]): Promise<() => Promise<boolean>> {
-  const noted: ControlWrite[] = [];
+  const saved: ControlWrite[] = [];
   for (const key of keys) {
-    const control = await readControl(file, key).catch(ignore);
+    const control = await readControl(file, key).catch(ignoreRefusal);
     const value =
-      control && control.value !== null && !rowOf(control).aims && control.movingTo === undefined
+      control && control.value !== null && !behaviourOf(control).aimOrder && control.movingTo === undefined
         ? settingOf(control)
         : undefined;
-    if (control && value !== undefined) noted.push({ control, value });
+    if (control && value !== undefined) saved.push({ control, value });
   }
   async function isNeeded({ control: { id, kind, value } }: ControlWrite): Promise<boolean> {
-    return kind !== "position" || ((await readControl(file, id).catch(ignore))?.value ?? value) !== value;
+    return kind !== "position" || ((await readControl(file, id).catch(ignoreRefusal))?.value ?? value) !== value;
   }
   return async () => {
     const writes: ControlWrite[] = [];
-    for (const write of noted) if (await isNeeded(write)) writes.push(write);
-    for (const group of inWriteOrder(file.info.driver, writes)) await writeTogether(file, group).catch(ignore);
+    for (const write of saved) if (await isNeeded(write)) writes.push(write);
+    for (const group of inWriteOrder(file.info.driver, writes)) await writeTogether(file, group).catch(ignoreRefusal);
     return writes.length > 0;
   };
 }

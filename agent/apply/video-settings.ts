@@ -1,4 +1,4 @@
-// Each setting but the controls, in the order in which they are written: each can reset those after it.
+// Every setting except the controls, in the order in which they are written. Each can reset those after it.
 
 import { invalid, V4l2Error } from "../../protocol/errors.ts";
 import { type Fraction, narrow, type Rect } from "../../protocol/model/basics.ts";
@@ -27,15 +27,15 @@ export interface Target {
 
 export interface VideoSetting<Value = unknown> {
   name: keyof Settings;
-  /** Changing it changes what the later ones can be. */
+  /** Changing this setting changes which values the later settings can take. */
   isSource?: boolean;
-  /** No other setting resets it. */
-  standsAlone?: boolean;
+  /** No other setting resets this one. */
+  isIndependent?: boolean;
   /** What the settings ask for, in the device's terms; undefined if they do not mention it. */
   resolve(target: Target, settings: Settings): Promise<Value | undefined>;
   read(target: Target): Promise<Value | undefined>;
   write(target: Target, value: Value): Promise<unknown>;
-  /** What a write would grant, given what the earlier ones would; undefined if only a write can tell. */
+  /** Predicts what a write would grant after the earlier settings. Returns undefined if only a write can tell. */
   predict(target: Target, wanted: Value, earlier: Values): Promise<Value | undefined>;
   /** Whether `granted` is what was asked for, where that is looser than being equal. */
   satisfies?(wanted: Value, granted: Value): boolean;
@@ -44,13 +44,13 @@ export interface VideoSetting<Value = unknown> {
 }
 
 /** Whether everything that `wanted` gives is the same in `actual`. */
-export function isMet(wanted: unknown, actual: unknown): boolean {
+export function matches(wanted: unknown, actual: unknown): boolean {
   return typeof wanted === "object" && typeof actual === "object"
     ? equal({ ...actual, ...wanted }, actual)
     : wanted === actual;
 }
 
-const asAsked = async <Value>(_: Target, wanted: Value) => wanted;
+const predictAsRequested = async <Value>(_: Target, wanted: Value) => wanted;
 
 const port = (side: Side): VideoSetting<number> => ({
   name: side,
@@ -65,14 +65,14 @@ const port = (side: Side): VideoSetting<number> => ({
   },
   read: ({ file }) => readPort(file, side),
   write: ({ file }, value) => file.call(side === "input" ? "VIDIOC_S_INPUT" : "VIDIOC_S_OUTPUT", { value }),
-  predict: asAsked,
+  predict: predictAsRequested,
   report: (index) => ({ [side]: index }),
   show: String,
 });
 
 const edid: VideoSetting<string> = {
   name: "edid",
-  standsAlone: true,
+  isIndependent: true,
   resolve: async (_, { edid: wanted }) => (wanted === undefined ? undefined : hexOf(parseEdid(wanted))),
   read: ({ file }) => readEdid(file).then((bytes) => bytes && hexOf(bytes)),
   write: ({ file }, hex) => writeEdid(file, bytesFromHex(hex)),
@@ -93,7 +93,7 @@ const standard: VideoSetting<bigint> = {
   },
   read: ({ file }) => readStandardId(file),
   write: ({ file }, value) => file.call("VIDIOC_S_STD", { value }),
-  predict: asAsked,
+  predict: predictAsRequested,
   // An id is a set of variants, from which the driver picks.
   satisfies: (wanted, granted) => (wanted & granted) !== 0n,
   report: (id) => ({ standard: narrow(id) }),
@@ -106,7 +106,7 @@ const timings: VideoSetting<BtTimings> = {
   resolve: async ({ file }, { timings: wanted }) => (wanted === undefined ? undefined : resolveTimings(file, wanted)),
   read: async ({ file }) => (await readTimings(file))?.bt,
   write: ({ file }, bt) => writeTimings(file, bt),
-  predict: asAsked,
+  predict: predictAsRequested,
   report: (bt) => ({ timings: bt }),
   show: ({ width, height, pixelclock }) => `${width}x${height} with a pixel clock of ${pixelclock} Hz`,
 };
@@ -121,7 +121,7 @@ const format: VideoSetting<Partial<Format>> = {
   write: ({ file, queue }, changes) => negotiateFormat(file, queue, "VIDIOC_S_FMT", changes),
   predict: ({ file, queue }, changes) => negotiateFormat(file, queue, "VIDIOC_TRY_FMT", changes),
   // Field 0 is V4L2_FIELD_ANY.
-  satisfies: ({ field, ...wanted }, granted) => isMet(wanted, granted) && (!field || field === granted.field),
+  satisfies: ({ field, ...wanted }, granted) => matches(wanted, granted) && (!field || field === granted.field),
   report: ({ format, width, height, field }) => ({ format, width, height, field }),
   show: ({ format, width, height, field }) =>
     [

@@ -2,16 +2,16 @@ import { CtrlFlag } from "../../codec-as/constants.ts";
 import type { ControlValue } from "../../protocol/model/control.ts";
 import { canStop, isLegal } from "../../protocol/video/control-range.ts";
 import { adapterOf } from "../adapters/adapter.ts";
-import { isCommand, manualValueOf, takesOver } from "../camera/controls/kinds.ts";
+import { isCommand, locksControl, manualValueOf } from "../camera/controls/kinds.ts";
 import { readControl, readControls } from "../camera/controls/read.ts";
 import { type ControlWrite, RefusedWrite } from "../camera/controls/transfer.ts";
 import { writeTogether } from "../camera/controls/write.ts";
 import { equal } from "../common/equal.ts";
 import { hasErrno } from "../ioctl/errno.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
-import { inWriteOrder, isDependent, isFinal } from "./control-order.ts";
+import { inWriteOrder, isDependent, isWrittenLast } from "./control-order.ts";
+import { blockedError, predictIrreversibleWrites, readBackControls, type Written } from "./granted-controls.ts";
 import type { Journal } from "./journal.ts";
-import { blocked, foreseeMoves, readBackControls, type Written } from "./judge-controls.ts";
 import { Outcome } from "./outcome.ts";
 
 /** How drivers and cameras refuse a manual value while its automatic mode is on. */
@@ -19,9 +19,7 @@ const WRONG_STATE = ["EACCES", "EILSEQ", "EINVAL", "EIO", "EPIPE", "EPERM"];
 
 const isUnchanged = ({ control, value }: ControlWrite) => equal(control.movingTo ?? control.value, value);
 
-/**
- * An unchanged value is written all the same where it can be: uvcvideo reads from a cache that a camera may have left.
- */
+/** An unchanged value is still written where possible, because uvcvideo reads from a cache that may be out of date. */
 function isNeeded(write: ControlWrite): boolean {
   const { control, value } = write;
   if (isCommand(control)) return control.kind === "action" || value !== 0 || canStop(control);
@@ -46,7 +44,7 @@ class ControlWriter {
         group.map(({ control }) => control.name),
         async () => {
           const current = this.written.length && group.some(isDependent) ? await this.#reread(group) : group;
-          this.written.push(...(await this.#sendFreed(current)));
+          this.written.push(...(await this.#sendUnlocked(current)));
         },
       );
     }
@@ -60,16 +58,16 @@ class ControlWriter {
     return group.map((write, index) => ({ ...write, control: controls[index] ?? write.control }));
   }
 
-  /** Settings can hold both a manual value and its automatic mode, on. The mode then goes off for the write. */
-  async #sendFreed(group: ControlWrite[]): Promise<Written[]> {
-    const held = group.find((write) => write.control.blockedBy && !isUnchanged(write))?.control;
-    const mode = this.all.find(({ control }) => control.name === held?.blockedBy);
-    if (!held || !mode) return this.#send(group);
+  /** Settings can contain a manual value while also turning its automatic mode on. The mode is off during the write. */
+  async #sendUnlocked(group: ControlWrite[]): Promise<Written[]> {
+    const locked = group.find((write) => write.control.blockedBy && !isUnchanged(write))?.control;
+    const mode = this.all.find(({ control }) => control.name === locked?.blockedBy);
+    if (!locked || !mode) return this.#send(group);
     const { driver } = this.file.info;
     const setMode = async (value: ControlValue) =>
       this.#send([{ control: await readControl(this.file, mode.control.id), value }]);
-    const isFreeing = !takesOver(driver, mode.control, mode.value, held);
-    await setMode(isFreeing ? mode.value : (manualValueOf(driver, mode.control, held) ?? mode.value));
+    const isUnlocking = !locksControl(driver, mode.control, mode.value, locked);
+    await setMode(isUnlocking ? mode.value : (manualValueOf(driver, mode.control, locked) ?? mode.value));
     try {
       return await this.#send(await this.#reread(group));
     } finally {
@@ -95,15 +93,17 @@ class ControlWriter {
       if (error instanceof RefusedWrite) journal.afterControls(controls.slice(0, error.reached));
       if (!hasErrno(error, adapterOf(file) && writes.every(isUnchanged) ? [...WRONG_STATE, "EBUSY"] : WRONG_STATE))
         throw error;
-      // Cameras lock more than their flags say, and what is so already needs no write.
+      // Cameras lock more controls than their flags say. A refusal is harmless if the values are already right.
       if (writes.every((write) => !isCommand(write.control) && isUnchanged(write))) return [];
-      const held = controls.find(({ blockedBy }) => blockedBy);
-      throw held ? await blocked(file, held, error.errno) : error;
+      const locked = controls.find(({ blockedBy }) => blockedBy);
+      throw locked ? await blockedError(file, locked, error.errno) : error;
     }
   }
 }
 
-/** Writes the controls, and notes what was granted. In strict mode, nothing moves unless the rest is as asked. */
+/**
+ * Writes the controls and records what was granted. In strict mode, motors move only if all else was granted exactly.
+ */
 export async function writeControls(
   file: VideoFile,
   writes: ControlWrite[],
@@ -112,12 +112,12 @@ export async function writeControls(
 ): Promise<void> {
   const writer = new ControlWriter(file, writes, journal, outcome);
   const trial = new Outcome(outcome.options);
-  const last = writes.filter(isFinal);
-  foreseeMoves(writes, trial);
-  trial.enforce();
-  await writer.write(writes.filter((write) => !isFinal(write)));
+  const last = writes.filter(isWrittenLast);
+  predictIrreversibleWrites(writes, trial);
+  trial.throwIfAdjusted();
+  await writer.write(writes.filter((write) => !isWrittenLast(write)));
   if (outcome.options.strict && last.length) await readBackControls(file, writer.written, trial);
-  trial.enforce();
+  trial.throwIfAdjusted();
   await writer.write(last);
   await readBackControls(file, writer.written, outcome);
 }

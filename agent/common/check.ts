@@ -13,7 +13,8 @@ export function check<Schema extends v.GenericSchema>(
   const path = [place];
   while (issue) {
     path.push(...(issue.path ?? []).map(({ key }) => String(key).slice(0, 80)));
-    // A union reports every alternative; the one that got inside the value is the one that was meant.
+    // A union reports an issue for every alternative. The alternative that matched part of the value is the intended
+    // one.
     const inner: v.BaseIssue<unknown> | undefined = issue.issues?.find((candidate) => candidate.path);
     if (!inner) break;
     issue = inner;

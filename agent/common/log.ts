@@ -3,30 +3,30 @@ import { printable } from "../../protocol/text/printable.ts";
 /** A dragged slider or a hostile client must not wear out a Raspberry Pi's card. */
 const LINES_PER_WINDOW = 50;
 const WINDOW_MS = 10_000;
-/** Clients name themselves, so further sources in one window share an allowance. */
+/** Clients choose their own names, so any further sources in one window share one rate limit. */
 const MAX_SOURCES = 8;
 const MAX_LINE_LENGTH = 1000;
 
-/** The source of refusals and hang-ups, which anyone can cause without a token. */
+/** The log source for refusals and disconnections, which anyone can cause without a token. */
 export const UNTRUSTED = "untrusted";
 
-/** Each source has an allowance of its own, so that no flood hides what someone else changed. */
+/** Each source has its own rate limit, so that a flood from one cannot hide the changes made by another. */
 export type Log = (line: string, source?: string) => void;
 
 /** A log whose lines are bounded in length and rate, hold none of the secrets, and cannot drive a terminal. */
 export function guardedLog(sink: (line: string) => void, secrets: string[], windowMs = WINDOW_MS): Log {
-  // The agent never logs a token itself; this is for one that a client types as a name. A very short one is just
-  // letters.
+  // The agent never logs a token itself, but a client may send one as a name. Very short tokens are not hidden, because
+  // they would match ordinary words.
   const hidden = secrets.filter(({ length }) => length >= 6);
   const sources = new Map<string, { lines: number; last: string }>();
 
   function write(line: string): void {
     const clean = hidden.reduce((text, secret) => text.replaceAll(secret, "[token]"), line);
-    // A log that fails, now or later, is no reason to fail what it reports.
+    // A failure of the log, whether thrown or rejected, must not fail the operation that is being logged.
     (async () => sink(printable(clean.slice(0, MAX_LINE_LENGTH))))().catch(() => {});
   }
 
-  // The last line says where a slider came to rest.
+  // The last dropped line is kept, because it has the final value of a dragged slider.
   function endWindow(): void {
     for (const { lines, last } of sources.values())
       if (lines > LINES_PER_WINDOW) write(`${lines - LINES_PER_WINDOW} more lines were left out, ending with: ${last}`);

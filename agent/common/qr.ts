@@ -1,7 +1,7 @@
 import { encode } from "uqr";
 
 const QUIET_ZONE = 4;
-/** By whether the upper and the lower module are dark. */
+/** Indexed by two bits: whether the upper module is dark, and whether the lower one is. */
 const HALVES = [" ", "▄", "▀", "█"];
 /** A code must be dark on light, whatever the terminal's own colours are. */
 const BLACK_ON_WHITE = "\x1b[38;5;16;48;5;231m";

@@ -1,4 +1,4 @@
-/** Lets all who ask for the same thing at once wait for one run, so that a crowd costs no more than one caller. */
+/** Lets concurrent callers with the same key share one run of a task. */
 export class SharedRuns<Key, Value> {
   #running = new Map<Key, Promise<Value>>();
 
@@ -10,7 +10,7 @@ export class SharedRuns<Key, Value> {
     return running;
   }
 
-  /** Those who ask from now on get a new run. */
+  /** Makes later callers start a new run instead of joining the current one. */
   outdate(key: Key): void {
     this.#running.delete(key);
   }

@@ -1,6 +1,6 @@
 import { timerDelay } from "../../protocol/wire/timer-delay.ts";
 
-/** The promise's value, or undefined if it takes longer than `ms`. It goes on either way. */
+/** Returns the promise's value, or undefined if it takes longer than `ms`. The work is not cancelled. */
 export async function within<Value>(ms: number, promise: Promise<Value>): Promise<Value | undefined> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<undefined>((resolve) => {

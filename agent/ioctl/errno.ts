@@ -14,7 +14,7 @@ const USB_FAULT: Explanation = [
   "the device failed the request. If that goes on, check its cable and power, and replug it",
 ];
 
-/** By "call errno", or by errno alone. */
+/** The key is a call and an errno, such as "open EBUSY", or an errno alone. */
 const EXPLANATIONS: Record<string, Explanation> = {
   "open EACCES": DENIED,
   "open EPERM": ["PERMISSION_DENIED", "a sandbox forbids it. Allow the device in the agent's container or service"],
@@ -60,7 +60,7 @@ export function hasErrno(error: unknown, errnos: readonly string[]): error is V4
   return error instanceof V4l2Error && errnos.includes(error.errno ?? "");
 }
 
-/** Adds to a BUSY error who holds the device. */
+/** Adds the programs that hold the device to a BUSY error's message. */
 export function nameHolders(busy: V4l2Error, holders: Holder[]): V4l2Error {
   const streaming = holders.filter((holder) => holder.streaming);
   const names = (streaming.length ? streaming : holders)

@@ -5,6 +5,7 @@ import { suggestion } from "../../protocol/text/names.ts";
 import { applySettings } from "../apply/apply.ts";
 import { guardControls } from "../apply/stream-guard.ts";
 import { equal } from "../common/equal.ts";
+import { ignoreRefusal, logInternalErrors } from "../common/errors.ts";
 import type { Log } from "../common/log.ts";
 import type { Device } from "../devices/device.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
@@ -12,11 +13,11 @@ import { type ProfileFile, type StoredProfile, writeDocument } from "./documents
 import type { Imported } from "./import.ts";
 import type { ProfileStore } from "./store.ts";
 
-const tidyName = (name: string) => name.normalize().trim();
+const normalizeName = (name: string) => name.normalize().trim();
 const isNamed = (name: string) => (profile: StoredProfile) =>
-  tidyName(profile.name).toLowerCase() === tidyName(name).toLowerCase();
+  normalizeName(profile.name).toLowerCase() === normalizeName(name).toLowerCase();
 
-function named({ profiles }: ProfileFile, name: string): StoredProfile {
+function requireProfile({ profiles }: ProfileFile, name: string): StoredProfile {
   const found = profiles.find(isNamed(name));
   if (found) return found;
   throw new V4l2Error(
@@ -54,7 +55,7 @@ function withProfile(stored: ProfileFile, { name, settings }: StoredProfile, rep
 
 /** Cameras' named settings, and the restoring of each camera's default. */
 export class Profiles {
-  /** By camera: what did not apply when its default was last restored. */
+  /** For each camera, the settings that did not apply when its default profile was last restored. */
   #problems = new WeakMap<Device, { profile: string; problems: string[] }>();
 
   constructor(
@@ -67,15 +68,15 @@ export class Profiles {
   }
 
   async get(id: string, name: string): Promise<StoredProfile> {
-    return named(await this.store.read(id), name);
+    return requireProfile(await this.store.read(id), name);
   }
 
-  /** Stores all of them, or none. */
+  /** Stores either all of the given profiles or none of them. */
   async save(device: Device, given: Imported[], replace: boolean): Promise<Profile[]> {
-    const tidied = given.map(({ name, settings }) => checked({ name: tidyName(name), settings }));
+    const normalized = given.map(({ name, settings }) => checked({ name: normalizeName(name), settings }));
     const savedAs = (name: string) => given.find(isNamed(name));
     const profiles = await this.#update(device, (stored) => {
-      const next = tidied.reduce((all, one) => withProfile(all, one, replace), stored);
+      const next = normalized.reduce((all, one) => withProfile(all, one, replace), stored);
       const last = this.#problems.get(device);
       if (last && savedAs(last.profile)) this.#problems.delete(device);
       return next;
@@ -88,10 +89,10 @@ export class Profiles {
 
   delete(device: Device, name: string): Promise<Profile[]> {
     return this.#update(device, (stored) => {
-      const doomed = named(stored, name);
+      const deleted = requireProfile(stored, name);
       return {
-        default: stored.default === doomed.name ? null : stored.default,
-        profiles: stored.profiles.filter((each) => each !== doomed),
+        default: stored.default === deleted.name ? null : stored.default,
+        profiles: stored.profiles.filter((each) => each !== deleted),
       };
     });
   }
@@ -102,10 +103,13 @@ export class Profiles {
         "UNSUPPORTED",
         "A codec forgets its settings when it is closed, so it cannot have a default.",
       );
-    return this.#update(device, (stored) => ({ ...stored, default: name === null ? null : named(stored, name).name }));
+    return this.#update(device, (stored) => ({
+      ...stored,
+      default: name === null ? null : requireProfile(stored, name).name,
+    }));
   }
 
-  /** Applies as much of the default profile as it can. It takes its place in the queue at once, ahead of any client. */
+  /** Applies as much of the default profile as it can. The job is queued immediately, ahead of any client's. */
   async restore(device: Device): Promise<void> {
     const { id, queues } = device.info;
     const [queue] = queues;
@@ -116,10 +120,15 @@ export class Profiles {
         async (file) => {
           const stored = await this.store.read(id);
           if (stored.default === null) return;
-          const { failed, adjusted } = await applySettings({ file, queue }, named(stored, stored.default).settings, {
-            partial: true,
-            isProfile: true,
-          });
+          const { failed, adjusted } = await applySettings(
+            { file, queue },
+            requireProfile(stored, stored.default).settings,
+            {
+              partial: true,
+              isProfile: true,
+            },
+          );
+          logInternalErrors(this.log, failed);
           const problems = [
             ...failed.map(({ setting, message }) => `${setting}: ${message}`),
             ...adjusted.map(({ reason }) => reason),
@@ -135,16 +144,17 @@ export class Profiles {
       );
     } catch (error) {
       this.log(`cannot restore the default profile of ${id}: ${toProblem(error).message}`);
+      logInternalErrors(this.log, [error]);
     } finally {
       device.release(context);
     }
   }
 
-  /** Guards the default profile's controls across a stream's start. */
+  /** Keeps the default profile's controls from being reset when a stream starts. */
   async guardStream(file: VideoFile): Promise<() => Promise<boolean>> {
     const { id } = file.info;
-    // What is wrong with a file is reported where it is used, and must not stop a preview.
-    const stored = this.store.knows(id) ? await this.store.read(id).catch(() => undefined) : undefined;
+    // A damaged profile file is reported when profiles are used, and must not stop a preview.
+    const stored = this.store.knows(id) ? await this.store.read(id).catch(ignoreRefusal) : undefined;
     const keys = Object.keys(stored?.profiles.find(({ name }) => name === stored.default)?.settings.controls ?? {});
     return guardControls(file, keys);
   }

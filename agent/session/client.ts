@@ -158,7 +158,8 @@ export class Client {
       try {
         const value = await job(targetOf(file, address.queue));
         // An apply's result has every control by name, and what really happened.
-        this.record(device, (value as Partial<ApplyResult> | undefined)?.granted ?? change);
+        const { granted, failed } = (value ?? {}) as Partial<ApplyResult>;
+        this.record(device, granted ?? change, failed);
         return value;
       } catch (error) {
         this.services.log(
@@ -171,7 +172,9 @@ export class Client {
     return context.write(logged, { client: this, mergeKey: mergeKey && `${this.serial} ${context.topic} ${mergeKey}` });
   }
 
-  record(device: Device, change: unknown): void {
-    this.services.log(`${this.label} changed ${device.info.id}: ${summarize(change)}`, this.label);
+  record(device: Device, change: unknown, failed: ApplyResult["failed"] = []): void {
+    const failures = failed.map(({ setting, message }) => `${setting}: ${message}`).join(" ");
+    const except = failures && `, except: ${failures}`;
+    this.services.log(`${this.label} changed ${device.info.id}: ${summarize(change)}${except}`, this.label);
   }
 }

@@ -169,6 +169,19 @@ suite("connection", (test) => {
     assert.equal((await camera.setFrameRate(15)).exact, true);
   });
 
+  test("a handle opened with anyNode works after a reconnection", async (t) => {
+    const [port] = await reservedPorts(1);
+    const first = await simulate(t, undefined, { port });
+    const host = await first.connect();
+    const node = await host.open(DEMO.metadata, { anyNode: true });
+    const before = await node.ioctl("VIDIOC_QUERYCAP", {});
+    await first.agent.close();
+    await until(() => host.status === "reconnecting");
+    await simulate(t, undefined, { port });
+    await until(() => host.status === "connected");
+    assert.deepEqual(await node.ioctl("VIDIOC_QUERYCAP", {}), before);
+  });
+
   test("the client gives up when its token no longer works", async (t) => {
     const [port] = await reservedPorts(1);
     const first = await simulate(t, [], { port });

@@ -62,5 +62,5 @@ export async function snapshotOf(parts: Parts, chain: Chain, rate: SensorRate): 
     await restoreScalars(sensor, before.timing);
   }
 
-  return { restore, isBack: async () => equal(gist(await read()), gist(before)) };
+  return { restore, isRestored: async () => equal(gist(await read()), gist(before)) };
 }

@@ -6,7 +6,7 @@ import { findControl } from "../../../protocol/text/control-names.ts";
 import { adapterOf } from "../../adapters/adapter.ts";
 import type { VideoFile } from "../../ioctl/video-file.ts";
 import { describe, readMenu } from "./describe.ts";
-import { governedBy, rowOf } from "./kinds.ts";
+import { behaviourOf, governedBy } from "./kinds.ts";
 import { isControlFault, queryControl, walkControls } from "./walk.ts";
 
 /** For drivers that list no class headings, as uvcvideo did before Linux 5.14. */
@@ -46,7 +46,7 @@ async function complete(file: VideoFile, described: Control): Promise<Control> {
   const catalogue = file.memory.of(Catalogue);
   const control = { ...described };
   const governs = governedBy(control).flatMap((id) => catalogue.get(id)?.name ?? []);
-  const partner = catalogue.get(rowOf(control).partner);
+  const partner = catalogue.get(behaviourOf(control).partner);
   const origin = await adapterOf(file)?.originOf(control.id);
   if (origin) control.origin = origin;
   if (governs.length) control.governs = governs;

@@ -22,9 +22,9 @@ interface Row {
   /** The position that it moves. */
   drives?: number;
   /** It decides what the camera looks at. Lower numbers are written first. */
-  aims?: number;
+  aimOrder?: number;
   /** It writes the camera's permanent memory, which wears. */
-  stores?: boolean;
+  writesFlash?: boolean;
 }
 
 const onOrOff = (...governs: number[]): Row => ({ kind: "automatic", rules: [{ governs, manualAt: [0] }] });
@@ -63,9 +63,9 @@ const TABLE = new Map<number, Row>([
   [Cid.FOCUS_ABSOLUTE, { kind: "position" }],
   [Cid.IRIS_ABSOLUTE, { kind: "position" }],
   // A digital pan and tilt has only the room that the zoom gives it.
-  [Cid.ZOOM_ABSOLUTE, { kind: "position", aims: 1 }],
-  [Cid.PAN_ABSOLUTE, { kind: "position", aims: 2, partner: Cid.TILT_ABSOLUTE }],
-  [Cid.TILT_ABSOLUTE, { kind: "position", aims: 2, partner: Cid.PAN_ABSOLUTE }],
+  [Cid.ZOOM_ABSOLUTE, { kind: "position", aimOrder: 1 }],
+  [Cid.PAN_ABSOLUTE, { kind: "position", aimOrder: 2, partner: Cid.TILT_ABSOLUTE }],
+  [Cid.TILT_ABSOLUTE, { kind: "position", aimOrder: 2, partner: Cid.PAN_ABSOLUTE }],
 
   // uvcvideo gives a speed as their default, and some cameras read as moving while at rest.
   [Cid.ZOOM_CONTINUOUS, { kind: "motion", drives: Cid.ZOOM_ABSOLUTE }],
@@ -89,19 +89,19 @@ const TABLE = new Map<number, Row>([
     Vendor.HDR_MODE,
     Vendor.AUTOFOCUS_MODE,
   ].map((id): [number, Row] => [id, { kind: "value" }]),
-  [Vendor.AUTO_FRAMING, { kind: "value", aims: 3 }],
-  [Vendor.TRACKING, { kind: "value", aims: 3 }],
+  [Vendor.AUTO_FRAMING, { kind: "value", aimOrder: 3 }],
+  [Vendor.TRACKING, { kind: "value", aimOrder: 3 }],
   // Each moves the head once. They are no speeds, which is what "motion" would make of them.
   [Vendor.STEP, { kind: "action", drives: Cid.PAN_ABSOLUTE }],
   [Vendor.RECENTRE, { kind: "action", drives: Cid.PAN_ABSOLUTE }],
   [Vendor.PRESET_RECALL, { kind: "action", drives: Cid.PAN_ABSOLUTE }],
-  [Vendor.PRESET_SAVE, { kind: "action", stores: true }],
-  [Vendor.SAVE_TO_CAMERA, { kind: "action", stores: true }],
+  [Vendor.PRESET_SAVE, { kind: "action", writesFlash: true }],
+  [Vendor.SAVE_TO_CAMERA, { kind: "action", writesFlash: true }],
 ]);
 
 const PLAIN: Row = { kind: "value" };
 
-export const rowOf = ({ id }: { id: number }): Readonly<Row> => TABLE.get(id) ?? PLAIN;
+export const behaviourOf = ({ id }: { id: number }): Readonly<Row> => TABLE.get(id) ?? PLAIN;
 
 /** The table's word, unless the driver's flags say otherwise. A vendor's own control has only those, and its name. */
 export function kindOf({ id, name, type, flags }: Pick<Control, "id" | "name" | "type" | "flags">): Kind {
@@ -119,10 +119,10 @@ export function kindOf({ id, name, type, flags }: Pick<Control, "id" | "name" | 
 export const isCommand = ({ kind }: Control) => kind === "motion" || kind === "action";
 
 /** A value that holds, but that nothing can confirm or put back. */
-export const isBlind = ({ kind, flags }: Control) => kind === "value" && (flags & CtrlFlag.WRITE_ONLY) !== 0;
+export const isWriteOnlyValue = ({ kind, flags }: Control) => kind === "value" && (flags & CtrlFlag.WRITE_ONLY) !== 0;
 
 /** By id: what was last sent to each of those. */
-export class BlindValues extends Map<number, number> {}
+export class WriteOnlyValues extends Map<number, number> {}
 
 /** Its value can change with no event. */
 export function isLive({ kind, type, flags, blockedBy, error }: Control): boolean {
@@ -133,19 +133,19 @@ export function isLive({ kind, type, flags, blockedBy, error }: Control): boolea
   return kind === "position" || kind === "motion" || kind === "reading" || blockedBy !== undefined;
 }
 
-export const governedBy = (mode: { id: number }) => rowOf(mode).rules?.flatMap(({ governs }) => governs) ?? [];
+export const governedBy = (mode: { id: number }) => behaviourOf(mode).rules?.flatMap(({ governs }) => governs) ?? [];
 
 const manualValues = (rule: Rule, driver: string) =>
   Object.entries(rule.manualAtOn ?? {}).find(([name]) => name === driver)?.[1] ?? rule.manualAt;
 
 /** Whether the mode, at this value, takes over the control; with none given, the first that it governs. */
-export function takesOver(driver: string, mode: Control, value: ControlValue | null, control?: Control): boolean {
-  const rule = rowOf(mode).rules?.find(({ governs }) => !control || governs.includes(control.id));
+export function locksControl(driver: string, mode: Control, value: ControlValue | null, control?: Control): boolean {
+  const rule = behaviourOf(mode).rules?.find(({ governs }) => !control || governs.includes(control.id));
   return rule !== undefined && typeof value === "number" && !manualValues(rule, driver).includes(value);
 }
 
 /** A value of the mode that frees the control; undefined if this camera, under this driver, has none. */
 export function manualValueOf(driver: string, mode: Control, control: Control): number | undefined {
-  const rule = rowOf(mode).rules?.find(({ governs }) => governs.includes(control.id));
+  const rule = behaviourOf(mode).rules?.find(({ governs }) => governs.includes(control.id));
   return rule && manualValues(rule, driver).find((value) => isLegal(mode, value));
 }

@@ -1,7 +1,7 @@
 import { CtrlFlag } from "../../../codec-as/constants.ts";
 import { LIMITS } from "../../../protocol/limits.ts";
 import type { Control } from "../../../protocol/model/control.ts";
-import { rowOf } from "./kinds.ts";
+import { behaviourOf } from "./kinds.ts";
 
 /** A position that comes no nearer to its target for this long has stopped. A slow head takes seconds for one step. */
 const STUCK_MS = 4000;
@@ -37,7 +37,7 @@ export class Motors {
 
   /** @param holder Whose held move it is part of. */
   ordered(control: Control, value: number, holder?: object): void {
-    const { drives } = rowOf(control);
+    const { drives } = behaviourOf(control);
     const now = performance.now();
     if (drives && (value || control.type === "button")) this.#travels.delete(drives);
     if (control.kind === "position" || control.kind === "motion") this.#orders.set(control.id, { value, holder });
@@ -49,7 +49,7 @@ export class Motors {
     return this.#travels.get(id)?.target;
   }
 
-  lastOrder(id: number): number | undefined {
+  lastCommanded(id: number): number | undefined {
     return this.#orders.get(id)?.value;
   }
 
@@ -60,7 +60,7 @@ export class Motors {
 
   /** Whether a speed that the agent has set is moving this position. */
   isDriven(position: number): boolean {
-    return [...this.#orders].some(([id, { value }]) => value && rowOf({ id }).drives === position);
+    return [...this.#orders].some(([id, { value }]) => value && behaviourOf({ id }).drives === position);
   }
 
   lastReading(id: number): number | undefined {

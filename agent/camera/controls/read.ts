@@ -3,7 +3,7 @@ import { toProblem, V4l2Error } from "../../../protocol/errors.ts";
 import type { Control } from "../../../protocol/model/control.ts";
 import type { VideoFile } from "../../ioctl/video-file.ts";
 import { Catalogue, describeControl, describeControls } from "./catalogue.ts";
-import { BlindValues, governedBy, rowOf, takesOver } from "./kinds.ts";
+import { behaviourOf, governedBy, locksControl, WriteOnlyValues } from "./kinds.ts";
 import { Motors } from "./motors.ts";
 import { readValues } from "./transfer.ts";
 
@@ -15,7 +15,7 @@ function relativesOf(file: VideoFile, controls: Control[]): Control[] {
   const has = (id: number | undefined) => controls.some((control) => control.id === id);
   return file.memory
     .of(Catalogue)
-    .controls.filter((other) => !has(other.id) && (has(rowOf(other).partner) || governedBy(other).some(has)));
+    .controls.filter((other) => !has(other.id) && (has(behaviourOf(other).partner) || governedBy(other).some(has)));
 }
 
 /** The controls with their values as they are now. Their descriptions are taken as given. */
@@ -26,12 +26,12 @@ export async function withValues(file: VideoFile, described: Control[]): Promise
     const value = values.get(control.id) ?? null;
     return value instanceof V4l2Error ? { ...control, value: null, error: toProblem(value) } : { ...control, value };
   });
-  const modes = controls.filter((control) => rowOf(control).rules);
+  const modes = controls.filter((control) => behaviourOf(control).rules);
   const motors = file.memory.of(Motors);
   for (const control of controls) {
-    const blocker = modes.find((mode) => takesOver(file.info.driver, mode, mode.value, control));
+    const blocker = modes.find((mode) => locksControl(file.info.driver, mode, mode.value, control));
     if (blocker) control.blockedBy = blocker.name;
-    const lastSent = file.memory.of(BlindValues).get(control.id);
+    const lastSent = file.memory.of(WriteOnlyValues).get(control.id);
     if (lastSent !== undefined) control.lastSent = lastSent;
     const target = motors.observe(control);
     if (target !== undefined) control.movingTo = target;

@@ -4,7 +4,7 @@ import type { Control, ControlValue } from "../../../protocol/model/control.ts";
 import { clampToRange } from "../../../protocol/video/control-range.ts";
 import type { VideoFile } from "../../ioctl/video-file.ts";
 import { Catalogue } from "./catalogue.ts";
-import { BlindValues, isBlind, rowOf } from "./kinds.ts";
+import { behaviourOf, isWriteOnlyValue, WriteOnlyValues } from "./kinds.ts";
 import { Motors } from "./motors.ts";
 import { withValues } from "./read.ts";
 import { type ControlWrite, writeValues } from "./transfer.ts";
@@ -16,17 +16,17 @@ const REST_CHECK_MS = 100;
 export class RecentWrites extends Set<number> {}
 
 /** uvcvideo clamps most controls as unsigned, which would make -1 the maximum. */
-export function inRange({ control, value }: ControlWrite): ControlWrite {
+export function clampWrite({ control, value }: ControlWrite): ControlWrite {
   return control.type === "integer" && typeof value === "number"
     ? { control, value: clampToRange(control, value) }
     : { control, value };
 }
 
 /** Splits writes into those that must reach the driver in one call, in the order of each call's first. */
-export function byPartners(writes: ControlWrite[]): ControlWrite[][] {
+export function groupByPartner(writes: ControlWrite[]): ControlWrite[][] {
   const groups = new Map<number, ControlWrite[]>();
   for (const write of writes) {
-    const key = Math.min(write.control.id, rowOf(write.control).partner ?? Infinity);
+    const key = Math.min(write.control.id, behaviourOf(write.control).partner ?? Infinity);
     groups.set(key, [...(groups.get(key) ?? []), write]);
   }
   return [...groups.values()];
@@ -54,16 +54,16 @@ async function partnerValue(file: VideoFile, written: Control, partner: Control)
   const motors = file.memory.of(Motors);
   const reading = motors.lastReading(partner.id);
   // A speed runs on only if we started it, and nobody has stopped it since.
-  if (partner.kind === "motion") return reading === 0 ? 0 : (motors.lastOrder(partner.id) ?? 0);
+  if (partner.kind === "motion") return reading === 0 ? 0 : (motors.lastCommanded(partner.id) ?? 0);
   if (partner.kind !== "position") return undefined;
   // uvcvideo takes a half that it cannot read for 0.
-  const target = motors.targetOf(partner.id) ?? (reading === undefined ? motors.lastOrder(partner.id) : undefined);
+  const target = motors.targetOf(partner.id) ?? (reading === undefined ? motors.lastCommanded(partner.id) : undefined);
   if (target === undefined && !motors.isDriven(partner.id)) await awaitRest(file, written, partner);
   return target;
 }
 
 async function missingPartner(file: VideoFile, [first, second]: ControlWrite[]): Promise<ControlWrite[]> {
-  const control = first && !second && file.memory.of(Catalogue).get(rowOf(first.control).partner);
+  const control = first && !second && file.memory.of(Catalogue).get(behaviourOf(first.control).partner);
   if (!first || !control || control.type === "unknown") return [];
   const value = await partnerValue(file, first.control, control);
   return value === undefined ? [] : [{ control, value }];
@@ -76,7 +76,7 @@ async function missingPartner(file: VideoFile, [first, second]: ControlWrite[]):
  */
 export async function writeTogether(file: VideoFile, group: ControlWrite[], holder?: object): Promise<ControlValue[]> {
   const motors = file.memory.of(Motors);
-  const writes = [...group.map(inRange), ...(await missingPartner(file, group))];
+  const writes = [...group.map(clampWrite), ...(await missingPartner(file, group))];
   for (const { control, value } of group) {
     file.memory.of(RecentWrites).add(control.id);
     // A start that fails may have reached the motor all the same, and must then be stopped.
@@ -87,7 +87,7 @@ export async function writeTogether(file: VideoFile, group: ControlWrite[], hold
     const value = taken[index];
     if (typeof value !== "number") continue;
     motors.ordered(control, value, holder);
-    if (isBlind(control)) file.memory.of(BlindValues).set(control.id, value);
+    if (isWriteOnlyValue(control)) file.memory.of(WriteOnlyValues).set(control.id, value);
   }
   return taken.slice(0, group.length);
 }

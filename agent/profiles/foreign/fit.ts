@@ -4,7 +4,7 @@ import { type Control, type ControlValue, isPrivateControl } from "../../../prot
 import type { Settings } from "../../../protocol/model/settings.ts";
 import { controlKeyText, matchControl } from "../../../protocol/text/control-names.ts";
 import { snakeName } from "../../../protocol/text/names.ts";
-import { isCommand, takesOver } from "../../camera/controls/kinds.ts";
+import { isCommand, locksControl } from "../../camera/controls/kinds.ts";
 import { parseControlValue } from "../../camera/controls/values.ts";
 import type { DriverState } from "../../camera/state.ts";
 import { equal } from "../../common/equal.ts";
@@ -84,7 +84,7 @@ export function fitSheet({ entries }: Sheet, state: DriverState, driver: string)
   const [mode, controls]: [Record<string, unknown>, Record<string, ControlValue>] = [{}, {}];
   for (const [key, { entry, value, control }] of chosen) {
     const ruler = [...chosen.values()].find(
-      (other) => control && other.control && takesOver(driver, other.control, other.value as ControlValue, control),
+      (other) => control && other.control && locksControl(driver, other.control, other.value as ControlValue, control),
     );
     if (ruler) leave(entry, `${ruler.control?.name} sets it`);
     else if (control) controls[key] = value as ControlValue;

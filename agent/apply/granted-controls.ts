@@ -1,24 +1,26 @@
-// What a control's write has granted, or would.
+// Records the values that control writes were granted, or would be granted in a dry run.
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { Control, ControlValue } from "../../protocol/model/control.ts";
 import { nearestLegal } from "../../protocol/video/control-range.ts";
-import { isBlind, isCommand, manualValueOf } from "../camera/controls/kinds.ts";
+import { isCommand, isWriteOnlyValue, manualValueOf } from "../camera/controls/kinds.ts";
 import { isAt } from "../camera/controls/motors.ts";
 import { readControl, withValues } from "../camera/controls/read.ts";
 import { type ControlWrite, writeValues } from "../camera/controls/transfer.ts";
 import { showControlValue } from "../camera/controls/values.ts";
-import { inRange } from "../camera/controls/write.ts";
+import { clampWrite } from "../camera/controls/write.ts";
 import { equal } from "../common/equal.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
 import type { Outcome } from "./outcome.ts";
 
 export interface Written extends ControlWrite {
-  /** The value as the driver took it. */
+  /** The value that the driver returned from the write. */
   taken: ControlValue;
 }
 
-/** Names the mode that holds a control, and the cure if this camera has one. */
-export async function blocked(file: VideoFile, control: Control, errno?: string): Promise<V4l2Error> {
+/**
+ * Builds an error that names the automatic mode which locks a control, and says how to unlock it if that is possible.
+ */
+export async function blockedError(file: VideoFile, control: Control, errno?: string): Promise<V4l2Error> {
   const { name, blockedBy = "" } = control;
   const mode = await readControl(file, blockedBy);
   const cure =
@@ -28,10 +30,10 @@ export async function blocked(file: VideoFile, control: Control, errno?: string)
   return new V4l2Error("BLOCKED", `${name} cannot be set while ${blockedBy} is on. ${cure}`, { errno, setting: name });
 }
 
-function judge(outcome: Outcome, control: Control, wanted: ControlValue, granted: ControlValue): void {
+function recordGranted(outcome: Outcome, control: Control, wanted: ControlValue, granted: ControlValue): void {
   const { name, blockedBy, min, max, step } = control;
   outcome.grant({ controls: { [name]: granted } });
-  if (isBlind(control))
+  if (isWriteOnlyValue(control))
     outcome.adjust(name, `${name} cannot be read back, so a write to it is neither confirmed nor undone.`);
   if (equal(wanted, granted)) return;
   const why = blockedBy
@@ -40,7 +42,7 @@ function judge(outcome: Outcome, control: Control, wanted: ControlValue, granted
   outcome.adjust(name, `${name} is ${showControlValue(granted)}, not ${showControlValue(wanted)}: ${why}.`);
 }
 
-/** A position counts as where it was sent, unless it has come to rest elsewhere. A command has nothing to read. */
+/** A position is reported as its target, unless the motor has stopped elsewhere. A command has no value to read. */
 function grantedBy(now: Control, taken: ControlValue): ControlValue {
   if (isCommand(now) || now.movingTo !== undefined || now.value === null) return taken;
   return now.kind === "position" && isAt(now, Number(now.value), Number(taken)) ? taken : now.value;
@@ -55,7 +57,7 @@ export async function readBackControls(file: VideoFile, written: Written[], outc
     const now = controls[index] as Control;
     const granted = now.type === "button" ? value : grantedBy(now, taken);
     // The reason gives the range, which another of these writes may have changed.
-    judge(
+    recordGranted(
       outcome,
       written.length > 1 && !equal(granted, value) ? await readControl(file, now.id) : now,
       value,
@@ -65,29 +67,36 @@ export async function readBackControls(file: VideoFile, written: Written[], outc
   }
 }
 
-/** Judges motors and blind values without a write, so that strict mode can refuse what it could not take back. */
-export function foreseeMoves(writes: ControlWrite[], outcome: Outcome): void {
+/**
+ * Predicts the results for motors and write-only values, so that strict mode can refuse a write that it cannot undo.
+ */
+export function predictIrreversibleWrites(writes: ControlWrite[], outcome: Outcome): void {
   for (const { control, value } of writes) {
     const isMotor = control.kind === "position" || (control.kind === "motion" && value !== 0);
-    if ((isMotor || isBlind(control)) && typeof value === "number" && value !== control.value)
-      judge(outcome, { ...control, blockedBy: undefined }, value, nearestLegal(control, value));
+    if ((isMotor || isWriteOnlyValue(control)) && typeof value === "number" && value !== control.value)
+      recordGranted(outcome, { ...control, blockedBy: undefined }, value, nearestLegal(control, value));
   }
 }
 
 async function predict(file: VideoFile, write: ControlWrite, all: ControlWrite[]): Promise<ControlValue> {
   const { control, value } = write;
   if (control.kind === "action" || equal(control.value, value)) return value;
-  if (!control.blockedBy) return (await writeValues(file, [inRange(write)], true))[0] ?? value;
+  if (!control.blockedBy) return (await writeValues(file, [clampWrite(write)], true))[0] ?? value;
   const mode = all.find((other) => other.control.name === control.blockedBy)?.control;
-  if (!mode || manualValueOf(file.info.driver, mode, control) === undefined) throw await blocked(file, control);
-  // Some drivers refuse even to try a manual value while the automatic mode is on, so the range has to answer for it.
+  if (!mode || manualValueOf(file.info.driver, mode, control) === undefined) throw await blockedError(file, control);
+  // Some drivers refuse even to try a manual value while the automatic mode is on, so the range is used to predict it.
   return typeof value === "number" ? nearestLegal(control, value) : value;
 }
 
 export async function predictControls(file: VideoFile, writes: ControlWrite[], outcome: Outcome): Promise<void> {
   for (const write of writes) {
     await outcome.attempt(write.control.name, async () =>
-      judge(outcome, { ...write.control, blockedBy: undefined }, write.value, await predict(file, write, writes)),
+      recordGranted(
+        outcome,
+        { ...write.control, blockedBy: undefined },
+        write.value,
+        await predict(file, write, writes),
+      ),
     );
   }
 }
