@@ -13,7 +13,7 @@ const note = (line: string) => printLine(process.stderr, line);
 
 const ONLY_ROOT = "Only root may read the service's token. Run: sudo v4l2-agent --print-link";
 
-async function configured(
+async function configuredAgent(
   { agent, listen }: Invocation,
   tokenIn: (stateDir: string) => Promise<string>,
 ): Promise<LocalAgent> {
@@ -25,7 +25,7 @@ async function configured(
   return { stateDir, host, port, isTls: tls !== undefined, token, viewToken };
 }
 
-/** undefined if there is no such file. */
+/** Returns undefined if there is no such file. */
 function readServiceFile(path: string): string | undefined {
   try {
     return readFileSync(path, "utf8");
@@ -35,11 +35,11 @@ function readServiceFile(path: string): string | undefined {
   }
 }
 
-function service(): Promise<LocalAgent> {
+function serviceAgent(): Promise<LocalAgent> {
   const env = parseEnvironmentFile(readServiceFile(SERVICE.settings) ?? "");
   const args = ["--state-dir", SERVICE.stateDir, ...splitWords(env.V4L2_AGENT_FLAGS ?? "")];
   // A token that root made here would be unreadable for the service's own user.
-  return configured(parseFlags(args, env), async (stateDir) => {
+  return configuredAgent(parseFlags(args, env), async (stateDir) => {
     const token = readServiceFile(join(stateDir, "token"))?.trim();
     if (token) return token;
     throw new V4l2Error(
@@ -49,30 +49,32 @@ function service(): Promise<LocalAgent> {
   });
 }
 
-function lastingToken(stateDir: string): Promise<string> {
+function persistentToken(stateDir: string): Promise<string> {
   return storedToken(stateDir, (why) => {
     throw new V4l2Error("STORAGE", why);
   });
 }
 
-async function choose(invocation: Invocation): Promise<LocalAgent> {
+async function findAgent(invocation: Invocation): Promise<LocalAgent> {
   const { agent, listen } = invocation;
-  const fits = ({ host, port, token }: LocalAgent) =>
+  const matchesFlags = ({ host, port, token }: LocalAgent) =>
     (listen?.port || port) === port && (listen?.host ?? host) === host && (agent.token ?? token) === token;
-  const running = listen && runningAgents(agent.stateDir).find(fits);
+  const running = listen && runningAgents(agent.stateDir).find(matchesFlags);
   if (running) return running;
   const hasFlags = [agent.stateDir, agent.token, agent.noAuth, listen?.host, listen?.port, listen?.tls].some(
     (each) => each !== undefined,
   );
   const hasService = existsSync(SERVICE.settings) || existsSync(SERVICE.records) || existsSync(SERVICE.stateDir);
-  const found = await (hasService && listen && !hasFlags ? service() : configured(invocation, lastingToken));
+  const found = await (hasService && listen && !hasFlags
+    ? serviceAgent()
+    : configuredAgent(invocation, persistentToken));
   note("No running agent was found. This is the link of the configured one.");
   return found;
 }
 
-/** A script gets the link alone. */
+/** Prints the link with a QR code on a terminal, and only the link when the output is piped. */
 export async function printLink(invocation: Invocation): Promise<void> {
-  const agent = await choose(invocation);
+  const agent = await findAgent(invocation);
   const linkWith = (token?: string) =>
     `${pageAddress(agent)}${token === undefined ? "" : `#token=${encodeURIComponent(token)}`}`;
   const link = linkWith(agent.token);

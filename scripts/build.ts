@@ -10,7 +10,7 @@ await compileModules();
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.build.json"], {
   stdio: "inherit",
 });
-// It imports the codec, which has only now been generated.
+// This module imports the codec, which has only just been generated.
 const { openApi } = await import("./openapi/document.ts");
 await buildPage(openApi);
 await bundleCommands();

@@ -1,4 +1,4 @@
-// The formatter leaves templates, strings and comments alone, so this holds them to its width.
+// The formatter does not wrap templates, strings or comments, so this script checks their width.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 

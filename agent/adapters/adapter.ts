@@ -13,12 +13,12 @@ import {
 } from "../kernel/kernel.ts";
 import { type ControlSource, isMergedCall, MergedControls } from "./merged-controls.ts";
 
-/** Each returns the fields to change in its argument, or undefined to leave the call to the node. */
+/** Each handler returns the fields to change in its argument, or undefined to pass the ioctl on to the node. */
 export type Handlers = {
   [Name in IoctlName]?: (argument: IoctlArgument<Name>) => Promise<Init<IoctlArgument<Name>> | undefined>;
 };
 
-/** What no ioctl of the node can read back or restore. */
+/** A saved copy of state that the video node's own ioctls cannot read or restore. */
 export interface HiddenState {
   restore(): Promise<void>;
   isRestored(): Promise<boolean>;
@@ -33,14 +33,14 @@ function nameOf(codec: Codec, request: number): IoctlName | undefined {
 }
 
 /**
- * Makes a camera that is more than its video node answer as one ordinary node, so that all above treats it like any
- * other. What a subclass does not handle goes to the node.
+ * Makes a camera that consists of several parts behave as one ordinary video node, so that the layers above need no
+ * special cases. Ioctls that a subclass does not handle are passed on to the node.
  */
 export abstract class Adapter implements KernelFile {
   protected handlers: Handlers = {};
   #controls: MergedControls;
 
-  /** @param sources Where else it has controls. */
+  /** @param sources The camera's other sources of controls, such as its sensor. */
   constructor(
     protected readonly node: VideoFile,
     sources: ControlSource[] = [],
@@ -48,24 +48,24 @@ export abstract class Adapter implements KernelFile {
     this.#controls = new MergedControls(node, sources, (ids, write) => this.aroundWrite(ids, write));
   }
 
-  /** Whether the format that it reports would stream as things are. */
+  /** Whether the camera could stream in the format that it reports, without further set-up. */
   async isConfigured(): Promise<boolean> {
     return true;
   }
 
-  /** Throws if another program's claim forbids a change of this control or, with none given, of the mode. */
+  /** Throws if another program's lock forbids changing this control or, if none is given, the mode. */
   async requireFree(_control?: number): Promise<void> {}
 
   async hiddenState(): Promise<HiddenState | undefined> {
     return undefined;
   }
 
-  /** The control that the frame rate is kept in. */
+  /** The id of the control that sets the frame rate, if there is one. */
   get rateControl(): number | undefined {
     return undefined;
   }
 
-  /** For a control that the node itself lacks. */
+  /** Says where a control comes from, if it is not the node's own. */
   originOf(id: number): Promise<string | undefined> {
     return this.#controls.originOf(id);
   }

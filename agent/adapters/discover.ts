@@ -1,5 +1,6 @@
 import { Cap } from "../../codec-as/constants.ts";
 import type { DeviceInfo } from "../../protocol/model/device.ts";
+import { ignoreRefusal } from "../common/errors.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
 import type { Kernel, VideoNode } from "../kernel/kernel.ts";
 import type { Adapter } from "./adapter.ts";
@@ -10,19 +11,19 @@ import { SubdeviceAdapter } from "./pipeline/subdevice-adapter.ts";
 import { candidatesFor } from "./vendor/unit.ts";
 import { VendorAdapter } from "./vendor/vendor-adapter.ts";
 
-/** What a device is beyond its node. */
+/** Describes a device that needs an adapter, because it consists of more than its video node. */
 export interface Adaptation {
   adapt(node: VideoFile): Adapter;
   info?: Partial<DeviceInfo>;
-  /** The media node, whose lock says that libcamera has the camera. */
+  /** The path of the media node. libcamera locks it while it uses the camera. */
   controller?: string;
   /** "MAJOR:MINOR" of each sub-device that belongs to it. */
   subdevices?: (string | undefined)[];
-  /** For once, after it has been listed. */
+  /** Runs once, after the device has been listed. */
   prepare?(node: VideoFile): Promise<void>;
 }
 
-/** Only such a node leaves its sensor to programs. Any other driver sets that up itself. */
+/** Only a node with IO_MC leaves the set-up of its sensor to user space. Other drivers do that themselves. */
 export const mayHaveSensor = ({ kind, deviceCaps }: DeviceInfo): boolean =>
   kind === "camera" && (deviceCaps & Cap.IO_MC) !== 0;
 
@@ -48,14 +49,17 @@ async function inGraph(kernel: Kernel, node: VideoNode, file: VideoFile): Promis
     adapt: (own) => new SensorAdapter(own, pipeline),
     async prepare(own) {
       const adapter = new SensorAdapter(own, pipeline);
-      // One that is in use now is surveyed when its format is first set.
-      if (isMain) await adapter.survey().catch(() => {});
-      await adapter.close();
+      try {
+        // A sensor that is in use now is probed later, when its format is first set.
+        if (isMain) await adapter.probeModes().catch(ignoreRefusal);
+      } finally {
+        await adapter.close();
+      }
     },
   };
 }
 
-/** undefined for a device that is all in its node, as most are. */
+/** Returns undefined for a device that needs no adapter, which is the usual case. */
 export async function discover(kernel: Kernel, node: VideoNode, file: VideoFile): Promise<Adaptation | undefined> {
   const { info, traits } = file;
   if (node.isSubdevice || mayHaveSensor(info)) return inGraph(kernel, node, file);

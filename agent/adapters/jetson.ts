@@ -1,4 +1,4 @@
-// From NVIDIA's driver source. It has run only against the simulator.
+// This follows NVIDIA's driver source, and has been run only against the simulator.
 import { fractionOf } from "../../protocol/video/fraction.ts";
 import { equal } from "../common/equal.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
@@ -8,17 +8,18 @@ import { intervalEntry, parmHandlers } from "./rates.ts";
 import { readScalar, readScalars, restoreScalars, type Scalar, writeScalar } from "./scalars.ts";
 
 export const FRAME_RATE = 0x9a_200b;
-/** Without it, a stream's start discards what was written while idle. */
+/** Unless this control is set, starting a stream discards the values that were written while idle. */
 const OVERRIDE_ENABLE = 0x9a_2065;
 
 /**
- * The device tree chooses the unit. No sensor's top rate is below 1 fps or as high as 1,000, which tells them apart.
+ * The device tree chooses the control's unit. It can be inferred, because every sensor's top rate is at least 1 fps and
+ * below 1,000 fps.
  */
 const unitOf = ({ max }: Scalar) => 1000 ** Math.min(2, Math.floor(Math.log10(Math.max(1, max)) / 3));
 
 const intervalAt = (control: Scalar, value: number) => fractionOf(BigInt(unitOf(control)), BigInt(Math.max(1, value)));
 
-/** A Jetson's camera takes S_PARM and ignores it. Its rate is a control. */
+/** A Jetson camera accepts S_PARM but ignores it. Its frame rate is set through a control. */
 export class JetsonAdapter extends Adapter {
   constructor(node: VideoFile) {
     super(node);
@@ -32,7 +33,7 @@ export class JetsonAdapter extends Adapter {
           if (rate) await writeScalar(node, rate, (unitOf(rate) * denominator) / numerator);
         },
       }),
-      // The control's range is that of the present mode. For the others, the node lists the top rate.
+      // The control's range applies only to the current mode. For other modes, the node itself lists the top rate.
       async VIDIOC_ENUM_FRAMEINTERVALS({ index, width, height }) {
         const { pix, pix_mp } = await node.call("VIDIOC_G_FMT", { type: node.bufferType("capture") });
         const [now, rate] = [pix ?? pix_mp, await control()];

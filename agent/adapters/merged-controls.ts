@@ -24,7 +24,7 @@ export const isMergedCall = (name: IoctlName): name is ControlCall => (CALLS as 
 export interface ControlSource {
   /** A sub-device's path, or "vendor"; undefined for the node itself. */
   origin?: string;
-  /** If set, it has every id from this one on, and no other. */
+  /** If set, the source owns every id from this one upwards, and no others. */
   firstId?: number;
   call(name: ControlCall, data: Uint8Array, pointers?: number[]): Promise<IoctlReply>;
 }
@@ -40,10 +40,10 @@ export async function callOn(
 
 const isAbsent = ({ errno }: IoctlReply) => errno === "EINVAL" || errno === "ENOTTY";
 
-/** For each control that has been met: its source's position. */
+/** The index of each known control's source, by control id. */
 class Owners extends Map<number, number> {}
 
-/** Several sources' controls as one list. Where two have the same id, the earlier has it, and the node is first. */
+/** Presents the controls of several sources as one list. If ids clash, the earlier source wins. The node is first. */
 export class MergedControls {
   #own: ControlSource;
   #sources: ControlSource[];
@@ -62,7 +62,7 @@ export class MergedControls {
     return (await this.#ownerOf(id)).origin;
   }
 
-  /** For a call about one control. */
+  /** Extracts the control id from the argument of an ioctl that concerns one control. */
   idIn(name: ControlCall, data: Uint8Array): number {
     const { size, decode } = this.node.codec.ioctls[name];
     return (decode(data.subarray(0, size)) as { id: number }).id;
@@ -110,37 +110,37 @@ export class MergedControls {
     for (const [position, source] of [...this.#subscribed].entries()) {
       const reply = await source.call("VIDIOC_DQEVENT", data);
       if (reply.errno === "ENOENT") continue;
-      // The later sources may have some too.
+      // The remaining sources may have events too.
       if (position < this.#subscribed.size - 1) reply.data[this.node.codec.structs.v4l2_event.offsetOf("pending")] = 1;
       return reply;
     }
     return { data, errno: "ENOENT" };
   }
 
-  /** Each run of controls with one owner is a call of its own, on the same memory. */
+  /** Splits the ioctl into one call for each run of controls with the same owner. All calls share the same buffer. */
   async #transfer(name: ControlCall, data: Uint8Array, pointers?: number[]): Promise<IoctlReply> {
     const { v4l2_ext_controls: header, v4l2_ext_control: entry } = this.node.codec.structs;
     const headerOf = (bytes: Uint8Array) => header.decode(bytes.subarray(0, header.size));
     const whole = headerOf(data);
     const runs: { owner: ControlSource; first: number; ids: number[] }[] = [];
-    const placeOf = (index: number) => Number(whole.controls) + index * entry.size;
+    const offsetOf = (index: number) => Number(whole.controls) + index * entry.size;
     for (let index = 0; index < whole.count; index++) {
-      const { id } = entry.decode(data.subarray(placeOf(index), placeOf(index + 1)));
+      const { id } = entry.decode(data.subarray(offsetOf(index), offsetOf(index + 1)));
       const [owner, last] = [await this.#ownerOf(id), runs.at(-1)];
       if (last?.owner === owner) last.ids.push(id);
       else runs.push({ owner, first: index, ids: [id] });
     }
     let memory = data.slice();
     for (const { owner, first, ids } of runs) {
-      memory.set(header.encode({ ...whole, count: ids.length, controls: placeOf(first) }));
+      memory.set(header.encode({ ...whole, count: ids.length, controls: offsetOf(first) }));
       const send = () => owner.call(name, memory, pointers);
       const reply = await (name === "VIDIOC_S_EXT_CTRLS" ? this.aroundWrite(ids, send) : send());
       memory = reply.data.slice();
-      const blamed = headerOf(memory).error_idx;
+      const errorIndex = headerOf(memory).error_idx;
       memory.set(
         header.encode({
           ...whole,
-          error_idx: first || blamed < ids.length ? first + (blamed % ids.length) : whole.count,
+          error_idx: first || errorIndex < ids.length ? first + (errorIndex % ids.length) : whole.count,
         }),
       );
       if (reply.errno) return { ...reply, data: memory };

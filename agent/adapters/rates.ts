@@ -1,4 +1,4 @@
-// A rate that is kept elsewhere, in the terms of G_PARM and ENUM_FRAMEINTERVALS.
+// Presents a frame rate that is set by other means through G_PARM, S_PARM and ENUM_FRAMEINTERVALS.
 import { Cap, RangeType } from "../../codec-as/constants.ts";
 import type { Fraction } from "../../protocol/model/basics.ts";
 import type { IntervalChoice } from "../../protocol/model/modes.ts";
@@ -8,7 +8,7 @@ import { refuse } from "../kernel/kernel.ts";
 import type { Handlers } from "./adapter.ts";
 
 export interface Rate {
-  /** undefined if there is none to be had. */
+  /** Returns undefined if the device reports no rate. */
   read(): Promise<Fraction | undefined>;
   write(wanted: Fraction): Promise<void>;
 }

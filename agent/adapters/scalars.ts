@@ -1,10 +1,10 @@
-// One number of one control, for an adapter's own use.
+// Reads and writes single integer controls, for use inside adapters.
 import { CtrlType } from "../../codec-as/constants.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
 
 export interface Scalar {
   id: number;
-  isWide: boolean;
+  is64Bit: boolean;
   flags: number;
   min: number;
   max: number;
@@ -15,29 +15,29 @@ export interface Scalar {
 async function transfer(
   file: VideoFile,
   name: "VIDIOC_G_EXT_CTRLS" | "VIDIOC_S_EXT_CTRLS",
-  { id, isWide }: Pick<Scalar, "id" | "isWide">,
+  { id, is64Bit }: Pick<Scalar, "id" | "is64Bit">,
   value = 0,
 ): Promise<number> {
   const { v4l2_ext_controls: header, v4l2_ext_control: entry } = file.codec.structs;
   const parts = [
     header.encode({ count: 1, controls: header.size }),
-    entry.encode({ id, ...(isWide ? { value64: value } : { value }) }),
+    entry.encode({ id, ...(is64Bit ? { value64: value } : { value }) }),
   ];
   const reply = await file.raw(name, new Uint8Array(Buffer.concat(parts)), [header.offsetOf("controls")]);
   const taken = entry.decode(reply.subarray(header.size));
-  return isWide ? Number(taken.value64) : taken.value;
+  return is64Bit ? Number(taken.value64) : taken.value;
 }
 
-/** undefined if the device has no such control. */
+/** Returns undefined if the device has no such control. */
 export async function readScalar(file: VideoFile, id: number): Promise<Scalar | undefined> {
   const query = await file.optional("VIDIOC_QUERY_EXT_CTRL", { id });
   if (!query) return undefined;
-  const known = { id, isWide: query.type === CtrlType.INTEGER64, flags: query.flags };
+  const known = { id, is64Bit: query.type === CtrlType.INTEGER64, flags: query.flags };
   const range = { min: Number(query.minimum), max: Number(query.maximum), step: Number(query.step) || 1 };
   return { ...known, ...range, value: await transfer(file, "VIDIOC_G_EXT_CTRLS", known) };
 }
 
-/** Writes the nearest value that it can have, unless it has that. */
+/** Writes the nearest legal value, unless the control already has it. */
 export async function writeScalar(file: VideoFile, control: Scalar, wanted: number): Promise<void> {
   const { min, max, step } = control;
   const value = Math.max(min, Math.min(max, min + Math.round((wanted - min) / step) * step));

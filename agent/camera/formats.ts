@@ -36,13 +36,13 @@ function toRaw(file: VideoFile, queue: Queue, format: Partial<Format>): Init<Raw
   return { type, pix: { ...shared, ...planes[0], priv: PixFmt.PRIV_MAGIC } };
 }
 
-/** null while the device has no format. */
+/** Returns null if the device has no format yet. */
 export async function readFormat(file: VideoFile, queue: Queue): Promise<Format | null> {
   const raw = await file.once(`${queue} format`, () => file.optional("VIDIOC_G_FMT", { type: file.bufferType(queue) }));
   return raw ? formatOfStruct(raw) : null;
 }
 
-/** Tries or sets the current format with `changes` laid over it. */
+/** Tries or sets the current format with `changes` applied to it. */
 export async function negotiateFormat(
   file: VideoFile,
   queue: Queue,
@@ -56,8 +56,8 @@ export async function negotiateFormat(
 }
 
 /**
- * The request with the device's own spelling of the fourcc. Drivers swap an unknown one silently, so it is refused
- * here.
+ * Builds the format request, with the fourcc spelled as the device lists it. An unknown fourcc is refused here, because
+ * drivers would silently replace it.
  */
 export async function resolveFormat(
   file: VideoFile,

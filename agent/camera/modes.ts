@@ -7,7 +7,7 @@ import type { FormatModes, IntervalChoice, SizeChoice } from "../../protocol/mod
 import { enumerate, enumerateEach } from "../ioctl/enumerate.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
 
-/** Three nested lists that never end would take hours. vivid, with every format there is, has 83 and 500. */
+/** These bound the nested enumeration, in case a driver never ends its lists. vivid has 83 formats and 500 sizes. */
 const MAX_FORMATS_WITH_SIZES = 256;
 const MAX_SIZES_WITH_INTERVALS = 2048;
 
@@ -49,7 +49,7 @@ async function intervalsOf(file: VideoFile, modes: [format: string, size: Size][
   );
 }
 
-/** @param known The list, where the caller has it from before a write that cannot have changed it. */
+/** @param known A list that the caller read earlier, and that no write since can have changed. */
 export function listIntervals(
   file: VideoFile,
   format: string,

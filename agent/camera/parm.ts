@@ -40,7 +40,7 @@ function toRawParm(type: number, queue: Queue, { mode, buffers, ...shared }: Par
     : { type, output: { ...shared, outputmode: mode, writebuffers: buffers } };
 }
 
-/** undefined where the driver has no streaming parameters. */
+/** Returns undefined if the driver has no streaming parameters. */
 export async function readParm(file: VideoFile, queue: Queue): Promise<Parm | undefined> {
   const raw = await file.once(`${queue} parm`, () => file.optional("VIDIOC_G_PARM", { type: file.bufferType(queue) }));
   return raw && fromRawParm(raw);
@@ -69,27 +69,28 @@ async function currentIntervals(file: VideoFile, queue: Queue): Promise<Interval
   return format ? listIntervals(file, format.format, format) : [];
 }
 
-/** What probes and writes have shown of each queue's rate. */
-class RateFindings {
+/** What probes and writes have shown about each queue's support for setting the rate. */
+class RateSupport {
   readonly hasSetParm: Partial<Record<Queue, boolean>> = {};
-  /** It has taken a rate, whatever its TIMEPERFRAME flag says. */
+  /** The driver has accepted a rate, even if it does not set the TIMEPERFRAME flag. */
   readonly hasTakenRate: Partial<Record<Queue, boolean>> = {};
 }
 
 /** Some drivers set the TIMEPERFRAME flag and answer S_PARM with ENOTTY. */
 async function hasSetParm(file: VideoFile, queue: Queue, current: Parm, intervals: IntervalChoice[]): Promise<boolean> {
-  // The core refuses buffer type 0 before any driver sees it. An output that shares its driver with a camera gets past
-  // that, so one that lists no rates is given its own values back, once; no sensor is there to be disturbed.
+  // The V4L2 core refuses buffer type 0 before the driver sees it, which makes a harmless probe. It misleads on an
+  // output that shares its driver with a camera. So an output that lists no rates is probed once with its current
+  // values instead, which is safe because it has no sensor.
   const isBareOutput = file.info.kind === "output" && intervals.length === 0;
   const probe = isBareOutput ? toRawParm(file.bufferType(queue), queue, current) : { type: 0 };
-  const findings = file.memory.of(RateFindings);
-  findings.hasSetParm[queue] ??= await file.implements("VIDIOC_S_PARM", probe);
-  return findings.hasSetParm[queue];
+  const rateSupport = file.memory.of(RateSupport);
+  rateSupport.hasSetParm[queue] ??= await file.implements("VIDIOC_S_PARM", probe);
+  return rateSupport.hasSetParm[queue];
 }
 
 function isKnownToTakeRates(file: VideoFile, queue: Queue, { capability }: Parm): boolean {
   return Boolean(
-    capability & Cap.TIMEPERFRAME || file.traits.takesAnyRate || file.memory.of(RateFindings).hasTakenRate[queue],
+    capability & Cap.TIMEPERFRAME || file.traits.takesAnyRate || file.memory.of(RateSupport).hasTakenRate[queue],
   );
 }
 
@@ -106,8 +107,8 @@ export async function readFrameRate(file: VideoFile, queue: Queue): Promise<Fram
 }
 
 /**
- * Asks for an interval, in the device's own terms where it lists one that matches. A driver is asked even without the
- * TIMEPERFRAME flag, which some forget; if it then refuses, the rate is left as it is.
+ * Requests an interval, using the device's own fraction if it lists a matching one. The request is made even without
+ * the TIMEPERFRAME flag, which some drivers omit. If such a driver refuses, the rate stays as it is.
  */
 export async function writeInterval(file: VideoFile, queue: Queue, wanted: Fraction): Promise<void> {
   const type = file.bufferType(queue);
@@ -116,18 +117,18 @@ export async function writeInterval(file: VideoFile, queue: Queue, wanted: Fract
   const timeperframe = intervalToSend(intervals, wanted);
   if (isKnown(current.timeperframe) && compareFractions(current.timeperframe, timeperframe) === 0) return;
   const isExpected = isKnownToTakeRates(file, queue, current);
-  // The write would restart our stream for nothing.
+  // Without S_PARM, the write would only restart the agent's stream.
   if (!isExpected && !(await hasSetParm(file, queue, current, intervals))) return;
-  const findings = file.memory.of(RateFindings);
+  const rateSupport = file.memory.of(RateSupport);
   try {
     await file.call("VIDIOC_S_PARM", toRawParm(type, queue, { ...current, timeperframe }));
-    findings.hasSetParm[queue] = true;
+    rateSupport.hasSetParm[queue] = true;
   } catch (error) {
     if (!hasErrno(error, isExpected ? ["ENOTTY"] : ABSENT)) throw error;
-    if (error.errno === "ENOTTY") findings.hasSetParm[queue] = false;
+    if (error.errno === "ENOTTY") rateSupport.hasSetParm[queue] = false;
   }
-  // A list of one may be just the present rate. A longer one belongs to the mode.
+  // Cache the list again, since the rate does not change it. A list of one may be just the current rate.
   if (format && intervals.length > 1) await listIntervals(file, format.format, format, intervals);
   if (!isExpected && !equal((await readParm(file, queue))?.timeperframe, current.timeperframe))
-    findings.hasTakenRate[queue] = true;
+    rateSupport.hasTakenRate[queue] = true;
 }

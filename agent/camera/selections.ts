@@ -12,7 +12,7 @@ export type Area = "crop" | "compose";
 
 const NO_SUCH_TARGET = SelTarget.COMPOSE_PADDED + 0x1000;
 
-/** Multi-planar drivers take the single-planar types here too; for old ones that do not, the open node retries. */
+/** Multi-planar drivers accept the single-planar types here too. For old ones that do not, VideoFile retries. */
 function selectionType(file: VideoFile, queue: Queue): number {
   file.bufferType(queue);
   return queue === "capture" ? BufType.VIDEO_CAPTURE : BufType.VIDEO_OUTPUT;

@@ -6,7 +6,7 @@ import type { Change } from "../../protocol/model/state.ts";
 import { equal } from "../common/equal.ts";
 import { ABSENT, type VideoFile } from "../ioctl/video-file.ts";
 import { catalogueControls, describeControl } from "./controls/catalogue.ts";
-import { governedBy, isLive } from "./controls/kinds.ts";
+import { governedBy, needsPolling } from "./controls/kinds.ts";
 import { readControls, withValues } from "./controls/read.ts";
 import { RecentWrites } from "./controls/write.ts";
 import { readFormat } from "./formats.ts";
@@ -17,7 +17,7 @@ import { listPorts, readPort, readStandardId } from "./source.ts";
 import { type DriverState, readGeometry } from "./state.ts";
 import { readTimings } from "./timings.ts";
 
-/** V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK: a memory-to-memory device is written through the descriptor that listens. */
+/** V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK. A memory-to-memory device is written and watched through one descriptor. */
 const ALLOW_FEEDBACK = 2;
 const MAX_EVENTS = 2048;
 /** Reading a control can cost a bus transfer, so those that change with no event are read less often. */
@@ -26,12 +26,12 @@ const POLLED_CONTROLS_MS = 1000;
 /** A copy of a device's state, kept current through one descriptor's events and a few cheap reads. */
 export class StateTracker {
   /** The controls that send no events at all. */
-  #silent: number[] = [];
+  #idsWithoutEvents: number[] = [];
   #polledAt = performance.now();
-  /** The state leaves out its capability flags. */
+  /** Kept separately, because the state does not include the capability flags. */
   #parm?: Parm;
   #mayHaveNewSource = false;
-  /** What events and our own writes have reported, kept until it has been read. */
+  /** The ids of the controls that events or the agent's writes have changed, and that have not been read since. */
   #dirty = new Set<number>();
   #info: DeviceInfo;
 
@@ -45,14 +45,15 @@ export class StateTracker {
 
   static async create(file: VideoFile): Promise<StateTracker> {
     const queue = file.info.queues[0] ?? "capture";
-    // Events come to a descriptor, and such a device's is not kept.
+    // Events need an open descriptor, and the agent keeps none for a device that changes role, such as a loopback.
     const subscribe = (type: number, id: number) =>
       !file.traits.changesRole &&
       file.optional("VIDIOC_SUBSCRIBE_EVENT", { type, id, flags: ALLOW_FEEDBACK }, [...ABSENT, "EIO", "EPIPE"]);
     file.memory.of(RecentWrites).clear();
     // Subscribing comes before reading, so that no change can fall between the two.
-    const silent: number[] = [];
-    for (const { id } of await catalogueControls(file)) if (!(await subscribe(EventType.CTRL, id))) silent.push(id);
+    const idsWithoutEvents: number[] = [];
+    for (const { id } of await catalogueControls(file))
+      if (!(await subscribe(EventType.CTRL, id))) idsWithoutEvents.push(id);
     for (const { index } of await listPorts(file, "input")) await subscribe(EventType.SOURCE_CHANGE, index);
     const parm = await readParm(file, queue);
     const tracker = new StateTracker(file, queue, {
@@ -60,12 +61,12 @@ export class StateTracker {
       modes: await listModes(file, queue),
       controls: await readControls(file),
     });
-    tracker.#silent = silent;
+    tracker.#idsWithoutEvents = idsWithoutEvents;
     tracker.#parm = parm;
     return tracker;
   }
 
-  /** Goes on through this descriptor if it can. If not, the state must be read anew. */
+  /** Continues tracking through this descriptor if possible. If it returns false, the state must be read again. */
   resume(file: VideoFile): boolean {
     if (file.traits.changesRole && file.info === this.#info) this.file = file;
     return file === this.file;
@@ -101,7 +102,7 @@ export class StateTracker {
     written.clear();
   }
 
-  /** Only what this device has is asked for, and nothing that needs the bus on a USB camera. */
+  /** A cheap check for changes. It queries only features that the device has, and nothing that needs a USB transfer. */
   async #matchesDevice(): Promise<boolean> {
     const { file, queue } = this;
     const { format, source, selections } = this.state;
@@ -122,7 +123,7 @@ export class StateTracker {
     const hasNewList =
       this.file.traits.changesRole &&
       !equal([fresh.format, fresh.frameRate], [this.state.format, this.state.frameRate]);
-    // A sensor's flips change its formats, and it tells a mode's rates once it is in that mode.
+    // Flipping a sensor changes its formats, and a sensor reports a mode's rates only once it is in that mode.
     const hasNewModes = this.file.info.sensor !== undefined && !equal(fresh.format, this.state.format);
     if (hasNewModes || !equal(fresh.source, this.state.source) || !fresh.format !== !this.state.format || hasNewList)
       fresh.modes = await listModes(this.file, this.queue);
@@ -134,10 +135,13 @@ export class StateTracker {
   async #changedControls(): Promise<Control[]> {
     const isPollDue = performance.now() - this.#polledAt >= POLLED_CONTROLS_MS;
     if (isPollDue) this.#polledAt = performance.now();
-    const dirty = [...this.#dirty, ...(isPollDue ? this.#silent : [])].flatMap((id) => [id, ...governedBy({ id })]);
+    const dirty = [...this.#dirty, ...(isPollDue ? this.#idsWithoutEvents : [])].flatMap((id) => [
+      id,
+      ...governedBy({ id }),
+    ]);
     const wanted: Control[] = [];
     for (const old of this.state.controls) {
-      const isPolled = old.movingTo !== undefined || (isPollDue && isLive(old));
+      const isPolled = old.movingTo !== undefined || (isPollDue && needsPolling(old));
       // A poll needs only the value, unless the last query failed or gave the length of a payload.
       const needsQuery = dirty.includes(old.id) || (isPolled && (old.error || old.flags & CtrlFlag.HAS_PAYLOAD));
       if (needsQuery) wanted.push(await describeControl(this.file, old.id));

@@ -18,7 +18,7 @@ import { readSource } from "./source.ts";
 
 export type DriverState = Omit<CameraState, "lease" | "stream">;
 
-/** The parts that follow from one another: source, format, areas and rate. */
+/** Reads the settings that depend on each other: source, format, selections and rate. */
 export async function readGeometry(file: VideoFile, queue: Queue): Promise<Omit<DriverState, "modes" | "controls">> {
   return {
     source: await readSource(file),
@@ -46,18 +46,19 @@ export async function readSettings(
   const geometry = await readGeometry(file, queue);
   const controls: NonNullable<Settings["controls"]> = {};
   const all = await readControls(file);
-  // The rate says it better, unless a line's length is a setting too, and changes the rate afterwards.
-  const hasOwnLines = all.some(
+  // The control behind the rate is left out in favour of `fps`, unless a writable line length also affects the rate.
+  const hasWritableLineLength = all.some(
     (control) => control.id === Cid.HBLANK && control.min !== control.max && isSetting(control),
   );
-  const saidByRate = geometry.frameRate.support === "adjustable" && !hasOwnLines && adapterOf(file)?.rateControl;
+  const rateControl =
+    geometry.frameRate.support === "adjustable" && !hasWritableLineLength && adapterOf(file)?.rateControl;
   for (const control of all) {
-    const value = control.id === saidByRate ? undefined : settingOf(control);
+    const value = control.id === rateControl ? undefined : settingOf(control);
     // Two controls can share a name, which then means the first.
     const isShadowed = all.find((other) => keyOf(other) === keyOf(control)) !== control;
     if (value !== undefined) controls[isShadowed ? control.id : keyOf(control)] = value;
   }
-  // An output's EDID is its display's.
+  // An output's EDID belongs to the attached display, so it is not a setting.
   const edid = queue === "capture" && geometry.source.timings ? await readEdid(file) : undefined;
   return { ...geometrySettings(geometry), ...(edid?.length && { edid: hexOf(edid) }), controls };
 }

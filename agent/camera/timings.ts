@@ -15,7 +15,7 @@ function fromRaw(raw: RawTimings | undefined): Timings | null {
   const fullWidth = bt.width + bt.hfrontporch + bt.hsync + bt.hbackporch;
   const secondField = bt.interlaced ? bt.il_vfrontporch + bt.il_vsync + bt.il_vbackporch : 0;
   const fullHeight = bt.height + bt.vfrontporch + bt.vsync + bt.vbackporch + secondField;
-  // The 59.94 Hz twins of 60 Hz modes keep the pixel clock and set a flag.
+  // The 59.94 Hz variants of 60 Hz modes have the same pixel clock, and set a flag.
   const [slower, faster] = bt.flags & DvFlag.REDUCED_FPS ? [1001n, 1000n] : [1n, 1n];
   const period = fractionOf(BigInt(fullWidth) * BigInt(fullHeight) * slower, bt.pixelclock * faster);
   const interval = isKnown(period) ? period : null;

@@ -3,7 +3,11 @@ import { fromProblem, toProblem, type V4l2Error } from "../../protocol/errors.ts
 import type { Problem } from "../../protocol/model/basics.ts";
 import type { Log } from "./log.ts";
 
-export const isInternal = (error: unknown) => toProblem(error).code === "INTERNAL";
+/** Whether this is a programming error, as opposed to bad input or a refusal by the kernel. */
+export function isInternal(error: unknown): boolean {
+  const isKernelRefusal = error instanceof Error && "errno" in error;
+  return !isKernelRefusal && toProblem(error).code === "INTERNAL";
+}
 
 /** A `catch` handler that ignores an expected failure, such as a driver's refusal, and rethrows a programming error. */
 export function ignoreRefusal(error: unknown): undefined {
@@ -28,7 +32,7 @@ function originalErrors(failure: unknown): unknown[] {
 
 /** Logs the original stack of each distinct programming error behind these failures. */
 export function logInternalErrors(log: Log, failures: unknown[]): void {
-  const errors = failures.flatMap(originalErrors).filter(isInternal);
+  const errors = failures.flatMap(originalErrors).filter((error) => toProblem(error).code === "INTERNAL");
   const stacks = errors.map((error) => (error instanceof Error ? error.stack : String(error)));
   for (const stack of new Set(stacks)) log(`internal error: ${stack}`);
 }

@@ -4,17 +4,17 @@ import { ABSENT, type VideoFile } from "./video-file.ts";
 
 /** A driver that never ends its list is cut off here. The longest real list, of timings, has a few hundred entries. */
 const MAX_ENTRIES = 1024;
-const ENTRIES_PER_HOP = 16;
-const LISTS_PER_HOP = 32;
+const ENTRIES_PER_BATCH = 16;
+const LISTS_PER_BATCH = 32;
 
-/** The argument that asks for a list's entry. */
+/** Builds the ioctl argument that queries the list entry at an index. */
 type EntryAt<Name extends IoctlName> = (index: number) => Init<IoctlArgument<Name>>;
 
 function fingerprint(entry: object): string {
   return JSON.stringify({ ...entry, index: 0 }, (_, value) => (typeof value === "bigint" ? String(value) : value));
 }
 
-/** Makes runs of calls in one hop to the worker. Each run ends at its first failure. */
+/** Sends several runs of ioctls to the worker thread in one batch. Each run ends at its first failure. */
 export async function callRuns<Name extends IoctlName>(
   file: VideoFile,
   name: Name,
@@ -35,7 +35,7 @@ export async function callRuns<Name extends IoctlName>(
   });
 }
 
-/** Walks lists by index, side by side, each until the driver ends it, repeats itself, or `isLast` says so. */
+/** Enumerates several lists together. Each ends when the driver ends it, repeats an entry, or `isLast` is true. */
 export async function enumerateEach<Name extends IoctlName>(
   file: VideoFile,
   name: Name,
@@ -45,22 +45,22 @@ export async function enumerateEach<Name extends IoctlName>(
   const walks = lists.map((at) => ({ at, entries: [] as IoctlArgument<Name>[], seen: new Set<string>() }));
   const unfinished = [...walks];
   while (unfinished.length) {
-    const some = unfinished.splice(0, LISTS_PER_HOP);
-    const hops = await callRuns(
+    const some = unfinished.splice(0, LISTS_PER_BATCH);
+    const batches = await callRuns(
       file,
       name,
-      some.map(({ at, entries }) => Array.from({ length: ENTRIES_PER_HOP }, (_, n) => at(entries.length + n))),
+      some.map(({ at, entries }) => Array.from({ length: ENTRIES_PER_BATCH }, (_, n) => at(entries.length + n))),
     );
     for (const [position, walk] of some.entries()) {
-      const hop = hops[position] ?? [];
+      const batch = batches[position] ?? [];
       const known = walk.seen.size;
-      // Only a list that outlasts a whole hop can be one that ignores the index.
-      if (hop.length === ENTRIES_PER_HOP) for (const entry of hop) walk.seen.add(fingerprint(entry));
+      // A driver that ignores the index always fills the whole batch, so only full batches are checked for repeats.
+      if (batch.length === ENTRIES_PER_BATCH) for (const entry of batch) walk.seen.add(fingerprint(entry));
       const fresh = walk.seen.size - known;
-      const last = hop.findIndex(isLast);
-      const taken = last >= 0 ? last + 1 : hop.length === ENTRIES_PER_HOP && fresh <= 1 ? fresh : hop.length;
-      walk.entries.push(...hop.slice(0, taken));
-      if (last < 0 && taken === ENTRIES_PER_HOP && walk.entries.length < MAX_ENTRIES) unfinished.push(walk);
+      const last = batch.findIndex(isLast);
+      const taken = last >= 0 ? last + 1 : batch.length === ENTRIES_PER_BATCH && fresh <= 1 ? fresh : batch.length;
+      walk.entries.push(...batch.slice(0, taken));
+      if (last < 0 && taken === ENTRIES_PER_BATCH && walk.entries.length < MAX_ENTRIES) unfinished.push(walk);
     }
   }
   return walks.map(({ entries }) => entries);

@@ -1,4 +1,4 @@
-/** What the agent has learnt of a device since it was plugged in. Each feature keeps its part in a class of its own. */
+/** What the agent has learnt about a device since it was plugged in. Each feature stores its data in its own class. */
 export class DeviceMemory {
   #parts = new Map<new () => object, object>();
 

@@ -1,11 +1,9 @@
-/**
- * Hundreds of quick writes can take down a Razer Kiyo Pro, and its USB controller with it. At this pace they do not.
- */
+/** Hundreds of quick writes can crash a Razer Kiyo Pro and its USB controller. With this gap they do not. */
 export const WRITE_GAP_MS = 50;
-/** So that a slider still answers promptly after a whole profile. */
+/** Caps the wait, so that a slider still responds promptly after a whole profile has been written. */
 const LONGEST_WAIT_MS = 500;
 
-/** Spaces a USB camera's control writes. Those of one job go together, and the next job waits their time out. */
+/** Spaces out a USB camera's control writes. One job's writes are not delayed, but the next job waits for them all. */
 export class WritePacer {
   #freeAt = 0;
 
@@ -13,7 +11,7 @@ export class WritePacer {
     return Math.max(0, this.#freeAt - performance.now());
   }
 
-  wrote(): void {
+  recordWrite(): void {
     this.#freeAt = performance.now() + Math.min(this.waitMs + WRITE_GAP_MS, LONGEST_WAIT_MS);
   }
 }

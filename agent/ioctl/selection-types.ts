@@ -16,8 +16,9 @@ const MULTIPLANAR_TYPES = new Map<number, number>([
 ]);
 
 /**
- * Before Linux 4.13 some multi-planar drivers take only their own buffer types for cropping, and others only the
- * single-planar ones. This repeats a refused call with the former; undefined if it is no such call.
+ * Before Linux 4.13, some multi-planar drivers accept only multi-planar buffer types for cropping, and others only
+ * single-planar ones. This retries a refused cropping ioctl with the multi-planar type. It returns undefined for any
+ * other ioctl.
  */
 export async function retryAsMultiplanar(
   codec: Codec,

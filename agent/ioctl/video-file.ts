@@ -12,11 +12,11 @@ import type { DeviceMemory } from "./memory.ts";
 import { WritePacer } from "./pacing.ts";
 import { retryAsMultiplanar } from "./selection-types.ts";
 
-/** How drivers old and new say that they lack something. */
+/** The errnos with which drivers report an unsupported feature. */
 export const ABSENT = ["ENOTTY", "EINVAL", "ENODATA"];
 
 /** A lens can be busy for seconds after a move. */
-const READY_PATIENCE_MS = 5000;
+const READY_TIMEOUT_MS = 5000;
 const READY_RETRY_MS = 200;
 
 /** What the files of one plugged-in device share. */
@@ -24,18 +24,18 @@ export interface FileOwner {
   readonly codec: Codec;
   readonly info: DeviceInfo;
   readonly memory: DeviceMemory;
-  /** A motor is waiting to be stopped, so no job may linger. */
+  /** A job that stops a motor is queued, so the current job must not wait. */
   readonly hasUrgentJob: boolean;
-  /** A system call returned, so the device is not hung. */
+  /** Called whenever a system call returns, which shows that the device is not hung. */
   progress(errno?: string): void;
 }
 
 export interface FileOptions {
   /** Stops the agent's own stream, and says whether there was one. */
   pauseStream?(): Promise<boolean>;
-  /** Its writes are not paced. */
+  /** Control writes skip the delay that protects USB cameras. */
   isUrgent?: boolean;
-  /** In place of the owner's. */
+  /** Replaces the owner's `progress`. */
   progress?(errno?: string): void;
 }
 
@@ -45,8 +45,8 @@ export interface Reply extends IoctlReply {
 
 /** An open device node, with typed ioctls and errors that explain themselves. */
 export class VideoFile {
-  #answers = new Map<string, unknown>();
-  #hasWaitedItsTurn = false;
+  #cachedReads = new Map<string, unknown>();
+  #hasWaitedForPacer = false;
 
   constructor(
     private readonly owner: FileOwner,
@@ -70,7 +70,7 @@ export class VideoFile {
     return traitsOf(this.info);
   }
 
-  /** Another node of the same camera. Its errors name its own path. */
+  /** Wraps another node of the same camera, so that errors name that node's path. */
   beside(path: string, kernelFile: KernelFile): VideoFile {
     const { codec, memory } = this;
     const owner = {
@@ -94,17 +94,17 @@ export class VideoFile {
 
   /** Forgets what the last job read, since other programs may have changed it. */
   beginJob(): void {
-    this.#answers.clear();
-    this.#hasWaitedItsTurn = false;
+    this.#cachedReads.clear();
+    this.#hasWaitedForPacer = false;
   }
 
-  /** Asks the driver only if this job has not, or has written since. */
-  async once<Value>(question: string, ask: () => Value | Promise<Value>): Promise<Value> {
-    if (!this.#answers.has(question)) this.#answers.set(question, await ask());
-    return this.#answers.get(question) as Value;
+  /** Caches a read from the driver until the job ends or writes something. */
+  async once<Value>(key: string, read: () => Value | Promise<Value>): Promise<Value> {
+    if (!this.#cachedReads.has(key)) this.#cachedReads.set(key, await read());
+    return this.#cachedReads.get(key) as Value;
   }
 
-  /** Gives the device a moment. false, at once, if the job must make way. */
+  /** Sleeps for `ms`. Returns false immediately if an urgent job is waiting. */
   async wait(ms: number): Promise<boolean> {
     if (this.owner.hasUrgentJob) return false;
     await sleep(ms);
@@ -119,15 +119,15 @@ export class VideoFile {
     }
   }
 
-  /** Like `raw`, for a call whose argument says something even when it fails. */
+  /** Like `raw`, but returns a failure with its data, for ioctls that fill in their argument even when they fail. */
   async attempt(name: IoctlName, data: Uint8Array, pointers?: number[]): Promise<Reply> {
     const send = (bytes = data) => this.#send(name, bytes, pointers);
     const pacer = isWrite(name) ? await this.#prepareWrite(name) : undefined;
     let reply: Reply = await send();
-    if (reply.errno === "EBUSY") reply = await this.#getPastBusy(name, reply, send);
+    if (reply.errno === "EBUSY") reply = await this.#retryAfterBusy(name, reply, send);
     if (reply.errno === "EINVAL" && this.info.multiplanar)
       reply = (await retryAsMultiplanar(this.codec, name, data, send)) ?? reply;
-    pacer?.wrote();
+    pacer?.recordWrite();
     return reply.errno ? { error: kernelError(this.info.path, name, reply.errno), ...reply } : reply;
   }
 
@@ -169,23 +169,23 @@ export class VideoFile {
 
   /** Returns the pacer that counts this write, if one does. */
   async #prepareWrite(name: IoctlName): Promise<WritePacer | undefined> {
-    this.#answers.clear();
+    this.#cachedReads.clear();
     if (RECONFIGURING.includes(name)) await this.options.pauseStream?.();
     if (!isControlCall(name) || !this.info.bus.startsWith("usb")) return undefined;
     const pacer = this.memory.of(WritePacer);
     // A timer can fire a little early.
-    while (!this.#hasWaitedItsTurn && !this.options.isUrgent && pacer.waitMs) await sleep(pacer.waitMs);
-    this.#hasWaitedItsTurn = true;
+    while (!this.#hasWaitedForPacer && !this.options.isUrgent && pacer.waitMs) await sleep(pacer.waitMs);
+    this.#hasWaitedForPacer = true;
     return pacer;
   }
 
   /** EBUSY has three causes: another program's priority, a camera that is not ready, and a stream, perhaps our own. */
-  async #getPastBusy(name: IoctlName, busy: IoctlReply, send: () => Promise<IoctlReply>): Promise<Reply> {
+  async #retryAfterBusy(name: IoctlName, busy: IoctlReply, send: () => Promise<IoctlReply>): Promise<Reply> {
     const priority = isWrite(name) ? await this.optional("VIDIOC_G_PRIORITY", {}) : undefined;
     if (priority && priority.value > Priority.DEFAULT) return busy;
     if (!isControlCall(name) || !this.traits.busyMeansNotReady)
       return (await this.options.pauseStream?.()) ? send() : busy;
-    const deadline = performance.now() + (isWrite(name) ? READY_PATIENCE_MS : 0);
+    const deadline = performance.now() + (isWrite(name) ? READY_TIMEOUT_MS : 0);
     while (performance.now() < deadline && (await this.wait(READY_RETRY_MS))) {
       const reply = await send();
       if (reply.errno !== "EBUSY") return reply;

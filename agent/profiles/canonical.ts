@@ -1,4 +1,4 @@
-import { fromProblem, hasCode, toProblem, V4l2Error } from "../../protocol/errors.ts";
+import { hasCode, toProblem, V4l2Error } from "../../protocol/errors.ts";
 import { settingsSchema } from "../../protocol/messages/requests.ts";
 import type { Settings } from "../../protocol/model/settings.ts";
 import { controlKeyText } from "../../protocol/text/control-names.ts";
@@ -10,13 +10,13 @@ import type { Target } from "../apply/video-settings.ts";
 import { readControl } from "../camera/controls/read.ts";
 import { parseControlValue } from "../camera/controls/values.ts";
 import { listFormats } from "../camera/modes.ts";
+import { wrapError } from "../common/errors.ts";
 
-async function at<Value>(place: string, step: () => Value | Promise<Value>): Promise<Value> {
+async function withErrorPath<Value>(place: string, step: () => Value | Promise<Value>): Promise<Value> {
   try {
     return await step();
   } catch (error) {
-    const problem = toProblem(error);
-    throw fromProblem({ ...problem, message: `settings.${place}: ${problem.message}` });
+    throw wrapError(error, { message: `settings.${place}: ${toProblem(error).message}` });
   }
 }
 
@@ -26,7 +26,7 @@ async function canonicalControls(
 ): Promise<Settings["controls"]> {
   const controls = new Map<string, (typeof given)[string]>();
   for (const [key, input] of Object.entries(given)) {
-    await at(`controls.${key}`, async () => {
+    await withErrorPath(`controls.${key}`, async () => {
       // A profile from another model may have controls that this one lacks. Applying it reports them.
       const control = await readControl(file, key).catch((error) =>
         hasCode(error, "NOT_FOUND") && /^0x/i.test(key) ? undefined : Promise.reject(error),
@@ -42,20 +42,20 @@ async function canonicalControls(
 }
 
 /**
- * Settings as people write them, in the one spelling that is stored: controls by id, the driver's fourcc, an exact
- * rate.
+ * Converts settings as users write them to the one form that is stored: controls by id, the driver's own fourcc, and an
+ * exact rate.
  */
 export async function canonicalSettings(target: Target, settings: Settings): Promise<Settings> {
   const { format, fps, controls, edid } = settings;
   const canonical = { ...settings, controls: controls && (await canonicalControls(target, controls)) };
-  if (edid !== undefined) canonical.edid = await at("edid", () => hexOf(parseEdid(edid)));
+  if (edid !== undefined) canonical.edid = await withErrorPath("edid", () => hexOf(parseEdid(edid)));
   if (fps !== undefined) {
-    const interval = await at("fps", () => parseRate(fps));
+    const interval = await withErrorPath("fps", () => parseRate(fps));
     canonical.fps = isKnown(interval) ? rateText(interval) : "0";
   }
   const formats = format === undefined || isAnyFormat(format) ? [] : await listFormats(target.file, target.queue);
   if (format !== undefined && formats.length)
-    canonical.format = await at("format", () => pickFormat(format, formats).format);
+    canonical.format = await withErrorPath("format", () => pickFormat(format, formats).format);
   const keys = Object.keys(settingsSchema.entries) as (keyof Settings)[];
   return Object.fromEntries(keys.flatMap((key) => (canonical[key] === undefined ? [] : [[key, canonical[key]]])));
 }

@@ -37,7 +37,7 @@ const exportSchema = v.strictObject(
   "is not part of a profile",
 );
 
-/** Each list of numbers takes one line. */
+/** Formats a document as indented JSON, with each list of numbers on one line. */
 export function writeDocument(document: object): string {
   const text = JSON.stringify({ version: VERSION, ...document }, plainJson, 2);
   return `${text.replace(/\[\n[\s\d,-]+\]/g, (list) => list.replace(/\s+/g, "").replaceAll(",", ", "))}\n`;
@@ -77,25 +77,25 @@ const NUMERIC_KEYS = [
 ];
 const OTHER_NAMES: Record<string, string> = { pixelformat: "format", framerate: "fps", resolution: "size" };
 
-function spellOut(key: string, value: unknown, place: string): [string, unknown][] {
+function normalizeEntry(key: string, value: unknown, place: string): [string, unknown][] {
   if (key === "size") {
     const size = parseSize(String(value));
     if (!size) throw invalid(`${place} must be a size such as "1280x720", not ${quote(String(value))}.`);
     return Object.entries(size);
   }
-  if (typeof value !== "string") return [[key, key === "controls" ? value : tidy(value, place)]];
+  if (typeof value !== "string") return [[key, key === "controls" ? value : normalize(value, place)]];
   if (NUMERIC_KEYS.includes(key) && /^\s*-?\d{1,10}\s*$/.test(value)) return [[key, Number(value)]];
   return [[key, key === "crop" || key === "compose" ? value.trim().toLowerCase() : value]];
 }
 
-/** Keys in any case, numbers in quotes, and a size as one word. Controls have their own, looser matching. */
-function tidy(value: unknown, place: string): unknown {
+/** Accepts keys in any case, numbers in quotes, and sizes such as "1280x720". Controls are matched separately. */
+function normalize(value: unknown, place: string): unknown {
   if (!isMap(value)) return value;
   const entries = new Map<string, unknown>();
   for (const [typed, inner] of Object.entries(value)) {
     const lower = typed.trim().toLowerCase();
     const key = Object.hasOwn(OTHER_NAMES, lower) ? (OTHER_NAMES[lower] as string) : lower;
-    for (const [name, item] of spellOut(key, inner, `${place}.${typed}`)) {
+    for (const [name, item] of normalizeEntry(key, inner, `${place}.${typed}`)) {
       if (entries.has(name))
         throw new V4l2Error("AMBIGUOUS", `${place} gives ${quote(name)} twice, once as ${quote(typed)}. Keep one.`);
       entries.set(name, item);
@@ -106,7 +106,7 @@ function tidy(value: unknown, place: string): unknown {
 
 /** An exported profile, or bare settings. */
 export function readExport(bytes: Uint8Array): { name?: string; settings: Settings } {
-  const document = tidy(readJson(bytes), "profile");
+  const document = normalize(readJson(bytes), "profile");
   refuseNewer(document);
   if (!isMap(document)) throw invalid('A profile is a JSON object, with its settings under "settings".');
   return check(

@@ -3,14 +3,14 @@ import type { Target } from "../apply/video-settings.ts";
 import { readState } from "../camera/state.ts";
 import { canonicalSettings } from "./canonical.ts";
 import { readExport, type StoredProfile } from "./documents.ts";
-import { fitSheet } from "./foreign/fit.ts";
+import { convertPreset } from "./foreign/convert.ts";
+import type { Preset } from "./foreign/preset.ts";
 import { readForeign } from "./foreign/read.ts";
-import type { Sheet } from "./foreign/sheet.ts";
 
 export interface Naming {
-  /** In place of the file's own name. */
+  /** Overrides the name in the file. */
   name?: string;
-  /** Where the file has none. */
+  /** Used if the file has no name. */
   defaultName?: string;
 }
 
@@ -24,23 +24,25 @@ function nameOf(own: string | undefined, { name, defaultName }: Naming): string 
   return chosen;
 }
 
-/** One name cannot serve several presets, so it picks one of them. */
-function pickSheets(sheets: Sheet[], { name }: Naming): Sheet[] {
-  const nameIn = (sheet: Sheet) => sheet.name?.toLowerCase();
-  const twin = sheets.find((sheet, index) => sheets.slice(0, index).some((other) => nameIn(other) === nameIn(sheet)));
-  if (twin)
+/** If the file has several presets, a given name selects one of them. */
+function pickPresets(presets: Preset[], { name }: Naming): Preset[] {
+  const nameIn = (preset: Preset) => preset.name?.toLowerCase();
+  const duplicate = presets.find((preset, index) =>
+    presets.slice(0, index).some((other) => nameIn(other) === nameIn(preset)),
+  );
+  if (duplicate)
     throw new V4l2Error(
       "AMBIGUOUS",
-      `Line ${twin.entries[0]?.line} is in a second ${quote(twin.name ?? "")}. Keep one.`,
+      `Line ${duplicate.entries[0]?.line} is in a second ${quote(duplicate.name ?? "")}. Keep one.`,
     );
-  if (name === undefined || sheets.length === 1) return sheets;
-  const picked = sheets.filter((sheet) => nameIn(sheet) === name.trim().toLowerCase());
+  if (name === undefined || presets.length === 1) return presets;
+  const picked = presets.filter((preset) => nameIn(preset) === name.trim().toLowerCase());
   if (picked.length) return picked;
-  const names = sheets.flatMap((sheet) => (sheet.name === undefined ? [] : quote(sheet.name))).join(", ");
+  const names = presets.flatMap((preset) => (preset.name === undefined ? [] : quote(preset.name))).join(", ");
   throw new V4l2Error("AMBIGUOUS", `The file has several presets: ${names}. Name one of them, or none to get all.`);
 }
 
-/** Reads a file of any known kind, and returns the job that makes this camera's profiles of it. */
+/** Parses a file of any supported format, and returns a job that converts it to profiles for a camera. */
 export function importing(data: Uint8Array, naming: Naming): (target: Target) => Promise<Imported[]> {
   const all = readForeign(data);
   if (!all) {
@@ -48,13 +50,13 @@ export function importing(data: Uint8Array, naming: Naming): (target: Target) =>
     const name = nameOf(own, naming);
     return async (target) => [{ name, settings: await canonicalSettings(target, settings) }];
   }
-  const sheets = pickSheets(all, naming);
+  const presets = pickPresets(all, naming);
   return async (target) => {
     const state = await readState(target.file, target.queue);
     const profiles: Imported[] = [];
-    for (const sheet of sheets) {
-      const [settings, leftOut] = fitSheet(sheet, state, target.file.info.driver);
-      const name = nameOf(sheet.name, naming);
+    for (const preset of presets) {
+      const [settings, leftOut] = convertPreset(preset, state, target.file.info.driver);
+      const name = nameOf(preset.name, naming);
       profiles.push({ name, settings: await canonicalSettings(target, settings), leftOut });
     }
     const isEmpty = ({ settings: { controls = {}, ...mode } }: Imported) =>

@@ -113,7 +113,7 @@ export class Profiles {
   async restore(device: Device): Promise<void> {
     const { id, queues } = device.info;
     const [queue] = queues;
-    if (!queue || !this.store.knows(id)) return;
+    if (!queue || !this.store.hasFile(id)) return;
     const context = device.acquire();
     try {
       await context.write(
@@ -154,7 +154,7 @@ export class Profiles {
   async guardStream(file: VideoFile): Promise<() => Promise<boolean>> {
     const { id } = file.info;
     // A damaged profile file is reported when profiles are used, and must not stop a preview.
-    const stored = this.store.knows(id) ? await this.store.read(id).catch(ignoreRefusal) : undefined;
+    const stored = this.store.hasFile(id) ? await this.store.read(id).catch(ignoreRefusal) : undefined;
     const keys = Object.keys(stored?.profiles.find(({ name }) => name === stored.default)?.settings.controls ?? {});
     return guardControls(file, keys);
   }

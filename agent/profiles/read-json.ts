@@ -34,9 +34,9 @@ export function readJson(bytes: Uint8Array): unknown {
   const text = decodeText(bytes);
   let [depth, values] = [0, 0];
   // A profile's size is limited in bytes, which leaves room for half as many values.
-  const mostValues = LIMITS.profileBytes / 2;
+  const maxValues = LIMITS.profileBytes / 2;
   const count = () => {
-    if (++values > mostValues) throw new V4l2Error("LIMIT", `It has over ${mostValues} values.`);
+    if (++values > maxValues) throw new V4l2Error("LIMIT", `It has over ${maxValues} values.`);
   };
   const enter = (offset: number) => {
     count();

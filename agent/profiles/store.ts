@@ -1,14 +1,16 @@
 import { existsSync } from "node:fs";
 import { readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { toProblem, V4l2Error } from "../../protocol/errors.ts";
+import { toProblem } from "../../protocol/errors.ts";
+import { ignoreRefusal, wrapError } from "../common/errors.ts";
 import { SharedRuns } from "../common/shared-runs.ts";
 import { prepareFolder, readIfPresent, writeDurably } from "../state/files.ts";
 import { whileLocked } from "../state/lock.ts";
 import { type ProfileFile, readProfileFile, writeDocument } from "./documents.ts";
 
 /**
- * One file for each camera, named by its id. A profile's name is only ever inside a file, so it cannot lead elsewhere.
+ * Stores one file for each camera, named by its id. Profile names are never used in paths, so they cannot escape the
+ * folder.
  */
 export class ProfileStore {
   #updates: Promise<unknown> = Promise.resolve();
@@ -18,21 +20,21 @@ export class ProfileStore {
 
   static async open(stateDir: string): Promise<ProfileStore> {
     const folder = join(stateDir, "profiles");
-    // If it cannot be made, each save says why.
-    await prepareFolder(folder).catch(() => {});
-    // A write that was killed leaves its unfinished copy behind. Without the lock, it may be another agent's next file.
+    // If the folder cannot be created, each later save reports the reason.
+    await prepareFolder(folder).catch(ignoreRefusal);
+    // An interrupted write leaves a temporary file. It is removed under the lock, as another agent may be writing it.
     const unfinished = (await readdir(folder).catch(() => [])).filter((name) => /\.json\.[\da-f]{12}\.tmp$/.test(name));
-    const sweep = () => Promise.all(unfinished.map((name) => rm(join(folder, name), { force: true })));
-    if (unfinished.length) await whileLocked(folder, sweep, 0).catch(() => {});
+    const removeUnfinished = () => Promise.all(unfinished.map((name) => rm(join(folder, name), { force: true })));
+    if (unfinished.length) await whileLocked(folder, removeUnfinished, 0).catch(() => {});
     return new ProfileStore(folder);
   }
 
-  /** Whether there is a file for it, which another agent may have made. */
-  knows(id: string): boolean {
+  /** Whether the camera has a profile file, which another agent may have created. */
+  hasFile(id: string): boolean {
     return existsSync(this.#pathOf(id));
   }
 
-  /** Read each time, so that an edit by hand counts and damage is noticed before anything is written. */
+  /** The file is read every time, so that manual edits take effect and damage is noticed before anything is written. */
   read(id: string): Promise<ProfileFile> {
     return this.#reads.join(id, () => this.#read(id));
   }
@@ -44,11 +46,9 @@ export class ProfileStore {
     try {
       return readProfileFile(bytes);
     } catch (error) {
-      throw new V4l2Error(
-        "STORAGE",
-        `${path} cannot be used. ${toProblem(error).message.replace(/\.?$/, ".")} The file is left as it is; ` +
-          "mend it, or move it away.",
-      );
+      const reason = toProblem(error).message.replace(/\.?$/, ".");
+      const message = `${path} cannot be used. ${reason} The file is left as it is; mend it, or move it away.`;
+      throw wrapError(error, { code: "STORAGE", message });
     }
   }
 

@@ -9,7 +9,7 @@ function encodingOf([first, second, third, fourth]: Uint8Array): string {
   return first === 0xff || second === 0 ? "utf-16le" : first === 0xfe || first === 0 ? "utf-16be" : "utf-8";
 }
 
-/** What is not valid becomes U+FFFD, which does no harm in a comment. */
+/** Invalid bytes become U+FFFD, which does no harm in a comment. */
 export const decodeLoosely = (bytes: Uint8Array): string => new TextDecoder(encodingOf(bytes)).decode(bytes);
 
 export function decodeText(bytes: Uint8Array): string {

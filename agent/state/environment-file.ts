@@ -1,4 +1,4 @@
-// As systemd reads a unit's EnvironmentFile.
+// Parses an EnvironmentFile in the same way as systemd.
 
 const PIECE = /'([^']*)'|"((?:[^"\\]|\\.)*)"|\\(.)/gs;
 

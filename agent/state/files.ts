@@ -6,7 +6,7 @@ import { V4l2Error } from "../../protocol/errors.ts";
 
 const NO_PERMISSION = "the agent's user has no permission. Change the owner, or choose another folder with --state-dir";
 
-/** With any of these, the folder is still good for reading. */
+/** The errors that prevent writing but leave the folder readable. */
 const CAUSES: Record<string, string> = {
   ENOSPC: "the disk is full. Free some space",
   EDQUOT: "the disk quota is used up. Free some space",
@@ -15,7 +15,7 @@ const CAUSES: Record<string, string> = {
   EPERM: NO_PERMISSION,
 };
 
-/** Nothing can be written for now, as on a protected card. */
+/** The state folder cannot be written at present, as on a write-protected card. */
 export class Unwritable extends V4l2Error {}
 
 export function storageError(verb: string, path: string, error: unknown): V4l2Error {
@@ -56,7 +56,7 @@ export async function prepareFolder(folder: string): Promise<void> {
   }
 }
 
-/** undefined if there is no such file. */
+/** Returns undefined if there is no such file. */
 export async function readIfPresent(path: string): Promise<Buffer | undefined> {
   try {
     return await readFile(path);

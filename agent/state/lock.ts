@@ -8,8 +8,8 @@ const WAIT_MS = 20_000;
 const RETRY_MS = 10;
 
 /**
- * Runs `action` while no other agent does so for this folder. The kernel holds the lock, so it reaches across
- * containers and ends with a killed process. Where only the demo can run, it goes without.
+ * Runs `action` under an exclusive lock on the folder. The kernel holds the lock, so it works across containers and is
+ * released if the process is killed. Where flock is unavailable, only the demo can run, and no lock is taken.
  */
 export async function whileLocked<Value>(
   folder: string,

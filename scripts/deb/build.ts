@@ -45,35 +45,36 @@ const version = env.DEB_VERSION ?? manifest.version.replace("-", "~");
 const maintainer = `${env.DEBFULLNAME ?? "v4l2-remote developers"} <${env.DEBEMAIL ?? "v4l2-remote@example.org"}>`;
 const date = env.SOURCE_DATE_EPOCH ? new Date(Number(env.SOURCE_DATE_EPOCH) * 1000) : new Date();
 
-function put(root: string, path: string, text: string, mode = 0o644): void {
+function writeFile(root: string, path: string, text: string, mode = 0o644): void {
   mkdirSync(dirname(join(root, path)), { recursive: true });
   writeFileSync(join(root, path), path.endsWith(".gz") ? gzipSync(text, { level: 9 }) : text, { mode });
 }
 
 const pathsIn = (root: string) => readdirSync(root, { recursive: true, encoding: "utf8" }).sort();
 
-function layOut(root: string, cpu: string): void {
+function installFiles(root: string, cpu: string): void {
   cpSync("dist", join(root, HOME, "dist"), {
     recursive: true,
     filter: (path) => !/\.d\.ts$|\.built$|client\/ui$/.test(path),
   });
-  put(root, `${DOCS}/copyright`, copyright(installLibraries(join(root, HOME), cpu)));
-  put(root, `${DOCS}/changelog.gz`, changelog(version, maintainer, date));
-  for (const name of readdirSync("docs")) if (name.endsWith(".md")) put(root, `${DOCS}/${name}`, read(`docs/${name}`));
-  put(root, `${DOCS}/examples/nats-server.conf`, read("deploy/nats-server.conf"));
+  writeFile(root, `${DOCS}/copyright`, copyright(installLibraries(join(root, HOME), cpu)));
+  writeFile(root, `${DOCS}/changelog.gz`, changelog(version, maintainer, date));
+  for (const name of readdirSync("docs"))
+    if (name.endsWith(".md")) writeFile(root, `${DOCS}/${name}`, read(`docs/${name}`));
+  writeFile(root, `${DOCS}/examples/nats-server.conf`, read("deploy/nats-server.conf"));
   for (const command of COMMANDS) {
-    put(root, `usr/share/man/man1/${command.name}.1.gz`, manPage(command, version, date));
-    put(root, `usr/share/bash-completion/completions/${command.name}`, bashCompletion(command));
+    writeFile(root, `usr/share/man/man1/${command.name}.1.gz`, manPage(command, version, date));
+    writeFile(root, `usr/share/bash-completion/completions/${command.name}`, bashCompletion(command));
   }
-  put(
+  writeFile(
     root,
     "lib/systemd/system/v4l2-agent.service",
     read("deploy/v4l2-agent.service").replace("/usr/bin/env ", "/usr/bin/"),
   );
-  put(root, SETTINGS, read("deploy/debian/default"));
+  writeFile(root, SETTINGS, read("deploy/debian/default"));
   for (const path of ["", ...pathsIn(root)])
     chmodSync(join(root, path), lstatSync(join(root, path)).isDirectory() ? 0o755 : 0o644);
-  // It may come to hold a token.
+  // The settings file may later contain a token.
   chmodSync(join(root, SETTINGS), 0o600);
   mkdirSync(join(root, "usr/bin"));
   for (const [name, file] of Object.entries(manifest.bin)) {
@@ -88,18 +89,19 @@ function describe(root: string, arch: string): void {
   const sums = files
     .filter((path) => path !== SETTINGS)
     .map((path) => `${digest("md5", readFileSync(join(root, path)))}  ${path}\n`);
-  const facts: Record<string, string | number> = {
+  const substitutions: Record<string, string | number> = {
     VERSION: version,
     ARCH: arch,
     MAINTAINER: maintainer,
     SIZE: kilobytes,
     NPM_UNIT_SUMS: [...EARLIER_UNITS, digest("sha256", read("deploy/v4l2-agent.service"))].join(" "),
   };
-  const filled = (name: string) => read(`deploy/debian/${name}`).replace(/@([A-Z_]+)@/g, (_, fact) => `${facts[fact]}`);
-  put(root, "DEBIAN/control", filled("control"));
-  put(root, "DEBIAN/md5sums", sums.join(""));
-  put(root, "DEBIAN/conffiles", `/${SETTINGS}\n`);
-  for (const name of ["preinst", "postinst", "prerm", "postrm"]) put(root, `DEBIAN/${name}`, filled(name), 0o755);
+  const filled = (name: string) =>
+    read(`deploy/debian/${name}`).replace(/@([A-Z_]+)@/g, (_, key) => `${substitutions[key]}`);
+  writeFile(root, "DEBIAN/control", filled("control"));
+  writeFile(root, "DEBIAN/md5sums", sums.join(""));
+  writeFile(root, "DEBIAN/conffiles", `/${SETTINGS}\n`);
+  for (const name of ["preinst", "postinst", "prerm", "postrm"]) writeFile(root, `DEBIAN/${name}`, filled(name), 0o755);
 }
 
 const [arch = Object.keys(CPUS).find((name) => CPUS[name] === process.arch) ?? process.arch, folder = "."] =
@@ -109,7 +111,7 @@ try {
   if (!Object.hasOwn(CPUS, arch))
     throw new Error(`There is no package for ${arch}. Give one of ${Object.keys(CPUS).join(", ")}.`);
   process.umask(0o022);
-  layOut(root, CPUS[arch] ?? "");
+  installFiles(root, CPUS[arch] ?? "");
   describe(root, arch);
   const deb = join(folder, `v4l2-remote_${version}_${arch}.deb`);
   execFileSync("dpkg-deb", ["--root-owner-group", "-Zxz", "--build", root, deb], {

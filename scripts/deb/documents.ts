@@ -1,4 +1,4 @@
-// The package's texts. Those about flags are made from the commands' own, so they cannot fall behind.
+// The package's documents. Those that list flags are generated from the commands, so they cannot go out of date.
 import { readFileSync } from "node:fs";
 import type { Library } from "./libraries.ts";
 

@@ -13,7 +13,7 @@ const declarations = FILES.flatMap((file) => readFileSync(file, "utf8").match(/^
   .filter(({ size }) => size > 1)
   .sort((a, b) => b.size - a.size);
 
-/** The comment on a field, from a declaration all of whose fields this object has. */
+/** Finds a field's comment in a declaration whose fields are all among `siblings`. */
 export function commentOn(name: string, siblings: string[]): string | undefined {
   return declarations
     .find((fields) => fields.has(name) && [...fields.keys()].every((key = "") => siblings.includes(key)))

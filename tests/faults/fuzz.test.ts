@@ -4,7 +4,7 @@ import { JpegCheck } from "#built/agent/capture/jpeg-check";
 import { parseFlags as parseAgentFlags } from "#built/agent/flags";
 import { colourBars } from "#built/agent/kernel/simulated/picture";
 import { readExport, readProfileFile } from "#built/agent/profiles/documents";
-import { fitSheet } from "#built/agent/profiles/foreign/fit";
+import { convertPreset } from "#built/agent/profiles/foreign/convert";
 import { readForeign } from "#built/agent/profiles/foreign/read";
 import { parseAddress } from "#built/client/address";
 import { ABIS, loadCodec } from "#built/codec-as/index";
@@ -217,7 +217,7 @@ suite(
       const files = Object.values(SETTINGS_FILES);
       fuzz(() => {
         const file = mutated(Buffer.from(pick(files) + (below(4) ? "" : pick(files)), below(9) ? "utf8" : "utf16le"));
-        return readForeign(file)?.map((sheet) => fitSheet(sheet, state, "uvcvideo"));
+        return readForeign(file)?.map((preset) => convertPreset(preset, state, "uvcvideo"));
       }, CASES / 2);
       fuzz(() => {
         const edid = mutated(sampleEdid());

@@ -25,10 +25,10 @@ export interface Link {
 
 export interface Graph {
   entities: Entity[];
-  /** Those that carry pictures. */
+  /** The data links only. */
   links: Link[];
-  /** By a sensor's id: its lens and its flash. */
-  companions: Map<number, Entity[]>;
+  /** Each sensor's lens and flash, by the sensor's entity id. */
+  ancillaries: Map<number, Entity[]>;
 }
 
 const TABLES = {
@@ -44,7 +44,7 @@ const MAX_TRIES = 3;
 
 export type Tables = { [Kind in keyof typeof TABLES]: Structs[(typeof TABLES)[Kind]][] };
 
-/** undefined if the graph has grown between the two calls. */
+/** Returns undefined if the graph grew between the two ioctls. */
 async function readTables(media: VideoFile): Promise<Tables | undefined> {
   const { structs } = media.codec;
   const header = structs.media_v2_topology;
@@ -76,19 +76,19 @@ async function readTables(media: VideoFile): Promise<Tables | undefined> {
   return Object.fromEntries(tables);
 }
 
-function connect(tables: Tables): Graph {
+function buildGraph(tables: Tables): Graph {
   const entities = new Map(
     tables.entities.map(({ id, name, function: role }): [number, Entity] => [id, { id, name, function: role }]),
   );
   const devnodes = new Map(tables.interfaces.map(({ id, devnode }) => [id, `${devnode.major}:${devnode.minor}`]));
   const pads = new Map(tables.pads.map(({ id, entity_id, index }) => [id, { entity: entities.get(entity_id), index }]));
-  const graph: Graph = { entities: [...entities.values()], links: [], companions: new Map() };
+  const graph: Graph = { entities: [...entities.values()], links: [], ancillaries: new Map() };
   for (const { id, source_id, sink_id, flags } of tables.links) {
     const [type, target] = [flags & LinkFlag.LINK_TYPE, entities.get(sink_id)];
     const [source, sink] = [pads.get(source_id), pads.get(sink_id)];
     if (type === LinkFlag.INTERFACE_LINK && target) target.number = devnodes.get(source_id);
     else if (type === LinkFlag.ANCILLARY_LINK && target)
-      graph.companions.set(source_id, [...(graph.companions.get(source_id) ?? []), target]);
+      graph.ancillaries.set(source_id, [...(graph.ancillaries.get(source_id) ?? []), target]);
     else if (source?.entity && sink?.entity) graph.links.push({ id, source: source as Pad, sink: sink as Pad, flags });
   }
   return graph;
@@ -102,7 +102,7 @@ export async function readTopology(media: VideoFile): Promise<Tables> {
   throw new V4l2Error("NOT_READY", `The graph of ${media.info.path} keeps changing. Try again in a moment.`);
 }
 
-export const readGraph = async (media: VideoFile): Promise<Graph> => connect(await readTopology(media));
+export const readGraph = async (media: VideoFile): Promise<Graph> => buildGraph(await readTopology(media));
 
 export const isEnabled = ({ flags }: Link): boolean => (flags & LinkFlag.ENABLED) !== 0;
 

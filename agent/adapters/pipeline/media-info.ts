@@ -2,7 +2,7 @@ import type { MediaInfo } from "../../../protocol/model/media.ts";
 import type { VideoFile } from "../../ioctl/video-file.ts";
 import { readTopology } from "./graph.ts";
 
-/** undefined unless the node with this "MAJOR:MINOR" is in the media node's graph. */
+/** Returns undefined unless the node with this "MAJOR:MINOR" is in the media node's graph. */
 export async function readMediaInfo(media: VideoFile, path: string, number?: string): Promise<MediaInfo | undefined> {
   const { entities, interfaces, pads, links } = await readTopology(media);
   const node = interfaces.find(({ devnode }) => `${devnode.major}:${devnode.minor}` === number);

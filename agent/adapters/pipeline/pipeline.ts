@@ -1,13 +1,14 @@
 import { Cid, EntityFunction } from "../../../codec-as/constants.ts";
 import { V4l2Error } from "../../../protocol/errors.ts";
+import { ignoreRefusal } from "../../common/errors.ts";
 import { kernelError } from "../../ioctl/errno.ts";
 import type { VideoFile } from "../../ioctl/video-file.ts";
 import { ErrnoError, type Kernel, type KernelFile, type VideoNode } from "../../kernel/kernel.ts";
 import { type Entity, type Graph, readGraph } from "./graph.ts";
 import { mainNodeOf, type Route, routeTo } from "./route.ts";
 
-/** What libcamera writes for every frame, or relies on from its start. */
-const LIBCAMERAS: number[] = [
+/** The controls that libcamera writes for every frame, or assumes to be unchanged since it started. */
+const LIBCAMERA_CONTROLS: number[] = [
   Cid.VBLANK,
   Cid.HBLANK,
   Cid.EXPOSURE,
@@ -19,7 +20,7 @@ const LIBCAMERAS: number[] = [
   Cid.WIDE_DYNAMIC_RANGE,
 ];
 
-/** What stands behind one video node. */
+/** The sensor and the other entities that feed one video node. */
 export interface Pipeline {
   kernel: Kernel;
   controller: string;
@@ -40,7 +41,7 @@ export async function openBeside(node: VideoFile, path: string, open: () => Prom
   }
 }
 
-/** The graph that has this node. One that cannot be read is taken to be another's. */
+/** Finds the media graph that contains this node. A graph that cannot be read is skipped. */
 export async function findGraph(
   kernel: Kernel,
   file: VideoFile,
@@ -49,14 +50,14 @@ export async function findGraph(
   for (const controller of await kernel.media.controllers()) {
     const graph = await openBeside(file, controller, () => kernel.media.openController(controller))
       .then((media) => readGraph(media).finally(() => media.kernelFile.close()))
-      .catch(() => undefined);
+      .catch(ignoreRefusal);
     const entity = number && graph?.entities.find((each) => each.number === number);
     if (graph && entity) return { controller, graph, entity };
   }
   return undefined;
 }
 
-/** undefined unless a sensor feeds the node, and all between them have nodes here. */
+/** Returns undefined unless a sensor feeds the node and every entity between them has a device node. */
 export async function pipelineTo(
   kernel: Kernel,
   controller: string,
@@ -67,7 +68,7 @@ export async function pipelineTo(
   if (!route) return undefined;
   const sensor = route.sensor.entity;
   const nodes = await kernel.media.subdevices();
-  const lenses = (graph.companions.get(sensor.id) ?? []).filter((entity) => entity.function === EntityFunction.LENS);
+  const lenses = (graph.ancillaries.get(sensor.id) ?? []).filter((entity) => entity.function === EntityFunction.LENS);
   const onRoute = route.links.map(({ source }) => source.entity);
   const subdevices = new Map<number, VideoNode>();
   for (const { id, number } of [...onRoute, ...lenses]) {
@@ -79,9 +80,9 @@ export async function pipelineTo(
   return { kernel, controller, route, subdevices, withControls, mainNumber: mainNodeOf(graph, sensor)?.number };
 }
 
-/** Throws while libcamera owns the graph, for a change of the mode or of a control that it would undo. */
+/** Throws if libcamera has locked the graph, unless the change is to a control that libcamera does not use. */
 export async function requireUnlocked(kernel: Kernel, controller: string, control?: number): Promise<void> {
-  if (control !== undefined && !LIBCAMERAS.includes(control)) return;
+  if (control !== undefined && !LIBCAMERA_CONTROLS.includes(control)) return;
   if (!(await kernel.media.lockHolder(controller))) return;
   const harm =
     control === undefined ? "Another mode, rate or stream would break its own" : "It sets this control itself";

@@ -1,12 +1,12 @@
-// The way from a sensor to a video node.
+// Finds the route through the media graph from a sensor to a video node.
 import { EntityFunction, LinkFlag } from "../../../codec-as/constants.ts";
 import { type Entity, type Graph, isEnabled, type Link, type Pad } from "./graph.ts";
 
 export interface Route {
   sensor: Pad;
-  /** From the sensor on. */
+  /** In order, starting at the sensor. */
   links: Link[];
-  /** An image processor on the way, which takes parameters that only its own library can make. */
+  /** An image processor on the route. It needs parameters that only its own library can produce. */
   isp?: Entity;
 }
 
@@ -16,7 +16,8 @@ function compare(a: number[], b: number[]): number {
 }
 
 /**
- * A sensor's first pad has the picture, and a later one its metadata. After that, what is enabled is what was meant.
+ * Ranks routes, lowest first. A sensor's first pad carries the picture and later pads carry metadata. After that,
+ * routes whose links are already enabled are preferred.
  */
 const preference = (links: Link[]) => [
   links[0]?.source.index ?? 0,
@@ -24,22 +25,22 @@ const preference = (links: Link[]) => [
   ...links.map(({ sink }) => sink.index),
 ];
 
-/** @param known The best way to each entity that has been looked at, which also ends a walk in a circle. */
-function wayTo(graph: Graph, entity: Entity, known: Map<Entity, Link[] | undefined>): Link[] | undefined {
+/** @param known The best path to each entity visited so far. It also stops the search from looping in a cycle. */
+function pathTo(graph: Graph, entity: Entity, known: Map<Entity, Link[] | undefined>): Link[] | undefined {
   if (entity.function === EntityFunction.CAM_SENSOR) return [];
   if (known.has(entity)) return known.get(entity);
   known.set(entity, undefined);
-  const ways = graph.links.flatMap((link) => {
+  const paths = graph.links.flatMap((link) => {
     const { entity: from } = link.source;
     const isUsable = link.sink.entity === entity && from.number && from.function !== EntityFunction.IO_V4L;
-    const before = isUsable && wayTo(graph, from, known);
+    const before = isUsable && pathTo(graph, from, known);
     return before ? [[...before, link]] : [];
   });
-  known.set(entity, ways.sort((a, b) => compare(preference(a), preference(b)))[0]);
+  known.set(entity, paths.sort((a, b) => compare(preference(a), preference(b)))[0]);
   return known.get(entity);
 }
 
-/** It says so, or a video node feeds another of its pads. */
+/** An entity is an ISP if its function says so, or if a video node feeds parameters to another of its pads. */
 function isIsp(graph: Graph, { entity, index }: Pad): boolean {
   const hasParameters = graph.links.some(
     ({ source, sink }) =>
@@ -49,14 +50,13 @@ function isIsp(graph: Graph, { entity, index }: Pad): boolean {
 }
 
 export function routeTo(graph: Graph, node: Entity): Route | undefined {
-  const links = wayTo(graph, node, new Map());
+  const links = pathTo(graph, node, new Map());
   if (!links?.[0]) return undefined;
   return { sensor: links[0].source, links, isp: links.find(({ sink }) => isIsp(graph, sink))?.sink.entity };
 }
 
 /**
- * Of the nodes that one sensor feeds, the one that counts as its camera: with no ISP if possible, and by the first
- * pads.
+ * Picks the node that is listed as a sensor's camera. It prefers a route without an ISP, then the lowest pad numbers.
  */
 export function mainNodeOf(graph: Graph, sensor: Entity): Entity | undefined {
   const rank = ({ isp, links }: Route) => [Number(Boolean(isp)), ...links.map(({ source }) => source.index)];
@@ -68,12 +68,12 @@ export function mainNodeOf(graph: Graph, sensor: Entity): Entity | undefined {
 }
 
 /**
- * The links that must change for the route to stream alone, those to disable first. A pad takes one source, and a
- * Raspberry Pi 5 starts only when every node with an enabled link does.
+ * The links that must change for only this route to stream, with those to disable first. A pad accepts one source, and
+ * a Raspberry Pi 5 starts streaming only when every node with an enabled link has started.
  */
 export function linksToToggle(graph: Graph, route: Route): Link[] {
   const isOurs = ({ id }: Link) => route.links.some((link) => link.id === id);
-  const isRival = ({ source, sink }: Link) =>
+  const conflicts = ({ source, sink }: Link) =>
     route.links.some(
       (link) =>
         (link.sink.entity.id === sink.entity.id && link.sink.index === sink.index) ||
@@ -81,7 +81,7 @@ export function linksToToggle(graph: Graph, route: Route): Link[] {
     );
   const mutable = graph.links.filter(({ flags }) => !(flags & LinkFlag.IMMUTABLE));
   return [
-    ...mutable.filter((link) => isEnabled(link) && !isOurs(link) && isRival(link)),
+    ...mutable.filter((link) => isEnabled(link) && !isOurs(link) && conflicts(link)),
     ...mutable.filter((link) => !isEnabled(link) && isOurs(link)),
   ];
 }

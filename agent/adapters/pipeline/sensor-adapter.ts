@@ -1,43 +1,44 @@
 import { Cid, CtrlFlag, RangeType } from "../../../codec-as/constants.ts";
 import { hasCode, V4l2Error } from "../../../protocol/errors.ts";
+import { ignoreRefusal } from "../../common/errors.ts";
 import type { VideoFile } from "../../ioctl/video-file.ts";
 import { entryAt, type IoctlReply, refuse } from "../../kernel/kernel.ts";
 import { Adapter, type Handlers, type HiddenState } from "../adapter.ts";
 import { type ControlSource, callOn } from "../merged-controls.ts";
 import { intervalEntry, parmHandlers } from "../rates.ts";
 import { restoreScalars } from "../scalars.ts";
-import { Chain } from "./chain.ts";
-import { type NodeFormat, Parts, pictureOf } from "./parts.ts";
+import { PipelineFormats } from "./formats.ts";
+import { type NodeFormat, PipelineNodes, pixFormatOf } from "./nodes.ts";
 import { type Pipeline, requireUnlocked } from "./pipeline.ts";
 import { SensorRate } from "./sensor-rate.ts";
 import { readTiming, snapshotOf } from "./snapshot.ts";
 
 /** Real sensors have a handful of modes, and each costs a few writes. */
-const MAX_SURVEYED_MODES = 64;
+const MAX_PROBED_MODES = 64;
 
-class Survey {
+class ModeProbe {
   isDone = false;
 }
 
-function sourcesOf(parts: Parts): ControlSource[] {
-  return parts.pipeline.withControls.map((entity) => ({
-    origin: parts.pipeline.subdevices.get(entity.id)?.path,
-    call: async (...call) => callOn(await parts.of(entity), ...call),
+function sourcesOf(nodes: PipelineNodes): ControlSource[] {
+  return nodes.pipeline.withControls.map((entity) => ({
+    origin: nodes.pipeline.subdevices.get(entity.id)?.path,
+    call: async (...call) => callOn(await nodes.of(entity), ...call),
   }));
 }
 
-/** A video node with its sensor, the lens, and all between them, as one camera. */
+/** Presents a video node, its sensor, the lens and the entities between them as one camera. */
 export class SensorAdapter extends Adapter {
-  #parts: Parts;
-  #chain: Chain;
+  #nodes: PipelineNodes;
+  #formats: PipelineFormats;
   #rate: SensorRate;
 
   constructor(node: VideoFile, pipeline: Pipeline) {
-    const parts = new Parts(node, pipeline);
-    super(node, sourcesOf(parts));
-    this.#parts = parts;
-    this.#chain = new Chain(parts);
-    this.#rate = new SensorRate(parts, () => this.#chain.codes());
+    const nodes = new PipelineNodes(node, pipeline);
+    super(node, sourcesOf(nodes));
+    this.#nodes = nodes;
+    this.#formats = new PipelineFormats(nodes);
+    this.#rate = new SensorRate(nodes, () => this.#formats.codes());
     this.handlers = {
       ...parmHandlers(node, {
         read: () => this.#rate.read(),
@@ -52,99 +53,99 @@ export class SensorAdapter extends Adapter {
   }
 
   override isConfigured(): Promise<boolean> {
-    return this.#chain.isConfigured();
+    return this.#formats.isConfigured();
   }
 
   override requireFree(control?: number): Promise<void> {
-    const { kernel, controller } = this.#parts.pipeline;
+    const { kernel, controller } = this.#nodes.pipeline;
     return requireUnlocked(kernel, controller, control);
   }
 
   override hiddenState(): Promise<HiddenState> {
-    return snapshotOf(this.#parts, this.#chain, this.#rate);
+    return snapshotOf(this.#nodes, this.#formats, this.#rate);
   }
 
-  /**
-   * Takes an idle sensor through its modes, to learn their rates, and puts it back. One that is in use is left alone.
-   */
-  async survey(): Promise<void> {
-    const survey = this.node.memory.of(Survey);
-    const { route } = this.#parts.pipeline;
-    if (survey.isDone || route.isp || !(await this.#rate.isFromBlanking())) return;
-    const now = await this.#parts.formatAt();
+  /** Sets an idle sensor to each of its modes to learn their rates, then restores it. A sensor in use is left alone. */
+  async probeModes(): Promise<void> {
+    const probe = this.node.memory.of(ModeProbe);
+    const { route } = this.#nodes.pipeline;
+    if (probe.isDone || route.isp || !(await this.#rate.isFromBlanking())) return;
+    const now = await this.#nodes.formatAt();
     const modes = [];
-    for (const code of await this.#chain.codes())
-      for (const { max_width, max_height } of await this.#chain.sizes(code))
+    for (const code of await this.#formats.codes())
+      for (const { max_width, max_height } of await this.#formats.sizes(code))
         modes.push({ ...now, code, width: max_width, height: max_height });
     await this.requireFree();
-    await this.#chain.requireIdle();
+    await this.#formats.requireIdle();
     const before = await this.hiddenState();
     try {
-      for (const mode of modes.slice(0, MAX_SURVEYED_MODES)) {
+      for (const mode of modes.slice(0, MAX_PROBED_MODES)) {
         await this.requireFree();
         // A mode that the sensor lists and refuses has no rates.
-        await this.#parts.setFormatAt(route.sensor, mode).then(
-          () => this.#rate.noteRange(),
-          () => {},
-        );
+        await this.#nodes.setFormatAt(route.sensor, mode).then(() => this.#rate.cacheRange(), ignoreRefusal);
       }
-      survey.isDone = true;
+      probe.isDone = true;
     } finally {
-      // If libcamera has come meanwhile, the sensor is as it wants it.
+      // If libcamera has taken the sensor in the meantime, its settings must not be overwritten.
       await this.requireFree().then(before.restore);
     }
   }
 
-  /** A flip changes the order of the colours, and the pipeline must follow if it is to stream again. */
+  /** A flip changes the Bayer order, so the pipeline must be reconfigured before it can stream again. */
   protected override async aroundWrite(ids: number[], write: () => Promise<IoctlReply>): Promise<IoctlReply> {
-    const sensor = await this.#parts.sensor();
-    let isFollowed = false;
-    for (const id of this.#parts.pipeline.route.isp ? [] : ids) {
+    const sensor = await this.#nodes.sensor();
+    let needsReconfiguring = false;
+    for (const id of this.#nodes.pipeline.route.isp ? [] : ids) {
       const { flags = 0 } = (await sensor.optional("VIDIOC_QUERY_EXT_CTRL", { id })) ?? {};
-      isFollowed ||= (flags & CtrlFlag.MODIFY_LAYOUT) !== 0 && (await this.isConfigured());
+      needsReconfiguring ||= (flags & CtrlFlag.MODIFY_LAYOUT) !== 0 && (await this.isConfigured());
     }
     const reply = await super.aroundWrite(ids, write);
-    if (isFollowed && !reply.errno) await this.#configureAsItIs();
+    if (needsReconfiguring && !reply.errno) await this.#configureForCurrentMode();
     return reply;
   }
 
   override async close(): Promise<void> {
-    await this.#parts.close();
+    await this.#nodes.close();
     await super.close();
   }
 
-  /** The sensor's mode. The node may have another, which would not stream. */
+  /** Returns the format that matches the sensor's mode. The node's own format may differ, and would then not stream. */
   async #format(): Promise<NodeFormat> {
-    const own = await this.#chain.nodeFormat();
+    const own = await this.#formats.nodeFormat();
     if (await this.isConfigured()) return own;
-    const [{ code, width, height }, offers] = [await this.#chain.sensorFormat(), await this.#chain.offers()];
-    const fitting = offers.filter((offer) => offer.code === code).map(({ description }) => description.pixelformat);
-    const pixelformat = fitting.find((each) => each === pictureOf(own).pixelformat) ?? fitting[0] ?? 0;
+    const [{ code, width, height }, formatOptions] = [
+      await this.#formats.sensorFormat(),
+      await this.#formats.formatOptions(),
+    ];
+    const fitting = formatOptions
+      .filter((option) => option.code === code)
+      .map(({ description }) => description.pixelformat);
+    const pixelformat = fitting.find((each) => each === pixFormatOf(own).pixelformat) ?? fitting[0] ?? 0;
     const blank = this.node.codec.structs.v4l2_format;
     const request = blank.decode(
       blank.encode({ type: own.type, [own.pix ? "pix" : "pix_mp"]: { pixelformat, width, height } }),
     );
-    return this.#chain.negotiate(request).then(
+    return this.#formats.negotiate(request).then(
       ({ format }) => format,
       (error) => (hasCode(error, "NEEDS_PIPELINE") ? own : Promise.reject(error)),
     );
   }
 
   async #setFormat(request: NodeFormat): Promise<NodeFormat> {
-    const { steps, format } = await this.#chain.negotiate(request);
+    const { padFormats, format } = await this.#formats.negotiate(request);
     await this.requireFree();
-    await this.#chain.requireIdle();
-    await this.survey();
+    await this.#formats.requireIdle();
+    await this.probeModes();
     const before = await this.hiddenState();
-    return this.#chain.configure(steps, format).catch(async (error) => {
-      await before.restore().catch(() => {});
+    return this.#formats.configure(padFormats, format).catch(async (error) => {
+      await before.restore().catch(ignoreRefusal);
       throw error;
     });
   }
 
-  async #configureAsItIs(): Promise<void> {
+  async #configureForCurrentMode(): Promise<void> {
     if (await this.isConfigured()) return;
-    const sensor = await this.#parts.sensor();
+    const sensor = await this.#nodes.sensor();
     const timing = await readTiming(sensor);
     await this.#setFormat(await this.#format());
     await restoreScalars(sensor, timing);
@@ -152,7 +153,7 @@ export class SensorAdapter extends Adapter {
 
   async #codeOf(pixelformat: number): Promise<number> {
     return (
-      (await this.#chain.offers()).find(({ description }) => description.pixelformat === pixelformat)?.code ??
+      (await this.#formats.formatOptions()).find(({ description }) => description.pixelformat === pixelformat)?.code ??
       refuse("EINVAL")
     );
   }
@@ -162,19 +163,19 @@ export class SensorAdapter extends Adapter {
       type === this.node.bufferType("capture") ? answer() : Promise.resolve(undefined);
     return {
       VIDIOC_G_FMT: ({ type }) => ifCapture(type, () => this.#format()),
-      VIDIOC_TRY_FMT: (request) => ifCapture(request.type, async () => (await this.#chain.negotiate(request)).format),
+      VIDIOC_TRY_FMT: (request) => ifCapture(request.type, async () => (await this.#formats.negotiate(request)).format),
       VIDIOC_S_FMT: (request) => ifCapture(request.type, () => this.#setFormat(request)),
       VIDIOC_ENUM_FMT: async ({ type, index, mbus_code }) =>
         mbus_code
           ? undefined
           : ifCapture(type, async () => ({
-              ...entryAt(await this.#chain.offers(), index).description,
+              ...entryAt(await this.#formats.formatOptions(), index).description,
               index,
               mbus_code,
             })),
       VIDIOC_ENUM_FRAMESIZES: async ({ pixel_format, index }) => {
         const { min_width, max_width, min_height, max_height } = entryAt(
-          await this.#chain.sizes(await this.#codeOf(pixel_format)),
+          await this.#formats.sizes(await this.#codeOf(pixel_format)),
           index,
         );
         return min_width === max_width && min_height === max_height
@@ -190,16 +191,18 @@ export class SensorAdapter extends Adapter {
           entryAt(await this.#rate.intervalsOf({ code: await this.#codeOf(pixel_format), width, height }), index),
         ),
       VIDIOC_REQBUFS: async ({ count }) => {
-        if (count) await this.requireFree().then(() => this.#configureAsItIs());
+        if (count) await this.requireFree().then(() => this.#configureForCurrentMode());
         return undefined;
       },
     };
   }
 
-  /** The node keeps its own formats, and works for as long as another program's set-up fits them. */
+  /**
+   * Behind an ISP the node keeps its own formats, and streams only if another program has set up the pipeline for them.
+   */
   #behindIsp(name: string): Handlers {
-    const requireFed = async (format: NodeFormat) => {
-      if (await this.#chain.isConfigured(format)) return;
+    const requireConfigured = async (format: NodeFormat) => {
+      if (await this.#formats.isConfigured(format)) return;
       const why =
         `${this.node.info.path} gets its picture through the image processor ${name}, ` +
         "which the agent cannot set up";
@@ -210,12 +213,12 @@ export class SensorAdapter extends Adapter {
       );
     };
     return {
-      VIDIOC_TRY_FMT: (request) => requireFed(request).then(() => undefined),
-      VIDIOC_S_FMT: (request) => this.requireFree().then(() => requireFed(request).then(() => undefined)),
+      VIDIOC_TRY_FMT: (request) => requireConfigured(request).then(() => undefined),
+      VIDIOC_S_FMT: (request) => this.requireFree().then(() => requireConfigured(request).then(() => undefined)),
       VIDIOC_ENUM_FRAMEINTERVALS: async ({ index }) =>
-        intervalEntry(entryAt(await this.#rate.intervalsOf(await this.#parts.formatAt()), index)),
+        intervalEntry(entryAt(await this.#rate.intervalsOf(await this.#nodes.formatAt()), index)),
       VIDIOC_REQBUFS: async ({ count }) => {
-        if (count) await this.requireFree().then(async () => requireFed(await this.#chain.nodeFormat()));
+        if (count) await this.requireFree().then(async () => requireConfigured(await this.#formats.nodeFormat()));
         return undefined;
       },
     };

@@ -5,28 +5,28 @@ import { fractionOf, isKnown } from "../../../protocol/video/fraction.ts";
 import { enumerate } from "../../ioctl/enumerate.ts";
 import type { Rate } from "../rates.ts";
 import { readScalars, writeScalar } from "../scalars.ts";
-import { type BusMode, isSameMode, type Parts } from "./parts.ts";
+import { type BusMode, isSameMode, type PipelineNodes } from "./nodes.ts";
 
 const keyOf = ({ code, width, height }: BusMode, codes: number[]) => `${codes.indexOf(code)} ${width}x${height}`;
 
-/** A sensor tells its pixel rate and blanking only for the mode that it is in, so each mode's are kept when seen. */
-class SeenRanges extends Map<string, IntervalChoice> {}
+/** A sensor reports its pixel rate and blanking only for its current mode, so each mode's range of rates is cached. */
+class CachedRanges extends Map<string, IntervalChoice> {}
 
-/** A sensor's own frame interval where it has one, and else what its pixel rate and blanking make. */
+/** A sensor's frame rate: its own frame interval if it has one, or else computed from its pixel rate and blanking. */
 export class SensorRate implements Rate {
-  /** @param codes The sensor's. A flip changes each, and keeps their order. */
+  /** @param codes Lists the sensor's media bus codes. A flip changes the codes but keeps their order. */
   constructor(
-    private readonly parts: Parts,
+    private readonly nodes: PipelineNodes,
     private readonly codes: () => Promise<number[]>,
   ) {}
 
   get #pad(): number {
-    return this.parts.pipeline.route.sensor.index;
+    return this.nodes.pipeline.route.sensor.index;
   }
 
   async ownInterval(): Promise<Fraction | undefined> {
     const { interval } =
-      (await (await this.parts.sensor()).optional("VIDIOC_SUBDEV_G_FRAME_INTERVAL", { pad: this.#pad })) ?? {};
+      (await (await this.nodes.sensor()).optional("VIDIOC_SUBDEV_G_FRAME_INTERVAL", { pad: this.#pad })) ?? {};
     return isKnown(interval) ? interval : undefined;
   }
 
@@ -39,7 +39,7 @@ export class SensorRate implements Rate {
   }
 
   async write(wanted: Fraction): Promise<void> {
-    const sensor = await this.parts.sensor();
+    const sensor = await this.nodes.sensor();
     const asked = { pad: this.#pad, interval: wanted };
     if ((await this.ownInterval()) && (await sensor.optional("VIDIOC_SUBDEV_S_FRAME_INTERVAL", asked, ["ENOTTY"])))
       return;
@@ -49,22 +49,22 @@ export class SensorRate implements Rate {
     await writeScalar(sensor, timing.blanking, lines - timing.mode.height);
   }
 
-  /** None for a mode that the sensor has not been seen in. */
+  /** Returns an empty list for a mode whose range of rates has not been read yet. */
   async intervalsOf(mode: BusMode): Promise<IntervalChoice[]> {
     if (await this.ownInterval()) {
       const asked = { code: mode.code, width: mode.width, height: mode.height, pad: this.#pad, which: Which.ACTIVE };
-      const entries = await enumerate(await this.parts.sensor(), "VIDIOC_SUBDEV_ENUM_FRAME_INTERVAL", (index) => ({
+      const entries = await enumerate(await this.nodes.sensor(), "VIDIOC_SUBDEV_ENUM_FRAME_INTERVAL", (index) => ({
         ...asked,
         index,
       }));
       return entries.map(({ interval }) => ({ type: "discrete", interval }));
     }
-    if (isSameMode(mode, await this.parts.formatAt())) await this.noteRange();
-    const range = this.parts.node.memory.of(SeenRanges).get(keyOf(mode, await this.codes()));
+    if (isSameMode(mode, await this.nodes.formatAt())) await this.cacheRange();
+    const range = this.nodes.node.memory.of(CachedRanges).get(keyOf(mode, await this.codes()));
     return range ? [range] : [];
   }
 
-  async noteRange(): Promise<void> {
+  async cacheRange(): Promise<void> {
     const timing = await this.#timing();
     if (!timing) return;
     const { blanking, intervalAt, mode } = timing;
@@ -73,19 +73,19 @@ export class SensorRate implements Rate {
       blanking.min === blanking.max || blanking.flags & CtrlFlag.READ_ONLY
         ? { type: "discrete", interval: intervalAt(blanking.value) }
         : { type: "stepwise", min: intervalAt(blanking.min), max: intervalAt(blanking.max), step };
-    this.parts.node.memory.of(SeenRanges).set(keyOf(mode, await this.codes()), range);
+    this.nodes.node.memory.of(CachedRanges).set(keyOf(mode, await this.codes()), range);
   }
 
   async #timing() {
-    const [pixelRate, across, blanking] = await readScalars(await this.parts.sensor(), [
+    const [pixelRate, horizontalBlanking, blanking] = await readScalars(await this.nodes.sensor(), [
       Cid.PIXEL_RATE,
       Cid.HBLANK,
       Cid.VBLANK,
     ]);
-    if (!pixelRate || !across || !blanking || pixelRate.value <= 0) return undefined;
-    const mode = await this.parts.formatAt();
+    if (!pixelRate || !horizontalBlanking || !blanking || pixelRate.value <= 0) return undefined;
+    const mode = await this.nodes.formatAt();
     const intervalAt = (lines: number) =>
-      fractionOf(BigInt(mode.width + across.value) * BigInt(mode.height + lines), BigInt(pixelRate.value));
+      fractionOf(BigInt(mode.width + horizontalBlanking.value) * BigInt(mode.height + lines), BigInt(pixelRate.value));
     return { mode, blanking, intervalAt, line: intervalAt(1 - mode.height) };
   }
 }

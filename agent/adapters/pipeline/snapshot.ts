@@ -4,13 +4,13 @@ import type { VideoFile } from "../../ioctl/video-file.ts";
 import type { HiddenState } from "../adapter.ts";
 import { readScalars, restoreScalars, type Scalar } from "../scalars.ts";
 import { branchNodeFormats, restoreBranchNodes } from "./branches.ts";
-import type { Chain, Step } from "./chain.ts";
+import type { PadFormat, PipelineFormats } from "./formats.ts";
 import { isEnabled, readGraph, setLink } from "./graph.ts";
-import { type Parts, pictureOf } from "./parts.ts";
+import { type PipelineNodes, pixFormatOf } from "./nodes.ts";
 import { branchesOf } from "./route.ts";
 import type { SensorRate } from "./sensor-rate.ts";
 
-/** A new mode resets these. Each sets the range of the next. */
+/** A new mode resets these controls. Each one determines the range of the next. */
 const TIMING = [Cid.HBLANK, Cid.VBLANK, Cid.EXPOSURE];
 
 export async function readTiming(sensor: VideoFile): Promise<Scalar[]> {
@@ -19,48 +19,52 @@ export async function readTiming(sensor: VideoFile): Promise<Scalar[]> {
   );
 }
 
-/** The links, formats and timing as they are now, even if they do not agree with each other. */
-export async function snapshotOf(parts: Parts, chain: Chain, rate: SensorRate): Promise<HiddenState> {
-  const [media, sensor] = [await parts.media(), await parts.sensor()];
-  const { route } = parts.pipeline;
+/** Saves the current links, formats and timing, even if they are inconsistent with each other. */
+export async function snapshotOf(
+  nodes: PipelineNodes,
+  formats: PipelineFormats,
+  rate: SensorRate,
+): Promise<HiddenState> {
+  const [media, sensor] = [await nodes.media(), await nodes.sensor()];
+  const { route } = nodes.pipeline;
   const branches = route.isp ? [] : branchesOf(await readGraph(media), route);
   const pads = [...route.links, ...branches]
     .flatMap(({ source, sink }) => [source, sink])
     .filter(({ entity }) => entity.function !== EntityFunction.IO_V4L);
 
   async function read() {
-    const steps: Step[] = [];
-    for (const pad of pads) steps.push([pad, await parts.formatAt(pad)]);
+    const padFormats: PadFormat[] = [];
+    for (const pad of pads) padFormats.push([pad, await nodes.formatAt(pad)]);
     return {
       enabled: (await readGraph(media)).links.filter(isEnabled).map(({ id }) => id),
-      steps,
-      format: await chain.nodeFormat(),
-      branchFormats: await branchNodeFormats(parts, branches),
+      padFormats,
+      format: await formats.nodeFormat(),
+      branchFormats: await branchNodeFormats(nodes, branches),
       interval: await rate.ownInterval(),
       timing: await readTiming(sensor),
     };
   }
 
-  const gist = ({ steps, timing, ...rest }: Awaited<ReturnType<typeof read>>) => [
+  const comparable = ({ padFormats, timing, ...rest }: Awaited<ReturnType<typeof read>>) => [
     rest,
-    steps.map(([, { code, width, height }]) => [code, width, height]),
+    padFormats.map(([, { code, width, height }]) => [code, width, height]),
     timing.map(({ value }) => value),
   ];
   const before = await read();
 
   async function restore(): Promise<void> {
-    const astray = (await readGraph(media)).links.filter(
+    const changedLinks = (await readGraph(media)).links.filter(
       (link) => isEnabled(link) !== before.enabled.includes(link.id),
     );
-    for (const link of astray.sort((a, b) => Number(isEnabled(b)) - Number(isEnabled(a))))
+    for (const link of changedLinks.sort((a, b) => Number(isEnabled(b)) - Number(isEnabled(a))))
       await setLink(media, link, !isEnabled(link));
-    await chain.follow(before.steps);
-    await restoreBranchNodes(parts, branches, before.branchFormats);
-    if (!equal(pictureOf(await chain.nodeFormat()), pictureOf(before.format)))
-      await parts.node.call("VIDIOC_S_FMT", before.format);
+    await formats.setPadFormats(before.padFormats);
+    await restoreBranchNodes(nodes, branches, before.branchFormats);
+    if (!equal(pixFormatOf(await formats.nodeFormat()), pixFormatOf(before.format)))
+      await nodes.node.call("VIDIOC_S_FMT", before.format);
     if (before.interval && !equal(await rate.ownInterval(), before.interval)) await rate.write(before.interval);
     await restoreScalars(sensor, before.timing);
   }
 
-  return { restore, isRestored: async () => equal(gist(await read()), gist(before)) };
+  return { restore, isRestored: async () => equal(comparable(await read()), comparable(before)) };
 }

@@ -4,7 +4,7 @@ import type { Kernel } from "../../kernel/kernel.ts";
 import { Adapter } from "../adapter.ts";
 import { requireUnlocked } from "./pipeline.ts";
 
-/** A sub-device that a client has opened by itself. It only keeps out of libcamera's way. */
+/** A sub-device that a client has opened directly. The adapter only refuses changes that would disturb libcamera. */
 export class SubdeviceAdapter extends Adapter {
   constructor(
     node: VideoFile,

@@ -1,4 +1,4 @@
-// Which controls a device has. What is remembered finds a name without a walk, and is never given as an answer.
+// Lists a device's controls. The cached list is used only to look up names, and clients always get fresh data.
 import { CtrlFlag, CtrlType } from "../../../codec-as/constants.ts";
 import { hasCode, toProblem } from "../../../protocol/errors.ts";
 import type { Control } from "../../../protocol/model/control.ts";
@@ -19,7 +19,7 @@ const USUAL_GROUPS = new Map([
 const classOf = (id: number) => id >>> 16;
 
 export class Catalogue {
-  /** As last described, without values. */
+  /** The controls as they were last described, without their values. */
   controls: Control[] = [];
   readonly fixedMenus = new Map<number, Control["menu"]>();
 
@@ -28,7 +28,7 @@ export class Catalogue {
   }
 }
 
-/** Finds the controls anew. */
+/** Enumerates the controls again, and updates the cache. */
 export async function catalogueControls(file: VideoFile): Promise<Control[]> {
   const groups = new Map(USUAL_GROUPS);
   const controls = (await walkControls(file)).flatMap((found) => {
@@ -41,8 +41,8 @@ export async function catalogueControls(file: VideoFile): Promise<Control[]> {
   return controls;
 }
 
-/** Adds the menu, and the names of the controls that it has to do with. */
-async function complete(file: VideoFile, described: Control): Promise<Control> {
+/** Adds the menu entries, the origin, and the names of related controls. */
+async function withDetails(file: VideoFile, described: Control): Promise<Control> {
   const catalogue = file.memory.of(Catalogue);
   const control = { ...described };
   const governs = governedBy(control).flatMap((id) => catalogue.get(id)?.name ?? []);
@@ -64,11 +64,11 @@ async function complete(file: VideoFile, described: Control): Promise<Control> {
 
 export async function describeControls(file: VideoFile): Promise<Control[]> {
   const controls: Control[] = [];
-  for (const control of await catalogueControls(file)) controls.push(await complete(file, control));
+  for (const control of await catalogueControls(file)) controls.push(await withDetails(file, control));
   return controls;
 }
 
-/** One control, queried now. */
+/** Queries the driver for the current description of one control. */
 export async function describeControl(file: VideoFile, reference: string | number): Promise<Control> {
   const catalogue = file.memory.of(Catalogue);
   try {
@@ -77,11 +77,11 @@ export async function describeControl(file: VideoFile, reference: string | numbe
     if (found) {
       const control = describe({ ...found, id }, group);
       catalogue.controls = catalogue.controls.map((old) => (old.id === id ? control : old));
-      return await complete(file, control);
+      return await withDetails(file, control);
     }
   } catch (error) {
     if (!hasCode(error, "NOT_FOUND")) throw error;
   }
   // Controls can come and go while a device is plugged in.
-  return complete(file, findControl(reference, await catalogueControls(file)));
+  return withDetails(file, findControl(reference, await catalogueControls(file)));
 }

@@ -8,7 +8,7 @@ import { snakeName } from "../../../protocol/text/names.ts";
 import { callRuns } from "../../ioctl/enumerate.ts";
 import type { VideoFile } from "../../ioctl/video-file.ts";
 import { kindOf } from "./kinds.ts";
-import type { Found, Query } from "./walk.ts";
+import type { Query, QueryResult } from "./walk.ts";
 
 const TYPE_NAMES = new Map<number, string>([
   [CtrlType.INTEGER, "integer"],
@@ -34,7 +34,7 @@ function typeName({ type, flags, elems }: Query): string {
 export async function readMenu(file: VideoFile, { id, type, min, max }: Control): Promise<Control["menu"]> {
   const first = Math.max(0, Number(min));
   const length = Math.max(0, Math.min(MAX_MENU_ENTRIES, Number(max) - first + 1));
-  // Each entry is a run of its own, so that a gap ends nothing.
+  // Each entry is queried as a separate run, so that a gap in the menu does not end the enumeration.
   const entries = await callRuns(
     file,
     "VIDIOC_QUERYMENU",
@@ -45,7 +45,7 @@ export async function readMenu(file: VideoFile, { id, type, min, max }: Control)
   );
 }
 
-export function describe(found: Found, group: string): Control {
+export function describe(found: QueryResult, group: string): Control {
   const { id } = found;
   if ("error" in found) {
     const name = usualControlName(id);

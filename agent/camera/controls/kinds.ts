@@ -1,4 +1,4 @@
-// What kind of thing each control is. Whatever treats controls differently asks here.
+// Classifies controls. All code that treats some controls differently from others uses this table.
 import { Cid, CtrlFlag, Exposure } from "../../../codec-as/constants.ts";
 import type { Control, ControlValue } from "../../../protocol/model/control.ts";
 import { isLegal } from "../../../protocol/video/control-range.ts";
@@ -6,30 +6,30 @@ import { VendorId as Vendor } from "../../adapters/vendor/table.ts";
 
 type Kind = "value" | "automatic" | "position" | "motion" | "action" | "reading";
 
-interface Rule {
-  /** The controls that a mode takes over, and the values of its own at which it does not. */
+interface AutoModeRule {
+  /** The controls that an automatic mode locks, and the values of the mode at which it leaves them writable. */
   governs: number[];
   manualAt: number[];
-  /** The same for a driver that allows less. */
-  manualAtOn?: Record<string, number[]>;
+  /** Replaces `manualAt` for drivers that allow fewer values, by driver name. */
+  manualAtByDriver?: Record<string, number[]>;
 }
 
-interface Row {
+interface Behaviour {
   kind: Kind;
-  rules?: Rule[];
-  /** The other half of its motor or its USB control. uvcvideo fills in a half that is left out from a reading. */
+  rules?: AutoModeRule[];
+  /** The control that shares its motor or USB control. If only one is written, uvcvideo reads the other back. */
   partner?: number;
-  /** The position that it moves. */
+  /** The position control whose motor this control moves. */
   drives?: number;
-  /** It decides what the camera looks at. Lower numbers are written first. */
+  /** Set for controls that change where the camera points. Lower numbers are written first. */
   aimOrder?: number;
-  /** It writes the camera's permanent memory, which wears. */
+  /** Writing the control writes the camera's permanent memory, which wears out. */
   writesFlash?: boolean;
 }
 
-const onOrOff = (...governs: number[]): Row => ({ kind: "automatic", rules: [{ governs, manualAt: [0] }] });
+const onOrOff = (...governs: number[]): Behaviour => ({ kind: "automatic", rules: [{ governs, manualAt: [0] }] });
 
-const TABLE = new Map<number, Row>([
+const TABLE = new Map<number, Behaviour>([
   [
     Cid.EXPOSURE_AUTO,
     {
@@ -38,8 +38,8 @@ const TABLE = new Map<number, Row>([
         {
           governs: [Cid.EXPOSURE_ABSOLUTE, Cid.EXPOSURE],
           manualAt: [Exposure.MANUAL, Exposure.SHUTTER_PRIORITY],
-          // Its mappings have room for one manual value, so it refuses a time even under shutter priority.
-          manualAtOn: { uvcvideo: [Exposure.MANUAL] },
+          // uvcvideo allows only one manual value, so it refuses an exposure time even under shutter priority.
+          manualAtByDriver: { uvcvideo: [Exposure.MANUAL] },
         },
         { governs: [Cid.IRIS_ABSOLUTE], manualAt: [Exposure.MANUAL, Exposure.APERTURE_PRIORITY] },
       ],
@@ -62,17 +62,17 @@ const TABLE = new Map<number, Row>([
 
   [Cid.FOCUS_ABSOLUTE, { kind: "position" }],
   [Cid.IRIS_ABSOLUTE, { kind: "position" }],
-  // A digital pan and tilt has only the room that the zoom gives it.
+  // The range of a digital pan and tilt depends on the zoom, so the zoom is written first.
   [Cid.ZOOM_ABSOLUTE, { kind: "position", aimOrder: 1 }],
   [Cid.PAN_ABSOLUTE, { kind: "position", aimOrder: 2, partner: Cid.TILT_ABSOLUTE }],
   [Cid.TILT_ABSOLUTE, { kind: "position", aimOrder: 2, partner: Cid.PAN_ABSOLUTE }],
 
-  // uvcvideo gives a speed as their default, and some cameras read as moving while at rest.
+  // uvcvideo reports a nonzero speed as the default of these, and some cameras report a speed while at rest.
   [Cid.ZOOM_CONTINUOUS, { kind: "motion", drives: Cid.ZOOM_ABSOLUTE }],
   [Cid.PAN_SPEED, { kind: "motion", drives: Cid.PAN_ABSOLUTE, partner: Cid.TILT_SPEED }],
   [Cid.TILT_SPEED, { kind: "motion", drives: Cid.TILT_ABSOLUTE, partner: Cid.PAN_SPEED }],
 
-  // Under uvcvideo their flags are the camera's, which may call them readable.
+  // uvcvideo takes the flags of these from the camera, which may wrongly report them as readable.
   [Cid.PAN_RELATIVE, { kind: "action", drives: Cid.PAN_ABSOLUTE, partner: Cid.TILT_RELATIVE }],
   [Cid.TILT_RELATIVE, { kind: "action", drives: Cid.TILT_ABSOLUTE, partner: Cid.PAN_RELATIVE }],
   [Cid.PAN_RESET, { kind: "action", drives: Cid.PAN_ABSOLUTE, partner: Cid.TILT_RESET }],
@@ -88,10 +88,10 @@ const TABLE = new Map<number, Row>([
     Vendor.HDR,
     Vendor.HDR_MODE,
     Vendor.AUTOFOCUS_MODE,
-  ].map((id): [number, Row] => [id, { kind: "value" }]),
+  ].map((id): [number, Behaviour] => [id, { kind: "value" }]),
   [Vendor.AUTO_FRAMING, { kind: "value", aimOrder: 3 }],
   [Vendor.TRACKING, { kind: "value", aimOrder: 3 }],
-  // Each moves the head once. They are no speeds, which is what "motion" would make of them.
+  // Each of these moves the camera once, so they are actions and not speeds.
   [Vendor.STEP, { kind: "action", drives: Cid.PAN_ABSOLUTE }],
   [Vendor.RECENTRE, { kind: "action", drives: Cid.PAN_ABSOLUTE }],
   [Vendor.PRESET_RECALL, { kind: "action", drives: Cid.PAN_ABSOLUTE }],
@@ -99,11 +99,11 @@ const TABLE = new Map<number, Row>([
   [Vendor.SAVE_TO_CAMERA, { kind: "action", writesFlash: true }],
 ]);
 
-const PLAIN: Row = { kind: "value" };
+const PLAIN: Behaviour = { kind: "value" };
 
-export const behaviourOf = ({ id }: { id: number }): Readonly<Row> => TABLE.get(id) ?? PLAIN;
+export const behaviourOf = ({ id }: { id: number }): Readonly<Behaviour> => TABLE.get(id) ?? PLAIN;
 
-/** The table's word, unless the driver's flags say otherwise. A vendor's own control has only those, and its name. */
+/** Takes the kind from the table, unless the driver's flags contradict it. Unlisted controls go by flags and name. */
 export function kindOf({ id, name, type, flags }: Pick<Control, "id" | "name" | "type" | "flags">): Kind {
   const listed = TABLE.get(id)?.kind;
   if (flags & CtrlFlag.READ_ONLY) return "reading";
@@ -115,17 +115,17 @@ export function kindOf({ id, name, type, flags }: Pick<Control, "id" | "name" | 
   return listed ?? (name.includes("auto") && (type === "boolean" || type === "menu") ? "automatic" : "value");
 }
 
-/** Writing it is an order, and leaves no value that could be kept, compared or put back. */
+/** Whether a write is a command, which leaves no value that could be saved, compared or restored. */
 export const isCommand = ({ kind }: Control) => kind === "motion" || kind === "action";
 
-/** A value that holds, but that nothing can confirm or put back. */
+/** Whether the control keeps a value that cannot be read back, and so cannot be confirmed or restored. */
 export const isWriteOnlyValue = ({ kind, flags }: Control) => kind === "value" && (flags & CtrlFlag.WRITE_ONLY) !== 0;
 
-/** By id: what was last sent to each of those. */
+/** The last value written to each write-only control, by id. */
 export class WriteOnlyValues extends Map<number, number> {}
 
-/** Its value can change with no event. */
-export function isLive({ kind, type, flags, blockedBy, error }: Control): boolean {
+/** Whether the control's value can change without an event, so that it must be polled. */
+export function needsPolling({ kind, type, flags, blockedBy, error }: Control): boolean {
   if (error?.code === "NOT_READY") return true;
   if (type === "unknown" || flags & CtrlFlag.WRITE_ONLY) return false;
   if (flags & CtrlFlag.VOLATILE) return true;
@@ -135,16 +135,16 @@ export function isLive({ kind, type, flags, blockedBy, error }: Control): boolea
 
 export const governedBy = (mode: { id: number }) => behaviourOf(mode).rules?.flatMap(({ governs }) => governs) ?? [];
 
-const manualValues = (rule: Rule, driver: string) =>
-  Object.entries(rule.manualAtOn ?? {}).find(([name]) => name === driver)?.[1] ?? rule.manualAt;
+const manualValues = (rule: AutoModeRule, driver: string) =>
+  Object.entries(rule.manualAtByDriver ?? {}).find(([name]) => name === driver)?.[1] ?? rule.manualAt;
 
-/** Whether the mode, at this value, takes over the control; with none given, the first that it governs. */
+/** Whether the mode, at this value, locks the control. Without a control, the mode's first rule is used. */
 export function locksControl(driver: string, mode: Control, value: ControlValue | null, control?: Control): boolean {
   const rule = behaviourOf(mode).rules?.find(({ governs }) => !control || governs.includes(control.id));
   return rule !== undefined && typeof value === "number" && !manualValues(rule, driver).includes(value);
 }
 
-/** A value of the mode that frees the control; undefined if this camera, under this driver, has none. */
+/** Returns a value of the mode that unlocks the control, or undefined if this camera and driver have none. */
 export function manualValueOf(driver: string, mode: Control, control: Control): number | undefined {
   const rule = behaviourOf(mode).rules?.find(({ governs }) => governs.includes(control.id));
   return rule && manualValues(rule, driver).find((value) => isLegal(mode, value));

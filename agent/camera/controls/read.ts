@@ -10,17 +10,17 @@ import { readValues } from "./transfer.ts";
 const isReadable = ({ type, flags }: Control) =>
   type !== "button" && type !== "unknown" && !(flags & CtrlFlag.WRITE_ONLY);
 
-/** The modes that may govern these controls, and the partners that a write to them must reckon with. */
-function relativesOf(file: VideoFile, controls: Control[]): Control[] {
+/** The automatic modes that may lock these controls, and the partners that are written together with them. */
+function relatedControls(file: VideoFile, controls: Control[]): Control[] {
   const has = (id: number | undefined) => controls.some((control) => control.id === id);
   return file.memory
     .of(Catalogue)
     .controls.filter((other) => !has(other.id) && (has(behaviourOf(other).partner) || governedBy(other).some(has)));
 }
 
-/** The controls with their values as they are now. Their descriptions are taken as given. */
+/** Reads the current values of the controls, without querying their descriptions again. */
 export async function withValues(file: VideoFile, described: Control[]): Promise<Control[]> {
-  const wanted = [...described, ...relativesOf(file, described)];
+  const wanted = [...described, ...relatedControls(file, described)];
   const values = await readValues(file, wanted.filter(isReadable));
   const controls = wanted.map(({ blockedBy: _, movingTo: __, ...control }): Control => {
     const value = values.get(control.id) ?? null;
@@ -39,7 +39,7 @@ export async function withValues(file: VideoFile, described: Control[]): Promise
   return controls.slice(0, described.length);
 }
 
-/** These controls, or all, queried and read now. */
+/** Queries and reads the given controls, or all of them. */
 export async function readControls(file: VideoFile, references?: (string | number)[]): Promise<Control[]> {
   if (!references) return withValues(file, await describeControls(file));
   const described: Control[] = [];
@@ -51,7 +51,7 @@ export async function readControl(file: VideoFile, reference: string | number): 
   return (await readControls(file, [reference]))[0] as Control;
 }
 
-/** Reads the positions that are on their way, which is how their arrival is noticed. */
+/** Reads the positions of the motors that are moving, which is how their arrival is noticed. */
 export async function checkTravel(file: VideoFile): Promise<void> {
   const catalogue = file.memory.of(Catalogue);
   await withValues(

@@ -10,7 +10,7 @@ import { isControlFault } from "./walk.ts";
 /** A payload must fit one message. */
 const MAX_PAYLOAD_BYTES = 1 << 20;
 
-/** Each may be a USB request, and one call must not take so long that it looks like a hang. */
+/** Each read may be a USB request, and one ioctl must not take so long that it looks like a hang. */
 const READS_PER_CALL = 8;
 
 export interface ControlWrite {
@@ -21,7 +21,7 @@ export interface ControlWrite {
 type Call = "VIDIOC_G_EXT_CTRLS" | "VIDIOC_TRY_EXT_CTRLS" | "VIDIOC_S_EXT_CTRLS";
 type Entry = { control: Control; value?: ControlValue };
 
-/** `errorIndex` is the number of entries where the driver blames none. */
+/** `errorIndex` equals the number of entries if the driver does not say which one failed. */
 type Transferred = { values: ControlValue[]; error?: undefined } | { error: V4l2Error; errorIndex: number };
 
 const hasPayload = ({ flags }: Control) => (flags & CtrlFlag.HAS_PAYLOAD) !== 0;
@@ -90,7 +90,7 @@ async function readBatch(file: VideoFile, controls: Control[], which?: number): 
   return result.values;
 }
 
-/** By id: each control's value, or why the device would not give it. */
+/** Returns each control's value, or the error from reading it, by id. */
 export async function readValues(file: VideoFile, controls: Control[]): Promise<Map<number, ControlValue | V4l2Error>> {
   const scalars = controls.filter((control) => !hasPayload(control));
   const batches = controls.filter(hasPayload).map((control) => [control]);
@@ -116,7 +116,7 @@ export async function readDefault(file: VideoFile, control: Control): Promise<Co
     : control.default;
 }
 
-/** Its `setting` is the control at fault. */
+/** A write that the driver refused. Its `setting` names the control that failed. */
 export class RefusedWrite extends V4l2Error {
   #reached: number;
 
@@ -125,22 +125,22 @@ export class RefusedWrite extends V4l2Error {
     this.#reached = reached;
   }
 
-  /** How many of the call's writes may have reached the hardware before it. */
+  /** How many of the ioctl's writes may have reached the hardware before the failure. */
   get reached(): number {
     return this.#reached;
   }
 }
 
-/** One call for them all. Returns the values as the driver adjusted them. */
+/** Writes all the values in one ioctl, and returns them as the driver adjusted them. */
 export async function writeValues(file: VideoFile, writes: ControlWrite[], dryRun = false): Promise<ControlValue[]> {
   const result = await transfer(file, dryRun ? "VIDIOC_TRY_EXT_CTRLS" : "VIDIOC_S_EXT_CTRLS", writes);
   if (!result.error) return result.values;
-  let culprit = writes[result.errorIndex];
-  // A set that fails its checks has written nothing and blames no control. Only a try tells which it was.
-  if (!culprit && writes.length > 1 && !dryRun) {
+  let failedWrite = writes[result.errorIndex];
+  // If validation fails, S_EXT_CTRLS writes nothing and names no control. TRY_EXT_CTRLS does name it.
+  if (!failedWrite && writes.length > 1 && !dryRun) {
     const tried = await transfer(file, "VIDIOC_TRY_EXT_CTRLS", writes);
-    if (tried.error) culprit = writes[tried.errorIndex];
+    if (tried.error) failedWrite = writes[tried.errorIndex];
   }
   const reached = result.errorIndex < writes.length ? result.errorIndex : 0;
-  throw new RefusedWrite(result.error, (culprit ?? writes[0])?.control.name, reached);
+  throw new RefusedWrite(result.error, (failedWrite ?? writes[0])?.control.name, reached);
 }

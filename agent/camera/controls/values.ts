@@ -15,7 +15,7 @@ const WORDS = new Map([
   ["no", 0],
 ]);
 
-/** What each type can hold. The driver clamps to the control's own range, but nothing may wrap on the way there. */
+/** What each type can hold. The driver clamps to the control's range, but a value must not overflow before that. */
 const WIDTHS: Record<string, [bits: number, signed: boolean]> = {
   integer64: [64, true],
   bitmask: [32, false],
@@ -60,9 +60,9 @@ function parseMenu(control: Control, menu: NonNullable<Control["menu"]>, input: 
   if (isLabel) return pickByName(`${control.name} entry`, input, menu, ({ label }) => label).index;
   // In auto_exposure 1 means manual, so `true` would do the opposite of what it says.
   const index = typeof input === "boolean" ? Number.NaN : Number(toBigInt(input));
-  // A camera can be at a value that its menu lacks. Leaving it there takes no write.
+  // A camera can have a value that its menu lacks. That value is accepted, since keeping it needs no write.
   if (index === control.value || menu.some((entry) => entry.index === index)) return index;
-  // People write a field of view as 65, and a switch that is a menu as true.
+  // Accept 65 for the label "65°", and true or false for the labels "on" and "off".
   const meant = typeof input === "boolean" ? (input ? "on" : "off") : `${input}°`;
   const found = menu.find(({ label }) => label === meant);
   if (found) return found.index;
@@ -93,7 +93,7 @@ function parseCompound(control: Control, input: ControlInput): ControlValue {
   throw invalid(`${control.name} takes ${length} bytes, not ${showControlValue(input)}.`);
 }
 
-/** The value in the form that the driver reads back. */
+/** Converts a user's input to the form in which the driver returns the value. */
 export function parseControlValue(control: Control, input: ControlInput): ControlValue {
   if (control.type === "area" || control.type === "compound") return parseCompound(control, input);
   const parseOne = (one: ControlInput) => {

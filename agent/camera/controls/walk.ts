@@ -6,8 +6,8 @@ import { NEXT } from "../../kernel/control-ids.ts";
 
 export type Query = Structs["v4l2_query_ext_ctrl"];
 
-/** A control's description, or why the device would not give it. */
-export type Found = Query | { id: number; error: V4l2Error };
+/** A control's description, or the error from querying it. */
+export type QueryResult = Query | { id: number; error: V4l2Error };
 
 const MAX_CONTROLS = 1024;
 const END = ["EINVAL", "ENOTTY"];
@@ -20,7 +20,7 @@ export function isControlFault(error: unknown): error is V4l2Error {
   return error instanceof V4l2Error && !hasCode(error, "DEVICE_GONE");
 }
 
-export async function queryControl(file: VideoFile, id: number): Promise<Found | undefined> {
+export async function queryControl(file: VideoFile, id: number): Promise<QueryResult | undefined> {
   try {
     return await file.call("VIDIOC_QUERY_EXT_CTRL", { id });
   } catch (error) {
@@ -31,10 +31,10 @@ export async function queryControl(file: VideoFile, id: number): Promise<Found |
 }
 
 /**
- * A failed "next" does not say which control failed. Ids that do not exist are refused at once, so they are tried in
- * turn.
+ * A failed query for the next control does not say which control failed, so the following ids are tried one by one.
+ * That is cheap, because the driver refuses an unknown id immediately.
  */
-async function searchAfter(file: VideoFile, last: number): Promise<Found | undefined> {
+async function searchAfter(file: VideoFile, last: number): Promise<QueryResult | undefined> {
   for (const start of [last + 1, ...CLASS_BASES.filter((base) => base > last + 1)]) {
     for (let id = start; id < start + SEARCH_SPAN; id++) {
       const found = await queryControl(file, id);
@@ -44,9 +44,9 @@ async function searchAfter(file: VideoFile, last: number): Promise<Found | undef
   return undefined;
 }
 
-/** Every control and class heading, past any that fails, and even if the driver never advances the id. */
-export async function walkControls(file: VideoFile): Promise<Found[]> {
-  const all: Found[] = [];
+/** Lists every control and class heading. It continues past a control that fails, or an id that does not advance. */
+export async function walkControls(file: VideoFile): Promise<QueryResult[]> {
+  const all: QueryResult[] = [];
   for (let last = 0; all.length < MAX_CONTROLS; ) {
     let next = await queryControl(file, (last | NEXT) >>> 0);
     if (next && ("error" in next || next.id <= last || next.id & NEXT)) next = await searchAfter(file, last);

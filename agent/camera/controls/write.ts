@@ -1,4 +1,4 @@
-// Every control write ends here, so that none disturbs the other half of its motor.
+// Every control write goes through this file, so that writing one axis of a motor never disturbs the other.
 import { V4l2Error } from "../../../protocol/errors.ts";
 import type { Control, ControlValue } from "../../../protocol/model/control.ts";
 import { clampToRange } from "../../../protocol/video/control-range.ts";
@@ -9,7 +9,7 @@ import { Motors } from "./motors.ts";
 import { withValues } from "./read.ts";
 import { type ControlWrite, writeValues } from "./transfer.ts";
 
-const REST_PATIENCE_MS = 5000;
+const REST_TIMEOUT_MS = 5000;
 const REST_CHECK_MS = 100;
 
 /** The ids of the controls written since watchers were last told. Not every write causes an event. */
@@ -22,7 +22,7 @@ export function clampWrite({ control, value }: ControlWrite): ControlWrite {
     : { control, value };
 }
 
-/** Splits writes into those that must reach the driver in one call, in the order of each call's first. */
+/** Groups the writes that must reach the driver in one ioctl. Groups are ordered by their first write. */
 export function groupByPartner(writes: ControlWrite[]): ControlWrite[][] {
   const groups = new Map<number, ControlWrite[]>();
   for (const write of writes) {
@@ -32,14 +32,14 @@ export function groupByPartner(writes: ControlWrite[]): ControlWrite[][] {
   return [...groups.values()];
 }
 
-/** Where another program has sent a motor cannot be known, so its move is waited out. */
+/** Waits for a motor that another program has moved to stop, since its target cannot be known. */
 async function awaitRest(file: VideoFile, written: Control, partner: Control): Promise<void> {
   const motors = file.memory.of(Motors);
   const start = motors.lastReading(partner.id) ?? 0;
-  const deadline = performance.now() + REST_PATIENCE_MS;
+  const deadline = performance.now() + REST_TIMEOUT_MS;
   while (!motors.isAtRest(partner.id)) {
     if (performance.now() > deadline || !(await file.wait(REST_CHECK_MS))) {
-      // A gimbal's reading trembles.
+      // A gimbal's reading jitters even at rest.
       if (Math.abs((motors.lastReading(partner.id) ?? 0) - start) <= partner.step) return;
       const why =
         `${partner.name} is on a move that did not come from this agent, ` + `and ${written.name} alone would stop it`;
@@ -49,14 +49,14 @@ async function awaitRest(file: VideoFile, written: Control, partner: Control): P
   }
 }
 
-/** What to write for a partner that was not asked for; undefined where the driver's own filling in is right. */
+/** Returns the value to write for a partner that was not requested, or undefined if the driver can fill it in. */
 async function partnerValue(file: VideoFile, written: Control, partner: Control): Promise<number | undefined> {
   const motors = file.memory.of(Motors);
   const reading = motors.lastReading(partner.id);
-  // A speed runs on only if we started it, and nobody has stopped it since.
+  // A motor keeps its speed only if the agent started it and nothing has stopped it since.
   if (partner.kind === "motion") return reading === 0 ? 0 : (motors.lastCommanded(partner.id) ?? 0);
   if (partner.kind !== "position") return undefined;
-  // uvcvideo takes a half that it cannot read for 0.
+  // uvcvideo uses 0 for a partner that it cannot read.
   const target = motors.targetOf(partner.id) ?? (reading === undefined ? motors.lastCommanded(partner.id) : undefined);
   if (target === undefined && !motors.isDriven(partner.id)) await awaitRest(file, written, partner);
   return target;
@@ -70,9 +70,9 @@ async function missingPartner(file: VideoFile, [first, second]: ControlWrite[]):
 }
 
 /**
- * Writes one control, or two partners, which must have been read in this job. Returns the values as the driver took
- * them.
- * @param holder Whose held move this is.
+ * Writes one control, or two partners, which must have been read in this job. Returns the values that the driver
+ * accepted.
+ * @param holder The move that this write belongs to.
  */
 export async function writeTogether(file: VideoFile, group: ControlWrite[], holder?: object): Promise<ControlValue[]> {
   const motors = file.memory.of(Motors);
@@ -80,13 +80,13 @@ export async function writeTogether(file: VideoFile, group: ControlWrite[], hold
   for (const { control, value } of group) {
     file.memory.of(RecentWrites).add(control.id);
     // A start that fails may have reached the motor all the same, and must then be stopped.
-    if (holder && value) motors.ordered(control, Number(value), holder);
+    if (holder && value) motors.recordCommand(control, Number(value), holder);
   }
   const taken = await writeValues(file, writes);
   for (const [index, { control }] of group.entries()) {
     const value = taken[index];
     if (typeof value !== "number") continue;
-    motors.ordered(control, value, holder);
+    motors.recordCommand(control, value, holder);
     if (isWriteOnlyValue(control)) file.memory.of(WriteOnlyValues).set(control.id, value);
   }
   return taken.slice(0, group.length);

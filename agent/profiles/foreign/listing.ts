@@ -1,11 +1,11 @@
 // What v4l2-ctl prints for -l, -L and --all, of any version. A paste may have wrapped its lines, or joined them.
 import { invalid, quote } from "../../../protocol/errors.ts";
-import type { Entry, Reader } from "./sheet.ts";
+import type { Entry, Reader } from "./preset.ts";
 
 const TYPES = "int|int64|bool|menu|intmenu|button|str|bitmask|u8|u16|u32|area|rect|unknown|[a-z\\d]+-[a-z\\d-]{1,30}";
 const HEAD = new RegExp(`\\b(\\w{1,64})\\s?(?:\\s(0x[\\da-f]{8})\\s?)?\\((${TYPES})\\)\\s?:`, "gi");
 const VALUE = /(?:^|\s)value\s?=\s?(?:'([^\n]{0,4096}?)'(?=\s|$)|(\S+)(\n\d+(?:\sflags|\n|$))?)/i;
-const FLAWS = { "read-only": "read-only", "write-only": "write-only", inactive: "inactive in the listing" };
+const SKIP_REASONS = { "read-only": "read-only", "write-only": "write-only", inactive: "inactive in the listing" };
 
 /** The lines of --all that are settings, each with the keys that its groups give. */
 const MODE: [RegExp, ...string[]][] = [
@@ -25,10 +25,11 @@ function controlEntry([, name = "", id, type = ""]: RegExpMatchArray, details: s
   const entry = { line, name, id: id ? Number(id) : undefined, value: "" };
   const [found, text, word = "", split] = VALUE.exec(details) ?? [];
   const flags = /flags\s?=((?:\s?[\w-]+,?){1,16})/i.exec(details.replace(found ?? "", ""))?.[1]?.toLowerCase() ?? "";
-  const flaw = Object.entries(FLAWS).find(([flag]) => flags.includes(flag))?.[1];
-  if (flaw || /^button$/i.test(type)) return { ...entry, flaw: /^button$/i.test(type) ? "a button" : flaw };
+  const skipReason = Object.entries(SKIP_REASONS).find(([flag]) => flags.includes(flag))?.[1];
+  if (skipReason || /^button$/i.test(type))
+    return { ...entry, skipReason: /^button$/i.test(type) ? "a button" : skipReason };
   if (!found && (/dims=|error|has-payload/i.test(details) || !/^(int|bool|menu|bitmask)/i.test(type)))
-    return { ...entry, flaw: "the listing has no value for it" };
+    return { ...entry, skipReason: "the listing has no value for it" };
   if (!found) throw invalid(`Line ${line} has no value for ${name}. It may have been cut off.`);
   if (split) throw invalid(`Line ${line} has the value ${quote(word)}, which may go on in the next line. Join them.`);
   // A bitmask is printed with a sign.
@@ -39,7 +40,7 @@ export const readListing: Reader = (lines) => {
   // Empty lines are dropped, since some pastes put one after every line.
   const numbered = lines.flatMap((text, index) => (text && !text.startsWith("#") ? { text, line: index + 1 } : []));
   const text = numbered.map((each) => each.text).join("\n");
-  /** The line of each match, which come in order. */
+  /** Pairs each match with its line number. The matches must be in order. */
   function withLines(matches: RegExpMatchArray[]): [RegExpMatchArray, number][] {
     let [row, end] = [-1, -1];
     return matches.map((match) => {
@@ -60,7 +61,7 @@ export const readListing: Reader = (lines) => {
     line,
     name: "DV timings",
     value: "",
-    flaw: "the signal decides them",
+    skipReason: "the signal decides them",
   }));
   return controls.length || mode.length ? [{ entries: [...mode, ...timings, ...controls] }] : undefined;
 };

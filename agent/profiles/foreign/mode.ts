@@ -5,7 +5,7 @@ import { parseSize } from "../../../protocol/text/size.ts";
 import { pickFormat } from "../../../protocol/video/modes.ts";
 import { parseRate, rateText } from "../../../protocol/video/rate.ts";
 import type { DriverState } from "../../camera/state.ts";
-import type { Entry } from "./sheet.ts";
+import type { Entry } from "./preset.ts";
 
 function wholeNumber({ name, value }: Entry): number {
   if (/^(\d{1,9}|0x[\da-f]{1,8})$/i.test(value)) return Number(value);
@@ -21,7 +21,7 @@ function formatOf({ value }: Entry, { modes }: DriverState): Settings | undefine
   }
 }
 
-/** What an entry says of the source, the format or the rate. undefined if nothing, or if the camera lacks that. */
+/** Converts an entry for the source, format or rate. Returns undefined for any other, or if the camera lacks it. */
 export function modeSettings(entry: Entry, state: DriverState): Settings | undefined {
   const { source, selections, frameRate } = state;
   // What another input has is not known until it is selected.

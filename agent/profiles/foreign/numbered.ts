@@ -1,5 +1,5 @@
 // Files with one control a line, by its id.
-import { type Entry, isBlank, type Reader, unreadable } from "./sheet.ts";
+import { type Entry, isBlank, type Reader, unreadable } from "./preset.ts";
 
 const GUVCVIEW = /^ID ?\{ ?(0x[\da-f]{1,8}) ?\} ?; ?CHK ?\{[^}]*\} ?= ?(?:VAL(?:64)? ?\{([^}]*)\}|STR ?\{"(.*)"\})$/i;
 const V4L2CTRL = /^(\d{7,10}) ?:(.*):([^:]*)$/;

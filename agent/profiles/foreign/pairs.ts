@@ -1,5 +1,5 @@
 // name=value pairs: bare, in cameractrls's presets, in crowsnest's v4l2ctl setting, or after v4l2-ctl's -c.
-import { type Entry, isBlank, type Reader, type Sheet, unreadable } from "./sheet.ts";
+import { type Entry, isBlank, type Preset, type Reader, unreadable } from "./preset.ts";
 
 const CROWSNEST = /^v4l2ctl ?[:=] ?/i;
 const COMMAND = /^(?:\$ )?(?:sudo )?\S{0,64}v4l2-(?:ctl|remote) /;
@@ -24,7 +24,7 @@ function commandEntries(line: string, index: number): Entry[] {
   return flags.flatMap((flag) => {
     const [, list] = /^(?:-c|--set-ctrl)[ =]?(.*)/.exec(flag) ?? [];
     if (list !== undefined) return pairsIn(list, index);
-    return /^(-d|--device)/.test(flag) ? [] : { line: index + 1, name: flag, value: "", flaw: "only -c is read" };
+    return /^(-d|--device)/.test(flag) ? [] : { line: index + 1, name: flag, value: "", skipReason: "only -c is read" };
   });
 }
 
@@ -32,23 +32,26 @@ export const readPairs: Reader = (all) => {
   const lines = all.map((line) => (isBlank(line) ? "" : line.replace(/ (?:#|;(?! ?[\w-]{1,64} ?=)).*/, "")));
   const isCrowsnest = lines.some((line) => CROWSNEST.test(line) || /^\[(crowsnest|cam [^\]]*)\]$/i.test(line));
   if (!isCrowsnest && !lines.some((line) => /^[^=:]+[=:]/.test(line))) return undefined;
-  const sheets: Sheet[] = [{ entries: [] }];
+  const presets: Preset[] = [{ entries: [] }];
   let isContinued = false;
   for (const [index, line] of lines.entries()) {
     const [, section] = /^\[([^\]]*)\]$/.exec(line) ?? [];
-    const take = (entries: Entry[]) => {
-      for (const entry of entries) sheets.at(-1)?.entries.push(entry);
+    const addEntries = (entries: Entry[]) => {
+      for (const entry of entries) presets.at(-1)?.entries.push(entry);
     };
     if (!line) continue;
-    if (section !== undefined) sheets.push({ name: section.trim(), entries: [] });
-    else if (COMMAND.test(line)) take(commandEntries(line, index));
-    else if (!isCrowsnest) take(pairsIn(line, index));
-    // crowsnest's other settings are its streamer's.
+    if (section !== undefined) presets.push({ name: section.trim(), entries: [] });
+    else if (COMMAND.test(line)) addEntries(commandEntries(line, index));
+    else if (!isCrowsnest) addEntries(pairsIn(line, index));
+    // The other settings in a crowsnest file configure its streamer, not the camera.
     else if (CROWSNEST.test(line) || (isContinued && /^\w+ ?=/.test(line))) {
       const list = line.replace(CROWSNEST, "");
-      if (list) take(pairsIn(list, index));
-    } else take([{ line: index + 1, name: line.replace(/[:=].*/, "").trim(), value: "", flaw: "crowsnest's own" }]);
+      if (list) addEntries(pairsIn(list, index));
+    } else
+      addEntries([
+        { line: index + 1, name: line.replace(/[:=].*/, "").trim(), value: "", skipReason: "crowsnest's own" },
+      ]);
     isContinued = CROWSNEST.test(line) || (isContinued && /^\w+ ?=/.test(line));
   }
-  return sheets.filter(({ entries }) => entries.some(({ flaw }) => !flaw));
+  return presets.filter(({ entries }) => entries.some(({ skipReason }) => !skipReason));
 };

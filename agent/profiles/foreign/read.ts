@@ -4,14 +4,14 @@ import { decodeLoosely } from "../text.ts";
 import { readListing } from "./listing.ts";
 import { readGuvcview, readV4l2ctrl } from "./numbered.ts";
 import { readPairs } from "./pairs.ts";
-import type { Sheet } from "./sheet.ts";
+import type { Preset } from "./preset.ts";
 
-/** vivid's --all, the longest seen, has a few hundred. */
-const MOST_LINES = 10_000;
+/** The longest known listing, vivid's --all, has a few hundred lines. */
+const MAX_LINES = 10_000;
 const COLOURS = /\p{Cc}\[[\d;]{0,20}m/gu;
 
 /** Undoes what terminals, forums and word processors do to a line. */
-function tidy(line: string): string {
+function normalize(line: string): string {
   return line
     .replace(COLOURS, "")
     .replace(/[\u200b-\u200f\u2060\ufeff\u00ad]/g, "")
@@ -26,22 +26,22 @@ function tidy(line: string): string {
     .trim();
 }
 
-/** Another tool's settings, known by their content. undefined for JSON. */
-export function readForeign(bytes: Uint8Array): Sheet[] | undefined {
-  const raw = decodeLoosely(bytes).split(/\r\n?|[\n\u0085\u2028\u2029]/, MOST_LINES + 1);
-  const lines = raw.map(tidy);
+/** Reads another tool's settings file, recognising the format by its content. Returns undefined for JSON. */
+export function readForeign(bytes: Uint8Array): Preset[] | undefined {
+  const raw = decodeLoosely(bytes).split(/\r\n?|[\n\u0085\u2028\u2029]/, MAX_LINES + 1);
+  const lines = raw.map(normalize);
   const first = lines.find((line) => line && !line.startsWith("//")) ?? "{";
   if (/^(\{|\/\*|\[ ?([[\]{"\d]|$))/.test(first)) return undefined;
-  if (lines.length > MOST_LINES) throw new V4l2Error("LIMIT", `The file may have ${MOST_LINES} lines at most.`);
-  const sheets = readGuvcview(lines) ?? readV4l2ctrl(lines) ?? readListing(lines) ?? readPairs(lines);
-  if (!sheets?.some(({ entries }) => entries.length)) {
+  if (lines.length > MAX_LINES) throw new V4l2Error("LIMIT", `The file may have ${MAX_LINES} lines at most.`);
+  const presets = readGuvcview(lines) ?? readV4l2ctrl(lines) ?? readListing(lines) ?? readPairs(lines);
+  if (!presets?.some(({ entries }) => entries.length)) {
     throw invalid(
       "It has no settings. A profile is JSON, a listing from v4l2-ctl -l, -L or --all, " +
         "a guvcview, v4l2ctrl, cameractrls or crowsnest file, or name=value pairs.",
     );
   }
   const { profilesPerCamera, controlsPerApply } = LIMITS;
-  if (sheets.length > profilesPerCamera || sheets.some(({ entries }) => entries.length > controlsPerApply))
+  if (presets.length > profilesPerCamera || presets.some(({ entries }) => entries.length > controlsPerApply))
     throw new V4l2Error("LIMIT", `A file may give ${profilesPerCamera} presets of ${controlsPerApply} controls each.`);
-  return sheets;
+  return presets;
 }

@@ -10,18 +10,19 @@ export type BusMode = Pick<BusFormat, "code" | "width" | "height">;
 
 export type NodeFormat = Structs["v4l2_format"];
 
-export const pictureOf = ({ pix, pix_mp }: NodeFormat) => pix ?? pix_mp ?? refuse("EINVAL");
+export const pixFormatOf = ({ pix, pix_mp }: NodeFormat) => pix ?? pix_mp ?? refuse("EINVAL");
 
 export const isSameMode = (a: BusMode, b: BusMode): boolean =>
   a.code === b.code && a.width === b.width && a.height === b.height;
 
-/** By entity id: the nodes off the route that have been needed. */
+/** The nodes on side branches that have been looked up so far, by entity id. */
 class BranchNodes extends Map<number, VideoNode> {}
 
 /**
- * A pipeline's nodes. Each is opened when first needed, since that can power a part up, and closed with the video node.
+ * The open nodes of a pipeline. Each is opened only when first needed, since opening can power hardware up. All are
+ * closed with the video node.
  */
-export class Parts {
+export class PipelineNodes {
   #files = new Map<string, VideoFile>();
 
   constructor(

@@ -1,4 +1,4 @@
-// What the readers of other tools' files give, before any camera is asked.
+// The result of parsing another tool's file, before it is matched against a camera.
 import { invalid, quote, type V4l2Error } from "../../../protocol/errors.ts";
 
 export interface Entry {
@@ -7,18 +7,18 @@ export interface Entry {
   name: string;
   id?: number;
   value: string;
-  /** The file itself says that this is no setting, in these words. */
-  flaw?: string;
+  /** Why the file itself shows that this entry is not a setting. */
+  skipReason?: string;
 }
 
 /** One set of settings. */
-export interface Sheet {
+export interface Preset {
   name?: string;
   entries: Entry[];
 }
 
-/** Gives undefined for a file that is not in its format. The lines are trimmed, with single spaces. */
-export type Reader = (lines: string[]) => Sheet[] | undefined;
+/** Returns undefined for a file in another format. The lines arrive trimmed, with runs of spaces collapsed. */
+export type Reader = (lines: string[]) => Preset[] | undefined;
 
 export function unreadable(index: number, line: string, expected: string): V4l2Error {
   return invalid(`Line ${index + 1} is not ${expected}: ${quote(line)}.`);
