@@ -78,6 +78,18 @@ function structCodec(wasm: CodecExports, abi: number, type: TypeLayout): StructC
   };
 }
 
+type Tables = Pick<Codec, "structs" | "ioctls">;
+
+function buildTables(wasm: CodecExports, abi: number): Tables {
+  const layouts = readLayouts(wasm, abi);
+  const structs = Object.fromEntries(layouts.structs.map((type) => [type.name, structCodec(wasm, abi, type)]));
+  const ioctls = Object.fromEntries(
+    layouts.ioctls.map(({ name, struct, request }) => [name, { ...structs[struct], request }]),
+  );
+  // The generated types and these tables come from the same declarations.
+  return { structs, ioctls } as object as Tables;
+}
+
 let started: Promise<CodecExports> | undefined;
 const codecs = new Map<Abi, Codec>();
 
@@ -96,13 +108,19 @@ export async function loadCodec(abi: Abi = "lp64"): Promise<Codec> {
   const wasm = await startModule();
   let codec = codecs.get(abi);
   if (!codec) {
-    const layouts = readLayouts(wasm, index);
-    const structs = Object.fromEntries(layouts.structs.map((type) => [type.name, structCodec(wasm, index, type)]));
-    const ioctls = Object.fromEntries(
-      layouts.ioctls.map(({ name, struct, request }) => [name, { ...structs[struct], request }]),
-    );
-    // The generated types and these tables come from the same declarations.
-    codec = { abi, structs, ioctls } as object as Codec;
+    // The tables are built on first use, since most clients never encode a struct.
+    let tables: Tables | undefined;
+    codec = {
+      abi,
+      get structs() {
+        tables ??= buildTables(wasm, index);
+        return tables.structs;
+      },
+      get ioctls() {
+        tables ??= buildTables(wasm, index);
+        return tables.ioctls;
+      },
+    };
     codecs.set(abi, codec);
   }
   return codec;

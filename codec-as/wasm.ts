@@ -16,6 +16,9 @@ export interface CodecExports {
 
 /** Starts a module that the build embedded as a string of byte values, which needs no fetch and no bundler plug-in. */
 export async function instantiate<Exports>(embedded: string): Promise<Exports> {
-  const { instance } = await WebAssembly.instantiate(Uint8Array.from(embedded, (byte) => byte.charCodeAt(0)));
+  // Uint8Array.from is many times slower than this loop, which shows in the start of a command.
+  const bytes = new Uint8Array(embedded.length);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = embedded.charCodeAt(index);
+  const { instance } = await WebAssembly.instantiate(bytes);
   return instance.exports as Exports;
 }

@@ -1,6 +1,6 @@
 // Node takes longer to find and link a few hundred modules than to run them, so each command is bundled.
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename, relative } from "node:path";
+import { basename, relative, resolve } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 
 const CLI = "dist/client/cli";
@@ -15,16 +15,51 @@ const launcher = (entry: string, loaded: string): BuildOptions => ({
   target: "node12",
 });
 
-/** It is CommonJS, which spares it the start of Node's module loader. Only NATS is left to be loaded when needed. */
+/**
+ * The files of the command: its entry, what that loads on demand, and the error class, of which `instanceof` needs a
+ * single copy. Other modules are copied into each file that uses them, since loading many shared chunks is slower.
+ */
+const CLI_FILES = [
+  `${CLI}/run.js`,
+  `${CLI}/on-demand.js`,
+  `${CLI}/lab.js`,
+  `${CLI}/usage.js`,
+  "dist/protocol/errors.js",
+];
+
+const keepCliFilesApart: Plugin = {
+  name: "keep the command's files apart",
+  setup({ onResolve }) {
+    onResolve({ filter: /^\./ }, ({ path, resolveDir, kind }) => {
+      const isOwnFile = CLI_FILES.some((file) => resolve(file) === resolve(resolveDir, path));
+      return isOwnFile && kind !== "entry-point" ? { path: `./${basename(path)}`, external: true } : undefined;
+    });
+  },
+};
+
+/** The command is CommonJS, which spares it the start of Node's module loader. */
 async function bundleCli(): Promise<void> {
-  const options = { format: "cjs", outdir: CLI, write: false, allowOverwrite: true } as const;
+  const options: BuildOptions = {
+    format: "cjs",
+    outdir: CLI,
+    entryNames: "[name]",
+    write: false,
+    allowOverwrite: true,
+    supported: { "dynamic-import": false },
+  };
   const results = await Promise.all([
-    build({ ...launcher(`${CLI}/main.js`, "./run.js"), ...options, supported: { "dynamic-import": false } }),
+    build({ ...launcher(`${CLI}/main.js`, "./run.js"), ...options }),
     build({
       ...COMMON,
       ...options,
-      entryPoints: [`${CLI}/run.js`],
+      entryPoints: CLI_FILES,
+      plugins: [keepCliFilesApart],
       external: ["@nats-io/*"],
+      // V8 reads short ASCII source fastest. Names are kept for stack traces.
+      charset: "ascii",
+      minifyWhitespace: true,
+      minifySyntax: true,
+      lineLimit: 200,
       banner: { js: '"use strict";\nconst ownUrl = require("node:url").pathToFileURL(__filename);' },
       // ws would search the disk for native helpers that it does not need.
       define: { "import.meta.url": "ownUrl", "process.env.WS_NO_BUFFER_UTIL": "true" },

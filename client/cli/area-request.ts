@@ -3,7 +3,7 @@ import { SELECTION_TARGETS, type SelectionTarget } from "../../protocol/model/se
 import type { Rect } from "../index.ts";
 import { Suboptions } from "./suboptions.ts";
 
-/** v4l2-ctl's spelling: crop_default for cropDefault. */
+/** A target as v4l2-ctl spells it, such as crop_default for cropDefault. */
 export const targetWord = (target: SelectionTarget) => target.replace(/[A-Z]/, (letter) => `_${letter.toLowerCase()}`);
 
 export interface AreaArgument {
@@ -20,7 +20,7 @@ export function parseTarget(flag: string, text: string): SelectionTarget {
   );
 }
 
-/** In the order of their bits. */
+/** The selection flags, in the order of their bits. */
 export const SELECTION_FLAGS = ["ge", "le", "keep-config"];
 
 export function selectionFlags(flag: string, options: Suboptions): string[] {
@@ -30,7 +30,7 @@ export function selectionFlags(flag: string, options: Suboptions): string[] {
   return words;
 }
 
-/** @param fixedTarget For the older crop flags, which take neither a target nor flags. */
+/** @param fixedTarget The target of an older crop flag, which accepts neither `target` nor `flags`. */
 export function parseArea(flag: string, lists: string[], fixedTarget?: AreaArgument["target"]): AreaArgument {
   const options = new Suboptions(flag, lists, [
     "left",

@@ -1,9 +1,9 @@
 // The flags that set something.
 import { V4l2Error } from "../../protocol/errors.ts";
-import { parseRate } from "../../protocol/index.ts";
+import { parseRate } from "../../protocol/video/rate.ts";
 import type { ApplyResult, Camera, Queue, Settings } from "../index.ts";
 import { type AreaArgument, parseArea } from "./area-request.ts";
-import { edidWrites } from "./edid.ts";
+import type { EdidWrite } from "./edid.ts";
 import type { Flags } from "./flags.ts";
 import { FormatArgument } from "./format-request.ts";
 import { isPosition, standardRequest, TimingsArgument } from "./source-request.ts";
@@ -40,14 +40,15 @@ export class Changes {
   #queues: QueueChanges[];
   #timings?: TimingsArgument;
   #controls?: Settings["controls"];
-  #edids: ReturnType<typeof edidWrites>;
 
-  constructor(private readonly flags: Flags) {
+  constructor(
+    private readonly flags: Flags,
+    private readonly edids: EdidWrite[],
+  ) {
     const isAsked = ({ format, areas, fps }: QueueChanges) => format || areas.length || fps !== undefined;
-    // An encoder's raw side decides what its coded side can be.
+    // The output queue goes first, because an encoder's raw format limits its coded format.
     this.#queues = [queueChanges(flags, "output"), queueChanges(flags, "capture")].filter(isAsked);
     this.#timings = flags["set-dv-bt-timings"] && new TimingsArgument(flags["set-dv-bt-timings"]);
-    this.#edids = edidWrites(flags);
     this.#controls = flags["set-ctrl"] && parseControls(flags["set-ctrl"]);
   }
 
@@ -65,7 +66,7 @@ export class Changes {
     };
 
     if (profile !== undefined) await applied(await camera.profiles.apply(profile, { strict, wait }));
-    for (const { edid, pad } of this.#edids) await camera.setEdid(edid, { pad });
+    for (const { edid, pad } of this.edids) await camera.setEdid(edid, { pad });
     for (const side of ["input", "output"] as const) {
       const port = flags[`set-${side}`];
       if (port !== undefined) add({ [side]: numberOrText(port) });
@@ -90,7 +91,7 @@ export class Changes {
       if (changes !== this.#queues.at(-1)) await flush(queue);
     }
     add({ controls: this.#controls });
-    // With nothing of its own to wait for, --wait is for a move that an earlier command began.
+    // If this command changes nothing, --wait waits for a move that an earlier command began.
     if (wait && Object.keys(pending).length === 0) await camera.apply({}, { wait });
     await flush(this.#queues.at(-1)?.queue);
   }

@@ -3,33 +3,37 @@ import { parseDecimal } from "../../protocol/text/decimal.ts";
 import { timerDelay } from "../../protocol/wire/timer-delay.ts";
 import type { ApplyResult, Camera, Host } from "../index.ts";
 import { Changes } from "./changes.ts";
-import { openDevice, showDevices, showInfo } from "./devices.ts";
-import { edidReads } from "./edid.ts";
-import type { Flags } from "./flags.ts";
-import { measure, parseSeconds, watch } from "./live.ts";
+import { type Flags, PICTURE_MODIFIERS } from "./flags.ts";
+import type * as OnDemand from "./on-demand.ts";
+import { openDevice } from "./open-device.ts";
 import type { Output } from "./output.ts";
-import { PICTURE_MODIFIERS, Pictures } from "./pictures.ts";
-import { fpsText } from "./print/formats.ts";
-import { inputType, statusText } from "./print/sources.ts";
+import { fpsText } from "./print/words.ts";
 import { editProfiles, ProfileFile, showProfiles } from "./profiles.ts";
-import { type Query, queriesOf } from "./queries.ts";
-import { subdeviceSteps } from "./subdevice.ts";
+import type { Query } from "./queries.ts";
+import type { Step } from "./subdevice.ts";
 
-/** Flags that say how and where, and ask for nothing themselves. */
+/** These flags say where and how to act, and are not actions themselves. */
 const MODIFIERS = /^(url|token|device|json|strict|replace|profile-name|host-name|hosts|cameras|nats-.*)$/;
+/** These are not actions either, but v4l2-ctl accepts a command that has nothing else. */
 const STYLES = /^(concise|verbose|silent|wrapper|fix-edid-checksums|stream-(poll|lossless|no-query))$/;
 const CHANGES = /^(set-(?!subdev).*|clear-edid|wait|(import|apply|save|default|no-default)-profile)$/;
-/** What scripts ask of every /dev/video* to find the cameras. */
-const SURVEYS = /^(info|all|get-priority|list-(devices|formats.*|ctrls.*))$/;
+/** Scripts run these on every /dev/video* to find the cameras, so they also work on nodes without video. */
+const DISCOVERY = /^(info|all|get-priority|list-(devices|formats.*|ctrls.*))$/;
 
-/** What v4l2-ctl says after the sets that it reports. */
+function needsOnDemandParts(flag: string): boolean {
+  return flag.endsWith("-edid") || ![MODIFIERS, STYLES, CHANGES].some((kind) => kind.test(flag));
+}
+
+async function inputConfirmation(camera: Camera, granted: number): Promise<string | undefined> {
+  const { inputType, statusText } = await import("./on-demand.ts");
+  const input = (await camera.source()).inputs.find(({ index }) => index === granted);
+  return input && `Video input set to ${input.index} (${input.name}: ${inputType(input)}, ${statusText(input)})`;
+}
+
+/** The lines that v4l2-ctl prints to confirm a change. */
 async function confirmations(camera: Camera, { granted }: ApplyResult): Promise<string[]> {
-  const input =
-    granted.input === undefined
-      ? undefined
-      : (await camera.source()).inputs.find(({ index }) => index === granted.input);
   return [
-    input && `Video input set to ${input.index} (${input.name}: ${inputType(input)}, ${statusText(input)})`,
+    granted.input !== undefined && (await inputConfirmation(camera, granted.input)),
     granted.output !== undefined && `Output set to ${granted.output}`,
     granted.standard !== undefined && `Standard set to ${granted.standard.toString(16).padStart(8, "0")}`,
     granted.timings && "BT timings set",
@@ -37,44 +41,50 @@ async function confirmations(camera: Camera, { granted }: ApplyResult): Promise<
   ].filter((line) => typeof line === "string");
 }
 
-async function sleepThenAsk(camera: Camera, seconds: number, output: Output): Promise<void> {
+async function sleepThenQuery(camera: Camera, seconds: number, output: Output): Promise<void> {
   await new Promise((resolve) => setTimeout(resolve, timerDelay(Math.max(0, seconds) * 1000)));
   const { driver } = await camera.ioctl("VIDIOC_QUERYCAP", {});
   output.show({ key: "driver", value: driver, lines: ["Test VIDIOC_QUERYCAP:", `\tDriver name   : ${driver}`] });
 }
 
-/**
- * What the flags ask of one host. Making it checks every argument, so a mistake stops it before anything is changed.
- */
+/** What the flags ask of one host. The constructor checks every argument, so that a mistake changes nothing. */
 export class Command {
   #changes: Changes;
   #profileFile?: ProfileFile;
   #queries: Query[];
-  #pictures: Pictures;
-  #subdevice: ReturnType<typeof subdeviceSteps>;
+  #pictures?: OnDemand.Pictures;
+  #subdeviceSets: Step[];
   #seconds?: number;
   #sleep?: number;
 
+  static async create(flags: Flags, output: Output): Promise<Command> {
+    const parts = Object.keys(flags).some(needsOnDemandParts) ? await import("./on-demand.ts") : undefined;
+    return new Command(flags, output, parts);
+  }
+
+  /** @param parts May be left out if no flag needs them. */
   constructor(
     private readonly flags: Flags,
     private readonly output: Output,
+    private readonly parts?: typeof OnDemand,
   ) {
-    this.#pictures = new Pictures(flags, output);
-    // With only a device, the status says whether that is there.
+    this.#pictures = parts && new parts.Pictures(flags, output);
+    // A command with only -d is valid: its exit status says whether the device exists.
     if (this.actions.length === 0 && Object.keys(flags).every((name) => name !== "device" && !STYLES.test(name)))
       throw invalid("There is nothing to do. Try --list-devices, --all or --help.");
     if (flags["default-profile"] !== undefined && flags["no-default-profile"])
       throw invalid("--default-profile and --no-default-profile contradict each other.");
     if (flags.cameras !== undefined && flags.hosts === undefined)
       throw invalid("--cameras goes with --hosts. For one camera, use -d.");
-    this.#changes = new Changes(flags);
+    this.#changes = new Changes(flags, parts?.edidWrites(flags) ?? []);
     this.#profileFile =
       flags["import-profile"] === undefined ? undefined : new ProfileFile(flags["import-profile"], flags);
-    this.#subdevice = subdeviceSteps(flags);
-    const further = [...this.#subdevice.gets, ...edidReads(flags, output)];
-    this.#queries = [...queriesOf(flags), ...further.map((run) => ({ run, optional: false }))];
+    const { sets = [], gets = [] } = parts?.subdeviceSteps(flags) ?? {};
+    this.#subdeviceSets = sets;
+    const reads = [...gets, ...(parts?.edidReads(flags, output) ?? [])];
+    this.#queries = [...(parts?.queriesOf(flags) ?? []), ...reads.map((run) => ({ run, optional: false }))];
     this.#sleep = flags.sleep === undefined ? undefined : parseDecimal("--sleep", flags.sleep);
-    this.#seconds = flags.measure === undefined ? undefined : parseSeconds(flags.measure);
+    this.#seconds = flags.measure === undefined ? undefined : parts?.parseSeconds(flags.measure);
   }
 
   get actions(): string[] {
@@ -84,16 +94,16 @@ export class Command {
   }
 
   async run(host: Host): Promise<void> {
-    const { flags, output } = this;
-    const attempt = (step: Promise<unknown>) => step.catch((error) => output.fail(error));
+    const { flags, output, parts } = this;
+    const attempt = (step?: Promise<unknown>) => step?.catch((error) => output.fail(error));
     if (flags["list-devices"]) {
-      await showDevices(host, output);
+      await parts?.showDevices(host, output);
       if (this.actions.length === 1) return;
     }
-    const isSurvey = this.actions.every((name) => SURVEYS.test(name));
-    const camera = await openDevice(host, flags.device ?? "0", isSurvey);
-    if (flags.info || flags.all) await showInfo(host, camera, output);
-    for (const set of this.#subdevice.sets) await attempt(set(camera).then((section) => output.show(section)));
+    const isDiscovery = this.actions.every((name) => DISCOVERY.test(name));
+    const camera = await openDevice(host, flags.device ?? "0", isDiscovery);
+    if (flags.info || flags.all) await parts?.showInfo(host, camera, output);
+    for (const set of this.#subdeviceSets) await attempt(set(camera).then((section) => output.show(section)));
     await attempt(
       this.change(camera, async (result, value) => {
         output.show({ key: "applied", value, lines: await confirmations(camera, result) });
@@ -102,19 +112,19 @@ export class Command {
           output.note(`${name} is on its way to ${result.granted.controls?.[name]}. --wait waits for it.`);
       }),
     );
-    // As in v4l2-ctl, a failed set does not stop the gets, which show how things are.
+    // As in v4l2-ctl, the queries still run after a failed change, and show the resulting state.
     await this.#read(camera);
     await attempt(showProfiles(camera, flags, output));
-    if (this.#seconds !== undefined) await attempt(measure(camera, this.#seconds, output));
-    await this.#pictures.save(camera);
-    if (this.#sleep !== undefined) await sleepThenAsk(camera, this.#sleep, output);
+    if (this.#seconds !== undefined) await attempt(parts?.measure(camera, this.#seconds, output));
+    await this.#pictures?.save(camera);
+    if (this.#sleep !== undefined) await sleepThenQuery(camera, this.#sleep, output);
     if (flags.watch) {
       output.flush(0);
-      await watch(host, camera, output);
+      await parts?.watch(host, camera, output);
     }
   }
 
-  /** For many cameras at once, where each gets one line. */
+  /** A command for many cameras may only make changes, because each camera gets one line of output. */
   requireOnlyChanges(): void {
     const other = this.flags.device === undefined ? this.actions.find((name) => !CHANGES.test(name)) : "device";
     if (other) throw invalid(`--${other} needs one host, with --host-name. --hosts and --cameras make changes.`);

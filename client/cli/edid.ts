@@ -1,4 +1,4 @@
-// --set-edid, --clear-edid, --get-edid and --info-edid. Their files are on this side.
+// --set-edid, --clear-edid, --get-edid and --info-edid. Their files are on the machine that runs the command.
 import { writeFileSync } from "node:fs";
 import { invalid, V4l2Error } from "../../protocol/errors.ts";
 import { IMPORT_BYTES } from "../../protocol/limits.ts";
@@ -10,14 +10,19 @@ import type { Output, Section } from "./output.ts";
 import { edidInfoLines, edidLines } from "./print/edid.ts";
 import { Suboptions } from "./suboptions.ts";
 
+export interface EdidWrite {
+  pad: number;
+  edid: Uint8Array;
+}
+
 const FORMATS = ["hex", "raw", "carray"] as const;
 
 function optionsOf(flag: string, text: string, ...keys: string[]): Suboptions {
   return new Suboptions(flag, [text.replace(/^\s*(?=\d+\s*(,|$))/, "pad=")], ["pad", ...keys]);
 }
 
-/** The content says whether it is raw: no text starts with a zero and two bytes of 255. */
-function edidIn(file: Uint8Array): Uint8Array {
+/** Reads a raw or a hexadecimal EDID. A raw one starts with the bytes 0, 255, 255, which no text does. */
+function decodeEdidFile(file: Uint8Array): Uint8Array {
   const [first, second, third] = file;
   if (first === 0 && second === 255 && third === 255) return file;
   const encoding = first === 255 || second === 0 ? "utf-16le" : first === 254 || first === 0 ? "utf-16be" : "utf-8";
@@ -25,27 +30,27 @@ function edidIn(file: Uint8Array): Uint8Array {
   return bytesFromHex(text.replace(/(#|\/\/).*|^\s*unsigned char.{0,80}\{|\};|^edid-decode \(hex\):/gm, ""));
 }
 
-function edidToSet(text: string, flags: Flags): { pad: number; edid: Uint8Array } {
+function edidToSet(text: string, flags: Flags): EdidWrite {
   if (/(^|,)\s*(type|edid)=/i.test(text))
     throw invalid("--set-edid type= is not supported: the agent has no EDIDs of its own. Give one with file=.");
   const options = optionsOf("set-edid", text, "file", "format");
   const path = options.text("file");
   options.choice("format", FORMATS);
   if (!path) throw invalid("--set-edid needs file=FILE, or file=- for standard input.");
-  const edid = edidIn(readInput(path, "EDID", IMPORT_BYTES));
+  const edid = decodeEdidFile(readInput(path, "EDID", IMPORT_BYTES));
   if (edid.length === 0) throw invalid(`${path} holds no EDID. To remove one, use --clear-edid.`);
   if (flags["fix-edid-checksums"]) for (const block of blocksOf(edid)) block[block.length - 1] = checksumOf(block);
   return { pad: options.number("pad") ?? 0, edid: parseEdid(edid) };
 }
 
 /** The writes that the flags ask for. As in v4l2-ctl, the default is pad 0, and not the current input. */
-export function edidWrites(flags: Flags): { pad: number; edid: Uint8Array }[] {
+export function edidWrites(flags: Flags): EdidWrite[] {
   const [clear, set] = [flags["clear-edid"], flags["set-edid"]];
   const cleared = (text: string) => ({ pad: optionsOf("clear-edid", text).number("pad") ?? 0, edid: new Uint8Array() });
   return [...(clear === undefined ? [] : [cleared(clear)]), ...(set === undefined ? [] : [edidToSet(set, flags)])];
 }
 
-async function presentEdid(camera: Camera, pad: number): Promise<Uint8Array> {
+async function requireEdid(camera: Camera, pad: number): Promise<Uint8Array> {
   const edid = await camera.getEdid({ pad });
   if (edid.length) return edid;
   throw new V4l2Error("NOT_FOUND", `Input ${pad} has no EDID. Set one with --set-edid.`, { errno: "ENODATA" });
@@ -57,9 +62,9 @@ function getEdid(text: string, output: Output): (camera: Camera) => Promise<Sect
   const [format = "hex", path = "-"] = [FORMATS[options.choice("format", FORMATS) ?? 0], options.text("file")];
   const isBinaryOutput = format === "raw" && path === "-" && !output.json;
   if (isBinaryOutput && process.stdout.isTTY) throw invalid("A raw EDID would garble the terminal. Give file=FILE.");
-  if (isBinaryOutput) output.leaveStandardOutput();
+  if (isBinaryOutput) output.sendResultsToStderr();
   return async (camera) => {
-    const whole = await presentEdid(camera, pad);
+    const whole = await requireEdid(camera, pad);
     const edid = whole.subarray(startblock * EDID_BLOCK, (startblock + (blocks || Infinity)) * EDID_BLOCK);
     if (edid.length === 0) throw invalid(`The EDID has ${whole.length / EDID_BLOCK} blocks, numbered from 0.`);
     const lines = format === "raw" ? [] : edidLines(edid, format);
@@ -77,7 +82,7 @@ export function edidReads(flags: Flags, output: Output): ((camera: Camera) => Pr
   const [get, info] = [flags["get-edid"], flags["info-edid"]];
   const pad = info === undefined ? 0 : (optionsOf("info-edid", info).number("pad") ?? 0);
   async function describe(camera: Camera): Promise<Section> {
-    const lines = edidInfoLines(await presentEdid(camera, pad));
+    const lines = edidInfoLines(await requireEdid(camera, pad));
     return { key: "edidInfo", value: lines.filter(Boolean), lines };
   }
   return [...(get === undefined ? [] : [getEdid(get, output)]), ...(info === undefined ? [] : [describe])];

@@ -1,15 +1,15 @@
 import { parseArgs } from "node:util";
 import { invalid } from "../../protocol/errors.ts";
 import { suggestion } from "../../protocol/text/names.ts";
-import { REFUSED, refusalOf } from "./refused.ts";
+import { UNSUPPORTED_FLAGS, whyUnsupported } from "./unsupported-flags.ts";
 
 const flag = { type: "boolean" } as const;
 const text = { type: "string" } as const;
-/** Given more than once, the lists join. */
+/** If such a flag is given more than once, its lists are joined. */
 const list = { type: "string", multiple: true } as const;
 const short = <Option>(option: Option, letter: string) => ({ ...option, short: letter });
 
-/** v4l2-ctl's flags. As there, a unique start of one is enough. */
+/** v4l2-ctl's flags. As in v4l2-ctl, a unique prefix of a flag is accepted. */
 const V4L2_CTL = {
   device: short(text, "d"),
   help: short(flag, "h"),
@@ -67,8 +67,8 @@ const V4L2_CTL = {
   "stream-to": text,
 };
 
-/** More of them. A start that is unique among the above keeps that meaning, since scripts rely on it. */
-const FURTHER = {
+/** These are matched second, so that a prefix which is unique in V4L2_CTL keeps the meaning that scripts rely on. */
+const MORE_V4L2_CTL = {
   "get-subdev-fmt": text,
   "set-subdev-fmt": text,
   "try-subdev-fmt": text,
@@ -100,7 +100,7 @@ const FURTHER = {
   "stream-no-query": flag,
 };
 
-const OURS = {
+const OWN_FLAGS = {
   url: text,
   token: text,
   json: flag,
@@ -134,8 +134,8 @@ const OURS = {
   "nats-key": text,
 };
 
-export const OPTIONS = { ...V4L2_CTL, ...FURTHER, ...OURS };
-/** The flags whose number may be left out. */
+export const OPTIONS = { ...V4L2_CTL, ...MORE_V4L2_CTL, ...OWN_FLAGS };
+/** Default values for the flags whose number may be left out. */
 const DEFAULTS: Record<string, string> = {
   measure: "3",
   "stream-mmap": "4",
@@ -148,6 +148,17 @@ const DEFAULTS: Record<string, string> = {
   "list-subdev-mbus-codes": "0",
 };
 
+/** Each flag that modifies a capture, and the capture flags that it applies to. */
+export const PICTURE_MODIFIERS = {
+  width: ["snapshot", "mjpeg"],
+  skip: ["snapshot"],
+  keep: ["snapshot"],
+  fps: ["mjpeg", "stream-mmap"],
+  "stream-count": ["stream-mmap", "mjpeg"],
+  "stream-skip": ["stream-mmap"],
+  "stream-to": ["stream-mmap"],
+} as const;
+
 export type Flags = ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>["values"];
 
 /** v4l2-ctl lets these take a pad or a media bus code, of which only 0 is supported. */
@@ -155,7 +166,7 @@ const TAKES_ZERO = /^(list-formats(-out)?(-ext)?|list-dv-timings|get-dv-timings-
 const HELP = /^help-(all|io|meta|misc|overlay|sdr|selection|stds|streaming|subdev|tuner|vbi|vidcap|vidout|edid)$/;
 
 function refuse(typed: string, name: string): never {
-  const reason = refusalOf(name);
+  const reason = whyUnsupported(name);
   if (reason) throw invalid(`${typed} is not supported: ${reason}.`);
   const flags = Object.keys(OPTIONS).map((option) => `--${option}`);
   throw invalid(`${typed} is not supported.${name.length > 1 ? suggestion(name, flags) : ""} See --help.`);
@@ -165,22 +176,22 @@ function fullName(typed: string): string {
   const name = typed.toLowerCase();
   if (Object.hasOwn(OPTIONS, name)) return name;
   if (HELP.test(name)) return "help";
-  if (name.length > 1 && refusalOf(name)) refuse(`--${typed}`, name);
-  const groups = [Object.keys(V4L2_CTL), Object.keys(FURTHER), REFUSED.flatMap(([, flags]) => flags)];
+  if (name.length > 1 && whyUnsupported(name)) refuse(`--${typed}`, name);
+  const groups = [Object.keys(V4L2_CTL), Object.keys(MORE_V4L2_CTL), UNSUPPORTED_FLAGS.flatMap(([, flags]) => flags)];
   const matches = groups.map((group) => group.filter((each) => each.startsWith(name))).find(({ length }) => length);
   const [only = name, ...others] = matches ?? [];
   if (others.length) throw invalid(`--${typed} could be ${matches?.map((match) => `--${match}`).join(" or ")}.`);
   return Object.hasOwn(OPTIONS, only) ? only : refuse(`--${typed}`, only);
 }
 
-/** Gives each long flag its full name, and the value that may be left out or may follow as a word of its own. */
-function spellOut(args: string[]): string[] {
+/** Expands each abbreviated flag, and attaches an optional value, whether it is the next argument or the default. */
+function expandFlags(args: string[]): string[] {
   const words = [...args];
-  const spelt: string[] = [];
+  const expanded: string[] = [];
   for (let arg = words.shift(); arg !== undefined; arg = words.shift()) {
     const [, typed, given] = /^--([^=]+)(?:=(.*))?$/s.exec(arg) ?? [];
     if (!typed) {
-      spelt.push(arg);
+      expanded.push(arg);
       continue;
     }
     const name = fullName(typed);
@@ -188,23 +199,23 @@ function spellOut(args: string[]): string[] {
     const value = given ?? (mayFollow ? words.shift() : DEFAULTS[name]);
     if (TAKES_ZERO.test(name) && Number(value?.replace(/^pad=/, "") ?? 0) !== 0)
       throw invalid(`--${name} is not supported with a pad or a media bus code other than 0.`);
-    // Whose memory the frames pass through on the host makes no difference here.
+    // The two flags differ only in the kind of buffer on the host, which the agent chooses.
     const meant = name === "stream-user" ? "stream-mmap" : name;
-    spelt.push(value === undefined || TAKES_ZERO.test(name) ? `--${meant}` : `--${meant}=${value}`);
+    expanded.push(value === undefined || TAKES_ZERO.test(name) ? `--${meant}` : `--${meant}=${value}`);
   }
-  return spelt;
+  return expanded;
 }
 
 export function parseFlags(args: string[]): Flags {
-  const spelt = spellOut(args);
-  // A lenient pass first, for messages of our own.
-  for (const token of parseArgs({ args: spelt, options: OPTIONS, strict: false, tokens: true }).tokens) {
+  const expanded = expandFlags(args);
+  // A lenient first pass finds mistakes for which we have clearer messages than parseArgs.
+  for (const token of parseArgs({ args: expanded, options: OPTIONS, strict: false, tokens: true }).tokens) {
     if (token.kind === "positional")
       throw invalid(`"${token.value}" belongs to no flag. Put quotes around a value that has spaces.`);
     if (token.kind === "option" && !Object.hasOwn(OPTIONS, token.name)) refuse(token.rawName, token.name);
   }
   try {
-    return parseArgs({ args: spelt, options: OPTIONS }).values;
+    return parseArgs({ args: expanded, options: OPTIONS }).values;
   } catch (error) {
     throw invalid((error as Error).message.replaceAll("\n", " "));
   }

@@ -64,7 +64,7 @@ export const colourIn = (options: Suboptions) =>
     quantization: options.choice("quantization", QUANTIZATIONS),
   });
 
-/** What a format flag asks for. */
+/** The parsed argument of a format flag. */
 export class FormatArgument {
   #format?: string | number;
   #request: FormatRequest;
@@ -80,12 +80,12 @@ export class FormatArgument {
     this.#colour = colourIn(options);
   }
 
-  /** It has fields that `apply` leaves to the driver, so it needs the ioctl itself. */
+  /** True if the argument has fields that `apply` cannot set, so that the ioctl must be called directly. */
   get isDetailed(): boolean {
     return Object.keys({ ...this.#plane, ...this.#colour }).length > 0;
   }
 
-  /** A number stands for that position in the device's list. */
+  /** A pixel format that is given as a number is an index into the device's list. */
   async request(camera: Camera, queue: Queue): Promise<FormatRequest> {
     if (typeof this.#format !== "number") return given({ ...this.#request, format: this.#format });
     const format = (await camera.modes({ queue, formatsOnly: true }))[this.#format]?.format;

@@ -3,7 +3,7 @@ import { invalid, V4l2Error } from "../../protocol/errors.ts";
 
 const RETRY_MS = 20;
 
-/** A file, or with "-" standard input. Reading stops at the limit, since a path may lead to a device without an end. */
+/** Reads a file, or standard input for "-". It stops at the limit, since the path may be an endless device. */
 export function readInput(path: string, what: string, limit: number): Uint8Array {
   const buffer = Buffer.alloc(limit + 1);
   let length = 0;
@@ -20,7 +20,7 @@ export function readInput(path: string, what: string, limit: number): Uint8Array
   return buffer.subarray(0, length);
 }
 
-/** -1 while a pipe that does not block has nothing yet. */
+/** Returns the number of bytes read, or -1 if a non-blocking pipe has no data yet. */
 function readSome(file: number, buffer: Buffer, at: number): number {
   try {
     return readSync(file, buffer, at, buffer.length - at, null);

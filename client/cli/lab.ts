@@ -1,4 +1,4 @@
-// What the command does when --url is a NATS server. Loaded, with the NATS library, only then.
+// Runs the command when --url is a NATS server. This file and the NATS library are loaded only in that case.
 import { readFile } from "node:fs/promises";
 import { invalid, V4l2Error } from "../../protocol/errors.ts";
 import { tlsFrom } from "../../protocol/nats/credentials.ts";

@@ -20,7 +20,8 @@ export async function measure(camera: Camera, seconds: number, output: Output): 
   const value = await camera
     .measure({
       seconds,
-      onProgress: (so) => output.progress(`${so.seconds.toFixed(1)} of ${seconds} s: ${so.fps.toFixed(2)} fps`),
+      onProgress: (progress) =>
+        output.progress(`${progress.seconds.toFixed(1)} of ${seconds} s: ${progress.fps.toFixed(2)} fps`),
     })
     .finally(() => output.progress(""));
   const { granted, fps, jitterMs, frames, dropped, damaged, shortfall } = value;

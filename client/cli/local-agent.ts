@@ -15,21 +15,21 @@ const DEFAULT_URL = `ws://${DEFAULT_HOST}:${DEFAULT_PORT}`;
 const urlOf = (agent: LocalAgent) =>
   pageAddress(isEveryInterface(agent.host) && !agent.isTls ? { ...agent, host: DEFAULT_HOST } : agent);
 
-/** For an agent that leaves no record, such as an older or an embedded one. */
+/** Reads the token file, for an agent that writes no record of itself, such as an older or an embedded one. */
 function storedToken(): string | undefined {
   for (const folder of [SERVICE.stateDir, defaultStateDir()]) {
     try {
       return readFileSync(join(folder, "token"), "utf8").trim();
     } catch {
-      // It is absent, or another user's.
+      // The file is missing, or belongs to another user.
     }
   }
   return undefined;
 }
 
 /**
- * For a command without a token: the agent on this machine, and its token if the user may read that. It goes to no
- * other.
+ * Finds the agent on this machine, and its token if the user may read that. The token is returned only with that
+ * agent's own address, so it is never sent to another host.
  */
 export function findLocalAgent(given: string | undefined): { url: string; token?: string } {
   const agents = runningAgents();
@@ -44,7 +44,7 @@ export function findLocalAgent(given: string | undefined): { url: string; token?
   return { url, token: agent ? agent.token : given === undefined ? storedToken() : undefined };
 }
 
-/** What to add when the agent wants a token that was not found. */
+/** Advice to append to the error when the agent needs a token and none was found. */
 export function tokenAdvice(url: string): string {
   const mayBeService = isLoopback(new URL(parseAddress(url).url).hostname) && existsSync(SERVICE.records);
   return mayBeService

@@ -2,28 +2,28 @@ import { toProblem } from "../../protocol/errors.ts";
 import { plainJson } from "../../protocol/text/json.ts";
 import { printable } from "../../protocol/text/printable.ts";
 
-/** A result in both forms. Under --json, `value` appears under `key`. */
+/** A result, as lines of text and as a value for JSON. Under --json, `value` appears under `key`. */
 export interface Section {
   key: string;
   value: unknown;
   lines: string[];
 }
 
-/** v4l2-ctl's statuses: 255 where a device refused, and 1 for a mistake in the command or the connection. */
-const [MISTAKE, REFUSAL] = [1, 255];
+/** v4l2-ctl's exit statuses: 1 for an error in the command or the connection, and 255 if the device refused. */
+const [COMMAND_ERROR, DEVICE_ERROR] = [1, 255];
 
 /** Only a line's indentation, and the gap after a number that starts it, may hold control characters. */
 const safeLine = (line: string) => line.replace(/^(\t*(?:\d+:\t)?)(.*)$/s, (_, tabs, rest) => tabs + printable(rest));
 
 export function jsonText(value: unknown, indent?: number): string {
-  // JSON leaves C1 and direction characters as they are; escaped, they mean the same.
+  // JSON.stringify does not escape C1 and direction characters. Escaping them keeps the value the same.
   return JSON.stringify(value, plainJson, indent).split("\n").map(printable).join("\n");
 }
 
 /** Results go to standard output, and everything else to standard error. */
 export class Output {
   status = 0;
-  /** Only the status tells of failures and adjustments. */
+  /** If true, failures and adjustments are not printed, and show only in the exit status. */
   isSilent = false;
   #document: Record<string, unknown> = {};
   #errors: unknown[] = [];
@@ -31,8 +31,8 @@ export class Output {
 
   constructor(readonly json: boolean) {}
 
-  /** It carries pictures, which text would spoil. */
-  leaveStandardOutput(): void {
+  /** Call this when standard output carries binary data, which text would corrupt. */
+  sendResultsToStderr(): void {
     this.#results = process.stderr;
   }
 
@@ -54,10 +54,10 @@ export class Output {
     const problem = toProblem(error);
     this.note(`v4l2-remote: ${problem.message}`);
     this.#errors.push(problem);
-    this.status ||= problem.errno || problem.code === "ADJUSTED" ? REFUSAL : MISTAKE;
+    this.status ||= problem.errno || problem.code === "ADJUSTED" ? DEVICE_ERROR : COMMAND_ERROR;
   }
 
-  /** Prints the JSON that has gathered. */
+  /** Prints the JSON results that have been collected so far. */
   flush(indent = 2): void {
     const document = { ...this.#document, ...(this.#errors.length && { errors: this.#errors }) };
     if (this.json && Object.keys(document).length) this.#results.write(`${jsonText(document, indent)}\n`);

@@ -4,23 +4,12 @@ import { LIMITS } from "../../protocol/limits.ts";
 import { parseDecimal } from "../../protocol/text/decimal.ts";
 import { faultIn, OPTION_RANGES } from "../../protocol/video/picture-options.ts";
 import type { Camera, StreamStatus } from "../index.ts";
-import type { Flags } from "./flags.ts";
+import { type Flags, PICTURE_MODIFIERS } from "./flags.ts";
 import type { Output } from "./output.ts";
-import { Sink } from "./sink.ts";
-import { Tally } from "./tally.ts";
+import { OutputFile } from "./output-file.ts";
+import { RecordingStats } from "./recording-stats.ts";
 
 const PROGRESS_MS = 1000;
-
-/** Flags that say how, with those that they go with. */
-export const PICTURE_MODIFIERS = {
-  width: ["snapshot", "mjpeg"],
-  skip: ["snapshot"],
-  keep: ["snapshot"],
-  fps: ["mjpeg", "stream-mmap"],
-  "stream-count": ["stream-mmap", "mjpeg"],
-  "stream-skip": ["stream-mmap"],
-  "stream-to": ["stream-mmap"],
-} as const;
 
 export const streamLine = ({ state, reason }: StreamStatus): string => `stream: ${state}${reason ? `. ${reason}` : ""}`;
 
@@ -39,7 +28,7 @@ function parseOption(flags: Flags, name: keyof typeof OPTION_RANGES): number | u
   return value;
 }
 
-/** Runs until it is done or interrupted. */
+/** Runs `work` with a signal that SIGINT and SIGTERM abort. */
 async function interruptible(work: (signal: AbortSignal) => Promise<void>): Promise<void> {
   const abort = new AbortController();
   const stop = () => abort.abort();
@@ -47,13 +36,13 @@ async function interruptible(work: (signal: AbortSignal) => Promise<void>): Prom
   await work(abort.signal).finally(() => process.off("SIGINT", stop).off("SIGTERM", stop));
 }
 
-/** What the flags ask to be saved. Making it checks their values. */
+/** Saves the snapshots and recordings that the flags ask for. The constructor checks the flags' values. */
 export class Pictures {
   #options: Partial<Record<keyof typeof OPTION_RANGES, number>>;
-  /** 0 for no end. */
+  /** The number of frames to save, or 0 for no limit. */
   #count: number;
   #streamSkip: number;
-  #sinks: Partial<Record<"snapshot" | "mjpeg" | "raw", Sink>>;
+  #files: Partial<Record<"snapshot" | "mjpeg" | "raw", OutputFile>>;
   #onState = (status: StreamStatus) => status.reason && status.state !== "idle" && this.output.note(streamLine(status));
 
   constructor(
@@ -65,24 +54,24 @@ export class Pictures {
         throw invalid(`--${name} goes with --${owners.join(" or --")}.`);
     const option = (name: keyof typeof OPTION_RANGES) => parseOption(flags, name);
     this.#options = { width: option("width"), skip: option("skip"), keep: option("keep"), fps: option("fps") };
-    // The agent chooses the number of buffers.
+    // The value is only checked, since the agent chooses the number of buffers.
     parseCount(flags, "stream-mmap");
     this.#count = parseCount(flags, "stream-count");
     this.#streamSkip = parseCount(flags, "stream-skip", LIMITS.skipFrames);
     const paths = [flags.snapshot, flags.mjpeg, flags["stream-to"]];
     const [snapshot, mjpeg, raw] = paths.map((path, index) =>
-      path === undefined ? undefined : new Sink(path, index ? "recording" : "snapshot"),
+      path === undefined ? undefined : new OutputFile(path, index ? "recording" : "snapshot"),
     );
-    this.#sinks = { snapshot, mjpeg, raw };
-    if (paths.includes("-")) output.leaveStandardOutput();
+    this.#files = { snapshot, mjpeg, raw };
+    if (paths.includes("-")) output.sendResultsToStderr();
   }
 
-  /** Each step's failure goes to the output, and the next is tried. */
+  /** If a step fails, the error is reported and the next step still runs. */
   async save(camera: Camera): Promise<void> {
-    const { snapshot, mjpeg, raw } = this.#sinks;
+    const { snapshot, mjpeg, raw } = this.#files;
     const { width, skip, keep } = this.#options;
-    const attempt = (step: Promise<void>, sink?: Sink) =>
-      step.finally(() => sink?.close()).catch((error) => this.output.fail(error));
+    const attempt = (step: Promise<void>, file?: OutputFile) =>
+      step.finally(() => file?.close()).catch((error) => this.output.fail(error));
     if (snapshot)
       await attempt(
         camera.snapshot({ width, skip, keep }).then((jpeg) => snapshot.write(jpeg)),
@@ -100,35 +89,35 @@ export class Pictures {
       );
   }
 
-  async #saveJpegs(camera: Camera, sink: Sink, signal: AbortSignal): Promise<void> {
+  async #saveJpegs(camera: Camera, file: OutputFile, signal: AbortSignal): Promise<void> {
     const { width, fps } = this.#options;
     let saved = 0;
     for await (const { jpeg } of camera.frames({ width, fps, signal, onState: this.#onState })) {
-      // A snapshot's error names the formats that would do.
-      await sink.write(jpeg ?? (await camera.snapshot({ width })));
+      // If the format gives no JPEG, the snapshot fails with an error that names the formats that do.
+      await file.write(jpeg ?? (await camera.snapshot({ width })));
       if (++saved === this.#count) break;
     }
   }
 
-  async #record(camera: Camera, sink: Sink | undefined, signal: AbortSignal): Promise<void> {
+  async #record(camera: Camera, file: OutputFile | undefined, signal: AbortSignal): Promise<void> {
     const { output } = this;
-    const tally = new Tally();
+    const stats = new RecordingStats();
     let shownAt = -Infinity;
     try {
       const options = { skip: this.#streamSkip, fps: this.#options.fps, signal, onState: this.#onState };
       for await (const frame of camera.rawFrames(options)) {
-        if (tally.add(frame)) await sink?.write(frame.data);
-        if (tally.frames === (this.#count || Infinity)) break;
+        if (stats.add(frame)) await file?.write(frame.data);
+        if (stats.frames === (this.#count || Infinity)) break;
         if (performance.now() - shownAt < PROGRESS_MS) continue;
         shownAt = performance.now();
-        output.progress(`Frames: ${tally.frames}${tally.lost ? `, and ${tally.lost} lost` : ""}`);
+        output.progress(`Frames: ${stats.frames}${stats.lost ? `, and ${stats.lost} lost` : ""}`);
       }
     } finally {
       output.progress("");
-      output.show({ key: "recording", value: tally, lines: [] });
-      for (const gap of tally.gaps()) output.note(gap);
+      output.show({ key: "recording", value: stats, lines: [] });
+      for (const gap of stats.gaps()) output.note(gap);
     }
-    if (this.flags.strict && tally.gaps().length)
+    if (this.flags.strict && stats.gaps().length)
       throw new V4l2Error("ADJUSTED", "The recording is not complete, which --strict does not accept.");
   }
 }

@@ -1,4 +1,4 @@
-// The flags that edit and show profiles. --apply-profile is one of the changes.
+// The flags that edit and show profiles. --apply-profile is handled in changes.ts.
 
 import { parse } from "node:path";
 import { fromProblem, toProblem } from "../../protocol/errors.ts";
@@ -51,7 +51,7 @@ export async function editProfiles({ profiles }: Camera, flags: Flags): Promise<
     await profiles.setDefault(flags["default-profile"] ?? null);
 }
 
-/** Deleting comes after exporting, so that one command can take a profile out. */
+/** Deleting comes after exporting, so that one command can export a profile and then delete it. */
 export async function showProfiles({ profiles }: Camera, flags: Flags, output: Output): Promise<void> {
   if (flags["export-profile"] !== undefined) {
     const text = await profiles.export(flags["export-profile"]);

@@ -27,7 +27,7 @@ import { numberOrText } from "./suboptions.ts";
 
 export interface Query {
   run(camera: Camera): Promise<Section>;
-  /** Only --all asks for it, so a device that lacks it is no failure. */
+  /** True if only --all asks for it. It is then no error if the device does not support it. */
   optional: boolean;
 }
 
@@ -269,7 +269,7 @@ function askLists(flags: Flags, ask: Ask): void {
   ask(flags["list-fields-out"], (camera) => fieldList(camera, "output"));
 }
 
-/** Checks the flags' arguments, and returns what to read. */
+/** Checks the flags' arguments, and returns the queries to run. */
 export function queriesOf(flags: Flags): Query[] {
   const queries: Query[] = [];
   const ask: Ask = (asked, run, inAll) => (asked || (inAll && flags.all)) && queries.push({ run, optional: !asked });

@@ -1,24 +1,23 @@
 import { hasCode, invalid } from "../../protocol/errors.ts";
-import { LIMITS } from "../../protocol/index.ts";
+import { LIMITS } from "../../protocol/limits.ts";
 import { packageVersion } from "../../protocol/node/package.ts";
 import { connect } from "../index.ts";
 import { Command } from "./command.ts";
 import { parseFlags } from "./flags.ts";
 import { findLocalAgent, tokenAdvice } from "./local-agent.ts";
 import { Output } from "./output.ts";
-import { USAGE } from "./usage.ts";
 
 const { env } = process;
 
 async function main(args: string[], output: Output): Promise<void> {
   const flags = parseFlags(args);
-  if (flags.help || args.length === 0) return console.log(USAGE);
+  if (flags.help || args.length === 0) return console.log((await import("./usage.ts")).USAGE);
   if (flags.version) return console.log(`v4l2-remote ${packageVersion()}`);
-  const command = new Command(flags, output);
+  const command = await Command.create(flags, output);
   output.isSilent = flags.silent ?? false;
   const url = flags.url ?? (env.V4L2_REMOTE_URL || undefined);
   const linkHasToken = /[#?&]token=/.test(url ?? "");
-  // A token in the link is for that agent, so it goes before the environment's.
+  // A token in the link belongs to that agent, so it takes precedence over the environment's.
   const token = flags.token ?? (linkHasToken ? undefined : env.V4L2_REMOTE_TOKEN || undefined);
   const name = (env.USER || env.USERNAME || undefined)?.slice(0, LIMITS.nameLength);
   const options = { token, name, reconnect: flags.watch ?? false };
@@ -38,7 +37,7 @@ async function main(args: string[], output: Output): Promise<void> {
 const args = process.argv.slice(2);
 const output = new Output(args.some((arg) => arg.toLowerCase() === "--json"));
 
-// A reader such as `head` may leave early. That ends --watch and recordings, and nothing else.
+// A reader such as `head` may close the pipe early. That ends --watch and recordings, and nothing else.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE" && !process.exitCode) {
     output.fail(invalid(`Cannot write to standard output: ${error.message}`));
@@ -46,7 +45,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   }
   process.emit("SIGTERM");
 });
-// A note that cannot be shown must not stop a command halfway.
+// A failure to write to standard error must not stop a command halfway.
 process.stderr.on("error", () => {});
 
 void main(args, output)

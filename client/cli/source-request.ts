@@ -32,10 +32,10 @@ const SHORT_NAMES = new Map(
   }),
 );
 
-/** "pal" or "pal-B/G" as an id; undefined for any other name. */
+/** The v4l2_std_id for a name such as "pal" or "pal-B/G", or undefined for any other name. */
 const standardId = (name: string) => SHORT_NAMES.get(name.trim().toLowerCase().replace(/\/.*/, ""));
 
-/** As in v4l2-ctl, a number is a position in the current input's list, and beyond its end a v4l2_std_id. */
+/** As in v4l2-ctl, a number is an index into the current input's standards, or a v4l2_std_id if it is too large. */
 export async function standardRequest(camera: Camera, text: string): Promise<Settings["standard"]> {
   if (!isPosition(text)) return standardId(text) ?? text;
   return (await camera.source()).standards[Number(text)]?.id ?? BigInt.asUintN(64, BigInt(text.trim()));

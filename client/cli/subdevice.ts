@@ -1,8 +1,8 @@
 // v4l2-ctl's flags for a sub-device. Each is one ioctl, or one list, on one pad.
 import { Which } from "../../codec-as/constants.ts";
 import { invalid, quote, type V4l2Error } from "../../protocol/errors.ts";
-import { parseRate } from "../../protocol/index.ts";
 import { SELECTION_TARGETS } from "../../protocol/model/selections.ts";
+import { parseRate } from "../../protocol/video/rate.ts";
 import { selectionTargetCode } from "../../protocol/video/selection.ts";
 import type { Camera } from "../index.ts";
 import { SELECTION_FLAGS, selectionFlags, targetWord } from "./area-request.ts";
@@ -20,8 +20,8 @@ import {
 } from "./print/subdevices.ts";
 import { Suboptions } from "./suboptions.ts";
 
-type Step = (camera: Camera) => Promise<Section>;
-/** Checks its arguments, and returns the call: the ioctl's name, what came back, and its lines. */
+export type Step = (camera: Camera) => Promise<Section>;
+/** Checks a flag's arguments, and returns a function that gives the ioctl's name, its result and the lines to print. */
 type Action = (
   options: Suboptions,
   pad: number,
@@ -32,8 +32,8 @@ const MAX_ENTRIES = 1024;
 const FORMAT_KEYS = ["width", "height", "code", "field", "colorspace", "xfer", "ycbcr", "quantization"];
 const AREA_KEYS = ["target", "flags", "left", "top", "width", "height"];
 
-/** By number, as in v4l2-ctl, or by name. */
-function codeIn(options: Suboptions): { code?: number } {
+/** Parses a media bus code, given by number as in v4l2-ctl, or by name. */
+function parseBusCode(options: Suboptions): { code?: number } {
   const text = options.text("code")?.trim().toUpperCase().replace("MEDIA_BUS_FMT_", "");
   if (text === undefined || /^\d/.test(text)) return options.numbers("code");
   const [code] = [...BUS_CODES].find(([, name]) => name === text) ?? [];
@@ -61,7 +61,7 @@ const setFormat =
     const field = fieldIn(options);
     const changes = {
       ...options.numbers("width", "height"),
-      ...codeIn(options),
+      ...parseBusCode(options),
       ...colourIn(options),
       ...(field !== undefined && { field }),
     };
@@ -95,7 +95,7 @@ const setSelection =
     };
   };
 
-/** In v4l2-ctl's order. Each has the keys that it takes beside `pad`. */
+/** The flags in v4l2-ctl's order, each with the keys that it takes besides `pad`. */
 const ACTIONS = {
   "set-subdev-fmt": [FORMAT_KEYS, setFormat(Which.ACTIVE)],
   "try-subdev-fmt": [FORMAT_KEYS, setFormat(Which.TRY)],
@@ -151,7 +151,7 @@ const ACTIONS = {
   "list-subdev-framesizes": [
     ["code"],
     (options, pad) => {
-      const asked = { ...codeIn(options), pad, which: Which.ACTIVE };
+      const asked = { ...parseBusCode(options), pad, which: Which.ACTIVE };
       return async (camera) => {
         const sizes = await entriesOf((index) => camera.ioctl("VIDIOC_SUBDEV_ENUM_FRAME_SIZE", { ...asked, index }));
         return ["ENUM_FRAME_SIZE", sizes, sizes.map(sizeRangeLine)];
@@ -161,7 +161,7 @@ const ACTIONS = {
   "list-subdev-frameintervals": [
     ["code", "width", "height"],
     (options, pad) => {
-      const asked = { ...codeIn(options), ...options.numbers("width", "height"), pad, which: Which.ACTIVE };
+      const asked = { ...parseBusCode(options), ...options.numbers("width", "height"), pad, which: Which.ACTIVE };
       return async (camera) => {
         const intervals = await entriesOf((index) =>
           camera.ioctl("VIDIOC_SUBDEV_ENUM_FRAME_INTERVAL", { ...asked, index }),
@@ -172,7 +172,7 @@ const ACTIONS = {
   ],
 } satisfies Partial<Record<keyof Flags, [string[], Action]>>;
 
-/** The steps that go before the controls are set, and those that go after. */
+/** The `sets` run before the controls are set, and the `gets` after. */
 export function subdeviceSteps(flags: Flags): { sets: Step[]; gets: Step[] } {
   const steps = { sets: [] as Step[], gets: [] as Step[] };
   for (const flag of Object.keys(ACTIONS) as (keyof typeof ACTIONS)[]) {

@@ -8,7 +8,7 @@ import type { ControlInput } from "../index.ts";
 export class Suboptions {
   #values = new Map<string, string>();
 
-  /** @param bareKey What an item without a key stands for, unless it is a size or one of the keys. */
+  /** @param bareKey The key for an item that has none, unless the item is a size or is itself a key. */
   constructor(
     private readonly flag: string,
     lists: string[],
@@ -47,7 +47,7 @@ export class Suboptions {
     throw invalid(`--${this.flag} takes a whole number for ${key}, not ${quote(text)}.`);
   }
 
-  /** Those of the keys that are given. */
+  /** The numbers for those of the keys that the user gave. */
   numbers<Key extends string>(...keys: Key[]): Partial<Record<Key, number>> {
     return Object.fromEntries(
       keys.flatMap((key) => (this.#values.has(key) ? [[key, this.number(key)]] : [])),
@@ -63,12 +63,12 @@ export class Suboptions {
   }
 }
 
-/** A number where the text is exactly one, so that "007" stays text for a string control. */
+/** Converts only text that is a number's usual spelling, so that "007" stays text for a string control. */
 export function numberOrText(text: string): number | string {
   return /^(0|-?[1-9]\d{0,14})$/.test(text.trim()) ? Number(text) : text;
 }
 
-/** A comma starts another control only where a name and "=" follow, so lists and labels keep theirs. */
+/** A comma starts another control only if a name and "=" follow, so that lists and labels can hold commas. */
 export function parseControls(lists: string[]): Record<string, ControlInput> {
   const controls = new Map<string, ControlInput>();
   for (const list of lists) {

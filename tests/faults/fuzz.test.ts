@@ -14,6 +14,7 @@ import { requestSchemas } from "#built/protocol/messages/requests";
 import { parseEdid } from "#built/protocol/video/edid";
 import { Command } from "../../client/cli/command.ts";
 import { parseFlags } from "../../client/cli/flags.ts";
+import * as onDemand from "../../client/cli/on-demand.ts";
 import { edidInfoLines } from "../../client/cli/print/edid.ts";
 import { describe } from "../kernel/lab/webcam/descriptors.ts";
 import { sampleEdid } from "../support/edid.ts";
@@ -243,7 +244,7 @@ suite(
           below(3) ? arg : pick([pick(WORDS), mutated(arg).toString()]),
         );
         return pick([
-          () => new Command(parseFlags(args), {}),
+          () => new Command(parseFlags(args), {}, onDemand),
           () => parseAgentFlags(args, {}),
           () => parseAddress(mutated("http://pi:80/a#token=%41").toString()),
         ])();

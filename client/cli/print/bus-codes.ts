@@ -1,4 +1,4 @@
-/** Runs of codes, by their first. A dash is a number that the kernel does not use. */
+/** Names of consecutive codes, keyed by the first code. A dash is a number that the kernel does not use. */
 const RUNS: [first: number, names: string][] = [
   [0x0001, `FIXED`],
   [
@@ -31,7 +31,7 @@ const RUNS: [first: number, names: string][] = [
   [0x7001, `METADATA_FIXED`],
 ];
 
-/** The ends of the kernel's MEDIA_BUS_FMT_ names. */
+/** The kernel's name for each code, without the MEDIA_BUS_FMT_ prefix. */
 export const BUS_CODES = new Map(
   RUNS.flatMap(([first, names]) =>
     names.split(/\s+/).flatMap((name, index) => (name === "-" ? [] : [[first + index, name] as const])),

@@ -1,7 +1,6 @@
 import { Cap, Mode, type Structs } from "../../../codec-as/index.ts";
 import type { DeviceInfo, Rect } from "../../index.ts";
-import { fpsText } from "./formats.ts";
-import { hex, rows, typeName, versionText } from "./words.ts";
+import { fpsText, hex, rows, typeName, versionText } from "./words.ts";
 
 /** Each capability's bit, in the order in which v4l2-ctl lists them. */
 const CAPABILITIES: [number, string][] = [
@@ -60,7 +59,7 @@ export function infoLines({
   ];
 }
 
-/** Nodes under the hardware that they belong to. `controllers` has the media node of each id that has one. */
+/** Lists nodes grouped by their hardware. `controllers` maps a device's id to its media node. */
 export function deviceListLines(devices: DeviceInfo[], controllers: Map<string, string>): string[] {
   const byPath = [...devices].sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
   const hardware = ({ bus, id }: DeviceInfo) => bus || id;

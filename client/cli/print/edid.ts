@@ -32,7 +32,7 @@ export function edidLines(edid: Uint8Array, format: "hex" | "carray"): string[] 
   return format === "hex" ? lines : ["unsigned char edid[] = {", ...lines, "};"];
 }
 
-/** Each bit's row, counting from the lowest of the first byte. A byte that is missing gives none. */
+/** One row for each bit, starting at the lowest bit of the first byte. A missing byte gives no rows. */
 function bitRows(bytes: Uint8Array, bits: Record<string, number> | string[]): Row[] {
   const entries = Array.isArray(bits) ? bits.map((label, bit) => [label, bit] as const) : Object.entries(bits);
   return entries.map(([label, bit]) => {

@@ -1,5 +1,5 @@
 import type { Format, FormatModes, Fraction, IntervalChoice, Size, SizeChoice } from "../../index.ts";
-import { bitNames, decimals, named, rows } from "./words.ts";
+import { bitNames, decimals, fpsText, named, rows } from "./words.ts";
 
 export const FIELDS = [
   "Any",
@@ -58,7 +58,7 @@ const FORMAT_FLAGS = [
 /** The order in which v4l2-ctl lists them. */
 const FLAG_ORDER = [0, 1, 2, 3, 4, 5, 7, 8, 6].map((bit) => FORMAT_FLAGS[bit]);
 
-/** By colourspace, as videodev2.h's V4L2_MAP_ macros have it. */
+/** The defaults for each colourspace, as in the V4L2_MAP_ macros of videodev2.h. */
 const DEFAULT_TRANSFERS: Record<number, number> = { 2: 4, 7: 2, 8: 2, 9: 3, 11: 5, 12: 6 };
 const DEFAULT_ENCODINGS: Record<number, number> = { 2: 8, 3: 2, 10: 6, 12: 2 };
 const JPEG_COLORSPACE = 7;
@@ -72,7 +72,7 @@ function quoted(format: string): string {
 
 type Colour = Pick<Format, "colorspace" | "transferFunction" | "ycbcrEncoding" | "quantization">;
 
-/** @param description Of the pixels. Without one, a default is not spelt out. */
+/** @param description The pixel format's description. Without it, what a default maps to is not shown. */
 export function colourRows(format: Colour, description?: string): [string, string][] {
   const { colorspace } = format;
   const mapped = (names: string[], value: number, fallback: number) =>
@@ -118,9 +118,6 @@ export function formatLines(
 
 export const seconds = ({ numerator, denominator }: Fraction) =>
   denominator ? `${decimals(numerator / denominator)}s` : "unknown";
-export const fpsText = ({ numerator, denominator }: Fraction) =>
-  numerator ? decimals(denominator / numerator) : "unknown";
-
 export function intervalLine(choice: IntervalChoice): string {
   if (choice.type === "discrete")
     return `Interval: Discrete ${seconds(choice.interval)} (${fpsText(choice.interval)} fps)`;

@@ -1,7 +1,7 @@
 import type { MediaInfo } from "../../index.ts";
 import { bitNames, hex, rows, versionText } from "./words.ts";
 
-/** By MEDIA_ENT_F_ number. */
+/** The name of each entity function, by its MEDIA_ENT_F_ number. */
 const FUNCTIONS = new Map([
   [0x1_0001, "V4L2 I/O"],
   [0x2_0000, "Unknown V4L2 Sub-Device"],

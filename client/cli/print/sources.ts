@@ -1,9 +1,9 @@
 import type { Structs } from "../../../codec-as/index.ts";
-import { fpsOf } from "../../../protocol/index.ts";
+import { fpsOf } from "../../../protocol/video/fraction.ts";
 import type { Port, Standard, Timings, Wide } from "../../index.ts";
 import { bitNames, blocks, decimals, hex, named, rows } from "./words.ts";
 
-/** Each family's first bit in a v4l2_std_id, and its variants from there. */
+/** Each family's first bit in a v4l2_std_id, and the variants that the following bits stand for. */
 const STANDARD_FAMILIES: [name: string, firstBit: number, variants: string[]][] = [
   ["PAL", 0, ["B", "B1", "G", "H", "I", "D", "D1", "K", "M", "N", "Nc", "60"]],
   ["NTSC", 12, ["M", "M-JP", "443", "M-KR"]],
@@ -116,7 +116,7 @@ export function timingLines({ bt, width, height, interlaced, interval }: Timings
     ["frontporch", "sync", "backporch"].map((part) => `${label} ${part}: ${field(prefix + part)}`);
   const sign = (bit: number) => (field("polarities") & bit ? "+" : "-");
   const rate = decimals((fpsOf(interval) ?? 0) * (interlaced ? 2 : 1), 2);
-  // CVT tells its second kind of reduced blanking by the length of the vertical sync.
+  // In CVT, the length of the vertical sync marks version 2 of reduced blanking.
   const blankingKind = field("vsync") === 8 ? "$& v2" : "$&";
   const flags = bitNames(field("flags"), TIMING_FLAGS).join(", ").replace("reduced blanking", blankingKind);
   if (isConcise) return [`\t${width}x${height}${interlaced ? "i" : "p"}${rate} ${flags}`];

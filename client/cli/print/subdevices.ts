@@ -3,8 +3,8 @@ import type { Fraction } from "../../index.ts";
 import { SELECTION_FLAGS } from "../area-request.ts";
 import { BUS_CODES } from "./bus-codes.ts";
 import { rectText } from "./device.ts";
-import { colourRows, fieldName, fpsText, seconds } from "./formats.ts";
-import { bitNames, rows } from "./words.ts";
+import { colourRows, fieldName, seconds } from "./formats.ts";
+import { bitNames, fpsText, rows } from "./words.ts";
 
 const number = (code: number) => `0x${code.toString(16).padStart(4, "0")}`;
 const isYuv = (code: number) => code >> 12 === 2;

@@ -1,4 +1,5 @@
 // v4l2-ctl's words for the kernel's numbers, which scripts match on.
+import type { Fraction } from "../../index.ts";
 
 /** The names of the bits that are set, by position; unnamed ones come last, as one number. */
 export function bitNames(bits: number, names: readonly string[]): string[] {
@@ -18,12 +19,15 @@ export function rows(width: number, entries: [label: string, value: string | num
 
 export const blocks = (groups: string[][]) => groups.flatMap((lines, index) => (index ? ["", ...lines] : lines));
 
-/** As C's printf does, which rounds an exact half to the even digit where toFixed rounds up. */
+/** Rounds an exact half to the even digit, as C's printf does. toFixed would round it up. */
 export function decimals(value: number, digits = 3): string {
   const exact = value.toFixed(digits + 40);
   const isEvenTie = /[02468]50{39}$/.test(exact);
   return isEvenTie ? exact.slice(0, -40) : value.toFixed(digits);
 }
+
+export const fpsText = ({ numerator, denominator }: Fraction) =>
+  numerator ? decimals(denominator / numerator) : "unknown";
 
 export function typeName(queue: string, multiplanar = false): string {
   return `Video ${queue === "capture" ? "Capture" : "Output"}${multiplanar ? " Multiplanar" : ""}`;

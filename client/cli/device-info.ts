@@ -1,5 +1,4 @@
-// Finding a node, and what --list-devices and -D say of it.
-import { hasCode } from "../../protocol/errors.ts";
+// --list-devices and --info.
 import type { Camera, DeviceInfo, Host, MediaInfo } from "../index.ts";
 import type { Output } from "./output.ts";
 import { deviceListLines, infoLines } from "./print/device.ts";
@@ -8,20 +7,7 @@ import { mediaLines } from "./print/media.ts";
 /** A camera that hangs must not hold up the list. */
 const MEDIA_WAIT_MS = 5000;
 
-/** @param anyNode The command only asks what a node is, so one without video will do. */
-export async function openDevice(host: Host, typed: string, anyNode: boolean): Promise<Camera> {
-  const text = typed.trim();
-  const named = /^\d+$/.test(text) ? `/dev/video${Number(text)}` : text;
-  const onBus = named.startsWith("/") ? undefined : (await host.devices()).find(({ bus }) => bus === named);
-  const device = onBus?.id ?? named;
-  // An older agent does not know the option, so it is sent only where it is needed.
-  return host.open(device).catch((error) => {
-    if (!anyNode || !hasCode(error, "NOT_A_CAMERA")) throw error;
-    return host.open(device, { anyNode }).catch(() => Promise.reject(error));
-  });
-}
-
-/** null too from an older agent, which cannot tell. */
+/** Also null if the agent is too old to know about media controllers. */
 async function mediaOf(host: Host, { id, problem }: DeviceInfo): Promise<MediaInfo | null> {
   if (problem) return null;
   const late = new Promise<null>((resolve) => setTimeout(resolve, MEDIA_WAIT_MS, null).unref());

@@ -4,7 +4,7 @@ const each = (starts: string, ends: string) => words(starts).flatMap((start) => 
 
 const words = (text: string) => text.split(" ");
 
-export const REFUSED: [reason: string, flags: string[]][] = [
+export const UNSUPPORTED_FLAGS: [reason: string, flags: string[]][] = [
   [
     "tuners and modulators are not part of a camera",
     words("get-freq set-freq get-tuner set-tuner tuner-index list-freq-bands get-modulator set-modulator freq-seek"),
@@ -68,7 +68,7 @@ const SHORT: Record<string, string> = {
 };
 
 /** Why a flag, given by its name or its letter, is not supported. */
-export function refusalOf(name: string): string | undefined {
+export function whyUnsupported(name: string): string | undefined {
   const long = Object.hasOwn(SHORT, name) ? (SHORT[name] as string) : name;
-  return REFUSED.find(([, flags]) => flags.includes(long))?.[0];
+  return UNSUPPORTED_FLAGS.find(([, flags]) => flags.includes(long))?.[0];
 }

@@ -1,8 +1,8 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { invalid } from "../../protocol/errors.ts";
 
-/** A file, or with "-" standard output. The file is made at the first write, so a busy camera empties none. */
-export class Sink {
+/** A file, or standard output for "-". It is opened at the first write, so a failed capture keeps an old file. */
+export class OutputFile {
   #file?: FileHandle;
 
   /** @param what Names the contents, for errors. */
@@ -14,7 +14,7 @@ export class Sink {
       throw invalid("A picture would garble the terminal. Give a file, or redirect the output.");
   }
 
-  /** Resolves when the bytes have been taken, so a slow reader slows the caller. */
+  /** Resolves when the bytes have been written, so a slow reader slows the caller. */
   async write(bytes: Uint8Array): Promise<void> {
     if (this.path === "-") return new Promise((resolve) => process.stdout.write(bytes, () => resolve()));
     try {

@@ -2,8 +2,8 @@ import type { RawFrame } from "../index.ts";
 
 const count = (frames: number) => (frames === 1 ? "1 frame is" : `${frames} frames are`);
 
-/** What a recording holds, and what it lacks. */
-export class Tally {
+/** Counts the frames that a recording has saved, and those that it has missed. */
+export class RecordingStats {
   frames = 0;
   bytes = 0;
   lost = 0;
