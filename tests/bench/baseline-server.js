@@ -7,9 +7,12 @@ async function ioctlOn(path) {
   const { LinuxFile } = await import("#built/agent/kernel/linux/linux-file");
   const { ThreadPool } = await import("#built/agent/threads/pool");
   const pool = new ThreadPool(new URL("../../dist/agent/kernel/linux/worker.js", import.meta.url));
-  const file = new LinuxFile(pool, "lp64", openSync(path, "r+"));
+  const file = new LinuxFile(pool, openSync(path, "r+"));
   const capture = new Uint8Array(204).fill(1, 0, 1);
-  return () => file.ioctl(0xc0cc5615, capture, [], true);
+  const getParm = () => file.ioctl(0xc0cc5615, capture, [], true);
+  const { errno } = await getParm();
+  if (errno) throw new Error(`G_PARM on ${path} failed with ${errno}.`);
+  return getParm;
 }
 
 const server = new WebSocketServer({ host: "127.0.0.1", port: 0 }, () => process.send(server.address().port));

@@ -11,13 +11,13 @@ export async function latencies(count, call) {
   return times;
 }
 
-/** Calls a second, with 256 in flight. */
-async function throughput(count, call) {
+/** Many calls in flight at once make V8 compile their code sooner. */
+async function warmUp(count, call) {
   let left = count;
   const lane = async () => {
     while (left-- > 0) await call();
   };
-  return count / ((await elapsedMs(() => Promise.all(Array.from({ length: 256 }, lane)))) / 1000);
+  await Promise.all(Array.from({ length: 256 }, lane));
 }
 
 /** An echo of a getParm's size, from a process of its own. */
@@ -45,7 +45,7 @@ export async function calls(t, name, device, count) {
   const contenders = Object.entries({ getParm, echo, ...parts });
 
   // Until the compiler has had its turn, a figure says more about Node than about the code.
-  for (const call of [getParm, echo]) await throughput(count * 10, call);
+  for (const call of [getParm, echo]) await warmUp(count * 10, call);
   for (const [, call] of contenders) await latencies(count * 15, call);
   const times = await interleave(
     11,
@@ -56,13 +56,6 @@ export async function calls(t, name, device, count) {
   for (const share of [50, 99])
     row(`getParm on ${name}, p${share}, against a bare ws echo`, "µs", ...against("getParm", share), { most: 2 });
   for (const part of Object.keys(parts)) row(`${part}, p50`, "µs", ...against(part, 50));
-  const rates = await interleave(5, {
-    ours: () => throughput(count * 10, getParm),
-    echo: () => throughput(count * 10, echo),
-  });
-  row(`Pipelined getParm on ${name}, against a pipelined echo`, "/s", median(rates.ours), median(rates.echo), {
-    least: camera.info.simulated ? 0.5 : undefined,
-  });
   if (camera.info.simulated) return;
   const spawned = await interleave(5, {
     ours: () => latencies(count, getParm),

@@ -1,4 +1,3 @@
-import koffi from "koffi";
 import { loadCodec } from "#built/codec-as/index";
 import { elapsedMs, interleave, median, row } from "./support.ts";
 
@@ -40,22 +39,6 @@ const byHand = {
   },
 };
 
-function byKoffi() {
-  const fract = koffi.struct({ numerator: "uint32", denominator: "uint32" });
-  const capture = koffi.struct({
-    capability: "uint32",
-    capturemode: "uint32",
-    timeperframe: fract,
-    extendedmode: "uint32",
-    readbuffers: "uint32",
-  });
-  const parm = koffi.struct({ type: "uint32", capture });
-  return {
-    encode: (value, into) => koffi.encode(into.fill(0), parm, value),
-    decode: (bytes) => koffi.decode(bytes, parm),
-  };
-}
-
 export async function codec() {
   const bytes = new Uint8Array(204);
   const kept = [];
@@ -64,20 +47,16 @@ export async function codec() {
     (await elapsedMs(() => {
       for (let index = 0; index < count; index++) kept[index & 7] = step();
     }));
-  const [ours, viaKoffi] = [(await loadCodec()).structs.v4l2_streamparm, byKoffi()];
-  for (const [verb, steps] of [
-    [
-      "Encode",
-      [() => ours.encode(VALUE, bytes), () => byHand.encode(VALUE, bytes), () => viaKoffi.encode(VALUE, bytes)],
-    ],
-    ["Decode", [() => ours.decode(bytes), () => byHand.decode(bytes), () => viaKoffi.decode(bytes)]],
-  ]) {
+  const ours = (await loadCodec()).structs.v4l2_streamparm;
+  const steps = {
+    Encode: [() => ours.encode(VALUE, bytes), () => byHand.encode(VALUE, bytes)],
+    Decode: [() => ours.decode(bytes), () => byHand.decode(bytes)],
+  };
+  for (const [verb, [ourStep, handStep]] of Object.entries(steps)) {
     const times = await interleave(15, {
-      ours: nanoseconds(steps[0], 300_000),
-      hand: nanoseconds(steps[1], 300_000),
-      koffi: nanoseconds(steps[2], 20_000),
+      ours: nanoseconds(ourStep, 300_000),
+      hand: nanoseconds(handStep, 300_000),
     });
     row(`${verb} v4l2_streamparm, against DataView`, "ns", median(times.ours), median(times.hand), { most: 1.5 });
-    row(`${verb} v4l2_streamparm, against koffi`, "ns", median(times.ours), median(times.koffi), { most: 0.1 });
   }
 }

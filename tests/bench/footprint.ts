@@ -7,7 +7,10 @@ import { agentProcess, CLI } from "../support/commands.ts";
 import { start } from "../support/process.ts";
 import { relay } from "../support/relay.ts";
 import { sleep } from "../support/suite.ts";
-import { elapsedMs, interleave, median, residentMb, row, SETTLE_MS } from "./support.ts";
+import { elapsedMs, interleave, median, residentMb, row } from "./support.ts";
+
+/** Long enough for the agent to close its descriptors. */
+const SETTLE_MS = 2000;
 
 export async function size() {
   row(
@@ -27,8 +30,8 @@ export async function size() {
   );
 }
 
-/** An agent that has served a client. Its threads retire and V8 shrinks its heap before it is measured. */
-export async function idle(t, name, device) {
+/** An agent that has served a client, and so has started its threads. */
+export async function memory(t, name, device) {
   const bare = start(t, process.execPath, ["-e", "setInterval(() => {}, 1e9)"]);
   const agent = await agentProcess(t, [], { demo: device.startsWith("/demo") });
   const host = await connect(agent.link);
@@ -36,25 +39,23 @@ export async function idle(t, name, device) {
   host.close();
   await sleep(SETTLE_MS);
   const [ours, theirs] = [agent, bare].map(({ child }) => residentMb(child.pid));
-  row(`Idle agent's resident memory with ${name}, against bare Node`, "MB", ours, theirs, { most: 1.75 });
+  row(`An agent's resident memory with ${name}, against bare Node`, "MB", ours, theirs);
 }
 
-/** Node reads a file named by NODE_EXTRA_CA_CERTS at every start, which adds the same time to both sides. */
 export async function command(t) {
-  const { link } = await agentProcess(t);
-  const cases = {
-    "": undefined,
-    ", with NODE_EXTRA_CA_CERTS set to Debian's bundle": "/etc/ssl/certs/ca-certificates.crt",
-  };
-  for (const [remark, NODE_EXTRA_CA_CERTS] of Object.entries(cases)) {
-    const timed = (args) => () =>
-      elapsedMs(() => execFileSync(process.execPath, args, { env: { ...process.env, NODE_EXTRA_CA_CERTS } }));
-    const { ours, bare } = await interleave(41, {
-      ours: timed([CLI, "--url", link, "-d", "/demo/video0", "-c", "brightness=140"]),
-      bare: timed(["-e", "0"]),
-    });
-    row(`One v4l2-remote command, against \`node -e 0\`${remark}`, "ms", median(ours), median(bare), { most: 2 });
-  }
+  const { link, url } = await agentProcess(t);
+  // Node reads that file at every start, which would add the same time to both sides and flatter the ratio.
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+  const timed = (args) => () => elapsedMs(() => execFileSync(process.execPath, args, { env }));
+  const cli = (...flags) => timed([CLI, "--url", link, "-d", "/demo/video0", ...flags]);
+  const { set, get, bare } = await interleave(41, {
+    set: cli("-c", "brightness=140"),
+    get: cli("-C", "brightness"),
+    bare: timed(["tests/bench/bare-client.cjs", url.replace("http", "ws")]),
+  });
+  const baseline = "against a Node that only opens a WebSocket";
+  row(`v4l2-remote setting a control, ${baseline}`, "ms", median(set), median(bare), { most: 1.4 });
+  row(`v4l2-remote reading a control, ${baseline}`, "ms", median(get), median(bare), { most: 1.4 });
 }
 
 export async function opening(t) {

@@ -1,8 +1,8 @@
 // The rows that run wholly inside the lab, bundled by lab.ts.
 import { calls } from "./calls.ts";
-import { idle } from "./footprint.ts";
+import { memory } from "./footprint.ts";
 import { scoped } from "./support.ts";
 
 await scoped((t) =>
-  process.argv[2] === "idle" ? idle(t, "vivid", "/dev/video0") : calls(t, "vivid", "/dev/video0", 300),
+  process.argv[2] === "memory" ? memory(t, "vivid", "/dev/video0") : calls(t, "vivid", "/dev/video0", 300),
 );

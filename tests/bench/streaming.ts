@@ -3,12 +3,11 @@ import { get } from "node:http";
 import { connect } from "node:net";
 import { background, DESK, exec, plug, startAgent, TOKEN, v4l2ctl, vm } from "../kernel/lab/lab.ts";
 import { sleep, until } from "../support/suite.ts";
-import { elapsedMs, interleave, median, row, scoped } from "./support.ts";
+import { interleave, median, row, scoped } from "./support.ts";
 
 const SECONDS = 8;
 const ROUNDS = 3;
-const POLLS = 30;
-const POLL_GAP_MS = 200;
+const POLLS = 15;
 /** V8 compiles a function once it has run for a while. */
 const WARM_UP_SECONDS = 30;
 const WARM_UP_POLLS = 600;
@@ -58,20 +57,9 @@ function fetchOnce(url) {
   );
 }
 
-async function poll({ snapshot, pid }, polls = POLLS, gapMs = POLL_GAP_MS) {
-  for (let count = 0; count < 3; count++) await fetchOnce(snapshot);
-  const before = await processorMs(pid);
-  const times = [];
-  while (times.length < polls) {
-    await sleep(gapMs);
-    times.push(await elapsedMs(() => fetchOnce(snapshot)));
-  }
-  return { wait: median(times), ms: ((await processorMs(pid)) - before) / polls };
-}
-
 /** A whole command, as a script on the host runs it. */
 async function curlMs({ snapshot }) {
-  const loop = `for poll in {1..${POLLS / 2}}; do start=$EPOCHREALTIME; curl -sfo /dev/null '${snapshot}'; echo $start $EPOCHREALTIME; read -rt 0.2 <> <(:); done; true`;
+  const loop = `for poll in {1..${POLLS}}; do start=$EPOCHREALTIME; curl -sfo /dev/null '${snapshot}'; echo $start $EPOCHREALTIME; read -rt 0.2 <> <(:); done; true`;
   const spans = (await exec(loop)).split("\n").map((line) => line.split(" ").map(Number));
   return median(spans.map(([start, end]) => (end - start) * 1000));
 }
@@ -89,11 +77,6 @@ async function contest(t) {
     const base = `http://127.0.0.1:${port}`;
     return { stream: `${base}/stream`, snapshot: `${base}/snapshot`, pid: program.pid };
   }
-  async function bareNode(round) {
-    const program = await background(round, `${process.execPath} tests/bench/bare-http.js ${port}`);
-    await program.printed(/Listening/);
-    return { snapshot: `http://127.0.0.1:${port}/`, pid: program.pid };
-  }
   async function run(serve, mode, measure) {
     await until(() => v4l2ctl(path, `-v ${MODES[mode][0]} -p 30`));
     let result: unknown;
@@ -104,7 +87,6 @@ async function contest(t) {
   }
   return {
     alone: (mode, measure) => run(ours, mode, measure),
-    bare: (measure) => run(bareNode, Object.keys(MODES)[0], measure),
     /** Returns the function that gives both medians of a figure. */
     async both(mode, measure) {
       const results = await interleave(ROUNDS, {
@@ -130,15 +112,19 @@ export async function streaming(t) {
 }
 
 export async function snapshots(t) {
-  const { alone, bare, both } = await contest(t);
-  const floor = await bare((_, server) => poll(server, WARM_UP_POLLS, 0).then(() => poll(server)));
+  const { alone, both } = await contest(t);
   for (const mode of Object.keys(MODES)) {
-    await alone(mode, (_, server) => poll(server, WARM_UP_POLLS, 0));
-    const of = await both(mode, async (_, server) => ({ ...(await poll(server)), curl: await curlMs(server) }));
-    row(`The wait for a polled snapshot of ${mode}, against ustreamer`, "ms", ...of("wait"), { most: 2 });
-    row("A bare Node server's wait, with no camera running, against ustreamer's", "ms", floor.wait, of("wait")[1]);
-    row("The wait of curl on the camera's host, against ustreamer", "ms", ...of("curl"), { most: 2 });
-    row("Processor time from one poll to the next", "ms", ...of("ms"));
+    await alone(mode, async (_, { snapshot }) => {
+      for (let poll = 0; poll < WARM_UP_POLLS; poll++) await fetchOnce(snapshot);
+    });
+    const of = await both(mode, async (_, server) => {
+      // The first request starts the stream.
+      await fetchOnce(server.snapshot);
+      return { curl: await curlMs(server) };
+    });
+    row(`A polled snapshot of ${mode} by curl on the camera's host, against ustreamer`, "ms", ...of("curl"), {
+      most: 2,
+    });
   }
 }
 

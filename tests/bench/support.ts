@@ -3,9 +3,6 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import WebSocket from "ws";
 
-/** V8 gives memory back up to 100 s after its last collection, and looks every 8 s until then. */
-export const SETTLE_MS = 180_000;
-
 export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * share)];
 export const median = (values) => quantile(values, 0.5);
 

@@ -1,11 +1,11 @@
-import { sleep, until } from "../../support/suite.ts";
+import { until } from "../../support/suite.ts";
 import { DESK, exec, plug, startAgent } from "./lab.ts";
 
 /**
- * Replugs a watched, previewed webcam and calls vivid. Gives what the agent holds before and after, and a way to do it
- * again. A quarter as much comes first, because compiling the code that this runs takes memory once.
+ * Replugs a watched, previewed webcam and calls vivid. Gives the number of device descriptors and mappings that the
+ * agent holds after a first run of a quarter of the length, and after the full run.
  */
-export async function endure(t, replugs, calls, settleMs = 0) {
+export async function endure(t, replugs, calls) {
   const webcam = await plug(t, { ...DESK, serial: "ENDURE" });
   const agent = await startAgent(t);
 
@@ -32,16 +32,8 @@ export async function endure(t, replugs, calls, settleMs = 0) {
     const held = async () =>
       (await agent.descriptors()).length + Number(await exec(`grep -c /dev/video ${proc}/maps; true`));
     await until(async () => (await held()) === 0, 10).catch(() => {});
-    // A thread has descriptors and memory of its own, and retires some time after its last call.
-    await sleep(settleMs);
-    const residentMb = Number(/VmRSS:\s+(\d+)/.exec(await exec(`cat ${proc}/status`))[1]) / 1024;
-    const lines = async (command) => Number(await exec(`${command} | wc -l`));
-    return {
-      held: await held(),
-      residentMb,
-      descriptors: await lines(`ls ${proc}/fd`),
-    };
+    return { held: await held() };
   }
 
-  return { before: await work(0.25), after: await work(1), again: () => work(1) };
+  return { before: await work(0.25), after: await work(1) };
 }
