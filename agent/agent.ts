@@ -1,7 +1,8 @@
-import type { Server } from "node:http";
+import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import { hostname } from "node:os";
+import type { Duplex } from "node:stream";
 import { loadCodec } from "../codec-as/codec.ts";
-import { toProblem } from "../protocol/errors.ts";
+import { invalid, toProblem } from "../protocol/errors.ts";
 import type { DeviceInfo } from "../protocol/model/device.ts";
 import { defaultStateDir } from "../protocol/node/local-agents.ts";
 import { guardedLog } from "./common/log.ts";
@@ -13,18 +14,17 @@ import type { Kernel } from "./kernel/kernel.ts";
 import type { NatsOptions } from "./nats/join.ts";
 import { Profiles } from "./profiles/profiles.ts";
 import { ProfileStore } from "./profiles/store.ts";
-import { Endpoint } from "./server/endpoint.ts";
-import { type ListenOptions, listenOn, makeServer } from "./server/listen.ts";
+import { type ListenOptions, listen } from "./server/listen.ts";
 import { mount } from "./server/mount.ts";
 import { Origins } from "./server/origins.ts";
-import { Sockets } from "./server/sockets.ts";
+import { Router } from "./server/router.ts";
+import { ROUTES } from "./server/routes.ts";
+import { WebSockets } from "./server/websockets.ts";
 import { Access } from "./session/access.ts";
 import { Allowlist } from "./session/allowlist.ts";
-import { Backlog } from "./session/backlog.ts";
+import { Limits } from "./session/limits.ts";
 import { Metrics } from "./session/metrics.ts";
 import type { Services } from "./session/services.ts";
-import { SessionLimit } from "./session/session-limit.ts";
-import { makeShares } from "./session/shares.ts";
 import { StreamLog } from "./session/stream-log.ts";
 import { prepareFolder, Unwritable } from "./state/files.ts";
 import { storedToken } from "./state/token.ts";
@@ -67,9 +67,16 @@ export interface Agent {
   listen(options?: ListenOptions): Promise<string>;
   /** Serves under `path` of an existing server, whose own listeners get every other request. */
   mount(server: Server, path: string): void;
+  /**
+   * Answers a request whose `url` is relative to the agent, as middleware gets it. If the path is not one of the
+   * agent's, it calls `next`, or without that answers 404.
+   */
+  handleRequest: (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
+  /** Accepts a WebSocket from a server's "upgrade" event, whatever its path. */
+  handleUpgrade: (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
   /** Dials out to a NATS server, and serves there too. A server that is not up yet is waited for in the background. */
   joinNats(options: NatsOptions): Promise<void>;
-  /** Hangs up on all clients, lets changes under way finish, and lets go of every device. */
+  /** Hangs up on all clients, lets changes under way finish, and releases every device. This is final. */
   close(): Promise<void>;
   /** @internal */
   readonly services: Services;
@@ -120,37 +127,54 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     registry,
     access,
     allowlist: new Allowlist(codec),
-    sessions: new SessionLimit(),
-    backlog: new Backlog(),
-    shares: makeShares(),
+    limits: new Limits(),
     log,
     metrics,
     profiles,
   };
-  const sockets = new Sockets(services, tuning.heartbeatMs ?? HEARTBEAT_MS);
-  const undoings: (() => unknown)[] = [() => sockets.close()];
+  const router = new Router(services, origins, ROUTES);
+  const webSockets = new WebSockets(services, origins, tuning.heartbeatMs ?? HEARTBEAT_MS);
+  const handlers = { handleRequest: router.handleRequest, handleUpgrade: webSockets.handleUpgrade };
+  const cleanups: (() => unknown)[] = [() => router.close(), () => webSockets.close()];
+  let isClosed = false;
+
+  function requireOpen(): void {
+    if (isClosed) throw invalid("The agent has been closed. Make a new one with createAgent.");
+  }
+
+  /** The agent may have been closed while a listener was starting. */
+  async function addCleanup(cleanup: () => unknown): Promise<void> {
+    if (isClosed) await cleanup();
+    requireOpen();
+    cleanups.push(cleanup);
+  }
+
   await registry.list();
 
   return {
     token,
     services,
     devices: () => registry.list(),
+    ...handlers,
     mount(server, path) {
-      undoings.push(mount(server, new Endpoint(path, services, origins, sockets)));
+      requireOpen();
+      cleanups.push(mount(server, path, handlers));
     },
     async listen(listenOptions = {}) {
-      const [server, close] = await makeServer(listenOptions, new Endpoint("/", services, origins, sockets));
-      const url = await listenOn(server, listenOptions);
+      requireOpen();
+      const { url, close } = await listen(listenOptions, router, handlers);
       origins.allowHost(new URL(url).hostname);
-      undoings.push(close);
+      await addCleanup(close);
       return url;
     },
     async joinNats(natsOptions) {
+      requireOpen();
       const { joinNats } = await import("./nats/join.ts");
-      undoings.push(await joinNats(services, natsOptions));
+      await addCleanup(await joinNats(services, natsOptions));
     },
     async close() {
-      await Promise.all(undoings.splice(0).map((undo) => undo()));
+      isClosed = true;
+      await Promise.all(cleanups.splice(0).map((cleanup) => cleanup()));
       registry.endActivity();
       await within(DRAIN_MS, Promise.allSettled(registry.pluggedDevices.map(({ queue }) => queue.run(async () => {}))));
       registry.close();

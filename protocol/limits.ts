@@ -20,7 +20,7 @@ export const LIMITS = {
   controlsPerApply: 1024,
   /** Clients hold further calls back until a reply arrives. */
   callsInFlight: 256,
-  /** What those calls may hold together, while a slow camera keeps them waiting. */
+  /** The bytes that those calls may hold together while a slow camera keeps them waiting. */
   bytesInFlight: 2 << 20,
   /**
    * The same for all connections. Calls no larger than a hello are left out, so that large ones cannot crowd them out.
@@ -34,42 +34,46 @@ export const LIMITS = {
   queuedOutputBytes: 32 << 20,
   /** Unread replies and unfinished requests of all the main token's connections: an eighth of a 1 GB Raspberry Pi. */
   allQueuedBytes: 128 << 20,
-  /** The same for all others. With the waiting frames, it must fit a cap of 256 MB. */
+  /** The same for viewers and for connections without a token. */
   viewerQueuedBytes: 40 << 20,
   /** Room for a lecture hall of watchers. */
   connections: 2048,
-  /** Beyond those while viewers hold any, so that the main token can still be shown. */
-  connectionsBeforeHello: 256,
-  /** Of all viewers together. Those with the main token are counted apart. */
+  /** Connections that have shown no token are counted apart. Beyond this number, the oldest is closed. */
+  connectionsBeforeHello: 2048,
+  /** Enough for the largest request in WebSocket fragments of 4 KiB. Browsers send much larger ones. */
+  messageFragments: 256,
+  /** Reads from the network for one WebSocket frame. This is enough for the largest request in the smallest packets. */
+  frameChunks: 4096,
+  /** These count all viewers together. Clients with the main token are not counted. */
   viewerCalls: 8192,
   viewerHandles: 8192,
   /** Each open codec holds one of the few instances that its hardware has. */
   viewerCodecs: 4,
   /** HTTP requests that wait behind the one being answered. Browsers send none. */
   pipelinedRequests: 32,
-  /** Of one HTTP request. A browser behind two proxies sends about 40. */
+  /** The headers of one HTTP request. A browser behind two proxies sends about 40. */
   headers: 128,
   /** How long a connection may stay without a valid hello. */
   helloMs: 10_000,
   /** How long an HTTP request's body may take to come. */
   bodyMs: 30_000,
-  /** From one address in a minute; more, and its logins are refused until the minute ends. */
+  /** After this many wrong tokens in a minute, an address is locked out until the minute ends. */
   failedLogins: 20,
   /** A token of this length, as a generated one has, cannot be guessed, so it passes a lock-out. */
   strongTokenLength: 32,
   /** Previews and measurements on one open camera. */
   streamsPerHandle: 8,
-  /** Enough to hide a long round trip. */
+  /** A viewer may ask for this many frames ahead, which hides a long round trip. */
   framesInFlight: 4,
   /** A viewer that asks for no frame for this long is ended, which frees the camera. */
   idleViewerMs: 10_000,
-  /** A raw frame can take that long over a slow link. */
+  /** The same for a recording. One raw frame can take this long over a slow link. */
   idleRecorderMs: 60_000,
   /** Raw frames that wait for slow clients, of all recordings: about two seconds of 640x480. */
   waitingFrameBytes: 48 << 20,
-  /** From the first whole frame. A picture that is still changing then is taken as it is. */
+  /** How long a snapshot waits, from the first whole frame, for the picture to stop changing. */
   settleMs: 5000,
-  /** A kept stream locks other programs out. This covers a time-lapse of one frame every few minutes. */
+  /** A stream that `keep` leaves running locks other programs out. This covers a time-lapse of a frame in minutes. */
   keepSeconds: 300,
   skipFrames: 10_000,
   /** Some cameras take seconds to start. */

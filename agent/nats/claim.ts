@@ -8,8 +8,8 @@ const claimSchema = v.object({ instance: v.string(), since: v.number(), active: 
 type Claim = v.InferOutput<typeof claimSchema>;
 
 /**
- * An agent that already serves a name keeps it. Among equals the older one does; the clocks need only give both the
- * same answer.
+ * An agent that already serves a name keeps it. Otherwise the older one wins. Their clocks may differ, because both
+ * compare the same two numbers.
  */
 function outranks(a: Claim, b: Claim): boolean {
   return (Number(a.active) - Number(b.active) || b.since - a.since || (a.instance < b.instance ? 1 : -1)) > 0;
@@ -20,11 +20,11 @@ export class NameClaim {
   #own: Claim = { instance: uniqueId(), since: Date.now(), active: false, isAnswer: false };
   #wasOutranked = false;
 
-  /** @param contested Another agent has the name too. `active` says by then whether this one serves it. */
+  /** @param onConflict Called when another agent has the name too, after `active` has been updated. */
   constructor(
     private readonly nats: NatsConnection,
     private readonly name: string,
-    contested: () => void,
+    onConflict: () => void,
   ) {
     nats.subscribe(claims(name), {
       callback: (error, message) => {
@@ -32,7 +32,7 @@ export class NameClaim {
         if (!other || other.instance === this.#own.instance) return;
         if (outranks(other, this.#own)) [this.#wasOutranked, this.#own.active] = [true, false];
         else if (!other.isAnswer) this.#publish(true);
-        contested();
+        onConflict();
       },
     });
   }
@@ -41,7 +41,7 @@ export class NameClaim {
     return this.#own.active;
   }
 
-  /** Asks for the name. Whoever has a better right answers. */
+  /** Asks for the name. An agent that outranks this one will answer. */
   announce(): void {
     this.#wasOutranked = false;
     this.#publish(false);
@@ -61,6 +61,7 @@ function parse(data: Uint8Array): Claim | undefined {
   try {
     return v.parse(claimSchema, decodeMessage(data, 16));
   } catch {
+    // Anyone who may publish on the subject can send something that is not a claim.
     return undefined;
   }
 }

@@ -7,23 +7,24 @@ import { natsOptions } from "../../protocol/nats/options.ts";
 import { checkName } from "../../protocol/nats/subjects.ts";
 import { connectOverTcp } from "../../protocol/node/nats-tcp.ts";
 import { within } from "../common/wait.ts";
+import { report } from "../session/call.ts";
 import type { Services } from "../session/services.ts";
+import { NatsAuthCheck } from "./auth-check.ts";
 import { Responder } from "./responder.ts";
-import { Vouching } from "./vouching.ts";
 
 const RETRY_MS = 2000;
-const FAREWELL_MS = 1000;
+const FLUSH_MS = 1000;
 
 export interface NatsOptions extends NatsCredentials {
   /** Such as nats://user:password@host:4222; several, with commas between, for a cluster. */
   url: string;
   /** This host's name in the lab. */
   name: string;
-  /** Ask every client for the token, even if the server is seen to refuse strangers. */
+  /** Ask every client for the token, even if the server is seen to refuse anonymous clients. */
   requireToken?: boolean;
 }
 
-/** A mistake that waiting cannot cure is an error. A server that is not up yet is waited for. Returns the undoing. */
+/** Returns a function that leaves again. A wrong setting is an error, but a server that is down is waited for. */
 export async function joinNats(
   services: Services,
   { url, name, requireToken, ...credentials }: NatsOptions,
@@ -39,8 +40,9 @@ export async function joinNats(
     clearTimeout(retry);
     if (!joined || joined.nats.isClosed()) return;
     joined.responder.stop();
+    // A flush fails only if the connection is lost, and then there is nothing left to send.
     await within(
-      FAREWELL_MS,
+      FLUSH_MS,
       joined.nats.flush().catch(() => {}),
     );
     await joined.nats.close();
@@ -48,12 +50,12 @@ export async function joinNats(
 
   async function attempt(): Promise<boolean> {
     const nats = await dialNats(connectOverTcp, { ...options, name, ignoreAuthErrorAbort: true });
-    const vouching = new Vouching(
+    const authCheck = new NatsAuthCheck(
       nats,
       { servers: options.servers, ca: credentials.tls?.ca, requireToken },
-      services.log,
+      services,
     );
-    const responder = new Responder(nats, name, { ...services, hostName: name }, vouching);
+    const responder = new Responder(nats, name, { ...services, hostName: name }, authCheck);
     joined = { nats, responder };
     const hasName = await responder
       .start()
@@ -63,9 +65,12 @@ export async function joinNats(
     return hasName;
   }
 
-  function retryLater(error: V4l2Error, reported?: string): void {
+  function retryLater(error: Error, reported?: string): void {
     if (hasLeft) return;
-    if (error.message !== reported) services.log(`${error.message} Trying again every ${RETRY_MS / 1000} s.`);
+    if (error.message !== reported) {
+      if (!(error instanceof V4l2Error)) report(services, error);
+      services.log(`${error.message} Trying again every ${RETRY_MS / 1000} s.`);
+    }
     retry = setTimeout(() => attempt().catch((next) => retryLater(next, error.message)), RETRY_MS);
   }
 

@@ -7,27 +7,28 @@ import { discovery, isName, toAgent, toClient } from "../../protocol/nats/subjec
 import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import { UNTRUSTED } from "../common/log.ts";
 import type { Role } from "../session/access.ts";
-import type { BufferHolder } from "../session/backlog.ts";
+import { report } from "../session/call.ts";
+import type { BufferedConnection } from "../session/limits.ts";
 import type { Services } from "../session/services.ts";
 import { Session } from "../session/session.ts";
+import type { NatsAuthCheck } from "./auth-check.ts";
 import { NameClaim } from "./claim.ts";
 import { Uplink } from "./uplink.ts";
-import type { Vouching } from "./vouching.ts";
 
-/** How long another agent gets to object to the name, beyond the round trips to the server. */
-const OBJECTION_MS = 250;
+/** How long another agent gets to answer a claim to its name, beyond the round trips to the server. */
+const CLAIM_WAIT_MS = 250;
 
 /** Serves one host name on a NATS connection: discovery, and a session for each client. */
 export class Responder {
-  #channels = new Map<string, { channel: Channel; access: string; holder: BufferHolder }>();
-  /** What the server has not let the agent subscribe to. */
+  #channels = new Map<string, { channel: Channel; access: string; buffers: BufferedConnection }>();
+  /** Set if the server has refused a subscription. */
   #denied?: Error;
-  /** Sessions that a lost connection ended, whose clients are told when it is back. */
-  #orphans: string[] = [];
+  /** The reply subjects of sessions that a lost connection has ended. Their clients are told when it is back. */
+  #lostSessions: string[] = [];
   #claim: NameClaim;
-  /** The viewers' replies are counted apart, so that they cannot end the owner's session. */
+  /** The viewers' replies are counted apart, so that they cannot end a session with the main token. */
   #uplinks: Record<Role, Uplink>;
-  #clock?: NodeJS.Timeout;
+  #heartbeat?: NodeJS.Timeout;
   #isConnected = true;
   #reportedAt = -Infinity;
 
@@ -35,9 +36,9 @@ export class Responder {
     private readonly nats: NatsConnection,
     private readonly name: string,
     private readonly services: Services,
-    private readonly vouching: Vouching,
+    private readonly authCheck: NatsAuthCheck,
   ) {
-    this.#claim = new NameClaim(nats, name, () => this.#contested());
+    this.#claim = new NameClaim(nats, name, () => this.#onNameConflict());
     this.#uplinks = { control: new Uplink(nats, services.log), view: new Uplink(nats, services.log) };
     const on = (subject: string, act: (message: Msg) => void) =>
       nats.subscribe(subject, {
@@ -52,13 +53,13 @@ export class Responder {
       if (isName(user) && isName(session))
         nats.publish(toClient({ host: name, user, session }), encodeMessage({ serving: this.#claim.active }));
     });
-    void this.#followStatus();
+    this.#followStatus().catch((error) => report(services, error));
   }
 
-  /** Resolves to whether this agent has the name. One that has not keeps asking. */
+  /** Resolves to whether this agent has the name. If it has not, it keeps asking for it. */
   async start(): Promise<boolean> {
     this.#claim.announce();
-    // The library's own rtt() reads the wall clock.
+    // The library's own rtt() reads the wall clock, which may jump.
     const asked = performance.now();
     await this.nats.flush();
     if (this.#denied)
@@ -67,29 +68,29 @@ export class Responder {
         `The NATS server does not let this user serve the name ${this.name}. Check --name, and the user's permissions.`,
       );
     await Promise.all([
-      sleep(OBJECTION_MS + 3 * (performance.now() - asked)),
-      this.services.access.needsToken && this.vouching.doubt(),
+      sleep(CLAIM_WAIT_MS + 3 * (performance.now() - asked)),
+      this.services.access.needsToken && this.authCheck.whyTokenIsNeeded(),
     ]);
     this.#claim.conclude();
-    this.#clock = setInterval(() => this.#beat(), BEAT_MS).unref();
+    this.#heartbeat = setInterval(() => this.#onHeartbeat(), BEAT_MS).unref();
     return this.#claim.active;
   }
 
   stop(): void {
-    clearInterval(this.#clock);
+    clearInterval(this.#heartbeat);
     for (const { channel } of this.#channels.values()) channel.close();
   }
 
-  #beat(): void {
+  #onHeartbeat(): void {
     for (const { channel } of this.#channels.values()) channel.beat(true);
     // Silence means that the name is free only if others could have answered.
     if (this.nats.isClosed() || !this.#isConnected) return;
     this.#claim.conclude();
     this.#claim.announce();
-    this.vouching.beat();
+    this.authCheck.onHeartbeat();
   }
 
-  #contested(): void {
+  #onNameConflict(): void {
     if (!this.#claim.active) for (const { channel } of this.#channels.values()) channel.close();
     if (performance.now() - this.#reportedAt < 60_000) return;
     this.#reportedAt = performance.now();
@@ -102,12 +103,12 @@ export class Responder {
   async #followStatus(): Promise<void> {
     for await (const status of this.nats.status()) {
       if (status.type === "error") this.services.log(`NATS: ${status.error.message}`);
-      if (status.type === "update" && status.added?.length) void this.vouching.recheck();
+      if (status.type === "update" && status.added?.length) void this.authCheck.recheck();
       if (status.type === "disconnect") {
         this.#isConnected = false;
         this.services.log(`lost the NATS server ${status.server}`);
         for (const [replies, { channel }] of this.#channels) {
-          this.#orphans.push(replies);
+          this.#lostSessions.push(replies);
           channel.drop();
         }
       }
@@ -115,7 +116,7 @@ export class Responder {
         this.#isConnected = true;
         this.#claim.announce();
         this.services.log(`back on NATS, through ${status.server}`);
-        for (const replies of this.#orphans.splice(0)) this.nats.publish(replies, frameOf(FrameKind.close));
+        for (const replies of this.#lostSessions.splice(0)) this.nats.publish(replies, frameOf(FrameKind.close));
       }
     }
   }
@@ -128,7 +129,7 @@ export class Responder {
     if (known) {
       if (known.access !== access) return;
       known.channel.deliver(data);
-      if (known.channel.unfinishedBytes) this.services.backlog.note(known.holder);
+      if (known.channel.unfinishedBytes) this.services.limits.checkBuffers(known.buffers);
       return;
     }
     if (!this.#claim.active || !isName(user) || !isName(session) || (access !== "control" && access !== "view")) return;
@@ -137,34 +138,35 @@ export class Responder {
   }
 
   #open(replies: string, user: string, access: string): void {
-    const { backlog, log } = this.services;
+    const { limits, log } = this.services;
     const address = `NATS user ${user}`;
-    // Unset while it is made, which is when a full agent refuses it.
     let session: Session | undefined;
-    const holder: BufferHolder = {
-      heldBytes: () => channel.unfinishedBytes,
-      isOwners: () => session?.isOwners ?? false,
-      drop(why) {
-        log(`dropped ${address}: ${why}`, UNTRUSTED);
+    const buffers: BufferedConnection = {
+      bufferedBytes: () => channel.unfinishedBytes,
+      get role() {
+        return session?.role;
+      },
+      drop(reason) {
+        log(`dropped ${address}: ${reason}`, UNTRUSTED);
         channel.close();
       },
     };
     const channel: Channel = new Channel({
-      publish: (frame) => this.#uplinks[session?.isOwners ? "control" : "view"].publish(replies, frame),
+      publish: (frame) => this.#uplinks[session?.role ?? "view"].publish(replies, frame),
       maxPayload: () => this.nats.info?.max_payload,
       // A hello that is only a little too large is told why.
-      maxMessage: () => (session?.admitted ? LIMITS.requestBytes : 2 * LIMITS.helloBytes),
+      maxMessage: () => (session?.role ? LIMITS.requestBytes : 2 * LIMITS.helloBytes),
       ended: () => {
         this.#channels.delete(replies);
-        backlog.forget(holder);
+        limits.releaseBuffers(buffers);
       },
     });
-    this.#channels.set(replies, { channel, access, holder });
+    this.#channels.set(replies, { channel, access, buffers });
     this.nats.publish(replies, frameOf(FrameKind.accept, 0, Uint8Array.of(Number(access === "control"))));
     session = new Session(this.services, channel, {
       address,
       viewOnly: access === "view",
-      vouch: (asking) => this.vouching.vouchFor(asking),
+      authenticate: (asking) => this.authCheck.authenticate(asking),
     });
   }
 }

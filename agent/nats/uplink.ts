@@ -31,7 +31,7 @@ export class Uplink {
     this.#isConfirming = true;
     while (this.#unconfirmed >= CONFIRM_BYTES) {
       const sent = this.#unconfirmed;
-      // A lost connection takes what was waiting with it.
+      // A flush fails when the connection is lost, and the waiting bytes are then gone too.
       await this.nats.flush().catch(() => {});
       this.#unconfirmed -= sent;
     }

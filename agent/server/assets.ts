@@ -1,26 +1,22 @@
 import { readFile } from "node:fs/promises";
-import type { IncomingMessage, ServerResponse } from "node:http";
+import type { ServerResponse } from "node:http";
+import { extname } from "node:path";
 
-const SCRIPT = "text/javascript; charset=utf-8";
+const TYPES: Record<string, string> = {
+  ".html": "text/html; charset=utf-8",
+  ".css": "text/css; charset=utf-8",
+  ".js": "text/javascript; charset=utf-8",
+  ".json": "application/json; charset=utf-8",
+  ".svg": "image/svg+xml",
+};
 
-/** The files that the build puts in dist/page, by route. */
-const ASSETS = new Map([
-  ["/", ["index.html", "text/html; charset=utf-8"]],
-  ["/page.css", ["page.css", "text/css; charset=utf-8"]],
-  ["/icon.svg", ["icon.svg", "image/svg+xml"]],
-  ["/ui.js", ["ui.js", SCRIPT]],
-  ["/lab", ["lab.html", "text/html; charset=utf-8"]],
-  ["/openapi.json", ["openapi.json", "application/json; charset=utf-8"]],
-  ["/lab.js", ["lab.js", SCRIPT]],
-]);
-
-function policy(route: string, frameAncestors: string[]): string {
+function contentSecurityPolicy(file: string, frameAncestors: string[]): string {
   return [
     "default-src 'none'",
     "script-src 'self' 'wasm-unsafe-eval'",
     "style-src 'self'",
     // The lab page connects to whichever NATS server its user names.
-    route === "/lab" ? "connect-src ws: wss:" : "connect-src 'self'",
+    file === "lab.html" ? "connect-src ws: wss:" : "connect-src 'self'",
     // A user may point the preview at another program's stream.
     "img-src 'self' blob: http: https:",
     "base-uri 'none'",
@@ -29,7 +25,7 @@ function policy(route: string, frameAncestors: string[]): string {
   ].join("; ");
 }
 
-/** Read once, so that all answers that wait for their readers hold the same bytes. */
+/** Each file is read once, so that all unread answers share one copy. */
 const bodies = new Map<string, Promise<Buffer>>();
 
 function bodyOf(file: string): Promise<Buffer> {
@@ -39,22 +35,14 @@ function bodyOf(file: string): Promise<Buffer> {
   return body;
 }
 
-export const isAsset = (route: string): boolean => ASSETS.has(route);
-
-/** The page's files are public: all that is secret comes over the socket. */
-export async function serveAsset(
-  route: string,
-  request: IncomingMessage,
-  response: ServerResponse,
-  frameAncestors: string[],
-): Promise<void> {
-  const [name, type] = ASSETS.get(route) ?? [];
-  const gzip = /\bgzip\b/.test(request.headers["accept-encoding"] ?? "");
-  const body = await bodyOf(`${name}${gzip ? ".gz" : ""}`);
+/** Serves a file that the build has put in dist/page. These files hold no secret, so they need no token. */
+export async function serveAsset(file: string, response: ServerResponse, frameAncestors: string[]): Promise<void> {
+  const gzip = /\bgzip\b/.test(response.req.headers["accept-encoding"] ?? "");
+  const body = await bodyOf(gzip ? `${file}.gz` : file);
   response.writeHead(200, {
-    "content-type": type,
+    "content-type": TYPES[extname(file)],
     "content-length": body.length,
-    "content-security-policy": policy(route, frameAncestors),
+    "content-security-policy": contentSecurityPolicy(file, frameAncestors),
     "cache-control": "no-cache",
     "referrer-policy": "no-referrer",
     vary: "accept-encoding, origin",

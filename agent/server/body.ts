@@ -1,64 +1,76 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { V4l2Error } from "../../protocol/errors.ts";
+import { invalid, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { HttpConnection } from "./http-connection.ts";
 
-/** It has a status of its own, and what is left of the body is thrown away. */
-export class TooLarge extends V4l2Error {
+/** This error has an HTTP status of its own. */
+export class BodyTooLarge extends V4l2Error {
   constructor() {
     super("LIMIT", `A request's body may have ${LIMITS.requestBytes} bytes at most.`);
   }
 }
 
-const bodies = new WeakMap<IncomingMessage, Promise<Uint8Array>>();
-
-function gather(response: ServerResponse, connection: HttpConnection): Promise<Uint8Array> {
+/** Call this as soon as a request arrives, even if no route wants the body. Node keeps unread chunks at a high cost. */
+export async function readBody(response: ServerResponse, connection: HttpConnection): Promise<Uint8Array> {
   const { req: request } = response;
-  let [body, length] = [Buffer.alloc(0), 0];
-  function holdIn(buffer: typeof body): void {
+  if (!request.headers["transfer-encoding"] && !Number(request.headers["content-length"])) return new Uint8Array();
+  if (!request.readableEnded) return collectChunks(response, connection);
+  const body = recoverParsedBody(request);
+  if (body.length > LIMITS.requestBytes) throw new BodyTooLarge();
+  return body;
+}
+
+/** A framework's body parser has consumed the stream, and has left its result in `body`. */
+function recoverParsedBody({ body, headers }: IncomingMessage & { body?: unknown }): Uint8Array {
+  if (body instanceof Uint8Array) return body;
+  if (typeof body === "string") return Buffer.from(body);
+  if (body === undefined || !/\bjson\b/i.test(headers["content-type"] ?? ""))
+    throw invalid(
+      "The server's middleware has read this body. Send it as application/json, or put the agent before the parser.",
+    );
+  const text = JSON.stringify(body, (key, value) => {
+    if (typeof value !== "number" || Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
+    throw invalid(
+      `The server's JSON parser may have rounded the value of ${JSON.stringify(key)}. Send it as a string.`,
+    );
+  });
+  return Buffer.from(text);
+}
+
+/** Copies the chunks into one buffer, because a chunk of one byte takes hundreds to keep. */
+function collectChunks(response: ServerResponse, connection: HttpConnection): Promise<Uint8Array> {
+  const { req: request } = response;
+  let body = Buffer.alloc(0);
+  let length = 0;
+  function replaceBuffer(buffer: typeof body): void {
     connection.bodyBytes += buffer.length - body.length;
     body = buffer;
     connection.noteHeld();
   }
   return new Promise((resolve, reject) => {
     const seconds = LIMITS.bodyMs / 1000;
-    const late = setTimeout(() => connection.drop(`its request has taken over ${seconds} s`), LIMITS.bodyMs);
-    function giveUp(error: V4l2Error): void {
-      clearTimeout(late);
-      request.off("data", add).resume();
-      holdIn(Buffer.alloc(0));
+    const deadline = setTimeout(() => connection.drop(`its request has taken over ${seconds} s`), LIMITS.bodyMs);
+    function discard(error: V4l2Error): void {
+      clearTimeout(deadline);
+      request.off("data", append).resume();
+      replaceBuffer(Buffer.alloc(0));
       reject(error);
     }
-    function add(chunk: Buffer): void {
+    function append(chunk: Buffer): void {
       const needed = length + chunk.length;
-      if (needed > LIMITS.requestBytes) giveUp(new TooLarge());
+      if (needed > LIMITS.requestBytes) discard(new BodyTooLarge());
       else {
-        if (needed > body.length) holdIn(Buffer.concat([body], Math.min(length + needed, LIMITS.requestBytes)));
+        if (needed > body.length) replaceBuffer(Buffer.concat([body], Math.min(length + needed, LIMITS.requestBytes)));
         length += chunk.copy(body, length);
       }
     }
-    const leave = () => giveUp(new V4l2Error("CANCELLED", "The client has left."));
-    response.once("close", leave);
-    request.once("error", leave).on("data", add);
+    const cancel = () => discard(new V4l2Error("CANCELLED", "The client has left."));
+    response.once("close", cancel);
+    request.once("error", cancel).on("data", append).resume();
     request.once("end", () => {
-      clearTimeout(late);
+      clearTimeout(deadline);
       resolve(body.subarray(0, length));
     });
-    if (Number(request.headers["content-length"]) > LIMITS.requestBytes) giveUp(new TooLarge());
+    if (Number(request.headers["content-length"]) > LIMITS.requestBytes) discard(new BodyTooLarge());
   });
 }
-
-/**
- * Copies a request's body as it comes, even before its turn and where no route wants it. Node would keep each piece,
- * and a piece of one byte takes hundreds.
- */
-export function gatherBody(response: ServerResponse, connection: HttpConnection): void {
-  const { headers } = response.req;
-  if (!headers["transfer-encoding"] && !Number(headers["content-length"])) return;
-  const body = gather(response, connection);
-  // Its failure matters only to a route that asks for it.
-  body.catch(() => {});
-  bodies.set(response.req, body);
-}
-
-export const bodyOf = async (request: IncomingMessage): Promise<Uint8Array> => bodies.get(request) ?? new Uint8Array();

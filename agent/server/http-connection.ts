@@ -1,73 +1,99 @@
 import type { ServerResponse } from "node:http";
 import type { Socket } from "node:net";
+import type { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import { UNTRUSTED } from "../common/log.ts";
-import type { BufferHolder } from "../session/backlog.ts";
+import type { Role } from "../session/access.ts";
+import type { BufferedConnection, CountedConnection } from "../session/limits.ts";
 import type { Services } from "../session/services.ts";
-import { stopParsing } from "./parser.ts";
+import { stopParsing } from "./node-parser.ts";
 
-/** A waiting request with as much text as Node takes, and a place for each header's name and value. */
-const weightOf = ({ req }: ServerResponse) => (20 << 10) + 64 * req.rawHeaders.length;
+export const addressOf = ({ remoteAddress }: Socket): string => remoteAddress ?? "a local socket";
 
-const connections = new WeakMap<Socket, HttpConnection>();
+/** The most that a waiting request can take: all the text that Node accepts, and a string for each name and value. */
+const sizeOf = ({ req }: ServerResponse) => (20 << 10) + 64 * req.rawHeaders.length;
 
-/** One HTTP connection's requests. Node passes them all on at once, and would keep every answer that is not read. */
-export class HttpConnection implements BufferHolder {
-  /** Set while a request that has shown the main token is answered. */
-  hasMainToken = false;
-  /** What has come of the bodies of the requests that are not answered yet. */
+/** Answers one connection's requests in turn. Node hands them over all at once, and would keep every unread answer. */
+export class HttpConnection implements BufferedConnection, CountedConnection {
+  /** The role of the request that is being answered. */
+  role: Role | undefined;
+  /** What has arrived of the bodies of unanswered requests. */
   bodyBytes = 0;
   #waiting = 0;
   #waitingBytes = 0;
+  #idleTimer?: NodeJS.Timeout;
 
-  static of(socket: Socket, services: Services): HttpConnection {
-    const connection = connections.get(socket) ?? new HttpConnection(socket, services);
-    connections.set(socket, connection);
-    return connection;
-  }
-
-  private constructor(
+  /** @param isOwnServer In another program's server, idle connections are that program's business. */
+  constructor(
     private readonly socket: Socket,
     private readonly services: Services,
+    private readonly isOwnServer: boolean,
   ) {
-    socket.once("close", () => services.backlog.forget(this));
+    socket.once("close", () => this.release());
+    this.#becomeIdle();
   }
 
   /** Calls `answer` when all earlier answers have been sent. */
   inTurn(response: ServerResponse, answer: () => void): void {
-    if (response.socket) answer();
+    const start = () => {
+      clearTimeout(this.#idleTimer);
+      response.once("close", () => this.#becomeIdle());
+      answer();
+    };
+    if (response.socket) start();
     else if (++this.#waiting > LIMITS.pipelinedRequests)
-      this.services.backlog.drop(this, `it has sent over ${LIMITS.pipelinedRequests} requests ahead of their answers`);
+      this.services.limits.drop(this, `it has sent over ${LIMITS.pipelinedRequests} requests ahead of their answers`);
     else {
-      this.#waitingBytes += weightOf(response);
+      this.#waitingBytes += sizeOf(response);
       // Node flushes a response right after it has given it the socket, and would end a finished one twice.
       response.once("socket", () =>
         process.nextTick(() => {
           this.#waiting--;
-          this.#waitingBytes -= weightOf(response);
-          if (!this.socket.destroyed) answer();
+          this.#waitingBytes -= sizeOf(response);
+          if (!this.socket.destroyed) start();
         }),
       );
       this.noteHeld();
     }
   }
 
-  /** For after each write. */
-  noteHeld(): void {
-    if (this.heldBytes()) this.services.backlog.note(this);
+  /** Counts the connection under this role until the current answer ends. Throws if the agent is full. */
+  admit(role: Role): void {
+    this.services.limits.admit(this, role);
+    this.role = role;
   }
 
-  heldBytes(): number {
+  /** Stops counting the connection, because it has closed, or a WebSocket or TLS has taken the socket over. */
+  release(): void {
+    clearTimeout(this.#idleTimer);
+    this.services.limits.remove(this);
+    this.services.limits.releaseBuffers(this);
+  }
+
+  /** Call this after each write, so that unread bytes count against the limits. */
+  noteHeld(): void {
+    if (this.bufferedBytes()) this.services.limits.checkBuffers(this);
+  }
+
+  bufferedBytes(): number {
     return this.socket.destroyed ? 0 : this.socket.writableLength + this.bodyBytes + this.#waitingBytes;
   }
 
-  isOwners(): boolean {
-    return this.hasMainToken;
+  refuse({ message }: V4l2Error): void {
+    this.drop(message);
   }
 
-  drop(why: string): void {
-    this.services.log(`dropped ${this.socket.remoteAddress ?? "a local socket"}: ${why}`, UNTRUSTED);
+  drop(reason: string): void {
+    this.services.log(`dropped ${addressOf(this.socket)}: ${reason}`, UNTRUSTED);
     stopParsing(this.socket);
     this.socket.destroy();
+  }
+
+  #becomeIdle(): void {
+    this.role = undefined;
+    this.services.limits.remove(this);
+    if (!this.isOwnServer || this.socket.destroyed) return;
+    this.services.limits.addAnonymous(this);
+    this.#idleTimer = setTimeout(() => this.socket.destroy(), LIMITS.helloMs).unref();
   }
 }

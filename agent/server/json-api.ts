@@ -1,67 +1,54 @@
 import type { IncomingMessage } from "node:http";
 import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
 import type { Result } from "../../protocol/messages/results.ts";
-import { ROUTES, type Route } from "../../protocol/messages/routes.ts";
+import type { Route } from "../../protocol/messages/routes.ts";
 import { plainJson } from "../../protocol/text/json.ts";
 import { snakeName, suggestion } from "../../protocol/text/names.ts";
 import { readJson } from "../profiles/read-json.ts";
 import { call } from "../session/call.ts";
 import type { Client } from "../session/client.ts";
-import { bodyOf } from "./body.ts";
 
-const patternOf = ({ path }: Route) => new RegExp(`^${path.replace(/\{(\w+)\}/g, "(?<$1>[^/]+)")}/?$`);
-const PATTERNS = new Map(ROUTES.map((route) => [route, patternOf(route)]));
-
-export const routesAt = (path: string): Route[] => ROUTES.filter((route) => PATTERNS.get(route)?.test(path));
-
-function partsOf(route: Route, path: string): { id?: string; name?: string } {
-  const parts = Object.entries(PATTERNS.get(route)?.exec(path)?.groups ?? {});
-  try {
-    return Object.fromEntries(parts.map(([key, text]) => [key, decodeURIComponent(text)]));
-  } catch {
-    throw invalid(`${quote(path)} has a % that is not part of an escape. Write it as %25.`);
-  }
+interface JsonRequest {
+  request: IncomingMessage;
+  params: { id?: string; name?: string };
+  query: URLSearchParams;
+  body: Promise<Uint8Array>;
 }
 
-function switchOf(name: string, text: string): boolean {
+function parseBoolean(name: string, text: string): boolean {
   if (/^(|1|true|yes|on)$/i.test(text)) return true;
   if (/^(0|false|no|off)$/i.test(text)) return false;
   throw invalid(`${name} takes true or false, not ${quote(text)}.`);
 }
 
-/** A read ignores other parameters, which pages add against caches. A write must not: one may be a misspelt dryRun. */
+/** A read ignores unknown parameters, which pages add to avoid caches. In a write, one may be a misspelt dryRun. */
 function optionsOf({ verb, options = [] }: Route, query: URLSearchParams): Record<string, unknown> {
   const given: Record<string, unknown> = {};
   for (const [typed, text] of query) {
     const name = options.find((option) => option.toLowerCase() === snakeName(typed).replaceAll("_", ""));
     if (!name && (verb === "GET" || typed === "token")) continue;
     if (!name) throw invalid(`This route has no option ${quote(typed)}.${suggestion(typed, options)}`);
-    const value = name === "queue" ? text : switchOf(name, text);
+    const value = name === "queue" ? text : parseBoolean(name, text);
     if (name in given && given[name] !== value) throw new V4l2Error("AMBIGUOUS", `${name} is given twice. Keep one.`);
     given[name] = value;
   }
   return given;
 }
 
-/** Of the verbs that write, a form can send only POST. Some browsers leave its origin out, but never its type. */
+/** A form can send a POST. Some browsers leave out its Origin header, but never its content type. */
 function refuseForm({ method, headers }: IncomingMessage): void {
   const type = /^\s*(application\/x-www-form-urlencoded|multipart\/form-data|text\/plain)/i;
   if (method !== "POST" || !type.test(headers["content-type"] ?? "")) return;
   throw new V4l2Error("FORBIDDEN", "This could be another site's form. Send it with no body, or as application/json.");
 }
 
-/** Answers one request as one short session, and gives the JSON text of its result. */
-export async function serveJson(
-  client: Client,
-  route: Route,
-  [path, query]: [string, URLSearchParams],
-  request: IncomingMessage,
-): Promise<string> {
-  refuseForm(request);
-  const { id, ...named } = partsOf(route, path);
-  const params: Record<string, unknown> = { ...optionsOf(route, query), ...named };
+/** Runs one request as a short session, and returns the JSON text of its result. */
+export async function callMethod(client: Client, route: Route, input: JsonRequest): Promise<string> {
+  refuseForm(input.request);
+  const { id, ...named } = input.params;
+  const params: Record<string, unknown> = { ...optionsOf(route, input.query), ...named };
   if (route.verb !== "GET" && !params.dryRun) client.requireControl();
-  const body = route.verb === "GET" ? new Uint8Array() : await bodyOf(request);
+  const body = route.verb === "GET" ? new Uint8Array() : await input.body;
   let { method } = route;
   if (method === "apply" && body.length === 0) throw invalid('The body must be settings, such as {"fps": 30}.');
   if (method === "apply") params.settings = readJson(body);

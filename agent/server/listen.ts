@@ -1,13 +1,12 @@
 import { once } from "node:events";
 import { createServer, type Server, type ServerOptions } from "node:http";
-import type { AddressInfo } from "node:net";
+import type { AddressInfo, Socket } from "node:net";
 import { invalid } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import { DEFAULT_HOST, DEFAULT_PORT, pageAddress } from "../../protocol/node/page-address.ts";
 import { reasonOf } from "../../protocol/text/network-errors.ts";
-import { manageConnections } from "./connections.ts";
-import type { Endpoint } from "./endpoint.ts";
-import { asksForWebSocket, UpgradeFilter } from "./upgrades.ts";
+import { type Handlers, mount } from "./mount.ts";
+import type { Router } from "./router.ts";
 
 export interface ListenOptions {
   /** The default is 127.0.0.1. */
@@ -25,23 +24,61 @@ const CAUSES: Record<string, string> = {
   ENOTFOUND: "that name is unknown. Check --host",
 };
 
-/** Node's own answers, to a missing Host or an odd Expect, would queue without a limit, so the endpoint gives them. */
+/** Node's own answers, to a missing Host or an odd Expect, would queue without a limit, so the router gives them. */
 const OPTIONS: ServerOptions & { requireHostHeader: boolean } = { requireHostHeader: false };
 
-/** A server of the agent's own, and a function that closes it with all its connections. */
-export async function makeServer({ tls }: ListenOptions, endpoint: Endpoint): Promise<[Server, () => void]> {
+/** Under TLS, a request's socket is not the accepted one, but it has the same addresses. */
+const addressesOf = (socket: Socket) => `${socket.localAddress} ${socket.remoteAddress} ${socket.remotePort}`;
+
+/** Starts a server of the agent's own. Returns the page's address, and a function that closes every connection. */
+export async function listen(
+  { host = DEFAULT_HOST, port = DEFAULT_PORT, tls }: ListenOptions,
+  router: Router,
+  handlers: Handlers,
+): Promise<{ url: string; close(): void }> {
   const server = tls ? await makeTlsServer(tls) : createServer(OPTIONS);
-  // Older versions of Node ignore those beyond this count, and one too many shows that there were more.
+  // Older versions of Node ignore headers beyond this count, so one too many shows that there were more.
   server.maxHeadersCount = LIMITS.headers + 1;
-  server.on("checkExpectation", (request, response) => server.emit("request", request, response));
-  server.on("request", endpoint.request.bind(endpoint)).on("upgrade", endpoint.upgrade.bind(endpoint));
-  new UpgradeFilter(server, asksForWebSocket);
-  const hangUpOnAll = manageConnections(server);
-  const close = () => {
-    server.close();
-    hangUpOnAll();
+  // This leaves room for refused connections, which get a second to read the reason.
+  server.maxConnections = LIMITS.connections + 2 * LIMITS.connectionsBeforeHello;
+  // Node emits this event only if it has a listener. The mount then takes it.
+  server.on("checkExpectation", () => {});
+  mount(server, "/", {
+    handleRequest: handlers.handleRequest,
+    handleUpgrade(request, socket, head) {
+      router.connectionOf(request.socket).release();
+      handlers.handleUpgrade(request, socket, head);
+    },
+  });
+
+  const accepted = new Map<string, Socket>();
+  server.on("connection", (socket: Socket) => {
+    const key = addressesOf(socket);
+    // Only a connection that has died unnoticed can have the same addresses.
+    accepted.get(key)?.destroy();
+    accepted.set(key, socket);
+    socket.once("close", () => accepted.get(key) === socket && accepted.delete(key));
+    router.connectionOf(socket, true);
+  });
+  server.on("secureConnection", (socket: Socket) => {
+    const plain = accepted.get(addressesOf(socket));
+    if (plain) router.connectionOf(plain).release();
+    router.connectionOf(socket, true);
+  });
+
+  try {
+    await once(server.listen(port, host), "listening");
+  } catch (error) {
+    const { code = "", message } = error as NodeJS.ErrnoException;
+    throw invalid(`Cannot listen on ${host} port ${port}: ${CAUSES[code] ?? message}.`);
+  }
+  return {
+    url: pageAddress({ host, port: (server.address() as AddressInfo).port, isTls: tls !== undefined }),
+    close() {
+      server.close();
+      for (const socket of accepted.values()) socket.destroy();
+    },
   };
-  return [server, close];
 }
 
 async function makeTlsServer(tls: NonNullable<ListenOptions["tls"]>): Promise<Server> {
@@ -51,20 +88,4 @@ async function makeTlsServer(tls: NonNullable<ListenOptions["tls"]>): Promise<Se
   } catch (error) {
     throw invalid(`The TLS certificate and key must be PEM files that belong together: ${reasonOf(error)}.`);
   }
-}
-
-/** Returns the address of the page. */
-export async function listenOn(
-  server: Server,
-  { host = DEFAULT_HOST, port = DEFAULT_PORT, tls }: ListenOptions,
-): Promise<string> {
-  // Above the session limit, so that a client that meets that one is told why.
-  server.maxConnections = 2 * LIMITS.connections;
-  try {
-    await once(server.listen(port, host), "listening");
-  } catch (error) {
-    const { code = "", message } = error as NodeJS.ErrnoException;
-    throw invalid(`Cannot listen on ${host} port ${port}: ${CAUSES[code] ?? message}.`);
-  }
-  return pageAddress({ host, port: (server.address() as AddressInfo).port, isTls: tls !== undefined });
 }

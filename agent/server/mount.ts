@@ -1,32 +1,35 @@
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
+import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
-import type { Endpoint } from "./endpoint.ts";
-import { asksForWebSocket, UpgradeFilter } from "./upgrades.ts";
+import { filterUpgrades } from "./node-parser.ts";
+import type { MountedRequest } from "./router.ts";
+import { refuseUpgrade } from "./websockets.ts";
 
+export interface Handlers {
+  handleRequest(request: IncomingMessage, response: ServerResponse): void;
+  handleUpgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void;
+}
+
+/** The prefix has no slash at its end. */
+type Endpoint = Handlers & { prefix: string };
 type Emit = (event: string | symbol, ...args: unknown[]) => boolean;
 
-/** A request with an Expect header comes as one of the last two if the server listens for it. */
-const REQUEST_EVENTS = new Set<unknown>(["request", "checkContinue", "checkExpectation"]);
+/** A request with an Expect header comes as checkContinue or checkExpectation if the server listens for those. */
+const REQUEST_EVENTS = new Set<unknown>(["request", "upgrade", "checkContinue", "checkExpectation"]);
 
-const guests = new WeakMap<Server, Guest>();
+const mounted = new WeakMap<Server, MountedEndpoints>();
 
-/**
- * All that is mounted in one server. It takes its requests where the server emits them, so the server's own
- * listeners stay as they are, and may come and go meanwhile.
- */
-class Guest {
-  /** The longest path first, and among equals the newest. */
+/** Everything that is mounted in one server. It wraps `emit`, so the server's own listeners may come and go. */
+class MountedEndpoints {
+  /** The longest prefix is first, and among equals the newest. */
   #endpoints: Endpoint[] = [];
-  #filter: UpgradeFilter;
-  #theirEmit?: Emit;
-  #hasLeft = false;
+  #filteredSockets = new WeakSet<Socket>();
+  #originalEmit?: Emit;
 
   constructor(private readonly server: Server) {
-    this.#theirEmit = Object.getOwnPropertyDescriptor(server, "emit")?.value;
-    this.#filter = new UpgradeFilter(server, (request) =>
-      this.#endpointOf(request) ? asksForWebSocket(request) : this.#hasLeft || server.listenerCount("upgrade") > 1,
-    );
-    Object.assign(server, { emit: this.#emit }).on("upgrade", this.#unclaimed);
+    this.#originalEmit = Object.getOwnPropertyDescriptor(server, "emit")?.value;
+    Object.assign(server, { emit: this.#emit });
+    server.on("upgrade", this.#closeUnclaimed).on("connection", this.#filter).on("secureConnection", this.#filter);
   }
 
   add(endpoint: Endpoint): void {
@@ -37,45 +40,57 @@ class Guest {
     const { server } = this;
     this.#endpoints = this.#endpoints.filter((each) => each !== endpoint);
     if (this.#endpoints.length) return;
-    this.#hasLeft = true;
-    guests.delete(server);
-    this.#filter.remove();
-    server.off("upgrade", this.#unclaimed);
-    // If someone has wrapped it since, it stays, and passes everything on.
+    mounted.delete(server);
+    server.off("upgrade", this.#closeUnclaimed).off("connection", this.#filter).off("secureConnection", this.#filter);
+    // If another library has wrapped `emit` since, this wrapper has to stay, and it passes everything on.
     if (server.emit !== this.#emit) return;
-    if (this.#theirEmit) Object.assign(server, { emit: this.#theirEmit });
+    if (this.#originalEmit) Object.assign(server, { emit: this.#originalEmit });
     else Reflect.deleteProperty(server, "emit");
   }
 
-  #endpointOf(request: IncomingMessage): Endpoint | undefined {
-    return this.#endpoints.find((endpoint) => endpoint.covers(request));
+  #endpointOf({ url = "" }: IncomingMessage): Endpoint | undefined {
+    return this.#endpoints.find(
+      ({ prefix }) => !prefix || (url.startsWith(prefix) && /^([/?]|$)/.test(url.slice(prefix.length))),
+    );
   }
 
   #emit: Emit = (event, ...args) => {
-    const request = args[0] as IncomingMessage;
-    const isOurKind = !this.#hasLeft && (event === "upgrade" || REQUEST_EVENTS.has(event));
-    if (isOurKind) this.#filter.watch(request.socket);
-    const endpoint = isOurKind && this.#endpointOf(request);
+    const request = args[0] as MountedRequest;
+    const isRequest = this.#endpoints.length > 0 && REQUEST_EVENTS.has(event);
+    // The connection may be older than the mount.
+    if (isRequest) this.#filter(request.socket);
+    const endpoint = isRequest && this.#endpointOf(request);
     if (!endpoint)
-      return (this.#theirEmit ?? Object.getPrototypeOf(this.server).emit).call(this.server, event, ...args);
-    if (event === "upgrade") endpoint.upgrade(request, args[1] as Duplex, args[2] as Buffer);
-    else endpoint.request(request, args[1] as ServerResponse);
+      return (this.#originalEmit ?? Object.getPrototypeOf(this.server).emit).call(this.server, event, ...args);
+    const url = (request.url ?? "").slice(endpoint.prefix.length).replace(/^(?=\?|$)/, "/");
+    if (event !== "upgrade")
+      endpoint.handleRequest(Object.assign(request, { originalUrl: request.url, url }), args[1] as ServerResponse);
+    else if (/^\/(\?|$)/.test(url)) endpoint.handleUpgrade(request, args[1] as Duplex, args[2] as Buffer);
+    else refuseUpgrade(args[1] as Duplex, 404, "There is no WebSocket here.");
     return true;
   };
 
-  /**
-   * Node upgrades nothing without a listener. Alone, this one is reached only by a connection that the filter has not
-   * met.
-   */
-  #unclaimed = (_: IncomingMessage, stream: Duplex): void => {
-    if (this.server.listenerCount("upgrade") === 1) stream.destroy();
+  #filter = (socket: Socket): void => {
+    if (this.#filteredSockets.has(socket)) return;
+    this.#filteredSockets.add(socket);
+    filterUpgrades(socket, (request) =>
+      this.#endpointOf(request)
+        ? request.headers.upgrade?.toLowerCase() === "websocket"
+        : this.#endpoints.length === 0 || this.server.listenerCount("upgrade") > 1,
+    );
+  };
+
+  /** Node upgrades nothing without a listener. If this is the only one, nobody else will close the socket. */
+  #closeUnclaimed = (_: IncomingMessage, socket: Duplex): void => {
+    if (this.server.listenerCount("upgrade") === 1) socket.destroy();
   };
 }
 
-/** Takes over the requests under the endpoint's path, and changes nothing else. Returns the undoing. */
-export function mount(server: Server, endpoint: Endpoint): () => void {
-  const guest = guests.get(server) ?? new Guest(server);
-  guests.set(server, guest);
-  guest.add(endpoint);
-  return () => guest.remove(endpoint);
+/** Sends the requests under `path` to the handlers, and changes nothing else. Returns a function that unmounts. */
+export function mount(server: Server, path: string, handlers: Handlers): () => void {
+  const endpoints = mounted.get(server) ?? new MountedEndpoints(server);
+  const endpoint = { ...handlers, prefix: `/${path}/`.replace(/\/+/g, "/").slice(0, -1) };
+  mounted.set(server, endpoints);
+  endpoints.add(endpoint);
+  return () => endpoints.remove(endpoint);
 }

@@ -1,7 +1,9 @@
-import type { IncomingHttpHeaders } from "node:http";
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { isIP } from "node:net";
 import { hostname } from "node:os";
 import { invalid, quote } from "../../protocol/errors.ts";
+import { type Log, UNTRUSTED } from "../common/log.ts";
+import { addressOf } from "./http-connection.ts";
 
 const parse = (url: string) => (URL.canParse(url) ? new URL(url) : undefined);
 
@@ -33,10 +35,16 @@ export class Origins {
     return [...this.#origins];
   }
 
-  /** Why the request is refused, if it is. */
-  objection({ host = "", origin }: IncomingHttpHeaders): string | undefined {
+  /** If the request must be refused, logs the reason and returns it. */
+  reasonToRefuse({ headers, socket }: IncomingMessage, log: Log): string | undefined {
+    const reason = this.#check(headers);
+    if (reason) log(`refused ${addressOf(socket)}: ${reason}`, UNTRUSTED);
+    return reason;
+  }
+
+  #check({ host = "", origin }: IncomingHttpHeaders): string | undefined {
     const name = parse(`http://${host}`)?.hostname.replace(/\.$/, "") ?? "";
-    // An address cannot be rebound, so any will do.
+    // DNS rebinding needs a name, so any IP address is allowed.
     if (!isIP(name.replace(/^\[|\]$/g, "")) && !this.#hosts.has(name)) {
       return `The host name ${quote(host)} is not allowed. Start the agent with --allow-host and that name.`;
     }

@@ -1,152 +1,88 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { V4l2Error } from "../../protocol/errors.ts";
-import { UNTRUSTED } from "../common/log.ts";
-import type { Role } from "../session/access.ts";
-import { report } from "../session/call.ts";
+import { ROUTES as METHOD_ROUTES } from "../../protocol/messages/routes.ts";
 import { Client } from "../session/client.ts";
 import type { Services } from "../session/services.ts";
-import type { Occupant } from "../session/session-limit.ts";
-import { isAsset, serveAsset } from "./assets.ts";
-import { TooLarge } from "./body.ts";
-import { protect } from "./connections.ts";
-import { faultOf } from "./headers.ts";
-import type { HttpConnection } from "./http-connection.ts";
-import { routesAt, serveJson } from "./json-api.ts";
+import { serveAsset } from "./assets.ts";
+import { addressOf, type HttpConnection } from "./http-connection.ts";
+import { callMethod } from "./json-api.ts";
 import type { Origins } from "./origins.ts";
 import { firstCameraId, serveSnapshot, serveStream } from "./pictures.ts";
 
-/** Any other code is the device's failure, and gives 503. */
-const STATUS: Record<string, number> = {
-  INVALID_ARGUMENT: 400,
-  AMBIGUOUS: 400,
-  VERSION: 400,
-  UNAUTHORIZED: 401,
-  FORBIDDEN: 403,
-  READ_ONLY: 403,
-  NOT_FOUND: 404,
-  NOT_A_CAMERA: 404,
-  ADJUSTED: 409,
-  BLOCKED: 409,
-  BUSY: 409,
-  EXISTS: 409,
-  LEASED: 409,
-  UNSUPPORTED: 415,
-  LIMIT: 429,
-  INTERNAL: 500,
-  TIMEOUT: 504,
-};
-const JSON_TYPE = "application/json";
+export interface RouteContext {
+  services: Services;
+  origins: Origins;
+  connection: HttpConnection;
+  request: IncomingMessage;
+  response: ServerResponse;
+  /** The decoded values of the path's {placeholders}. */
+  params: { id?: string; name?: string };
+  query: URLSearchParams;
+  body: Promise<Uint8Array>;
+}
 
-/** mjpg-streamer's addresses, which printers' front ends are set up for. */
-const ACTIONS = new Map([
-  ["stream", "stream.mjpg"],
-  ["snapshot", "snapshot.jpg"],
-]);
+export interface Route {
+  /** A GET route also answers HEAD. */
+  verb: string;
+  path: string;
+  /** The route matches only if the query's `action` has this value. */
+  action?: string;
+  /** "origin" checks the Host and Origin headers, and "token" checks a token as well. */
+  check: "none" | "origin" | "token";
+  /** Whether errors are sent as JSON, and not as text. */
+  isJson?: boolean;
+  handle(context: RouteContext): void | Promise<void>;
+}
 
-const peerOf = ({ socket }: IncomingMessage) => socket.remoteAddress ?? "a local socket";
+export const JSON_TYPE = "application/json";
 
-function sendText(response: ServerResponse, status: number, text: string, type = "text/plain"): void {
+export function sendText(response: ServerResponse, status: number, text: string, type = "text/plain"): void {
   response.writeHead(status, { "content-type": `${type}; charset=utf-8`, "cache-control": "no-store" }).end(text);
 }
 
-/** The plain HTTP side of the server. */
-export class Routes {
-  constructor(
-    private readonly services: Services,
-    private readonly origins: Origins,
-  ) {}
-
-  /** @param url The request's path and query, without the prefix that the agent is mounted under. */
-  async serve(url: string, response: ServerResponse, connection: HttpConnection): Promise<void> {
-    response.setHeader("x-content-type-options", "nosniff");
-    const [path = "", query] = url.split(/\?(.*)/s);
-    try {
-      await this.#route(path, new URLSearchParams(query), response, connection);
-    } catch (error) {
-      const problem = report(this.services, error);
-      if (response.headersSent) return void response.destroy();
-      if (problem.code === "UNAUTHORIZED") response.setHeader("www-authenticate", "Bearer");
-      const status = error instanceof TooLarge ? 413 : (STATUS[problem.code] ?? 503);
-      if (routesAt(path).length) sendText(response, status, `${JSON.stringify({ error: problem })}\n`, JSON_TYPE);
-      else sendText(response, status, `${problem.code}: ${problem.message}\n`);
-    }
-    connection.noteHeld();
-  }
-
-  async #route(
-    path: string,
-    query: URLSearchParams,
-    response: ServerResponse,
-    connection: HttpConnection,
-  ): Promise<void> {
-    const [{ req: request }, routes] = [response, routesAt(path)];
-    const fault = faultOf(request);
-    if (fault) return sendText(response, ...fault);
-    const verb = request.method === "HEAD" ? "GET" : (request.method ?? "");
-    const verbs: string[] = routes.length ? routes.map((route) => route.verb) : ["GET"];
-    const allow = verbs.join(", ").replace("GET", "GET, HEAD");
-    const isPreflight = verb === "OPTIONS" && request.headers["access-control-request-method"] !== undefined;
-    if (!verbs.includes(verb) && !isPreflight)
-      return sendText(response.setHeader("allow", allow), 405, `Only ${allow} can be used here.\n`);
-    if (path === "/healthz") return sendText(response, 200, "ok\n");
-    this.#requireOrigin(response);
-    if (isPreflight) {
-      const headers = "authorization, content-type";
-      response.writeHead(204, { "access-control-allow-methods": allow, "access-control-allow-headers": headers }).end();
-      return;
-    }
-    const route = routes.find((each) => each.verb === verb);
-    if (!route) return this.#serveFile(path, query, response, connection);
-    const role = this.#admit(query, response, connection);
-    const client = new Client(this.services, role, peerOf(request), () => {});
-    sendText(response, 200, await serveJson(client, route, [path, query], request), JSON_TYPE);
-  }
-
-  #requireOrigin(response: ServerResponse): void {
-    const { headers } = response.req;
-    const objection = this.origins.objection(headers);
-    if (objection) {
-      this.services.log(`refused ${peerOf(response.req)}: ${objection}`, UNTRUSTED);
-      throw new V4l2Error("FORBIDDEN", objection);
-    }
-    if (headers.origin) response.setHeader("access-control-allow-origin", headers.origin);
-  }
-
-  /** The page's files, the pictures and the metrics. */
-  async #serveFile(
-    path: string,
-    query: URLSearchParams,
-    response: ServerResponse,
-    connection: HttpConnection,
-  ): Promise<void> {
-    const { metrics, sessions, registry } = this.services;
-    const action = path === "/" ? ACTIONS.get(query.get("action") ?? "") : undefined;
-    if (isAsset(path) && !action) return serveAsset(path, response.req, response, this.origins.allowed);
-    const [, named, file = action] = /^\/devices\/([\w-]+)\/(snapshot\.jpg|stream\.mjpg)$/.exec(path) ?? [];
-    if (!file && path !== "/metrics") throw new V4l2Error("NOT_FOUND", "The agent has no such page.");
-    // The count is of the others.
-    const { count } = sessions;
-    this.#admit(query, response, connection);
-    const id = action ? await firstCameraId(registry) : named;
-    if (!id) sendText(response, 200, metrics.render(registry, count), "text/plain; version=0.0.4");
-    else if (file === "stream.mjpg") await serveStream(registry, id, query, response, connection);
-    else await serveSnapshot(registry, id, query, response);
-  }
-
-  /** Checks the token, and gives the request a place among the connections for as long as it lasts. */
-  #admit(query: URLSearchParams, response: ServerResponse, connection: HttpConnection): Role {
-    const { access, sessions } = this.services;
-    const { headers } = response.req;
-    const bearer = /^Bearer +(.+)$/i.exec(headers.authorization ?? "")?.[1];
-    const role = access.admit([bearer, query.get("token")], peerOf(response.req));
-    const occupant: Occupant = { refuse: ({ message }) => connection.drop(message) };
-    sessions.admit(occupant, role);
-    protect(response);
-    connection.hasMainToken = role === "control";
-    response.once("close", () => {
-      sessions.leave(occupant);
-      connection.hasMainToken = false;
-    });
-    return role;
-  }
+async function snapshot({ services: { registry }, params, query, response }: RouteContext): Promise<void> {
+  await serveSnapshot(registry, params.id ?? (await firstCameraId(registry)), query, response);
 }
+
+async function stream({ services: { registry }, params, query, response, connection }: RouteContext): Promise<void> {
+  await serveStream(registry, params.id ?? (await firstCameraId(registry)), query, response, connection);
+}
+
+function metrics({ services, response }: RouteContext): void {
+  const otherConnections = services.limits.connectionCount - 1;
+  sendText(response, 200, services.metrics.render(services.registry, otherConnections), "text/plain; version=0.0.4");
+}
+
+function asset(file: string): Route["handle"] {
+  return ({ response, origins }) => serveAsset(file, response, origins.allowed);
+}
+
+/** The first row that matches a request answers it. */
+export const ROUTES: Route[] = [
+  { verb: "GET", path: "/healthz", check: "none", handle: ({ response }) => sendText(response, 200, "ok\n") },
+  { verb: "GET", path: "/metrics", check: "token", handle: metrics },
+  { verb: "GET", path: "/devices/{id}/snapshot.jpg", check: "token", handle: snapshot },
+  { verb: "GET", path: "/devices/{id}/stream.mjpg", check: "token", handle: stream },
+  // These two are mjpg-streamer's addresses, which the front ends of 3D printers are set up for.
+  { verb: "GET", path: "/", action: "snapshot", check: "token", handle: snapshot },
+  { verb: "GET", path: "/", action: "stream", check: "token", handle: stream },
+  { verb: "GET", path: "/", check: "origin", handle: asset("index.html") },
+  { verb: "GET", path: "/page.css", check: "origin", handle: asset("page.css") },
+  { verb: "GET", path: "/icon.svg", check: "origin", handle: asset("icon.svg") },
+  { verb: "GET", path: "/ui.js", check: "origin", handle: asset("ui.js") },
+  { verb: "GET", path: "/lab", check: "origin", handle: asset("lab.html") },
+  { verb: "GET", path: "/lab.js", check: "origin", handle: asset("lab.js") },
+  { verb: "GET", path: "/openapi.json", check: "origin", handle: asset("openapi.json") },
+  // The routes that call a method of the protocol are declared there, because /openapi.json is built from them too.
+  ...METHOD_ROUTES.map(
+    (route): Route => ({
+      verb: route.verb,
+      path: route.path,
+      check: "token",
+      isJson: true,
+      async handle({ services, connection, request, response, params, query, body }) {
+        const client = new Client(services, connection.role ?? "view", addressOf(request.socket), () => {});
+        sendText(response, 200, await callMethod(client, route, { request, params, query, body }), JSON_TYPE);
+      },
+    }),
+  ),
+];

@@ -2,52 +2,69 @@ import type { Duplex } from "node:stream";
 import type { WebSocket } from "ws";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { Transport } from "../../protocol/wire/transport.ts";
-import type { Backlog, BufferHolder } from "../session/backlog.ts";
-import { countPieces, discardPieces, PIECE_BYTES } from "./ws-receiver.ts";
+import type { Role } from "../session/access.ts";
+import type { BufferedConnection, Limits } from "../session/limits.ts";
 
 /** A peer that is told to close gets this long to agree. */
 const CLOSE_WAIT_MS = 1000;
+/** What ws needs to keep one fragment or chunk, beside its bytes. */
+const PIECE_BYTES = 512;
+
+/** The size of a client's frame with this payload, by RFC 6455. */
+const frameBytes = (payload: number) => payload + (payload < 126 ? 6 : payload < 65_536 ? 8 : 14);
 
 /** A client's WebSocket, which is dropped when it makes the agent hold too much. */
-export class SocketTransport implements Transport, BufferHolder {
-  isOwners = () => false;
-  /** Of all chunks since the last message, as a piece can keep its whole chunk alive. */
+export class SocketTransport implements Transport, BufferedConnection {
+  /** Set once the session exists, which needs its transport first. */
+  session?: { role: Role | undefined };
+  /** ws does not tell what it holds. This is what it has read, less what it has delivered. */
   #unfinishedBytes = 0;
-  #pieces = 0;
+  #unfinishedChunks = 0;
   #unansweredPing?: Buffer;
 
   constructor(
     private readonly socket: WebSocket,
     stream: Duplex,
-    private readonly backlog: Backlog,
-    private readonly dropped: (why: string) => void,
+    private readonly limits: Limits,
+    private readonly logDrop: (reason: string) => void,
   ) {
-    // After ws has read the chunk.
+    // This listener runs after that of ws, which has by then delivered all that the chunk completes.
     stream.on("data", ({ length }: Buffer) => {
-      this.#pieces = countPieces(socket);
-      this.#unfinishedBytes = this.#pieces ? this.#unfinishedBytes + length : 0;
-      if (this.#pieces && !stream.destroyed) backlog.note(this);
+      // After a message, ws can hold no more than the rest of its last chunk.
+      const most = this.#unfinishedChunks ? Infinity : length;
+      this.#unfinishedBytes = Math.min(this.#unfinishedBytes + length, most);
+      this.#unfinishedChunks = this.#unfinishedBytes ? this.#unfinishedChunks + 1 : 0;
+      if (this.#unfinishedBytes && !stream.destroyed) limits.checkBuffers(this);
     });
-    // ws has already told the peer, with a close code.
-    socket.on("error", ({ message }) => dropped(message));
+    for (const event of ["message", "ping", "pong"])
+      socket.on(event, ({ length }: Buffer) => (this.#unfinishedBytes -= frameBytes(length)));
+    socket.on("error", ({ message }) => {
+      // ws has sent a close code, but would keep its buffers for 30 s if the peer ignored it.
+      logDrop(message);
+      this.close();
+    });
     socket.on("ping", (data) => this.#answerPing(data));
-    socket.on("close", () => backlog.forget(this));
+    socket.on("close", () => limits.releaseBuffers(this));
+  }
+
+  get role(): Role | undefined {
+    return this.session?.role;
   }
 
   send(message: Uint8Array): void {
     const { socket } = this;
     if (socket.readyState !== socket.OPEN) return;
     if (socket.bufferedAmount > LIMITS.queuedOutputBytes) {
-      this.backlog.drop(this, `it has left ${LIMITS.queuedOutputBytes} bytes unread`);
+      this.limits.drop(this, `it has left ${LIMITS.queuedOutputBytes} bytes unread`);
       return;
     }
     socket.send(message);
-    if (socket.bufferedAmount) this.backlog.note(this);
+    if (socket.bufferedAmount) this.limits.checkBuffers(this);
   }
 
   receive(message: (bytes: Uint8Array) => void, closed: () => void): void {
     this.socket.on("close", closed).on("message", (data: Buffer) => {
-      this.#unfinishedBytes = 0;
+      this.#unfinishedChunks = 0;
       // msgpackr tags its input with a property, which is slow on a Buffer.
       message(new Uint8Array(data.buffer, data.byteOffset, data.length));
     });
@@ -58,14 +75,16 @@ export class SocketTransport implements Transport, BufferHolder {
     setTimeout(() => this.socket.terminate(), CLOSE_WAIT_MS).unref();
   }
 
-  heldBytes(): number {
-    return this.socket.bufferedAmount + this.#unfinishedBytes + this.#pieces * PIECE_BYTES;
+  /** Assumes the worst: that the unfinished bytes have come in as many fragments as ws allows. */
+  bufferedBytes(): number {
+    const bytes = Math.max(this.#unfinishedBytes, 0);
+    const fragments = Math.min(Math.floor(bytes / frameBytes(1)), LIMITS.messageFragments);
+    return this.socket.bufferedAmount + bytes + (fragments + this.#unfinishedChunks) * PIECE_BYTES;
   }
 
-  drop(why: string): void {
-    this.dropped(why);
-    this.socket.terminate();
-    discardPieces(this.socket);
+  drop(reason: string): void {
+    this.logDrop(reason);
+    this.socket.removeAllListeners("message").terminate();
   }
 
   /** Of the pings in one chunk only the last is answered, as RFC 6455 allows. */

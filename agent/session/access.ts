@@ -7,7 +7,7 @@ export type Role = "control" | "view";
 const LOCKOUT_MS = 60_000;
 const MAX_TRACKED_PEERS = 4096;
 
-// Digests have one length, so the comparison does not give away a token's.
+// All digests have the same length, so comparing them does not reveal the length of a token.
 const digest = (token: string) => createHash("sha256").update(token).digest();
 
 /** Decides what a token allows. */
@@ -45,7 +45,7 @@ export class Access {
     const failures = recent && recent.until > now ? recent : { count: 0, until: now + LOCKOUT_MS };
     const isLockedOut = failures.count >= LIMITS.failedLogins;
     const key = this.#keys.find((each) => digests.some((given) => timingSafeEqual(given, each.digest)));
-    // Behind a proxy, whoever caused the lock-out has the owner's address.
+    // Behind a proxy, all clients have one address, so anyone could lock the others out.
     if (key && (key.isStrong || !isLockedOut)) return key.role;
     if (isLockedOut) {
       throw new V4l2Error(

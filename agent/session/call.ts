@@ -11,7 +11,7 @@ import type { Services } from "./services.ts";
 
 /** Runs a method for a client, whatever carried the request. `size` is the request's, in bytes. */
 export async function call(client: Client, method: string, params: unknown, size: number): Promise<unknown> {
-  client.pending.add(size);
+  client.quota.addCall(size);
   try {
     if (!Object.hasOwn(methods, method))
       throw new V4l2Error("UNSUPPORTED", `The agent has no method ${quote(method)}. It may need an update.`);
@@ -23,7 +23,7 @@ export async function call(client: Client, method: string, params: unknown, size
     if (Array.isArray(failed)) logInternalErrors(client.services.log, failed);
     return result ?? null;
   } finally {
-    client.pending.remove(size);
+    client.quota.removeCall(size);
   }
 }
 

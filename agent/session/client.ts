@@ -11,9 +11,8 @@ import type { Device } from "../devices/device.ts";
 import { HeldMove } from "../devices/held-move.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
 import type { Role } from "./access.ts";
-import { PendingCalls } from "./pending-calls.ts";
+import { ClientQuota } from "./limits.ts";
 import type { Services } from "./services.ts";
-import { requireRoom, type Share } from "./shares.ts";
 import { Streams } from "./streams.ts";
 
 interface Handle {
@@ -46,8 +45,7 @@ let clientCount = 0;
 /** A client that has shown its token: what it may do, and what it holds until it leaves. */
 export class Client {
   readonly serial = ++clientCount;
-  readonly pending: PendingCalls;
-  #share: Share;
+  readonly quota: ClientQuota;
   #handles = new Map<number, Handle>();
   #lastHandle = 0;
   #gone = false;
@@ -60,8 +58,7 @@ export class Client {
     readonly label: string,
     readonly send: (message: Uint8Array) => void,
   ) {
-    this.#share = services.shares[role];
-    this.pending = new PendingCalls(role, this.#share);
+    this.quota = new ClientQuota(services.limits, role);
   }
 
   get isViewer(): boolean {
@@ -75,9 +72,7 @@ export class Client {
       throw new V4l2Error("LIMIT", `A connection may have ${LIMITS.handlesPerConnection} devices open. Close some.`);
     }
     device.requirePlugged();
-    const isCodec = device.info.kind === "codec";
-    requireRoom(this.role, this.#share, isCodec ? "codecs" : "handles");
-    this.#share[isCodec ? "codecs" : "handles"]++;
+    this.quota.addHandle(device.info.kind === "codec");
     const context = device.acquire();
     const log = (line: string) => this.services.log(`${this.label} on ${device.info.id}: ${line}`, this.label);
     const move = new HeldMove(context, device.moves, log);
@@ -104,7 +99,7 @@ export class Client {
     streams.close();
     this.unwatch(address);
     this.#handles.delete(address.handle);
-    this.#share[context.isPrivate ? "codecs" : "handles"]--;
+    this.quota.removeHandle(context.isPrivate);
     if (![...this.#handles.values()].some((other) => other.device === device)) device.lease.release(this);
     device.release(context);
   }

@@ -27,17 +27,17 @@ function isRequest(message: unknown): message is Request {
 export interface Peer {
   /** Where it connects from, for the log and for counting failed logins. */
   address: string;
-  /** Set where the transport has already decided that it may at most view. */
+  /** Set where the transport has already limited the peer to viewing. */
   viewOnly?: boolean;
-  /** For a hello without a token: resolves if the transport has authenticated it, and else rejects with the reason. */
-  vouch?(session: Session): Promise<void>;
+  /** Checks a hello without a token. It resolves if the transport has authenticated the peer, and rejects if not. */
+  authenticate?(session: Session): Promise<void>;
 }
 
 /** One connection: the handshake, then requests in and replies out. It knows nothing of what carries them. */
 export class Session {
   #client?: Client;
-  /** What has come behind a hello whose answer is not known yet. */
-  #held?: Uint8Array[];
+  /** Messages that have arrived while the hello is still being checked. */
+  #queued?: Uint8Array[];
   #closed = false;
   #helloTimer: NodeJS.Timeout;
 
@@ -52,26 +52,23 @@ export class Session {
       (message) => this.#receive(message),
       () => this.#end(),
     );
-    services.sessions.enter(this);
+    services.limits.addAnonymous(this);
   }
 
-  get admitted(): boolean {
-    return this.#client !== undefined;
+  /** undefined until the hello has been accepted. */
+  get role(): Role | undefined {
+    return this.#client?.role;
   }
 
   get isClosed(): boolean {
     return this.#closed;
   }
 
-  get isOwners(): boolean {
-    return this.#client?.role === "control";
-  }
-
   /** Tells the client why, and hangs up. */
   refuse(error: unknown, id?: number): void {
     if (this.#closed) return;
     this.services.log(`refused ${this.peer.address}: ${toProblem(error).message}`, UNTRUSTED);
-    this.#fail(id, error);
+    this.#sendError(id, error);
     this.#end();
     this.transport.close();
   }
@@ -80,14 +77,14 @@ export class Session {
     if (!this.#closed) this.transport.send(message);
   };
 
-  #fail(id: number | undefined, error: unknown): void {
+  #sendError(id: number | undefined, error: unknown): void {
     this.#send(encodeMessage({ id, error: report(this.services, error) }));
   }
 
   #end(): void {
     if (this.#closed) return;
     this.#closed = true;
-    this.services.sessions.leave(this);
+    this.services.limits.remove(this);
     clearTimeout(this.#helloTimer);
     this.#client?.leave();
   }
@@ -104,20 +101,20 @@ export class Session {
         throw new V4l2Error("BAD_MESSAGE", "A request is a map with an unsigned 32-bit id and a method.");
       id = request.id;
       if (this.#client) void this.#serve(this.#client, request, bytes.length);
-      else if (this.#held) this.#hold(this.#held, bytes);
-      else this.#greet(request);
+      else if (this.#queued) this.#enqueue(this.#queued, bytes);
+      else this.#handleHello(request);
     } catch (error) {
       this.refuse(error, id);
     }
   }
 
-  #hold(held: Uint8Array[], bytes: Uint8Array): void {
-    if (held.reduce((sum, { length }) => sum + length, bytes.length) > BYTES_BEHIND_HELLO)
+  #enqueue(queued: Uint8Array[], bytes: Uint8Array): void {
+    if (queued.reduce((sum, { length }) => sum + length, bytes.length) > BYTES_BEHIND_HELLO)
       throw new V4l2Error("LIMIT", `${BYTES_BEHIND_HELLO} bytes may follow a hello before it is answered.`);
-    held.push(bytes.slice());
+    queued.push(bytes.slice());
   }
 
-  #greet({ id, method, params }: Request): void {
+  #handleHello({ id, method, params }: Request): void {
     if (method !== "hello") throw new V4l2Error("UNAUTHORIZED", "The first request must be hello, with the token.");
     const { version, token, client: name } = check(requestSchemas.hello, params, "hello");
     // A client gives the newest version that it knows, and gets the one that will be spoken.
@@ -127,27 +124,28 @@ export class Session {
         `The agent speaks protocol version ${PROTOCOL_VERSION}, not ${version}. Update the client.`,
       );
     const { access } = this.services;
-    if (!token && access.needsToken && this.peer.vouch) void this.#awaitVouching(this.peer.vouch(this), id, name);
-    else this.#welcome(id, name, access.admit([token], this.peer.address));
+    if (!token && access.needsToken && this.peer.authenticate)
+      void this.#awaitAuthentication(this.peer.authenticate(this), id, name);
+    else this.#acceptHello(id, name, access.admit([token], this.peer.address));
   }
 
-  async #awaitVouching(vouching: Promise<void>, id: number, name: string | undefined): Promise<void> {
-    const held: Uint8Array[] = [];
-    this.#held = held;
+  async #awaitAuthentication(authentication: Promise<void>, id: number, name: string | undefined): Promise<void> {
+    const queued: Uint8Array[] = [];
+    this.#queued = queued;
     try {
-      await vouching;
-      this.#held = undefined;
-      if (!this.#closed) this.#welcome(id, name, "control");
-      for (const bytes of held) this.#receive(bytes);
+      await authentication;
+      this.#queued = undefined;
+      if (!this.#closed) this.#acceptHello(id, name, "control");
+      for (const bytes of queued) this.#receive(bytes);
     } catch (error) {
       this.refuse(error, id);
     }
   }
 
-  #welcome(id: number, name: string | undefined, allowed: Role): void {
-    const { codec, hostName, sessions } = this.services;
+  #acceptHello(id: number, name: string | undefined, allowed: Role): void {
+    const { codec, hostName, limits } = this.services;
     const role = this.peer.viewOnly ? "view" : allowed;
-    sessions.admit(this, role);
+    limits.admit(this, role);
     clearTimeout(this.#helloTimer);
     this.#client = new Client(
       this.services,
@@ -168,7 +166,7 @@ export class Session {
     try {
       this.#send(encodeMessage({ id, result: await call(client, method, params, size) }));
     } catch (error) {
-      this.#fail(id, error);
+      this.#sendError(id, error);
     }
   }
 }

@@ -1,4 +1,4 @@
-// The JSON routes. Each ends in a method of the protocol; the agent serves this table, and the build describes it.
+// The HTTP routes that call a method of the protocol. The agent's route table and /openapi.json are built from them.
 import type { Method } from "./requests.ts";
 
 export interface Route {

@@ -60,7 +60,25 @@ suite("plain HTTP", (test) => {
     assert.deepEqual([outcome, json.error.restored, await brightness()], ["409 ADJUSTED", true, 128]);
     assert.deepEqual([(await ask("PATCH ~/settings?strict=0", BRIGHTER)).json.exact, await brightness()], [true, 77]);
     await camera.close();
-    await until(() => agent.services.shares.control.handles + kernel.openCount(DEMO.webcam) === 0);
+    await until(() => agent.services.limits.usage.control.handles + kernel.openCount(DEMO.webcam) === 0);
+  });
+
+  test("every route takes a device's percent-encoded path or id, and refuses a broken escape", async (t) => {
+    const { url, camera } = await served(t);
+    const escapedId = [...camera.info.id].map((letter) => `%${letter.charCodeAt(0).toString(16)}`).join("");
+    for (const [part, type] of [
+      ["state", /json/],
+      ["snapshot.jpg", /image\/jpeg/],
+      ["stream.mjpg", /multipart/],
+    ]) {
+      for (const device of [encodeURIComponent(DEMO.webcam), escapedId]) {
+        const response = await fetch(`${url}devices/${device}/${part}?token=${TOKEN}`);
+        await response.body.cancel();
+        assert.equal(response.status, 200, `${device}/${part}`);
+        assert.match(response.headers.get("content-type"), type);
+      }
+      assert.equal((await fetch(`${url}devices/%E0/${part}?token=${TOKEN}`)).status, 400);
+    }
   });
 
   test("a profile is saved, fetched, stored from a body, applied and deleted, under any name", async (t) => {
@@ -159,7 +177,7 @@ suite("plain HTTP", (test) => {
       return socket;
     }
     const viewers = Array.from({ length: 60 }, () => send(`dryRun&token=${VIEW_TOKEN}`, 1e6, " ".repeat(999_999)));
-    await until(() => log.some((line) => /viewers and strangers together hold/.test(line)));
+    await until(() => log.some((line) => /viewers and anonymous clients together hold/.test(line)));
     for (const socket of viewers) socket.destroy();
 
     slow.shut();
@@ -170,7 +188,7 @@ suite("plain HTTP", (test) => {
     slow.open();
     const { format, controls } = await camera.settings();
     assert.deepEqual([format, controls.brightness], ["MJPG", 77]);
-    await until(() => agent.services.sessions.count === 1 && agent.services.shares.control.handles === 1);
+    await until(() => agent.services.limits.connectionCount === 1 && agent.services.limits.usage.control.handles === 1);
   });
 
   test("/openapi.json is valid, and every route's real answers fit it", async (t) => {

@@ -117,7 +117,7 @@ suite("HTTP", (test) => {
     const [{ id }] = await agent.devices();
     const endless = get(`/devices/${id}/stream.mjpg?token=${VIEW_TOKEN}&fps=0.01`);
     for (let count = 0; count < 250; count++) await sending(t, port, endless + get("/lab.js").repeat(32));
-    await until(() => /viewers and strangers together hold over 41943040 bytes/.test(log));
+    await until(() => /viewers and anonymous clients together hold over 41943040 bytes/.test(log));
   });
 
   test("a proxy's own bearer token hides no right one, and a guess beside the view token learns nothing", async (t) => {

@@ -9,7 +9,7 @@ import { sleep } from "../support/suite.ts";
 import { cappedAt } from "./cgroup.ts";
 import { row, scoped } from "./support.ts";
 
-const CAP_MB = 256;
+const CAP_MB = 512;
 const SECONDS = Number(process.env.ABUSE_SECONDS ?? 600);
 /** Long, so that the wrong ones from the same address lock neither out. */
 const [OWNER, VIEWER] = [TOKEN, VIEW_TOKEN].map((token) => token.padEnd(32, "x"));
@@ -32,7 +32,7 @@ function abusesOf(url, id) {
   };
   return [
     together(1000, get("/lab.js").repeat(1500)),
-    together(200, tinyFragments(9000), WEBSOCKET),
+    together(2000, tinyFragments(9000), WEBSOCKET),
     many(1000, get("/lab.js").repeat(32)),
     many(20, picture("snapshot.jpg?").repeat(1500)),
     many(1000, picture("stream.mjpg?")),

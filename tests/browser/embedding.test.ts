@@ -25,11 +25,11 @@ suite("embedding", (test) => {
       "rgb(138, 43, 226)",
     );
     assert.deepEqual(
-      [agent.services.sessions.count, (await (await open()).getFrameRate()).fps, page.problems],
+      [agent.services.limits.connectionCount, (await (await open()).getFrameRate()).fps, page.problems],
       [1, 15, []],
     );
     await page.evaluate("document.body.replaceChildren()");
-    await until(() => agent.services.sessions.count === 1);
+    await until(() => agent.services.limits.connectionCount === 1);
   });
 
   test("the two lines of the docs are enough", async (t) => {

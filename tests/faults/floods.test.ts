@@ -1,8 +1,10 @@
 // Many connections that each send thousands of small pieces, all ready in one turn of the agent's event loop.
 import { once } from "node:events";
+import { encode } from "@msgpack/msgpack";
+import { filterUpgrades, stopParsing } from "#built/agent/server/node-parser";
 import { agentProcess } from "../support/commands.ts";
 import { rawClient } from "../support/raw-client.ts";
-import { simulate, TOKEN } from "../support/simulator.ts";
+import { simulate, TOKEN, VIEW_TOKEN } from "../support/simulator.ts";
 import { crowd, get, sending, tinyFragments, WEBSOCKET } from "../support/sockets.ts";
 import { assert, suite, until } from "../support/suite.ts";
 
@@ -36,6 +38,38 @@ suite("floods", (test) => {
         assert.ok(reply.id && !reply.error, "The agent has died.");
       }
     });
+
+  test("a request may come in 256 fragments, and one more ends the connection", async (t) => {
+    const client = await rawClient(t, (await simulate(t)).url, TOKEN);
+    function sendIn(count, id) {
+      const bytes = encode({ id, method: "ping", params: { padding: new Uint8Array(1000) } });
+      for (let at = 0; at < count - 1; at++) client.socket.send(bytes.subarray(at, at + 1), { fin: false });
+      client.socket.send(bytes.subarray(count - 1));
+    }
+    sendIn(256, 1000);
+    assert.equal((await client.request("ping", {})).error, undefined);
+    sendIn(257, 1001);
+    assert.equal(await client.closed, 1008);
+  });
+
+  test("fragments count against the viewers' buffers, even in the chunk that ends a request", async (t) => {
+    const { port, log } = await simulate(t);
+    const hello = encode({ id: 1, method: "hello", params: { version: 1, token: VIEW_TOKEN } });
+    const frame = Buffer.concat([Buffer.of(0x82, 0x80 | hello.length, 0, 0, 0, 0), hello]);
+    const sockets = await crowd(400, async () => (await sending(t, port, WEBSOCKET)).listen());
+    await until(() => sockets.every(({ text }) => text));
+    for (const socket of sockets) socket.write(Buffer.concat([frame, tinyFragments(250)]));
+    await until(() => /viewers and anonymous clients together hold/.test(log));
+  });
+
+  test("a socket without the parser's private fields is left as it is", () => {
+    for (const socket of [{}, { parser: null }, { parser: {} }]) {
+      const before = structuredClone(socket);
+      stopParsing(socket);
+      filterUpgrades(socket, () => false);
+      assert.deepEqual(socket, before);
+    }
+  });
 
   test("what no route can take is refused in its turn, with the cause", async (t) => {
     const { port } = await simulate(t);

@@ -1,12 +1,10 @@
 import { once } from "node:events";
-import { createServer } from "node:http";
 import { createConnection } from "node:net";
 import { encode } from "@msgpack/msgpack";
-import { manageConnections, protect } from "#built/agent/server/connections";
 import { agentProcess } from "../support/commands.ts";
 import { rawClient } from "../support/raw-client.ts";
 import { DEMO, gate, intercepted, simulate, TOKEN, webcam } from "../support/simulator.ts";
-import { crowd } from "../support/sockets.ts";
+import { crowd, get, sending } from "../support/sockets.ts";
 import { assert, failure, suite, until } from "../support/suite.ts";
 
 const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");
@@ -166,39 +164,28 @@ suite("limits", (test) => {
   test("the 2,049th connection is told why it is refused", async (t) => {
     const { url, assertAlive } = await cappedAgent(t);
     await crowd(2048, () => rawClient(t, url, TOKEN));
-    assert.match((await (await rawClient(t, url)).farewell()).message, /2048 connections at most/);
+    const { error } = await (await rawClient(t, url)).request("hello", { version: 1, token: TOKEN });
+    assert.match(error.message, /2048 connections at most/);
     await assertAlive();
   });
 
-  test("sessions without a hello give way, oldest first, to a client with the token", async (t) => {
-    const { url } = await cappedAgent(t);
-    const members = await crowd(2046, () => rawClient(t, url, TOKEN));
-    const [older, younger] = [await rawClient(t, url), await rawClient(t, url)];
+  test("connections without a token give way, oldest first, and those that have shown one stay", async (t) => {
+    const { url, port, agent } = await simulate(t);
+    const [{ id }] = await agent.devices();
+    const member = await rawClient(t, url, TOKEN);
+    const viewer = (await sending(t, port, get(`/devices/${id}/stream.mjpg?token=${TOKEN}&fps=1`))).listen();
+    await until(() => viewer.text);
+    const oldest = await rawClient(t, url);
+    const idle = (await sending(t, port)).listen();
+    const youngest = await rawClient(t, url);
+    await crowd(2046, () => sending(t, port));
+    assert.match((await oldest.farewell()).message, /2048 connections have yet to show a token/);
     const newcomer = await rawClient(t, url, TOKEN);
-    assert.match((await older.farewell()).message, /2048 connections at most/);
-    await younger.request("hello", { version: 1, token: TOKEN });
-    for (const client of [members[0], younger, newcomer])
+    await until(() => idle.closed, 2);
+    await youngest.request("hello", { version: 1, token: TOKEN });
+    for (const client of [member, youngest, newcomer])
       assert.equal((await client.request("ping", {})).error, undefined);
-  });
-
-  test("so do connections that ask for nothing, and one that has shown a token stays", async (t) => {
-    const server = createServer((_, response) => protect(response) ?? response.write("flowing"));
-    manageConnections(server);
-    server.maxConnections = 4;
-    await once(server.listen(0, "127.0.0.1"), "listening");
-    t.after(() => server.close().closeAllConnections());
-    const sockets = [];
-    for (const asks of [true, false, false, false, false, true]) {
-      const socket = createConnection(server.address().port, "127.0.0.1").resume();
-      sockets.push(socket);
-      await once(server, "connection");
-      if (asks) await once(socket.write("GET / HTTP/1.1\r\nhost: x\r\n\r\n") && socket, "data");
-    }
-    await until(() => sockets[3].closed, 5);
-    assert.deepEqual(
-      sockets.map(({ closed }) => closed),
-      [false, true, true, true, false, false],
-    );
+    assert.equal(viewer.closed, false);
   });
 
   test("a client that never reads is dropped before its replies fill the memory", async (t) => {

@@ -1,5 +1,5 @@
 // Whatever viewers use up, the owner is still served.
-import { Backlog } from "#built/agent/session/backlog";
+import { Limits } from "#built/agent/session/limits";
 import { agentProcess } from "../support/commands.ts";
 import { rawClient } from "../support/raw-client.ts";
 import { DEMO, gate, intercepted, simulate, TOKEN, VIEW_TOKEN, webcam } from "../support/simulator.ts";
@@ -93,16 +93,16 @@ suite("viewers and the owner", (test) => {
   });
 
   test("viewers' buffers have a limit of their own, which spares the owner's larger ones", () => {
-    const [backlog, dropped] = [new Backlog(), []];
+    const [limits, dropped] = [new Limits(), []];
     for (const [name, megabytes] of [
       ["owner", 120],
       ["small", 10],
       ["large", 25],
       ["last", 20],
     ])
-      backlog.note({
-        heldBytes: () => megabytes << 20,
-        isOwners: () => name === "owner",
+      limits.checkBuffers({
+        bufferedBytes: () => megabytes << 20,
+        role: name === "owner" ? "control" : "view",
         drop: () => dropped.push(name),
       });
     assert.deepEqual(dropped, ["large"]);

@@ -37,7 +37,7 @@ async function cluster(more = "") {
 }
 
 suite("NATS and the token", (test) => {
-  test("a server that admits strangers vouches for nobody, whatever it announces, and the log says why", async (t) => {
+  test("a server that admits anonymous clients exempts nobody from the token, whatever it announces, and the log says why", async (t) => {
     for (const [configuration, user] of [[SYSTEM_ONLY], [WITH_GUEST, "agent"]]) {
       const server = await natsServer(t, configuration);
       const { log } = await member(t, user ? server.as(user) : server.url, "bench");
@@ -80,7 +80,7 @@ suite("NATS and the token", (test) => {
     assert.match(await outcome(t, server.url), NEEDS_TOKEN);
   });
 
-  test("every server of a cluster must refuse strangers, and be named", async (t) => {
+  test("every server of a cluster must refuse anonymous clients, and be named", async (t) => {
     for (const [other, advertising, expected] of [
       [USERS, "", /^control$/],
       [SYSTEM_ONLY, "", NEEDS_TOKEN],
