@@ -36,7 +36,7 @@ export interface GrantedControl {
   value: model.ControlValue;
   exact: boolean;
   reason?: string;
-  /** It is a position that is still on its way to `value`. */
+  /** The control is a position, and its motor is still moving to `value`. */
   moving?: boolean;
 }
 
@@ -136,7 +136,10 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return this.#handle.call("modes", { queue, formatsOnly });
   }
 
-  /** The best mode for a wish, ready for `apply`. Throws NOT_FOUND, naming the nearest modes, if none fits. */
+  /**
+   * Finds the best mode that meets the request, ready for `apply`. Throws NOT_FOUND, naming the nearest modes, if none
+   * does.
+   */
   chooseMode(wish: ModeWish, { queue }: QueueOption = {}): Promise<Mode> {
     return this.#handle.call("chooseMode", { ...wish, queue });
   }
@@ -229,7 +232,7 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return found as model.Control;
   }
 
-  /** Writes to a slider that pile up behind a slow camera merge: all resolve with the last one's result. */
+  /** Writes to a slider that queue up behind a slow camera are merged, and all resolve with the last one's result. */
   async setControl(
     control: string | number,
     value: ControlInput,
@@ -265,7 +268,7 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return this.#handle.call("resetControls", { only });
   }
 
-  /** Makes the settings so, in the right order, as one step. On failure the camera is put back as it was. */
+  /** Applies the settings in the right order, as one transaction. On failure, the camera's settings are restored. */
   apply(
     settings: Settings,
     { queue, strict, dryRun, partial, wait }: ApplyOptions & QueueOption = {},
@@ -292,12 +295,12 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return this.#handle.call("holders", {});
   }
 
-  /** Live pictures. The camera streams, and is taken from other programs, until the loop ends. */
+  /** Yields live pictures. The camera streams, and other programs cannot use it, until the loop ends. */
   frames(options: FrameOptions = {}): AsyncGenerator<model.Frame, void> {
     return streamFrames(this.#handle, options);
   }
 
-  /** The driver's own bytes of every frame. The camera is taken from other programs until the loop ends. */
+  /** Yields the driver's bytes of every frame. Other programs cannot stream from the camera until the loop ends. */
   rawFrames(options: RawFrameOptions = {}): AsyncGenerator<model.RawFrame, void> {
     return streamRawFrames(this.#handle, options);
   }
@@ -307,7 +310,7 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return snapshot(this.#handle, options);
   }
 
-  /** Streams for a while, and tells what really arrives and why it may be less than was granted. */
+  /** Streams for a while, then reports the rate that arrived and why it may be lower than the granted rate. */
   measure(options: MeasureOptions = {}): Promise<model.Measurement> {
     return measure(this.#handle, options);
   }

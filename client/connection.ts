@@ -18,7 +18,7 @@ export type AgentEvent = { [Name in EventName]: { event: Name; topic?: string; d
 
 interface Call {
   method: Method;
-  /** Set while the call is held back. */
+  /** Set while the call waits to be sent. */
   unsent?: Uint8Array;
   deadline: ReturnType<typeof setTimeout>;
   resolve(value: never): void;
@@ -50,8 +50,8 @@ export class Connection {
   onEvent = (_: AgentEvent) => {};
   onEnd = (_: V4l2Error) => {};
   #calls = new Map<number, Call>();
-  #held: number[] = [];
-  /** Counts what the agent still works on, which includes calls that timed out here. */
+  #unsentIds: number[] = [];
+  /** The number of calls that the agent is still working on, including those that have timed out here. */
   #inFlight = 0;
   #lastId = 0;
   #ended?: V4l2Error;
@@ -80,8 +80,8 @@ export class Connection {
       const allowedMs = this.timeout + extraMs;
       const expire = () => this.#abandon(id, "TIMEOUT", `The agent did not answer within ${allowedMs / 1000} s.`);
       this.#calls.set(id, { method, unsent, deadline: setTimeout(expire, timerDelay(allowedMs)), resolve, reject });
-      this.#held.push(id);
-      this.#sendHeld();
+      this.#unsentIds.push(id);
+      this.#sendQueued();
     });
   }
 
@@ -93,9 +93,9 @@ export class Connection {
     this.onEnd(reason);
   }
 
-  #sendHeld(): void {
-    while (this.#held.length && this.#inFlight < LIMITS.callsInFlight && !this.#ended) {
-      const call = this.#calls.get(this.#held.shift() ?? 0);
+  #sendQueued(): void {
+    while (this.#unsentIds.length && this.#inFlight < LIMITS.callsInFlight && !this.#ended) {
+      const call = this.#calls.get(this.#unsentIds.shift() ?? 0);
       const request = call?.unsent;
       if (!request) continue;
       call.unsent = undefined;
@@ -136,7 +136,7 @@ export class Connection {
         if (error) this.#take(id)?.reject(fromProblem(error));
         else this.#take(id)?.resolve(value as never);
         this.#inFlight--;
-        this.#sendHeld();
+        this.#sendQueued();
       } else if (error) this.end(fromProblem(error));
       // A newer agent may have events that this version has no use for.
       else if (event && Object.hasOwn(eventShapes, event)) {

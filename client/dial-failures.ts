@@ -1,16 +1,16 @@
-// Why a WebSocket did not open in Node, as a cause and a cure. Browsers keep all of this from scripts.
+// Explains why a WebSocket did not open in Node, and how to fix it. Browsers hide these details from scripts.
 import { quote } from "../protocol/errors.ts";
 import { reasonOf, type TlsFault, tlsFault } from "../protocol/text/network-errors.ts";
 import type { Address } from "./address.ts";
 
 export type Failure = [cause: string, cure: string];
 
-export interface Refusal {
+export interface HttpResponse {
   status: number;
   location?: string;
   /** The WWW-Authenticate header. */
   challenge?: string;
-  /** Its start. */
+  /** The first bytes of the response body. */
   body: string;
 }
 
@@ -37,7 +37,7 @@ export function networkFailure({ url }: Address, error: Error & { code?: string 
   ];
 }
 
-function loginCure({ login }: Address, { challenge = "" }: Refusal): string {
+function loginCure({ login }: Address, { challenge = "" }: HttpResponse): string {
   if (challenge && !/\bbasic\b/i.test(challenge))
     return "It takes no user and password, so let scripts past it in another way.";
   return login
@@ -45,7 +45,7 @@ function loginCure({ login }: Address, { challenge = "" }: Refusal): string {
     : "Put it in the address: https://USER:PASSWORD@HOST/.";
 }
 
-function redirection({ url }: Address, { status, location = "" }: Refusal): Failure {
+function redirection({ url }: Address, { status, location = "" }: HttpResponse): Failure {
   const base = url.replace("ws", "http");
   const target = URL.canParse(location, base) ? new URL(location, base) : new URL(base);
   // The query of a login page often holds a secret.
@@ -59,11 +59,11 @@ function redirection({ url }: Address, { status, location = "" }: Refusal): Fail
   ];
 }
 
-export function httpFailure(address: Address, refusal: Refusal): Failure {
-  const { status, body } = refusal;
+export function httpFailure(address: Address, response: HttpResponse): Failure {
+  const { status, body } = response;
   const answer = `the server answers with HTTP ${status}`;
-  if (status >= 300 && status < 400) return redirection(address, refusal);
-  if (status === 401 || status === 407) return [`a proxy wants a login (HTTP ${status})`, loginCure(address, refusal)];
+  if (status >= 300 && status < 400) return redirection(address, response);
+  if (status === 401 || status === 407) return [`a proxy wants a login (HTTP ${status})`, loginCure(address, response)];
   if (status === 403 && body.includes("--allow-host"))
     return [answer, "Start the agent with --allow-host and this name."];
   if (status === 403)

@@ -3,7 +3,7 @@ import { LIMITS } from "../protocol/limits.ts";
 import type { Delivery, Frame, Measurement, StreamStatus } from "../protocol/model/pictures.ts";
 import type { Handle } from "./handle.ts";
 
-/** One request is on its way while the other is answered, which hides a round trip. */
+/** Two requests are kept in flight, which hides the round trip. */
 const AHEAD = 2;
 
 export interface FrameOptions {
@@ -13,7 +13,7 @@ export interface FrameOptions {
   signal?: AbortSignal;
   /** At most this many frames a second, for this viewer alone. The camera's own rate stays. */
   fps?: number;
-  /** Hears what the stream is doing, and so why no frame comes. */
+  /** Called when the stream's state changes, which explains why no frames arrive. */
   onState?(status: StreamStatus): void;
 }
 

@@ -12,7 +12,7 @@ import { Emitter } from "./emitter.ts";
 import { Handle } from "./handle.ts";
 
 const TIMEOUT_MS = 30_000;
-/** Only traffic shows that a link has died silently. */
+/** Pings detect a connection that has died without closing. */
 const PING_MS = 15_000;
 const FIRST_RETRY_MS = 200;
 const LAST_RETRY_MS = 10_000;
@@ -39,7 +39,7 @@ export interface Link {
   readOnly: boolean;
 }
 
-async function shakeHands(dial: Dial, { token, name, timeout = TIMEOUT_MS }: ConnectOptions): Promise<Link> {
+async function handshake(dial: Dial, { token, name, timeout = TIMEOUT_MS }: ConnectOptions): Promise<Link> {
   const connection = new Connection(await dial(timerDelay(timeout)), timeout);
   try {
     const { version, abi, host, readOnly } = await connection.call("hello", {
@@ -79,7 +79,7 @@ export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }>
 
   /** @internal */
   static async connect(dial: Dial, options: ConnectOptions): Promise<Host> {
-    return new Host(dial, options, await shakeHands(dial, options));
+    return new Host(dial, options, await handshake(dial, options));
   }
 
   /** @internal */
@@ -88,7 +88,7 @@ export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }>
     this.#dial = dial;
     this.#options = options;
     this.link = link;
-    this.#adopt(link);
+    this.#attach(link);
   }
 
   /** The machine's name. */
@@ -156,7 +156,7 @@ export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }>
     this.emit("status", status);
   }
 
-  #adopt({ connection }: Link): void {
+  #attach({ connection }: Link): void {
     connection.onEvent = (event) => this.#dispatch(event);
     connection.onEnd = (reason) => {
       clearInterval(this.#ping);
@@ -177,22 +177,22 @@ export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }>
     if (isFinal || this.#status === "connected") this.#setStatus(isFinal ? "closed" : "reconnecting", reason);
     if (this.#status === "closed") return;
     const retry = () =>
-      shakeHands(this.#dial, this.#options).then(
+      handshake(this.#dial, this.#options).then(
         (link) => this.#resume(link),
         (error) => this.#recover(error, Math.min(delay * 2, LAST_RETRY_MS)),
       );
-    // The spread keeps an agent's clients from all returning at once.
+    // Random jitter keeps an agent's clients from all reconnecting at once.
     this.#retry = setTimeout(retry, delay * (0.5 + Math.random()));
   }
 
-  /** Subscriptions come back; writes, leases and calls that were under way do not. */
+  /** Restores subscriptions. Writes, leases and calls that were in progress are not repeated. */
   #resume(link: Link): void {
     this.link = link;
     if (this.#status === "closed") {
       this.close();
       return;
     }
-    this.#adopt(link);
+    this.#attach(link);
     this.#watchDevices().then(
       (data) => this.#dispatch({ event: "devices", data }),
       () => {},

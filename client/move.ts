@@ -15,7 +15,7 @@ export class MoveRenewer {
     clearInterval(this.#timer);
     const timer = setInterval(() => this.handle.call("renewMove", {}).catch(() => clearInterval(timer)), RENEW_MS);
     this.#timer = timer;
-    // The move counts as renewed too, so a joystick that sends faster than this needs no renewals.
+    // A move also counts as a renewal, so a joystick that sends moves more often than this needs no renewals.
     return this.handle.call("move", { speeds }).catch((error) => {
       clearInterval(timer);
       throw error;

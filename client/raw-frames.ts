@@ -4,7 +4,7 @@ import type { RawFrame } from "../protocol/model/pictures.ts";
 import { type FrameOptions, newViewer } from "./frames.ts";
 import type { Handle } from "./handle.ts";
 
-/** Asking ahead hides round trips, and this much stays well within what an agent lets a client leave unread. */
+/** Requesting ahead hides round trips. This amount stays well below the agent's limit on unread data. */
 const AHEAD_BYTES = 8 << 20;
 
 export interface RawFrameOptions extends Pick<FrameOptions, "fps" | "signal" | "onState"> {
@@ -21,7 +21,7 @@ export async function* streamRawFrames(
   const replies: Promise<RawFrame | null>[] = [];
   function ask(first: Omit<Params<"nextRawFrame">, "handle" | "viewer"> = {}): void {
     const reply = handle.call("nextRawFrame", { viewer, ...first }, LIMITS.idleRecorderMs);
-    // Its failure is thrown in its turn.
+    // A failure is thrown later, when this reply is awaited.
     reply.catch(() => {});
     replies.push(reply);
   }

@@ -5,7 +5,7 @@ import type { Structs } from "../codec-as/generated/structs.ts";
 import { type ErrorCode, invalid, V4l2Error } from "../protocol/errors.ts";
 import type { Params } from "../protocol/messages/requests.ts";
 
-/** Runs a codec call, so that callers meet one kind of error. */
+/** Runs a codec call and converts its CodecError, so that callers see only V4l2Error. */
 export function asV4l2Error<Value>(transcode: () => Value, code: ErrorCode = "INVALID_ARGUMENT"): Value {
   try {
     return transcode();

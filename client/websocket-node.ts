@@ -9,7 +9,7 @@ import { type Failure, httpFailure, networkFailure } from "./dial-failures.ts";
 /** A dead peer never agrees to close, and ws would keep the process alive for 30 s waiting. */
 const CLOSE_WAIT_MS = 1000;
 
-/** Enough to tell the agent's own refusal from a proxy's. */
+/** How long to wait for the response body, which tells the agent's own refusal from a proxy's. */
 const BODY_WAIT_MS = 500;
 
 export async function dialFromNode(address: Address, timeout: number): Promise<Transport> {

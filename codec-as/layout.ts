@@ -33,23 +33,23 @@ export function readLayouts(wasm: CodecExports, abi: number): Layouts {
     String.fromCharCode(...new Uint16Array(wasm.memory.buffer, address, wasm.textLength(address)));
 
   function readType(address: number): TypeLayout {
-    const ask = (question: number) => wasm.askType(address, abi, question);
+    const read = (property: number) => wasm.typeProperty(address, abi, property);
     const members: MemberLayout[] = [];
-    for (let member = ask(4); member; member = wasm.askMember(member, abi, 4)) {
-      const of = (question: number) => wasm.askMember(member, abi, question);
+    for (let member = read(4); member; member = wasm.memberProperty(member, abi, 4)) {
+      const of = (property: number) => wasm.memberProperty(member, abi, property);
       members.push({ name: text(of(0)), type: readType(of(1)), offset: of(2), slot: of(3), slots: of(5) });
     }
-    const kind = KINDS[ask(1)] as TypeLayout["kind"];
-    return { address, name: text(ask(0)), kind, size: ask(2), length: ask(3), tagged: ask(5) !== 0, members };
+    const kind = KINDS[read(1)] as TypeLayout["kind"];
+    return { address, name: text(read(0)), kind, size: read(2), length: read(3), tagged: read(5) !== 0, members };
   }
 
   function readIoctl(address: number) {
-    const ask = (question: number) => wasm.askIoctl(address, abi, question);
-    const name = text(ask(0));
+    const read = (property: number) => wasm.ioctlProperty(address, abi, property);
+    const name = text(read(0));
     return {
       name: name.includes("IOC_") ? name : `VIDIOC_${name}`,
-      struct: text(wasm.askType(ask(1), abi, 0)),
-      request: ask(2) >>> 0,
+      struct: text(wasm.typeProperty(read(1), abi, 0)),
+      request: read(2) >>> 0,
     };
   }
 

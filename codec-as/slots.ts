@@ -1,4 +1,4 @@
-// Moves JavaScript values in and out of the module's slots, in order. The generated face calls these, one per field.
+// Moves JavaScript values in and out of the module's slots, in order. The generated bindings call one per field.
 import type { CodecExports } from "./wasm.ts";
 
 /** A value that cannot be put in its slot. codec.ts turns it into an error that names the field. */

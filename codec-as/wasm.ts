@@ -8,9 +8,9 @@ export interface CodecExports {
   decode(type: number, abi: number): void;
   structBefore(type: number): number;
   ioctlBefore(ioctl: number): number;
-  askType(type: number, abi: number, question: number): number;
-  askMember(member: number, abi: number, question: number): number;
-  askIoctl(ioctl: number, abi: number, question: number): number;
+  typeProperty(type: number, abi: number, property: number): number;
+  memberProperty(member: number, abi: number, property: number): number;
+  ioctlProperty(ioctl: number, abi: number, property: number): number;
   textLength(text: number): number;
 }
 

@@ -76,7 +76,7 @@ export function invalid(message: string): V4l2Error {
   return new V4l2Error("INVALID_ARGUMENT", message);
 }
 
-/** Someone else's text, shortened and quoted for a message. */
+/** Shortens and quotes untrusted text for use in a message. */
 export function quote(text: string): string {
   return JSON.stringify(text.length > 120 ? `${text.slice(0, 120)}…` : text);
 }

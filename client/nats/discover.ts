@@ -1,6 +1,6 @@
 import { quote, V4l2Error } from "../../protocol/errors.ts";
 import { discovery, isName, toClient, uniqueId } from "../../protocol/nats/subjects.ts";
-import type { Exchange } from "./exchange.ts";
+import type { NatsDialer } from "./dialer.ts";
 
 /** Nothing says how many hosts there are, so the search ends when answers have stopped for this long. */
 export const QUIET_MS = 500;
@@ -12,13 +12,13 @@ export interface LabHost {
   agents: number;
 }
 
-export async function discover(exchange: Exchange, quietMs: number): Promise<LabHost[]> {
-  exchange.requireConnection();
-  const { nats, user } = exchange;
+export async function discover(dialer: NatsDialer, quietMs: number): Promise<LabHost[]> {
+  dialer.requireConnection();
+  const { nats, user } = dialer;
   const session = uniqueId();
   const agents = new Map<string, number>();
   const start = performance.now();
-  let heardAt = start;
+  let lastReplyAt = start;
   let isDenied = false;
   const deny = () => {
     isDenied = true;
@@ -28,21 +28,25 @@ export async function discover(exchange: Exchange, quietMs: number): Promise<Lab
       if (error) return deny();
       const [, , name = ""] = message.subject.split(".");
       if (isName(name)) agents.set(name, (agents.get(name) ?? 0) + 1);
-      heardAt = performance.now();
+      lastReplyAt = performance.now();
     },
   });
-  exchange.onDenied.set(discovery(user, session), deny);
+  dialer.onDenied.set(discovery(user, session), deny);
   try {
     nats.publish(discovery(user, session));
-    const patience = quietMs + 2 * (await nats.rtt().catch(() => 0));
-    while (!isDenied && performance.now() - heardAt < patience && performance.now() - start < LONGEST_SEARCH_MS) {
-      await new Promise((resolve) => setTimeout(resolve, Math.min(patience, LONGEST_SEARCH_MS) / 10));
+    const quietLimitMs = quietMs + 2 * (await nats.rtt().catch(() => 0));
+    while (
+      !isDenied &&
+      performance.now() - lastReplyAt < quietLimitMs &&
+      performance.now() - start < LONGEST_SEARCH_MS
+    ) {
+      await new Promise((resolve) => setTimeout(resolve, Math.min(quietLimitMs, LONGEST_SEARCH_MS) / 10));
     }
   } finally {
-    exchange.onDenied.delete(discovery(user, session));
+    dialer.onDenied.delete(discovery(user, session));
     subscription.unsubscribe();
   }
-  exchange.requireConnection();
+  dialer.requireConnection();
   if (isDenied)
     throw new V4l2Error("FORBIDDEN", `The NATS user ${quote(user)} may not list hosts. See the server's permissions.`);
   return [...agents]

@@ -5,9 +5,9 @@ import { dialNats } from "../../protocol/nats/dial.ts";
 import { type NatsOptions, natsOptions } from "../../protocol/nats/options.ts";
 import { checkName } from "../../protocol/nats/subjects.ts";
 import { type Camera, type ConnectOptions, connect, type Host } from "../index.ts";
+import { NatsDialer } from "./dialer.ts";
 import { discover, type LabHost, QUIET_MS } from "./discover.ts";
-import { Exchange } from "./exchange.ts";
-import { type SweepOptions, type SweepResult, sweep } from "./sweep.ts";
+import { forEachCamera, type SweepOptions, type SweepResult } from "./for-each-camera.ts";
 
 export type { LabHost, NatsCredentials, SweepOptions, SweepResult };
 
@@ -44,20 +44,20 @@ export async function connectLab(address: string, credentials: NatsCredentials =
   const options = natsOptions(address, credentials);
   const user = checkName("NATS user here", options.user ?? "anonymous");
   const open = await connectorFor(options.servers[0] ?? "");
-  const exchange = new Exchange(await dialNats(open, options), user);
+  const dialer = new NatsDialer(await dialNats(open, options), user);
   const hosts = new Set<Host>();
 
   const lab: Lab = {
-    hosts: ({ quietMs = QUIET_MS } = {}) => discover(exchange, quietMs),
+    hosts: ({ quietMs = QUIET_MS } = {}) => discover(dialer, quietMs),
     async connect(name, connectOptions) {
       checkName("host name", name);
-      const host = await connect(() => exchange.dial(name), connectOptions);
+      const host = await connect(() => dialer.dial(name), connectOptions);
       hosts.add(host);
       host.on("status", (status) => status === "closed" && hosts.delete(host));
       return host;
     },
     forEachCamera: async (sweepOptions, action) =>
-      sweep(
+      forEachCamera(
         await lab.hosts(),
         (name) => lab.connect(name, { token: sweepOptions.token, reconnect: false }),
         sweepOptions,
@@ -65,7 +65,7 @@ export async function connectLab(address: string, credentials: NatsCredentials =
       ),
     async close() {
       for (const host of hosts) host.close();
-      await exchange.close();
+      await dialer.close();
     },
   };
   return lab;

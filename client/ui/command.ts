@@ -6,9 +6,7 @@ function shellWord(word: string): string {
   return /^[\w/=,.:+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-/**
- * v4l2-ctl has no way to take arrays, or text with its own separators; and control characters would act when pasted.
- */
+/** v4l2-ctl cannot take arrays or text that contains its separators, and control characters are unsafe to paste. */
 function isExpressible(value: ControlValue | undefined): boolean {
   return typeof value === "string"
     ? !/[,"\p{Cc}]/u.test(value)
@@ -44,8 +42,8 @@ function geometryFlags(
 }
 
 /**
- * Shell commands that give a device these settings. v4l2-ctl reorders a call's writes and takes one area, so each step
- * is a call.
+ * Builds shell commands that apply these settings. Each step is a separate command, because v4l2-ctl reorders the
+ * writes within one command and accepts only one selection.
  */
 export function v4l2ctlCommand(info: DeviceInfo, state: CameraState): string {
   const controls = state.controls.filter((control) => isExpressible(settingOf(control)));

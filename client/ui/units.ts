@@ -31,7 +31,7 @@ const UNITS = new Map<number, Unit>([
   [Cid.PIXEL_RATE, { symbol: "Mpx/s", raw: 1e6 }],
 ]);
 
-/** A plain menu's values are positions in a list, and have none. */
+/** An ordinary menu has no unit, since its values are indexes. */
 export function unitOf({ id, type, dims }: Control): Unit | undefined {
   return type.startsWith("integer") && dims.length === 0 ? UNITS.get(id) : undefined;
 }

@@ -14,7 +14,7 @@ export function perAbi(lp64: i32, arm32: i32, arm32Time64: i32, i386: i32, i386T
   return values;
 }
 
-export function everywhere(value: i32): PerAbi {
+export function onEveryAbi(value: i32): PerAbi {
   return perAbi(value, value, value, value, value);
 }
 

@@ -1,4 +1,4 @@
-import { ABI_COUNT, everywhere, PerAbi } from "./abi";
+import { ABI_COUNT, onEveryAbi, PerAbi } from "./abi";
 import { alignUp, Kind, Member, S32, Type, U8, U16, U32 } from "./type";
 
 export class Union extends Type {
@@ -29,9 +29,9 @@ export class Struct extends Type {
   packed: bool = false;
   earlier: Struct | null = null;
   /** Where the last member ends, before tail padding. */
-  end: PerAbi = everywhere(0);
+  end: PerAbi = onEveryAbi(0);
 
-  /** Members of one type, as in C's `int a, b`. Spaces part the names. */
+  /** Adds members of one type, as in C's `int a, b`. The names are separated by spaces. */
   field(names: string, type: Type): Struct {
     let start = 0;
     for (let end = 0; end <= names.length; end++) {
@@ -78,7 +78,7 @@ export class Struct extends Type {
 
   /** Bytes that are written as zeros and never read. */
   reserved(length: i32): Struct {
-    return this.padding(everywhere(length));
+    return this.padding(onEveryAbi(length));
   }
 
   padding(length: PerAbi): Struct {
@@ -136,7 +136,7 @@ export function union(): Union {
   return new Union(Kind.Union);
 }
 
-/** One of V4L2's own has the letter V, and its `name` leaves out the VIDIOC_ prefix. */
+/** Declares an ioctl. For V4L2's own, the letter is V and `name` omits the VIDIOC_ prefix. */
 export function ioctl(name: string, direction: Direction, sequence: i32, argument: Struct, letter: string = "V"): void {
   lastIoctl = new Ioctl(name, direction, letter.charCodeAt(0), sequence, argument, lastIoctl);
 }

@@ -35,7 +35,7 @@ export function decode(type: Type, abi: i32): void {
   decodeValue(type, abi, slotArea, structArea, structArea);
 }
 
-// Reflection, for generating the typed face and for naming a field in an error. 0 starts and ends a list.
+// Reflection, for generating the TypeScript bindings and naming a field in an error. 0 starts and ends a list.
 
 export function structBefore(type: Struct | null): Struct | null {
   return type ? type.earlier : lastStruct;
@@ -45,28 +45,35 @@ export function ioctlBefore(call: Ioctl | null): Ioctl | null {
   return call ? call.earlier : lastIoctl;
 }
 
-function answer(question: i32, a: usize, b: usize, c: usize, d: usize, e: usize, f: usize = 0): usize {
-  return question === 0 ? a : question === 1 ? b : question === 2 ? c : question === 3 ? d : question === 4 ? e : f;
+function selectProperty(property: i32, a: usize, b: usize, c: usize, d: usize, e: usize, f: usize = 0): usize {
+  return property === 0 ? a : property === 1 ? b : property === 2 ? c : property === 3 ? d : property === 4 ? e : f;
 }
 
-/** By `question`: name, kind, size, length, first member, tag member. */
-export function askType(type: Type, abi: i32, question: i32): usize {
+/** By `property`: name, kind, size, length, first member, tag member. */
+export function typeProperty(type: Type, abi: i32, property: i32): usize {
   const first = changetype<usize>(type.first);
   const tag = changetype<usize>(type.tag);
-  return answer(question, changetype<usize>(type.name), type.kind, type.size[abi], type.length, first, tag);
+  return selectProperty(property, changetype<usize>(type.name), type.kind, type.size[abi], type.length, first, tag);
 }
 
-/** By `question`: name, type, offset, slot, next member, the type's slot count. */
-export function askMember(member: Member, abi: i32, question: i32): usize {
+/** By `property`: name, type, offset, slot, next member, the type's slot count. */
+export function memberProperty(member: Member, abi: i32, property: i32): usize {
   const name = changetype<usize>(member.name);
   const next = changetype<usize>(member.next);
   const type = member.type;
-  return answer(question, name, changetype<usize>(type), member.offset[abi], member.slot, next, type.slots);
+  return selectProperty(property, name, changetype<usize>(type), member.offset[abi], member.slot, next, type.slots);
 }
 
-/** By `question`: name, argument type, request number. */
-export function askIoctl(call: Ioctl, abi: i32, question: i32): usize {
-  return answer(question, changetype<usize>(call.name), changetype<usize>(call.argument), call.request(abi), 0, 0);
+/** By `property`: name, argument type, request number. */
+export function ioctlProperty(call: Ioctl, abi: i32, property: i32): usize {
+  return selectProperty(
+    property,
+    changetype<usize>(call.name),
+    changetype<usize>(call.argument),
+    call.request(abi),
+    0,
+    0,
+  );
 }
 
 export function textLength(value: string): i32 {

@@ -1,4 +1,4 @@
-import { ABI_COUNT, everywhere, LONG_BYTES, PerAbi, TIME_BYTES, WIDEST_ALIGNMENT } from "./abi";
+import { ABI_COUNT, LONG_BYTES, onEveryAbi, PerAbi, TIME_BYTES, WIDEST_ALIGNMENT } from "./abi";
 
 // The order is that of KINDS in ../layout.ts.
 export const enum Kind {
@@ -14,7 +14,7 @@ export const enum Kind {
 }
 
 export class Member {
-  offset: PerAbi = everywhere(0);
+  offset: PerAbi = onEveryAbi(0);
   /** The next member of the same struct or union. */
   next: Member | null = null;
   /** For a union's arm: a bit for each tag value that selects it. */
@@ -33,8 +33,8 @@ export class Member {
  */
 export class Type {
   name: string = "";
-  size: PerAbi = everywhere(0);
-  alignment: PerAbi = everywhere(1);
+  size: PerAbi = onEveryAbi(0);
+  alignment: PerAbi = onEveryAbi(1);
   slots: i32 = 1;
   /** An array has a single member, its element. */
   first: Member | null = null;
@@ -66,19 +66,19 @@ function integer(kind: Kind, size: PerAbi): Type {
   return type;
 }
 
-export const U8 = integer(Kind.Unsigned, everywhere(1));
-export const U16 = integer(Kind.Unsigned, everywhere(2));
-export const U32 = integer(Kind.Unsigned, everywhere(4));
-export const S32 = integer(Kind.Signed, everywhere(4));
-export const U64 = integer(Kind.BigUnsigned, everywhere(8));
-export const S64 = integer(Kind.BigSigned, everywhere(8));
+export const U8 = integer(Kind.Unsigned, onEveryAbi(1));
+export const U16 = integer(Kind.Unsigned, onEveryAbi(2));
+export const U32 = integer(Kind.Unsigned, onEveryAbi(4));
+export const S32 = integer(Kind.Signed, onEveryAbi(4));
+export const U64 = integer(Kind.BigUnsigned, onEveryAbi(8));
+export const S64 = integer(Kind.BigSigned, onEveryAbi(8));
 export const LONG = integer(Kind.BigSigned, LONG_BYTES);
 export const POINTER = integer(Kind.BigUnsigned, LONG_BYTES);
 export const TIME = integer(Kind.BigSigned, TIME_BYTES);
 
 function blob(kind: Kind, length: i32): Type {
   const type = new Type(kind);
-  type.size = everywhere(length);
+  type.size = onEveryAbi(length);
   type.length = length;
   type.slots += alignUp(length, 8) / 8;
   return type;

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { readLayouts } from "../layout.ts";
 import { type CodecExports, instantiate } from "../wasm.ts";
-import { faceSource } from "./face.ts";
+import { bindingsSource } from "./bindings.ts";
 
 const ASC = "node_modules/assemblyscript/bin/asc.js";
 const GENERATED = "codec-as/generated";
@@ -25,5 +25,5 @@ export async function compileModules(): Promise<void> {
   embed("wasm.ts", codec);
   for (const target of ["pixels-simd", "pixels-scalar"])
     embed(`${target}.ts`, compile("codec-as/assembly/pixels/index.ts", target));
-  writeFileSync(`${GENERATED}/structs.ts`, faceSource(readLayouts(await instantiate<CodecExports>(codec), 0)));
+  writeFileSync(`${GENERATED}/structs.ts`, bindingsSource(readLayouts(await instantiate<CodecExports>(codec), 0)));
 }

@@ -1,7 +1,7 @@
 import type { PixelSource } from "./source.ts";
 
-/** An output's weight for each of three inputs, and what is added to their sum. */
-export type Mixture = [number, number, number, bias: number];
+/** The weights of three input channels for one output channel, and a bias that is added to their sum. */
+export type ChannelWeights = [number, number, number, bias: number];
 
 type Colour = [number, number, number];
 
@@ -23,12 +23,15 @@ function toJpeg([r, g, b]: Colour): Colour {
   return [luma, 128 + (b - luma) / (2 * (1 - BLUE)), 128 + (r - luma) / (2 * (1 - RED))];
 }
 
-/** How to mix a JPEG's Y, Cb and Cr from the source's channels. The way there is linear, so four points define it. */
-export function mixturesOf(source: PixelSource): [Mixture, Mixture, Mixture] {
-  const mixture = (output: 0 | 1 | 2): Mixture => {
+/**
+ * The weights that give a JPEG's Y, Cb and Cr from the source's channels. The conversion is linear, so four points
+ * define it.
+ */
+export function channelWeightsOf(source: PixelSource): [ChannelWeights, ChannelWeights, ChannelWeights] {
+  const channelWeights = (output: 0 | 1 | 2): ChannelWeights => {
     const at = (...samples: Colour) => toJpeg(toRgb(source, samples))[output];
     const bias = at(0, 0, 0);
     return [at(1, 0, 0) - bias, at(0, 1, 0) - bias, at(0, 0, 1) - bias, bias];
   };
-  return [mixture(0), mixture(1), mixture(2)];
+  return [channelWeights(0), channelWeights(1), channelWeights(2)];
 }

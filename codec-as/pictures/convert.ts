@@ -1,4 +1,4 @@
-import { type Mixture, mixturesOf } from "./colours.ts";
+import { type ChannelWeights, channelWeightsOf } from "./colours.ts";
 import { highestOf, isDeepGrey, rangeToShow } from "./levels.ts";
 import type { PixelWasm } from "./pixel-wasm.ts";
 import { demosaic, newPlane, type Plane, rowOf, shrink, unpack } from "./planes.ts";
@@ -6,7 +6,9 @@ import type { Channel, PixelSource } from "./source.ts";
 
 type Planes = [Plane, Plane, Plane];
 
-/** A picture in a JPEG's terms: Y, and Cb and Cr at half its size. The planes may be a little larger than it. */
+/**
+ * A picture as JPEG needs it: Y, and Cb and Cr at half the size. The planes may be slightly larger than the picture.
+ */
 export interface Picture {
   width: number;
   height: number;
@@ -30,10 +32,15 @@ function channelPlanes(wasm: PixelWasm, bytes: Uint8Array, source: PixelSource):
   return source.mosaic ? (demosaic(wasm, plane, source.mosaic) as Planes) : [plane, plane, plane];
 }
 
-function mix(wasm: PixelWasm, [a, b, c]: Planes, mixture: Mixture, size: Omit<Plane, "at" | "pitch">): Plane {
+function mix(
+  wasm: PixelWasm,
+  [a, b, c]: Planes,
+  channelWeights: ChannelWeights,
+  size: Omit<Plane, "at" | "pitch">,
+): Plane {
   const plane = newPlane(wasm, size);
-  const [weightA = 0, weightB = 0, weightC = 0] = mixture.map((weight) => Math.round(weight * 8192));
-  const [bias, spread, { mix }] = [Math.round(mixture[3] * 32), b.halvings[0] - a.halvings[0], wasm.loops];
+  const [weightA = 0, weightB = 0, weightC = 0] = channelWeights.map((weight) => Math.round(weight * 8192));
+  const [bias, spread, { mix }] = [Math.round(channelWeights[3] * 32), b.halvings[0] - a.halvings[0], wasm.loops];
   for (let y = 0; y < plane.height; y++) {
     const narrow = y >> spread;
     mix(
@@ -52,12 +59,12 @@ function mix(wasm: PixelWasm, [a, b, c]: Planes, mixture: Mixture, size: Omit<Pl
   return plane;
 }
 
-/** The result lies in the pixelWasm's memory, until its next job. */
+/** The result is in the WebAssembly memory, and is valid until the next job. */
 export function convert(wasm: PixelWasm, frame: Uint8Array, source: PixelSource, halvings: number): Picture {
   wasm.clear();
   const { model } = source;
   // Unpacking has dealt with the range of deep grey.
-  const [toY, toCb, toCr] = mixturesOf(isDeepGrey(source) ? { ...source, limitedRange: false } : source);
+  const [toY, toCb, toCr] = channelWeightsOf(isDeepGrey(source) ? { ...source, limitedRange: false } : source);
   const channels = channelPlanes(wasm, frame, source);
   const first = shrink(wasm, channels[0], halvings);
   const other = (plane: Plane) =>

@@ -1,4 +1,4 @@
-// Looks into a camera's JPEG without decoding it: is all of it there, and how bright is it?
+// Checks whether a camera's JPEG is complete, and measures its brightness, without decoding it.
 import { huffmanTables, STANDARD_TABLES } from "./jpeg-tables.ts";
 import type { PixelWasm } from "./pixel-wasm.ts";
 
@@ -45,14 +45,14 @@ export function readSegments(bytes: Uint8Array): Segment[] | undefined {
 }
 
 export interface Survey {
-  /** How many rows of units are missing, as a fraction where one is there in part. */
+  /** How many rows of MCUs are missing. A partly missing row counts as a fraction. */
   missingRows: number;
   /** Each component's mean, from 0 to 255. */
   levels: number[];
 }
 
-/** The first step of each quantiser table, which is that of a block's mean. */
-function meanSteps(bytes: Uint8Array, segments: Segment[]): number[] {
+/** The DC step of each quantisation table. */
+function dcSteps(bytes: Uint8Array, segments: Segment[]): number[] {
   const steps: number[] = [];
   for (const { marker, start, end } of segments) {
     for (let at = start; marker === Marker.steps && at < end; ) {
@@ -113,7 +113,7 @@ export function survey(wasm: PixelWasm, bytes: Uint8Array, segments: Segment[]):
     plan.length,
     sumsAt,
   );
-  const [sums, steps] = [new Int32Array(wasm.bytes.buffer, sumsAt, count), meanSteps(bytes, segments)];
+  const [sums, steps] = [new Int32Array(wasm.bytes.buffer, sumsAt, count), dcSteps(bytes, segments)];
   return {
     missingRows: (units - found) / across,
     levels: components.map(

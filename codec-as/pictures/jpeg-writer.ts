@@ -6,13 +6,13 @@ import { type Plane, rowOf, UNIT } from "./planes.ts";
 /** What other encoders call quality 80. */
 const STEP_SCALE = 0.4;
 /** Six blocks of 64 values, each of up to 27 bits, if every byte needed stuffing. */
-const MOST_UNIT_BYTES = 2592;
+const MAX_UNIT_BYTES = 2592;
 
 const STEPS = STANDARD_STEPS.map((steps) => steps.map((step) => Math.round(step * STEP_SCALE)));
 
 const transposed = (index: number) => (index >> 3) | ((index & 7) << 3);
 
-const OPENING = Uint8Array.from([
+const HEADER = Uint8Array.from([
   ...fromHex("ffd8ffe000104a46494600010100000100010000ffdb0084"),
   ...STEPS.flatMap((steps, table) => [table, ...ZIGZAG.map((index) => steps[index] ?? 0)]),
   ...STANDARD_TABLES,
@@ -44,8 +44,8 @@ function componentTable(steps: Uint8Array, number: number): number[] {
   return [factors, ...codes].flatMap(({ buffer }) => [...new Uint8Array(buffer)]);
 }
 
-/** Repeats the last column and row, since a step to whatever lies there would ring into the picture. */
-function fillUp(bytes: Uint8Array, plane: Plane, width: number, height: number): void {
+/** Pads a plane by repeating its last column and row, since a sharp edge there would cause ringing in the picture. */
+function padPlane(bytes: Uint8Array, plane: Plane, width: number, height: number): void {
   for (let y = 0; y < plane.height && plane.width < width; y++) {
     const end = rowOf(plane, y) + plane.width;
     bytes.fill(bytes[end - 1] ?? 0, end, end + width - plane.width);
@@ -54,7 +54,7 @@ function fillUp(bytes: Uint8Array, plane: Plane, width: number, height: number):
   for (let y = plane.height; y < height; y++) bytes.copyWithin(rowOf(plane, y), last, last + width);
 }
 
-/** Compresses pictures that lie in a pixelWasm's memory. */
+/** Compresses pictures that are in the WebAssembly memory. */
 export class JpegWriter {
   #tables: number[];
   #order: number;
@@ -66,21 +66,21 @@ export class JpegWriter {
     wasm.keep();
   }
 
-  /** The result is a view that the pixelWasm's next job overwrites. */
+  /** The result is a view of the WebAssembly memory, which the next job overwrites. */
   write({ width, height, planes }: Picture): Uint8Array {
     const { wasm } = this;
     const [across, down, [y, cb, cr]] = [Math.ceil(width / UNIT), Math.ceil(height / UNIT), planes];
     for (const plane of planes) {
       const side = plane === y ? UNIT : UNIT / 2;
-      fillUp(wasm.bytes, plane, across * side, down * side);
+      padPlane(wasm.bytes, plane, across * side, down * side);
     }
-    const start = wasm.reserve(OPENING.length + 4 + AFTER_SIZE.length);
-    wasm.bytes.set(OPENING, start);
-    wasm.bytes.set([height >> 8, height, width >> 8, width, ...AFTER_SIZE], start + OPENING.length);
-    let end = start + OPENING.length + 4 + AFTER_SIZE.length;
+    const start = wasm.reserve(HEADER.length + 4 + AFTER_SIZE.length);
+    wasm.bytes.set(HEADER, start);
+    wasm.bytes.set([height >> 8, height, width >> 8, width, ...AFTER_SIZE], start + HEADER.length);
+    let end = start + HEADER.length + 4 + AFTER_SIZE.length;
     wasm.loops.beginScan(this.#order, end);
     for (let row = 0; row < down; row++) {
-      wasm.reach(end + (across + 1) * MOST_UNIT_BYTES);
+      wasm.growTo(end + (across + 1) * MAX_UNIT_BYTES);
       const [luma, chroma] = [row * UNIT, (row * UNIT) / 2];
       end = wasm.loops.writeUnits(
         rowOf(y, luma),

@@ -5,10 +5,12 @@ import type { Channel, PixelSource } from "./source.ts";
 const GRID = 47;
 /** Dead pixels and rows of telemetry must not set the range. */
 const OUTLIERS = 0.005;
-/** A picture that uses less of its range than the first share is stretched fully, and from the second not at all. */
-const [SLIVER, AMPLE] = [1 / 8, 1 / 2];
+/**
+ * A picture that uses less than the first fraction of its range is stretched fully, and above the second not at all.
+ */
+const [FULL_STRETCH_BELOW, NO_STRETCH_ABOVE] = [1 / 8, 1 / 2];
 /** Fewer levels than this are noise. */
-const LEAST_SPAN = 64;
+const MIN_SPAN = 64;
 
 export const highestOf = ({ field }: Channel): number => 2 ** (field?.bits ?? 8) - 1;
 
@@ -48,9 +50,12 @@ export function rangeToShow(frame: Uint8Array, channel: Channel, [black, white]:
   const [low = 0, high = 0] = [samples[skipped], samples[samples.length - 1 - skipped]];
   const [used, highest] = [high - low, highestOf(channel)];
   // The missing span is shared so that a flat picture keeps its grey.
-  const missing = Math.max(0, LEAST_SPAN - used);
+  const missing = Math.max(0, MIN_SPAN - used);
   const from = missing ? low - (missing * low) / (highest - used) : low;
-  const plainness = Math.max(0, Math.min(1, (used / highest - SLIVER) / (AMPLE - SLIVER)));
-  const blend = (stretched: number, plain: number) => Math.round(stretched + (plain - stretched) * plainness);
+  const unstretchedShare = Math.max(
+    0,
+    Math.min(1, (used / highest - FULL_STRETCH_BELOW) / (NO_STRETCH_ABOVE - FULL_STRETCH_BELOW)),
+  );
+  const blend = (stretched: number, plain: number) => Math.round(stretched + (plain - stretched) * unstretchedShare);
   return [blend(from, black), blend(from + used + missing, white)];
 }

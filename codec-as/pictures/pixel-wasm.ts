@@ -1,4 +1,4 @@
-// The second module, which holds the inner loops of picture work, and its memory.
+// Loads the WebAssembly module with the inner loops for pixel conversion, and manages its memory.
 import { instantiate } from "../wasm.ts";
 
 type Loop<Result = void> = (...numbers: number[]) => Result;
@@ -20,7 +20,7 @@ export const SLACK = 64;
 
 export type Variant = "simd" | "scalar";
 
-/** Hands out the module's memory in order. One job uses it at a time, and begins with `clear`. */
+/** A bump allocator over the module's memory. One job uses it at a time, and begins with `clear`. */
 export class PixelWasm {
   #bytes: Uint8Array;
   #start: number;
@@ -40,7 +40,7 @@ export class PixelWasm {
     return new PixelWasm(await instantiate<Loops>(embedded));
   }
 
-  /** The whole memory, until the next `reserve` or `reach`. */
+  /** The whole memory, until the next `reserve` or `growTo`. */
   get bytes(): Uint8Array {
     return this.#bytes;
   }
@@ -57,7 +57,7 @@ export class PixelWasm {
   reserve(length: number): number {
     const at = (this.#free + 15) & ~15;
     this.#free = at + length + SLACK;
-    this.reach(this.#free);
+    this.growTo(this.#free);
     return at;
   }
 
@@ -68,7 +68,7 @@ export class PixelWasm {
   }
 
   /** Grows the memory as far as this address. */
-  reach(end: number): void {
+  growTo(end: number): void {
     if (end <= this.#bytes.length) return;
     this.loops.memory.grow(Math.ceil((end - this.#bytes.length) / PAGE_BYTES));
     this.#bytes = new Uint8Array(this.loops.memory.buffer);

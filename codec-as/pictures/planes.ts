@@ -38,8 +38,8 @@ export function unpack(
 ): Plane {
   const { start, stride, width, period, places, field } = channel;
   const plane = newPlane(wasm, { ...channel, height: channel.height * (source.isHalfHeight ? 2 : 1) });
-  const placeOf = (_: unknown, x: number) => Math.floor(x / places.length) * period + (places[x % places.length] ?? 0);
-  const positions = wasm.place(Array.from({ length: 16 }, placeOf));
+  const offsetOf = (_: unknown, x: number) => Math.floor(x / places.length) * period + (places[x % places.length] ?? 0);
+  const positions = wasm.place(Array.from({ length: 16 }, offsetOf));
   const [{ pickBits, pickBytes }, mask, span] = [wasm.loops, highestOf(channel), (16 / places.length) * period];
   for (let y = 0; y < plane.height; y++) {
     const from = frame + start + storedRow(source, channel, y) * stride;
@@ -54,7 +54,7 @@ export function demosaic(wasm: PixelWasm, raw: Plane, mosaic: string): Plane[] {
   const { width, height } = raw;
   const [red, green, blue] = [newPlane(wasm, raw), newPlane(wasm, raw), newPlane(wasm, raw)];
   const { bytes, loops } = wasm;
-  // Mirrored at its edges, the pattern goes on.
+  // Mirroring the edge columns continues the Bayer pattern.
   for (let y = 0; y < height; y++) {
     const row = rowOf(raw, y);
     bytes[row - 1] = bytes[row + Math.min(1, width - 1)] ?? 0;

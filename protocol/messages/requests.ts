@@ -4,7 +4,7 @@ import { LIMITS } from "../limits.ts";
 import { suggestion } from "../text/names.ts";
 import { faultIn, OPTION_RANGES } from "../video/picture-options.ts";
 
-/** One check in place of a pipe's four. `range` says the same for the JSON schema. */
+/** A range check in one step, which is faster than a pipe of four. `range` is read to build the JSON schema. */
 function ranged(range: { min: number; max: number; isWhole: boolean }) {
   const message = (issue: v.BaseIssue<unknown>) => `${faultIn(range, issue.input)}, not ${issue.received}`;
   return Object.assign(
@@ -57,7 +57,7 @@ export const settingsSchema = fields({
   /** An index or a name. */
   input: indexOrName,
   output: indexOrName,
-  /** Of that input: bytes, or hexadecimal text. An empty one clears it. */
+  /** The EDID of the selected input, as bytes or hexadecimal text. An empty one clears it. */
   edid: v.optional(edid),
   /** A name such as "PAL", or a v4l2_std_id. */
   standard: v.optional(v.union([wide, text])),
@@ -95,7 +95,7 @@ export const PARM_FIELDS = ["mode", "timeperframe", "extendedmode", "buffers"] a
 
 /** Each method's parameters. */
 export const requestSchemas = {
-  // Open, so that a newer client can offer more and still be understood.
+  // Unknown keys are allowed here, so that a newer client can add fields.
   hello: v.object({ version: u32, token: v.optional(text), client: v.optional(name) }),
   ping: fields({}),
   devices: fields({ watch: flag }),

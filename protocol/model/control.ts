@@ -42,7 +42,7 @@ const controlFields = {
   governs: optional(array(string)),
   /** The name of the control with which it shares a motor or a USB control. */
   partner: optional(string),
-  /** For one that the video node itself lacks: the path of its sub-device, or "vendor". */
+  /** For a control that is not the video node's own: the path of its sub-device, or "vendor". */
   origin: optional(string),
   min: wide,
   max: wide,

@@ -30,7 +30,7 @@ const deviceInfoFields = {
   version: number,
   capabilities: number,
   deviceCaps: number,
-  /** The first is used where a call names none. */
+  /** The first queue is used when a call does not name one. */
   queues: array(queue),
   multiplanar: boolean,
   simulated: boolean,
@@ -38,9 +38,9 @@ const deviceInfoFields = {
    * For a node behind the media controller: the sensor that feeds it, with its sub-device's path, and the media node.
    */
   sensor: optional(object({ name: string, path: string, controller: string })),
-  /** The driver's own name for it, where `name` gives the sensor too. */
+  /** The driver's own name for the device, if `name` also includes the sensor. */
   card: optional(string),
-  /** Why the node cannot be used, and the cure. */
+  /** Why the node cannot be used, and how to fix that. */
   problem: optional(problem),
 };
 export interface DeviceInfo extends ObjectOf<typeof deviceInfoFields> {}
@@ -59,7 +59,7 @@ const profileFields = {
   isDefault: boolean,
   /** What did not apply when the agent last restored it. */
   problems: array(string),
-  /** On each profile that another tool's file has just given: what of that file it lacks, and why. */
+  /** After importing another tool's file: the settings in that file that were left out, and why. */
   leftOut: optional(array(string)),
 };
 export interface Profile extends ObjectOf<typeof profileFields> {}

@@ -78,7 +78,7 @@ const grantedRateFields = {
   requested: fraction,
   /** Whether the driver granted what was asked, within 0.04%. */
   exact: boolean,
-  /** Why not, naming a mode that reaches the rate if there is one; or what a sensor's shorter frame has cut. */
+  /** Why the rate was not granted, with a mode that reaches it if there is one, or that the exposure was reduced. */
   reason: optional(string),
 };
 export interface GrantedRate extends ObjectOf<typeof grantedRateFields> {}

@@ -42,13 +42,13 @@ const rawFrameFields = {
   sequence: frameFields.sequence,
   /** The driver's, in seconds. */
   timestamp: number,
-  /** It is short, cut or flagged. */
+  /** The frame is too short, truncated, or flagged by the driver. */
   damaged: boolean,
   /** The driver has flagged it as an error. */
   flagged: boolean,
   /** How many frames before this one were lost because the link or the client was too slow. */
   lost: number,
-  /** How many before this one the driver left out. */
+  /** How many frames the driver dropped before this one. */
   dropped: number,
   /** The stream was started again before this one, after a change of settings or a stall. */
   restarted: boolean,

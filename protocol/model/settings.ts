@@ -52,7 +52,7 @@ const reported = {
   controls: record(controlValue),
 };
 
-/** Of all the ways to write settings, the one that an agent uses. */
+/** Settings in the one form in which an agent reports them. */
 export const reportedSettings: Shape<Settings> = partial({ ...reported, standard: either(wide, string), fps: string });
 
 const valuesFields = { ...reported, standard: wide, interval: fraction, fps: number };
@@ -71,7 +71,7 @@ const applyResultFields = {
   adjusted: remarks,
   /** Empty unless `partial` was set. */
   failed: array(problem),
-  /** The positions that are still on their way, by name. For these, `granted` has where they are going. */
+  /** The names of the positions whose motors are still moving. For these, `granted` has the target. */
   moving: optional(array(string)),
   /** What a profile or a reset left alone on purpose. It does not count against `exact`. */
   skipped: optional(remarks),

@@ -1,6 +1,7 @@
-// Each thing that an agent sends is declared once, as a type guard from which its type is inferred. Guards explain
-// nothing and copy nothing, which keeps browsers' bundles small. Objects are open, so a newer agent can add fields.
-// An object's fields are a constant of their own, because only then do their comments reach the published types.
+// Everything that an agent sends is declared once, as a type guard from which its type is inferred. Guards produce no
+// error messages and make no copies, which keeps browser bundles small. Objects may have unknown fields, so a newer
+// agent can add some. An object's fields are declared as a separate constant, because only then do their comments reach
+// the published types.
 
 export type Shape<Value> = (value: unknown) => value is Value;
 export type ValueOf<Guard> = Guard extends Shape<infer Value> ? Value : never;
@@ -26,7 +27,7 @@ export const nothing = (value: unknown): value is null => value === null;
 
 const isMap = (value: unknown): value is Record<string, unknown> => typeof value === "object" && value !== null;
 
-export type Recipe =
+export type ShapeDefinition =
   | { words: unknown[] }
   | { either: Shape<unknown>[] }
   | { optional: Shape<unknown> }
@@ -35,11 +36,11 @@ export type Recipe =
   | { fields: Shapes };
 
 /** How each compound shape was put together, from which the build writes its JSON schema. */
-export const recipes = new WeakMap<Shape<unknown>, Recipe>();
+export const definitions = new WeakMap<Shape<unknown>, ShapeDefinition>();
 
-function from<Value>(recipe: Recipe, isOne: (value: unknown) => boolean): Shape<Value> {
-  const shape = isOne as Shape<Value>;
-  recipes.set(shape, recipe);
+function from<Value>(definition: ShapeDefinition, guard: (value: unknown) => boolean): Shape<Value> {
+  const shape = guard as Shape<Value>;
+  definitions.set(shape, definition);
   return shape;
 }
 

@@ -36,7 +36,7 @@ const changeFields = {
   ...parts,
   /** This is the whole state again, after a reconnection or a replug. */
   refreshed: boolean,
-  /** false when the camera is unplugged; `device` then comes with its return. */
+  /** False when the camera is unplugged. When it is plugged in again, the change includes `device`. */
   present: boolean,
   device: deviceInfo,
   /** The list has changed, or the default has just been restored. */

@@ -9,7 +9,7 @@ const COUNTER_MASK = 0xff_ffff;
 
 /** The agent pings this often. Either end gives up on a peer that misses three. */
 export const BEAT_MS = 5000;
-const BEATS_OF_SILENCE = 3;
+const MAX_MISSED_BEATS = 3;
 
 export function frameOf(kind: number, counter = 0, payload: Uint8Array = new Uint8Array()): Uint8Array {
   const frame = new Uint8Array(HEADER_BYTES + payload.length);
@@ -18,11 +18,11 @@ export function frameOf(kind: number, counter = 0, payload: Uint8Array = new Uin
   return frame;
 }
 
-export interface Wire {
+export interface ChannelOptions {
   publish(frame: Uint8Array): void;
-  /** The server's limit for one message, once it has said. */
+  /** The server's size limit for one message, once it is known. */
   maxPayload(): number | undefined;
-  /** For a message that comes in parts. */
+  /** The size limit for a message that is reassembled from parts. */
   maxMessage(): number;
   ended(): void;
 }
@@ -41,9 +41,9 @@ export class Channel implements Transport {
   #message = (_: Uint8Array) => {};
   #closed = () => {};
 
-  constructor(private readonly wire: Wire) {}
+  constructor(private readonly options: ChannelOptions) {}
 
-  /** What has come of a message that is not whole yet. */
+  /** The bytes received so far of an incomplete message. */
   get unfinishedBytes(): number {
     return this.#partBytes;
   }
@@ -54,7 +54,7 @@ export class Channel implements Transport {
   }
 
   send(message: Uint8Array): void {
-    const room = (this.wire.maxPayload() ?? DEFAULT_MAX_PAYLOAD) - HEADER_BYTES;
+    const room = (this.options.maxPayload() ?? DEFAULT_MAX_PAYLOAD) - HEADER_BYTES;
     let at = 0;
     for (; message.length - at > room; at += room) this.#publish(FrameKind.part, message.subarray(at, at + room));
     this.#publish(FrameKind.last, message.subarray(at));
@@ -70,13 +70,13 @@ export class Channel implements Transport {
     if (!this.#open) return;
     this.#open = false;
     [this.#parts, this.#partBytes] = [[], 0];
-    this.wire.ended();
+    this.options.ended();
     queueMicrotask(this.#closed);
   }
 
-  /** Called on each beat of the clock. */
+  /** Called every BEAT_MS. Closes the channel if the peer has been silent for too long. */
   beat(pings: boolean): void {
-    if (++this.#silentBeats > BEATS_OF_SILENCE) this.close();
+    if (++this.#silentBeats > MAX_MISSED_BEATS) this.close();
     else if (pings) this.#publish(FrameKind.ping);
   }
 
@@ -88,18 +88,18 @@ export class Channel implements Transport {
     else if (((high << 16) | (middle << 8) | low) !== this.#received) this.close();
     else if (kind === FrameKind.ping) this.#publish(FrameKind.pong);
     else if (kind === FrameKind.part || kind === FrameKind.last) {
-      this.#gather(
+      this.#reassemble(
         new Uint8Array(frame.buffer, frame.byteOffset, frame.length).subarray(HEADER_BYTES),
         kind === FrameKind.last,
       );
     }
   }
 
-  #gather(part: Uint8Array, isLast: boolean): void {
+  #reassemble(part: Uint8Array, isLast: boolean): void {
     // Each part counts for at least a kilobyte, which bounds their number too.
     this.#partBytes += isLast ? part.length : Math.max(part.length, 1024);
     this.#parts.push(part);
-    if (this.#partBytes > this.wire.maxMessage()) this.close();
+    if (this.#partBytes > this.options.maxMessage()) this.close();
     else if (isLast) {
       const parts = this.#parts;
       [this.#parts, this.#partBytes] = [[], 0];
@@ -111,7 +111,7 @@ export class Channel implements Transport {
     if (!this.#open) return;
     this.#sent = (this.#sent + 1) & COUNTER_MASK;
     try {
-      this.wire.publish(frameOf(kind, this.#sent, payload));
+      this.options.publish(frameOf(kind, this.#sent, payload));
     } catch {
       // The NATS connection has closed, or is too far behind.
       this.drop();

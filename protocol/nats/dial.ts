@@ -6,7 +6,7 @@ import type { NatsOptions } from "./options.ts";
 
 const RECONNECT_MS = 500;
 
-/** A failure to connect that waiting cannot cure. */
+/** A connection failure that retrying cannot fix. */
 export class Misconfigured extends V4l2Error {}
 
 const TLS_CURES: Record<TlsFault, string> = {
@@ -17,7 +17,7 @@ const TLS_CURES: Record<TlsFault, string> = {
   "client certificate": "Give one with --nats-cert and --nats-key.",
 };
 
-/** By the library's message. */
+/** Explanations for configuration mistakes, matched against the library's error message. */
 const MISTAKES: [RegExp, string][] = [
   [/does not support 'tls'/, `it does not offer TLS. ${TLS_CURES["not TLS"]}`],
   [/unexpected response from server/, "that port does not speak NATS. Check the port."],

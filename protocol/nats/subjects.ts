@@ -4,7 +4,7 @@ import { invalid, quote } from "../errors.ts";
 
 export type NatsAccess = "control" | "view";
 
-/** One session's place. */
+/** The parts of a subject that identify one session. */
 export interface Route {
   host: string;
   user: string;

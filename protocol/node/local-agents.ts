@@ -1,4 +1,4 @@
-// How the commands find an agent on their own machine. Each leaves a record in memory while it runs.
+// Lets the commands find an agent on the same machine. Each running agent keeps a record in a runtime folder.
 import { lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { isAbsolute, join, resolve } from "node:path";
@@ -25,7 +25,7 @@ export function defaultStateDir(): string {
   return join(isAbsolute(base) ? base : join(homedir(), ".local", "state"), "v4l2-remote");
 }
 
-/** The best first. A login has the first, and cron's jobs have not. */
+/** The folders for this user's records, best first. The first exists in a login session, but not for cron jobs. */
 function ownFolders(): string[] {
   const { XDG_RUNTIME_DIR: base = "" } = process.env;
   const user = process.getuid?.() ?? "user";
@@ -46,7 +46,7 @@ function isRunning(pid: number): boolean {
   }
 }
 
-/** Leaves out, and deletes, those of agents that were killed. */
+/** Reads the records in a folder, and deletes those of agents that are no longer running. */
 function recordsIn(folder: string): LocalAgent[] {
   try {
     if (folder !== SERVICE.records && !isPrivate(folder)) return [];
@@ -64,7 +64,8 @@ function recordsIn(folder: string): LocalAgent[] {
 }
 
 /**
- * The running agents with this state folder that the user may know of. The default is the user's own, then the service.
+ * Lists the running agents that use this state folder and whose records the user may read. The default is the user's
+ * own state folder, then the service's.
  */
 export function runningAgents(stateDir?: string): LocalAgent[] {
   const records = [...ownFolders(), SERVICE.records].flatMap(recordsIn);
@@ -72,7 +73,7 @@ export function runningAgents(stateDir?: string): LocalAgent[] {
   return wanted.flatMap((folder) => records.filter((record) => record.stateDir === folder));
 }
 
-/** Records this process until it exits. With no place for that, it is only not found. */
+/** Records this process until it exits. If no folder is writable, the agent runs but cannot be found. */
 export function recordAgent(agent: LocalAgent): void {
   const isService = process.env.RUNTIME_DIRECTORY === SERVICE.records;
   for (const folder of isService ? [SERVICE.records] : ownFolders()) {
@@ -85,7 +86,7 @@ export function recordAgent(agent: LocalAgent): void {
       process.on("exit", () => rmSync(path, { force: true }));
       return;
     } catch {
-      // The next may do.
+      // Try the next folder.
     }
   }
 }

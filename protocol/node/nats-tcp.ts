@@ -26,14 +26,14 @@ class TcpTransport extends NodeTransport {
     return super.startTLS();
   }
 
-  /** The library leaves the socket open if the server never said a word. */
+  /** The library leaves the socket open if the server never sent anything. */
   override close(error?: Error): Promise<void> {
     if (!this.connected) this.socket?.destroy();
     return super.close(error);
   }
 }
 
-/** Node would ignore an authority that is no certificate, and report the rest only when a server answers. */
+/** Node would ignore a CA that is not a certificate, and would report other mistakes only when a server answers. */
 function checkFiles({ ca, cert, key }: NonNullable<NatsOptions["tls"]>): void {
   const check = (what: string, parse: () => unknown) => {
     try {

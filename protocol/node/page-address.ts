@@ -10,7 +10,7 @@ type Listening = Pick<LocalAgent, "host" | "port" | "isTls">;
 export const isEveryInterface = (host: string): boolean => host === "0.0.0.0" || host === "::";
 export const isLoopback = (host: string): boolean => /^(localhost|127(\.\d+){3}|\[?::1\]?)$/.test(host);
 
-/** A certificate is for a name; without one, an address works even where nothing resolves the name. */
+/** Uses the host name with TLS, to match the certificate. Otherwise it uses an IP address, which needs no DNS. */
 function outwardName(isTls: boolean): string {
   const outward = Object.values(networkInterfaces())
     .flat()

@@ -11,7 +11,7 @@ export function reasonOf(error: unknown): string {
   return /error:[\dA-F]{8}:[^:]*:[^:]*:([^:\n]+)/.exec(message)?.[1] ?? message.replace(/\.$/, "");
 }
 
-/** What kept TLS from starting, and that in words; undefined if the error has another cause. */
+/** Classifies and describes a TLS failure. Returns undefined if the error has another cause. */
 export function tlsFault(error: unknown): [TlsFault, string] | undefined {
   const { code = "", host = "this address" } = (error ?? {}) as { code?: string; host?: string };
   const reason = reasonOf(error);

@@ -2,12 +2,12 @@
 import { CtrlFlag } from "../../codec-as/constants.ts";
 import type { Control, ControlValue } from "../model/control.ts";
 
-/** A maximum below the minimum is a driver's mistake, and bounds nothing. */
+/** A maximum below the minimum is a driver's mistake, and is ignored. */
 export function clampToRange({ min, max }: Control, value: number): number {
   return value < min ? Number(min) : value > max && max >= min ? Number(max) : value;
 }
 
-/** What an integer control makes of a value. */
+/** Rounds and clamps a value as an integer control would. */
 export function nearestLegal(control: Control, value: number): number {
   const [min, step] = [Number(control.min), Number(control.step) || 1];
   return clampToRange(control, min + Math.round((clampToRange(control, value) - min) / step) * step);
@@ -26,7 +26,7 @@ export function isLegal(control: Control, value: ControlValue): boolean {
   return value >= min && (value <= max || max < min);
 }
 
-/** Whether it holds something that a user chose, and could choose again. */
+/** Whether the control holds a value that a user can save and set again. */
 export function isSetting({ kind = "value", value, movingTo, lastSent, blockedBy, flags }: Control): boolean {
   const isChosen = kind === "value" || kind === "automatic" || kind === "position";
   return (
@@ -37,7 +37,7 @@ export function isSetting({ kind = "value", value, movingTo, lastSent, blockedBy
   );
 }
 
-/** The value that would set it as it is now, or will be once it has arrived; undefined if there is none. */
+/** The value to write to reproduce the control's current state or target, or undefined if there is none. */
 export function settingOf(control: Control): ControlValue | undefined {
   const value = control.movingTo ?? control.lastSent ?? control.value;
   if (value === null || !isSetting(control) || !isLegal(control, value)) return undefined;

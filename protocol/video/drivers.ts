@@ -1,6 +1,6 @@
 import type { DeviceInfo } from "../model/device.ts";
 
-/** What is special about a driver, and no ioctl tells. */
+/** Driver behaviour that no ioctl reveals. */
 export interface DriverTraits {
   /** EBUSY from a control is the camera's "not ready". Streaming locks no control. */
   busyMeansNotReady?: boolean;
@@ -10,13 +10,13 @@ export interface DriverTraits {
   hasExtensionUnits?: boolean;
   /** S_PARM succeeds and changes nothing. The rate is a control. */
   hasRateControl?: boolean;
-  /** Its grey fills the range, though it reports the default, which V4L2 takes to be limited. */
+  /** Grey formats use the full range, although the driver reports the default quantization, which means limited. */
   isGreyFull?: boolean;
   /** S_PARM takes any rate, though the TIMEPERFRAME flag is clear and only the present rate is listed. */
   takesAnyRate?: boolean;
   /**
-   * It is an output or a camera according to its producer, and answers on both queues either way. It keeps the last
-   * producer's format for as long as anyone has it open.
+   * The device is an output or a camera depending on whether it has a producer, and answers on both queues either way.
+   * It keeps the last producer's format for as long as anyone has it open.
    */
   changesRole?: boolean;
 }

@@ -26,7 +26,7 @@ export function bytesFromHex(text: string): Uint8Array {
   return Uint8Array.from(digits.join("").match(/../g) ?? [], (pair) => Number.parseInt(pair, 16));
 }
 
-/** Checks it, since a driver need not, and a source ignores a damaged one without a word. No bytes are no EDID. */
+/** Validates an EDID, since drivers need not, and a source silently ignores a damaged one. Empty means no EDID. */
 export function parseEdid(given: string | Uint8Array): Uint8Array {
   const edid = typeof given === "string" ? bytesFromHex(given) : given;
   if (edid.length % EDID_BLOCK || edid.length > EDID_BLOCK * EDID_BLOCKS)

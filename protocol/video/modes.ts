@@ -6,7 +6,7 @@ import { pickByName } from "../text/names.ts";
 import { compareFractions, fpsOf, isKnown } from "./fraction.ts";
 import { describeRate, nearestInterval, offersRate, parseRate, type Rate } from "./rate.ts";
 
-/** Whatever is left out, or a format of "any", is free. */
+/** The constraints for choosing a mode. A field that is left out, or a format of "any", allows any value. */
 export interface ModeWish extends Partial<Size> {
   format?: string;
   fps?: Rate;
@@ -31,7 +31,7 @@ export function pickFormat<Item extends { format: string }>(typed: string, forma
   return pickByName("format", OTHER_NAMES.get(typed.trim().toLowerCase()) ?? typed, formats, ({ format }) => format);
 }
 
-/** The size that this choice has nearest to the wanted one; its largest where the wish is silent. */
+/** The size within this choice that is nearest to the wanted one. A side that is not given takes its maximum. */
 export function nearestSize(choice: SizeChoice, wanted: Partial<Size>): Size | undefined {
   if (choice.type === "discrete") return { width: choice.width, height: choice.height };
   if (choice.max.width < choice.min.width || choice.max.height < choice.min.height) return undefined;
@@ -55,13 +55,16 @@ function describeMode({ format, width, height, fps }: Mode): string {
  * The best mode that meets the wish: the largest picture, then the highest rate, then an uncompressed format.
  * Throws NOT_FOUND, naming the nearest modes, when none does.
  */
-export function chooseMode(modes: FormatModes[], wish: ModeWish): Mode {
-  const parsed = wish.fps === undefined ? undefined : parseRate(wish.fps);
+export function chooseMode(modes: FormatModes[], constraints: ModeWish): Mode {
+  const parsed = constraints.fps === undefined ? undefined : parseRate(constraints.fps);
   const wanted = isKnown(parsed) ? parsed : undefined;
-  const named = wish.format === undefined || isAnyFormat(wish.format) ? undefined : pickFormat(wish.format, modes);
+  const named =
+    constraints.format === undefined || isAnyFormat(constraints.format)
+      ? undefined
+      : pickFormat(constraints.format, modes);
   const candidates = modes.flatMap((entry) =>
     entry.sizes.flatMap((choice) => {
-      const size = nearestSize(choice, wish);
+      const size = nearestSize(choice, constraints);
       if (!size) return [];
       const interval = wanted ? nearestInterval(choice.intervals, wanted) : fastestInterval(choice.intervals);
       return {
@@ -69,7 +72,8 @@ export function chooseMode(modes: FormatModes[], wish: ModeWish): Mode {
         compressed: entry.flags & FmtFlag.COMPRESSED,
         formatFits: !named || named === entry,
         sizeError:
-          Math.abs(size.width - (wish.width ?? size.width)) + Math.abs(size.height - (wish.height ?? size.height)),
+          Math.abs(size.width - (constraints.width ?? size.width)) +
+          Math.abs(size.height - (constraints.height ?? size.height)),
         rateFits: !wanted || offersRate(choice.intervals, wanted),
         rateError: Math.abs((fpsOf(interval) ?? 0) - (fpsOf(wanted) ?? 0)),
       };
@@ -92,7 +96,10 @@ export function chooseMode(modes: FormatModes[], wish: ModeWish): Mode {
     wanted && sameSize.sort((a, b) => a.rateError - b.rateError)[0],
     inFormat.find(({ rateFits }) => rateFits),
   ].flatMap((candidate) => (candidate ? describeMode(candidate.mode) : []));
-  const size = wish.width || wish.height ? `${wish.width ?? "any"}x${wish.height ?? "any"}` : "any size";
+  const size =
+    constraints.width || constraints.height
+      ? `${constraints.width ?? "any"}x${constraints.height ?? "any"}`
+      : "any size";
   const asked = `${size}${wanted ? ` at ${describeRate(wanted)}` : ""}${named ? ` in ${named.format.trim()}` : ""}`;
   const advice = nearest.length ? `Nearest: ${[...new Set(nearest)].join("; ")}.` : "The device lists no frame sizes.";
   throw new V4l2Error("NOT_FOUND", `No mode gives ${asked}. ${advice}`);

@@ -8,7 +8,7 @@ export const OPTION_RANGES = {
   fps: { min: 0.001, max: 1000, isWhole: false },
 };
 
-/** What a value in this range must be, if this one is not that. */
+/** Describes the allowed range if the value is outside it, and returns undefined otherwise. */
 export function faultIn({ min, max, isWhole }: typeof OPTION_RANGES.width, value: unknown): string | undefined {
   const fits = typeof value === "number" && value >= min && value <= max && (!isWhole || Number.isInteger(value));
   return fits ? undefined : `must be ${isWhole ? "an integer" : "a number"} from ${min} to ${max}`;

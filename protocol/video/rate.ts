@@ -57,7 +57,7 @@ export function describeRate(interval: Fraction | null | undefined): string {
   return fps === null ? "an unknown rate" : `${Number(fps < 1 ? fps.toPrecision(3) : fps.toFixed(3))} fps`;
 }
 
-/** USB cameras count in 100 ns and people write 23.98, so near is the same; 29.97 and 30, 0.1% apart, stay distinct. */
+/** Rates this close count as equal, since USB cameras round to 100 ns. 29.97 and 30, 0.1% apart, stay distinct. */
 const TOLERANCE = 0.0004;
 
 function distance(a: Fraction, b: Fraction): number {
@@ -99,7 +99,7 @@ export function offersRate(choices: IntervalChoice[], wanted: Fraction): boolean
   return sameRate(nearestInterval(choices, wanted), wanted);
 }
 
-/** What to ask of the driver: its own fraction where one matches, a point of its range, or else the wish as it is. */
+/** The interval to request: the driver's own fraction if one matches, a point in its range, or else `wanted` itself. */
 export function intervalToSend(choices: IntervalChoice[], wanted: Fraction): Fraction {
   const nearest = isKnown(wanted) ? nearestInterval(choices, wanted) : undefined;
   return nearest && (sameRate(nearest, wanted) || choices[0]?.type !== "discrete") ? nearest : wanted;

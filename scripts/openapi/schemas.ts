@@ -46,7 +46,7 @@ const MODELS = [basics, control, device, media, modes, pictures, selections, set
 /** An exported shape has a schema of its own, under the name of its type. */
 const NAMES = new Map(
   MODELS.flatMap((model) => Object.entries(model) as [string, AnyShape][])
-    .filter(([, shape]) => shapes.recipes.has(shape))
+    .filter(([, shape]) => shapes.definitions.has(shape))
     .map(([name, shape]) => [shape, capitalized(name)]),
 );
 
@@ -59,15 +59,15 @@ function withComments(properties: Record<string, Schema>): Record<string, Schema
   return Object.fromEntries(Object.entries(properties).map(([name, schema]) => [name, described(name, schema)]));
 }
 
-function spelledOut(shape: AnyShape): Schema {
-  const recipe = shapes.recipes.get(shape);
-  if (!recipe) throw new Error(`There is no JSON schema for the shape ${shape.name}.`);
-  if ("words" in recipe) return { enum: recipe.words };
-  if ("either" in recipe) return { anyOf: recipe.either.map(schemaOfShape) };
-  if ("optional" in recipe) return schemaOfShape(recipe.optional);
-  if ("items" in recipe) return { type: "array", items: schemaOfShape(recipe.items) };
-  if ("values" in recipe) return { type: "object", additionalProperties: schemaOfShape(recipe.values) };
-  const fields = Object.entries(recipe.fields);
+function inlineSchema(shape: AnyShape): Schema {
+  const definition = shapes.definitions.get(shape);
+  if (!definition) throw new Error(`There is no JSON schema for the shape ${shape.name}.`);
+  if ("words" in definition) return { enum: definition.words };
+  if ("either" in definition) return { anyOf: definition.either.map(schemaOfShape) };
+  if ("optional" in definition) return schemaOfShape(definition.optional);
+  if ("items" in definition) return { type: "array", items: schemaOfShape(definition.items) };
+  if ("values" in definition) return { type: "object", additionalProperties: schemaOfShape(definition.values) };
+  const fields = Object.entries(definition.fields);
   return {
     type: "object",
     properties: withComments(Object.fromEntries(fields.map(([name, field]) => [name, schemaOfShape(field)]))),
@@ -77,7 +77,7 @@ function spelledOut(shape: AnyShape): Schema {
 
 export function schemaOfShape(shape: AnyShape): Schema {
   const name = NAMES.get(shape);
-  return PRIMITIVES.get(shape) ?? (name ? reference(name) : spelledOut(shape));
+  return PRIMITIVES.get(shape) ?? (name ? reference(name) : inlineSchema(shape));
 }
 
 export function schemaOfRequest(request: GenericSchema): Schema {
@@ -98,6 +98,6 @@ export function schemaOfRequest(request: GenericSchema): Schema {
 }
 
 export function namedSchemas(): Record<string, Schema> {
-  const named = [...NAMES].map(([shape, name]) => [name, spelledOut(shape)]);
+  const named = [...NAMES].map(([shape, name]) => [name, inlineSchema(shape)]);
   return { ...Object.fromEntries(named), Settings: schemaOfRequest(settingsSchema) };
 }

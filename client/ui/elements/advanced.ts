@@ -3,8 +3,8 @@ import { live } from "lit/directives/live.js";
 import type { Camera, CameraState, DeviceInfo, Fraction } from "../../index.ts";
 import { fieldGroup } from "../inputs/field-group.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import { modeFact } from "../models/facts.ts";
 import { adjustment } from "../models/notices.ts";
+import { selectMode } from "../models/selectors.ts";
 import { button, inputOf, noticeView, type View } from "../parts.ts";
 
 const text = (value: unknown) => (typeof value === "object" && value ? Object.values(value).join("/") : String(value));
@@ -20,7 +20,7 @@ export function advancedView({ streaming, frameRate }: CameraState, model: Camer
     return adjustment(text(granted) === text(value) ? undefined : `The driver set ${field} to ${text(granted)}.`);
   };
   const set = (label: string, field: string, old: number, value: number) =>
-    model.act("advanced", write(field, value), { step: { label, revert: write(field, old) }, fact: modeFact });
+    model.act("advanced", write(field, value), { step: { label, revert: write(field, old) }, dependsOn: selectMode });
   const number = (label: string, field: string, old: number) =>
     fieldGroup({
       labels: { value: label },

@@ -2,10 +2,10 @@ import { html, type PropertyDeclarations } from "lit";
 import { firstCamera, isListed } from "../../../protocol/video/listing.ts";
 import type { Camera, DeviceInfo, V4l2Error } from "../../index.ts";
 import { HostModel } from "../models/host-model.ts";
-import { Follower } from "../models/model.ts";
+import { ModelSubscription } from "../models/model.ts";
 import { define, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
-import { Announcer } from "./announcer.ts";
+import { EventDispatcher } from "./event-dispatcher.ts";
 import {
   cameraView,
   deviceLink,
@@ -47,13 +47,13 @@ export class AppElement extends PageElement {
   static override styles = [base, shellStyles];
 
   declare url?: string;
-  /** The camera that was shown first stays, even when it is unplugged or another sorts before it. */
+  /** The camera that was shown first stays selected, even if it is unplugged or another one sorts before it. */
   #first?: string;
-  #announcer = new Announcer(this);
+  #events = new EventDispatcher(this);
 
   constructor() {
     super();
-    new Follower(this, () => this.#model);
+    new ModelSubscription(this, () => this.#model);
   }
 
   get #model(): HostModel {
@@ -72,7 +72,7 @@ export class AppElement extends PageElement {
   /** @internal Once a camera is shown, its element sends the events. */
   protected override updated(): void {
     const { error, devices } = this.#model;
-    this.#announcer.update(undefined, devices && this.#chosen && error?.code !== "UNAUTHORIZED" ? undefined : error);
+    this.#events.update(undefined, devices && this.#chosen && error?.code !== "UNAUTHORIZED" ? undefined : error);
   }
 
   #body(model: HostModel): View {

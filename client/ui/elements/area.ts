@@ -8,9 +8,9 @@ import { base } from "../styles.ts";
 import { CameraElement } from "./camera-element.ts";
 
 /** Which edge a grip moves along each axis: -1 the near one, 1 the far one, 0 the whole rectangle. */
-type Grip = [x: number, y: number];
+type DragHandle = [x: number, y: number];
 
-const CORNERS: Grip[] = [
+const CORNERS: DragHandle[] = [
   [-1, -1],
   [1, -1],
   [-1, 1],
@@ -25,11 +25,11 @@ function dragAxis(
   length: number,
   low: number,
   span: number,
-  grip: number,
+  handle: number,
   by: number,
 ): [number, number] {
-  if (grip === 0) return [clamp(start + by, low, low + span - length), length];
-  if (grip > 0) return [start, clamp(length + by, SMALLEST, low + span - start)];
+  if (handle === 0) return [clamp(start + by, low, low + span - length), length];
+  if (handle > 0) return [start, clamp(length + by, SMALLEST, low + span - start)];
   const moved = clamp(start + by, low, start + length - SMALLEST);
   return [moved, start + length - moved];
 }
@@ -73,10 +73,10 @@ class AreaElement extends CameraElement {
   declare target: "crop" | "compose";
   #draft?: Rect;
 
-  /** Only a listener that is there before the touch begins can keep the page from scrolling under a drag. */
-  #holdPage = { passive: false, handleEvent: (event: Event) => this.#draft && event.preventDefault() };
+  /** A listener can stop the page from scrolling during a drag only if it was added before the touch began. */
+  #preventScroll = { passive: false, handleEvent: (event: Event) => this.#draft && event.preventDefault() };
 
-  #drag(down: PointerEvent, shape: SVGGraphicsElement, grip: Grip, from: Rect, bounds: Rect): void {
+  #drag(down: PointerEvent, shape: SVGGraphicsElement, handle: DragHandle, from: Rect, bounds: Rect): void {
     const scale = shape.getScreenCTM()?.a ?? 1;
     shape.setPointerCapture(down.pointerId);
     this.#draft = from;
@@ -87,7 +87,7 @@ class AreaElement extends CameraElement {
         from.width,
         bounds.left,
         bounds.width,
-        grip[0],
+        handle[0],
         (clientX - down.clientX) / scale,
       );
       const [top, height] = dragAxis(
@@ -95,7 +95,7 @@ class AreaElement extends CameraElement {
         from.height,
         bounds.top,
         bounds.height,
-        grip[1],
+        handle[1],
         (clientY - down.clientY) / scale,
       );
       this.#draft = { left, top, width, height };
@@ -122,16 +122,16 @@ class AreaElement extends CameraElement {
       ? { left: 0, top: 0, width: format.width, height: format.height }
       : selections[`${target}Bounds`];
     if (!rect || !bounds) return nothing;
-    const grab = (grip: Grip) => (event: PointerEvent) => {
+    const grab = (handle: DragHandle) => (event: PointerEvent) => {
       const shape = event.currentTarget as SVGGraphicsElement;
-      if (model.writable) whenHeld(event, () => this.#drag(event, shape, grip, rect, bounds));
+      if (model.writable) whenHeld(event, () => this.#drag(event, shape, handle, rect, bounds));
     };
-    const corner = (grip: Grip) => svg`
+    const corner = (handle: DragHandle) => svg`
       <circle
-        cx=${rect.left + (grip[0] > 0 ? rect.width : 0)}
-        cy=${rect.top + (grip[1] > 0 ? rect.height : 0)}
+        cx=${rect.left + (handle[0] > 0 ? rect.width : 0)}
+        cy=${rect.top + (handle[1] > 0 ? rect.height : 0)}
         r=${bounds.height / 36}
-        @pointerdown=${grab(grip)}
+        @pointerdown=${grab(handle)}
       ></circle>
     `;
     const fields = fieldGroup({
@@ -145,8 +145,8 @@ class AreaElement extends CameraElement {
         viewBox="${bounds.left} ${bounds.top} ${bounds.width} ${bounds.height}"
         role="img"
         aria-label="The ${target} area within ${bounds.width} by ${bounds.height}"
-        @touchmove=${this.#holdPage}
-        @contextmenu=${this.#holdPage}
+        @touchmove=${this.#preventScroll}
+        @contextmenu=${this.#preventScroll}
       >
         <rect class="bounds" x=${bounds.left} y=${bounds.top} width=${bounds.width} height=${bounds.height}></rect>
         <rect

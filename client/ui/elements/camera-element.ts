@@ -3,16 +3,16 @@ import { isListed } from "../../../protocol/video/listing.ts";
 import type { Camera, CameraState, DeviceInfo } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { HostModel } from "../models/host-model.ts";
-import { Follower } from "../models/model.ts";
+import { ModelSubscription } from "../models/model.ts";
 import type { Notice } from "../models/notices.ts";
 import { PARTS } from "../part-names.ts";
 import { noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
-import { Announcer } from "./announcer.ts";
+import { EventDispatcher } from "./event-dispatcher.ts";
 import { undoByKey, undoView } from "./undo.ts";
 
 /** Why the camera cannot be used or changed now, if there is a reason. */
-function obstacle(model: CameraModel): Notice | undefined {
+function statusNotice(model: CameraModel): Notice | undefined {
   const { host, devices, error } = model.hostModel;
   const { state } = model;
   if (host?.status === "reconnecting")
@@ -56,14 +56,14 @@ export abstract class CameraElement extends LitElement {
 
   /** @internal */
   protected readonly offersUndo: boolean = false;
-  #announcer = new Announcer(this);
+  #events = new EventDispatcher(this);
 
   constructor() {
     super();
-    new Follower(
+    new ModelSubscription(
       this,
       () => this.cameraModel,
-      (news) => this.nested || this.#announcer.send(news),
+      (modelEvent) => this.nested || this.#events.send(modelEvent),
     );
     this.addEventListener("keydown", (event) => this.nested || undoByKey(event, this.cameraModel));
   }
@@ -81,7 +81,7 @@ export abstract class CameraElement extends LitElement {
   /** @internal */
   protected override updated(): void {
     const { error, hostModel } = this.cameraModel;
-    if (!this.nested) this.#announcer.update(this.camera, hostModel.error ?? error);
+    if (!this.nested) this.#events.update(this.camera, hostModel.error ?? error);
   }
 
   /** @internal */
@@ -100,7 +100,7 @@ export abstract class CameraElement extends LitElement {
     const hasUndo = this.offersUndo && state && !model.hostModel.host?.readOnly;
     return html`
       <div class="frame">
-        <div class="stack">${noticeView(obstacle(model))} ${body} ${hasUndo ? undoView(model) : nothing}</div>
+        <div class="stack">${noticeView(statusNotice(model))} ${body} ${hasUndo ? undoView(model) : nothing}</div>
       </div>
     `;
   }

@@ -10,17 +10,19 @@ import { inUnit, parseInUnit, unitOf, withUnit } from "../units.ts";
 /** Beyond this many steps a slider is too coarse to be of use. */
 const WIDEST_SLIDER = 1_000_000;
 
-export interface Editing {
+export interface EditorOptions {
   control: Control;
   /** The id of the field that the label names. */
   id: string;
   disabled: boolean;
   isPending: boolean;
-  /** A function is called as part of the change, so that what it throws is shown like the camera's errors. */
+  /**
+   * `value` may be a function, so that a parsing error that it throws is shown in the same way as the camera's errors.
+   */
   set(value: ControlInput | (() => ControlInput), gesture?: object): unknown;
 }
 
-/** A field stays where it was put while the motor catches up. */
+/** A field shows the target position while the motor is still moving there. */
 const shownValue = ({ movingTo, lastSent, value }: Control) => movingTo ?? lastSent ?? value;
 
 function valueText(control: Control): string {
@@ -36,7 +38,7 @@ function typedValue({ dims, type }: Control, text: string): ControlInput {
   return type === "compound" ? items.map(Number) : items;
 }
 
-function rawField({ control, id, disabled, set }: Editing, isMain: boolean): View {
+function rawField({ control, id, disabled, set }: EditorOptions, isMain: boolean): View {
   const { label, min, max, type, dims } = control;
   const isCount = type.startsWith("integer") && dims.length === 0 && min >= 0;
   return html`
@@ -54,12 +56,12 @@ function rawField({ control, id, disabled, set }: Editing, isMain: boolean): Vie
   `;
 }
 
-function numberField(editing: Editing, isMain: boolean): View {
-  const { control, id, disabled, set } = editing;
+function numberField(editor: EditorOptions, isMain: boolean): View {
+  const { control, id, disabled, set } = editor;
   const [unit, value] = [unitOf(control), shownValue(control)];
-  if (!unit || value === null) return rawField(editing, isMain);
+  if (!unit || value === null) return rawField(editor, isMain);
   const symbol = html`<span class="muted" aria-hidden="true">${unit.symbol}</span>`;
-  if (unit.raw === 1) return html`${rawField(editing, isMain)}${symbol}`;
+  if (unit.raw === 1) return html`${rawField(editor, isMain)}${symbol}`;
   const typed = (event: Event) => {
     const text = inputOf(event).value;
     set(() => parseInUnit(control.label, text, unit));
@@ -78,14 +80,14 @@ function numberField(editing: Editing, isMain: boolean): View {
   `;
 }
 
-/** The driver's own number, where the control's field shows another. */
-export function rawView(editing: Editing): View {
-  const { control } = editing;
+/** Shows the driver's raw number, if the control's main field shows it converted to a unit. */
+export function rawView(editor: EditorOptions): View {
+  const { control } = editor;
   if ((unitOf(control)?.raw ?? 1) === 1 || control.menu || shownValue(control) === null) return nothing;
-  return html`<div class="raw muted"><span aria-hidden="true">Raw</span>${rawField(editing, false)}</div>`;
+  return html`<div class="raw muted"><span aria-hidden="true">Raw</span>${rawField(editor, false)}</div>`;
 }
 
-function menuView({ control, id, disabled, set }: Editing, menu: NonNullable<Control["menu"]>): View {
+function menuView({ control, id, disabled, set }: EditorOptions, menu: NonNullable<Control["menu"]>): View {
   const choices = menu.map(({ index, label }) => ({
     value: index,
     label: withUnit(label, unitOf(control)),
@@ -99,8 +101,8 @@ function menuView({ control, id, disabled, set }: Editing, menu: NonNullable<Con
   `;
 }
 
-/** An action happens at Run or Enter, and not while its value is being chosen. */
-function actionView({ control, id, disabled, set }: Editing): View {
+/** An action is sent only on Run or Enter, and not while its value is being chosen. */
+function actionView({ control, id, disabled, set }: EditorOptions): View {
   const { type, menu, label } = control;
   const run = (event: SubmitEvent) => {
     event.preventDefault();
@@ -125,12 +127,12 @@ function actionView({ control, id, disabled, set }: Editing): View {
   `;
 }
 
-export function editorView(editing: Editing): View {
-  const { control, id, disabled, isPending, set } = editing;
+export function editorView(editor: EditorOptions): View {
+  const { control, id, disabled, isPending, set } = editor;
   const { type, kind, min, max, step, menu, dims } = control;
   const value = shownValue(control);
   if (type === "unknown") return nothing;
-  if (type === "button" || kind === "action") return actionView(editing);
+  if (type === "button" || kind === "action") return actionView(editor);
   if (type === "boolean" && !dims.length) {
     return html`
       <input
@@ -143,10 +145,10 @@ export function editorView(editing: Editing): View {
       >
     `;
   }
-  if (menu && !dims.length) return menuView(editing, menu);
+  if (menu && !dims.length) return menuView(editor, menu);
   const steps = (Number(max) - Number(min)) / (Number(step) || 1);
   const fitsSlider = steps > 0 && steps <= WIDEST_SLIDER && typeof min === "number" && typeof max === "number";
-  if (!type.startsWith("integer") || dims.length || value === null || !fitsSlider) return numberField(editing, true);
+  if (!type.startsWith("integer") || dims.length || value === null || !fitsSlider) return numberField(editor, true);
   return html`
     <input
       part="slider"
@@ -160,6 +162,6 @@ export function editorView(editing: Editing): View {
       ?disabled=${disabled}
       ${slider({ value, isPending, set })}
     >
-    ${numberField(editing, false)}
+    ${numberField(editor, false)}
   `;
 }

@@ -3,11 +3,11 @@ import { CtrlFlag } from "../../../codec-as/index.ts";
 import { canStop } from "../../../protocol/video/control-range.ts";
 import type { Camera, Control } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import { controlFact } from "../models/facts.ts";
 import { adjustment } from "../models/notices.ts";
+import { selectControl } from "../models/selectors.ts";
 import { noticeView, type View } from "../parts.ts";
 import { unitOf, withUnit } from "../units.ts";
-import { type Editing, editorView, rawView } from "./control-editors.ts";
+import { type EditorOptions, editorView, rawView } from "./control-editors.ts";
 import { motionButtons } from "./motion.ts";
 
 export const rowStyles = css`
@@ -67,7 +67,7 @@ function hint(control: Control, all: Control[]): string | undefined {
     return "The camera does not say what it is set to. This shows what was last sent.";
   if (kind === "reading") return "A live reading.";
   if (flags & CtrlFlag.INACTIVE) return "Inactive: another setting, or the current input, overrides it.";
-  // The line is kept free, so that rows do not jump under a finger when a move begins or ends.
+  // An empty line is reserved, so that rows do not shift under a finger when a move begins or ends.
   return kind === "position" ? "\u00a0" : undefined;
 }
 
@@ -79,9 +79,9 @@ export function controlRow(control: Control, all: Control[], model: CameraModel)
   const change = (write: (camera: Camera) => Promise<{ reason?: string } | undefined>, gesture?: object) =>
     model.act(place, async (camera) => adjustment((await write(camera))?.reason), {
       step: { label, only, gesture },
-      fact: controlFact(id),
+      dependsOn: selectControl(id),
     });
-  const editing: Editing = {
+  const editor: EditorOptions = {
     control,
     id: place,
     disabled,
@@ -96,7 +96,7 @@ export function controlRow(control: Control, all: Control[], model: CameraModel)
     <div part="row" class="control">
       <label part="label" for=${place} title=${name}>${label}</label>
       <div class="editor">
-        ${kind === "motion" ? motionButtons(control, place, disabled, model) : editorView(editing)}
+        ${kind === "motion" ? motionButtons(control, place, disabled, model) : editorView(editor)}
       </div>
       <button
         part="button"
@@ -106,7 +106,7 @@ export function controlRow(control: Control, all: Control[], model: CameraModel)
         ?disabled=${disabled || isDefault}
         @click=${reset}
       >↺</button>
-      <div class="below">${why ? html`<p class="muted">${why}</p>` : nothing} ${rawView(editing)}</div>
+      <div class="below">${why ? html`<p class="muted">${why}</p>` : nothing} ${rawView(editor)}</div>
       ${noticeView(model.notices.get(place))}
     </div>
   `;

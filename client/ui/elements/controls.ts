@@ -13,10 +13,10 @@ import { controlRow, rowStyles } from "./control-row.ts";
 import { padStyles, padView } from "./pad.ts";
 
 /** With more controls than this, only the first group starts open. */
-const FEW = 30;
+const MAX_EXPANDED_CONTROLS = 30;
 const AIMING: number[] = [Cid.PAN_ABSOLUTE, Cid.TILT_ABSOLUTE, Cid.ZOOM_ABSOLUTE];
 
-/** Resets all that does not turn the camera, or what of that is among `picked`. */
+/** Resets the controls in `picked`, or else all controls, except those that move the camera. */
 async function resetAll(camera: Camera, all: Control[], picked?: Control[]): Promise<Notice | undefined> {
   const changed = picked?.filter((each) => isSetting(each) && each.value !== null && each.value !== each.default);
   const only = changed?.filter((each) => !AIMING.includes(each.id) && isLegal(each, each.default));
@@ -57,7 +57,7 @@ export class ControlsElement extends CameraElement {
     const group = (name: string, index: number) => {
       const members = found.filter((control) => control.group === name);
       return html`
-        <details ?open=${index === 0 || found.length <= FEW}>
+        <details ?open=${index === 0 || found.length <= MAX_EXPANDED_CONTROLS}>
           <summary>${name} <span class="muted">${members.length}</span></summary>
           ${rows(members)}
         </details>
@@ -69,7 +69,7 @@ export class ControlsElement extends CameraElement {
   /** @internal */
   protected view({ controls }: CameraState, model: CameraModel): View {
     if (controls.length === 0) return html`<p class="muted">This device has no controls.</p>`;
-    // A site names them for every camera that it may meet, so one that is missing is no mistake.
+    // A site uses one list of names for every camera, so a name that this camera lacks is not an error.
     const names = this.controls?.match(/[^\s,]+/g);
     const picked = names ? [...new Set(names.flatMap((name) => matchControl(name, controls) ?? []))] : undefined;
     if (picked?.length === 0) return html`<p class="muted">This device has none of these: ${names?.join(", ")}.</p>`;

@@ -2,8 +2,8 @@ import { css, html, nothing } from "lit";
 import { repeat } from "lit/directives/repeat.js";
 import { isListed } from "../../../protocol/video/listing.ts";
 import type { DeviceInfo } from "../../index.ts";
-import { LabModel, type Member } from "../models/lab-model.ts";
-import { Follower } from "../models/model.ts";
+import { type LabHostEntry, LabModel } from "../models/lab-model.ts";
+import { ModelSubscription } from "../models/model.ts";
 import { button, define, inputOf, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
 import {
@@ -17,7 +17,7 @@ import {
   shellStyles,
 } from "./shell.ts";
 
-function condition({ model: { connected, error, devices }, agents }: Member): string {
+function condition({ model: { connected, error, devices }, agents }: LabHostEntry): string {
   if (agents > 1) return "Duplicate name";
   if (connected) return devices?.some(isListed) === false ? "No cameras" : "";
   if (error?.code === "UNAUTHORIZED") return "Needs the token";
@@ -60,7 +60,7 @@ class LabElement extends PageElement {
 
   constructor() {
     super();
-    new Follower(this, () => this.#model);
+    new ModelSubscription(this, () => this.#model);
   }
 
   #loginView(): View {
@@ -70,7 +70,7 @@ class LabElement extends PageElement {
       const [url = "", user, password, token] = ["url", "user", "password", "token"].map(
         (name) => String(form.get(name)) || undefined,
       );
-      // Secrets stay in memory, so an address that has one in it is not kept.
+      // Secrets are kept only in memory, so an address that contains one is not put in the fragment.
       if (!url.includes("@")) location.hash = linkWith({ nats: url, user: user ?? "" });
       this.#model = new LabModel({ url, user, password, token });
       this.requestUpdate();
@@ -103,7 +103,7 @@ class LabElement extends PageElement {
     );
   }
 
-  #hostView(name: string, member: Member, lab: LabModel): View {
+  #hostView(name: string, member: LabHostEntry, lab: LabModel): View {
     const words = this.#search.toLowerCase().split(/\s+/).filter(Boolean);
     const state = condition(member);
     const isFound = (text: string) => words.every((word) => `${name} ${state} ${text}`.toLowerCase().includes(word));

@@ -3,24 +3,24 @@ import { canStop } from "../../../protocol/video/control-range.ts";
 import type { Control } from "../../index.ts";
 import { whenHeld } from "../inputs/touch.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import { Motors, type Push } from "../models/motors.ts";
+import { type MotorInput, Motors } from "../models/motors.ts";
 import type { View } from "../parts.ts";
 
 /** How long a tap runs the motor. */
 const NUDGE_MS = 150;
 
-/** Buttons whose next click ends a hold, and so is no tap. */
+/** The buttons whose next click event only ends a hold, and so must not count as a tap. */
 const held = new WeakSet<HTMLElement>();
 
-export function canPush(push: Push, model: CameraModel): boolean {
+export function canDrive(push: MotorInput, model: CameraModel): boolean {
   const { control, direction } = push;
   return control.kind !== "motion" || (canStop(control) && Math.sign(Motors.of(model).speedOf(push)) === direction);
 }
 
 /** A button that runs a motor for as long as it is held. */
-export function holdButton(sign: string, label: string, push: Push, model: CameraModel, disabled = false): View {
+export function holdButton(sign: string, label: string, push: MotorInput, model: CameraModel, disabled = false): View {
   const motors = Motors.of(model);
-  const isOff = disabled || !canPush(push, model);
+  const isOff = disabled || !canDrive(push, model);
   const start = (button: HTMLElement, holder: number | string) => {
     held.add(button);
     if (!isOff) motors.press(holder, push);

@@ -3,16 +3,16 @@ import { Cid } from "../../../codec-as/constants.ts";
 import { canStop, isSetting } from "../../../protocol/video/control-range.ts";
 import type { Control } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import { Motors, type Push } from "../models/motors.ts";
+import { type MotorInput, Motors } from "../models/motors.ts";
 import { inputOf, noticeView, type View } from "../parts.ts";
-import { canPush, holdButton } from "./motion.ts";
+import { canDrive, holdButton } from "./motion.ts";
 
-/** Each axis has a speed, or a position to step where there is no speed that can be stopped. */
+/** Each axis uses its speed control, or steps its position control if it has no speed that can be stopped. */
 const PAN = [Cid.PAN_SPEED, Cid.PAN_ABSOLUTE];
 const TILT = [Cid.TILT_SPEED, Cid.TILT_ABSOLUTE];
 const ZOOM = [Cid.ZOOM_CONTINUOUS, Cid.ZOOM_ABSOLUTE];
 
-const WAYS = [
+const PAD_BUTTONS = [
   { area: "left", label: "Pan left", sign: "←", axis: PAN, direction: -1, keys: ["ArrowLeft"] },
   { area: "up", label: "Tilt up", sign: "↑", axis: TILT, direction: 1, keys: ["ArrowUp"] },
   { area: "down", label: "Tilt down", sign: "↓", axis: TILT, direction: -1, keys: ["ArrowDown"] },
@@ -53,44 +53,46 @@ export const padStyles = css`
   .steering .stack { flex: 1 1 9em; gap: 0.3em; }
 `;
 
-function paceView(motors: Motors, speeds: Control[]): View {
+function speedView(motors: Motors, speeds: Control[]): View {
   const [fastest] = speeds.filter(({ max }) => max > 1);
   if (!fastest) return nothing;
-  const pace = motors.pace ?? Math.abs(Number(fastest.default)) / Number(fastest.max);
-  const set = (event: Event) => Object.assign(motors, { pace: inputOf(event).valueAsNumber / 100 });
+  const speedFraction = motors.speedFraction ?? Math.abs(Number(fastest.default)) / Number(fastest.max);
+  const set = (event: Event) => Object.assign(motors, { speedFraction: inputOf(event).valueAsNumber / 100 });
   return html`
     <label class="field">
       <span part="label">Speed</span>
-      <input part="slider" type="range" .value=${String(Math.round(pace * 100))} @input=${set}>
+      <input part="slider" type="range" .value=${String(Math.round(speedFraction * 100))} @input=${set}>
     </label>
   `;
 }
 
-/** Pan, tilt and zoom, where these controls have any of them. */
+/** Renders the pan, tilt and zoom buttons, if the given controls include any of those motors. */
 export function padView(controls: Control[], model: CameraModel): View {
   const motors = Motors.of(model);
   const usable = controls.filter((each) => (each.kind === "motion" ? canStop(each) : isSetting(each) && each.kind));
-  const ways = WAYS.flatMap((way) => {
-    const [control] = way.axis.flatMap((id) => usable.filter((each) => each.id === id && each.kind !== "value"));
-    return control ? { ...way, push: { control, direction: way.direction, place: "pad" } satisfies Push } : [];
+  const padButtons = PAD_BUTTONS.flatMap((padButton) => {
+    const [control] = padButton.axis.flatMap((id) => usable.filter((each) => each.id === id && each.kind !== "value"));
+    return control
+      ? { ...padButton, push: { control, direction: padButton.direction, place: "pad" } satisfies MotorInput }
+      : [];
   });
   // A zoom that only has a position is served by its slider.
-  if (ways.every(({ push }) => push.control.id === Cid.ZOOM_ABSOLUTE)) return nothing;
+  if (padButtons.every(({ push }) => push.control.id === Cid.ZOOM_ABSOLUTE)) return nothing;
   const pressed = (event: KeyboardEvent) => {
-    const way = ways.find(({ keys }) => keys.some((key) => key === event.key));
-    if (!way || event.ctrlKey || event.metaKey || event.altKey) return;
+    const padButton = padButtons.find(({ keys }) => keys.some((key) => key === event.key));
+    if (!padButton || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
-    if (!event.repeat && canPush(way.push, model)) motors.press(event.code, way.push);
+    if (!event.repeat && canDrive(padButton.push, model)) motors.press(event.code, padButton.push);
   };
-  const buttons = ways.map(
+  const buttons = padButtons.map(
     ({ area, sign, label, push }) => html`<div class=${area}>${holdButton(sign, label, push, model)}</div>`,
   );
-  const speeds = ways.map(({ push }) => push.control).filter(({ kind }) => kind === "motion");
+  const speeds = padButtons.map(({ push }) => push.control).filter(({ kind }) => kind === "motion");
   return html`
     <fieldset class="row steering" aria-label="Pan, tilt and zoom" ?disabled=${!model.writable}>
       <div part="pad" class="pad" @keydown=${pressed}>${buttons}</div>
       <div class="stack">
-        ${paceView(motors, speeds)}
+        ${speedView(motors, speeds)}
         <p class="muted">Hold a button. On the pad, the arrow keys, + and − work too.</p>
       </div>
     </fieldset>

@@ -88,7 +88,7 @@ export function fragment(): URLSearchParams {
   return new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B"));
 }
 
-/** An element that follows the fragment. */
+/** An element that renders again whenever the URL's fragment changes. */
 export class PageElement extends LitElement {
   #navigated = () => this.requestUpdate();
 
@@ -132,7 +132,7 @@ export function deviceLink({ name, path, kind, problem }: DeviceInfo, href: stri
   `;
 }
 
-/** Elements of its own for each camera, so that nothing typed for one shows for the next. */
+/** Creates new elements for each camera, so that text typed for one camera does not appear for the next. */
 export function cameraView(model: CameraModel, view = ""): unknown {
   const [stream, controls] = ["stream", "controls"].map((key) => fragment().get(key) ?? undefined);
   const parts = new Map([

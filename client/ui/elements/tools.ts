@@ -50,7 +50,7 @@ class ToolsElement extends CameraElement {
       event.preventDefault();
       const name = String(new FormData(event.currentTarget as HTMLFormElement).get("name"));
       return model.act("lease", async (camera) => {
-        // The news of the lease comes before the reply does.
+        // The change event for the lease arrives before the reply does.
         model.holdsLease = true;
         await camera.lease(name, { seconds: LEASE_SECONDS }).catch((error) => {
           model.holdsLease = false;

@@ -2,7 +2,7 @@ import { html } from "lit";
 import type { CameraModel } from "../models/camera-model.ts";
 import { noticeView, type View } from "../parts.ts";
 
-/** It keeps its place and its focus when there is nothing left to undo. */
+/** The button stays in place and keeps the focus when there is nothing left to undo. */
 export function undoView(model: CameraModel): View {
   const step = model.writable ? model.history.last : undefined;
   return html`

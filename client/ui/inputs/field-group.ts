@@ -8,16 +8,16 @@ interface Group<Key extends string> {
   labels: Record<Key, string>;
   values: Record<NoInfer<Key>, number>;
   send(values: Record<NoInfer<Key>, number>): Promise<unknown>;
-  /** What else stands in the row. */
+  /** Further content for the same row. */
   after?: View;
 }
 
 class FieldGroup extends AsyncDirective {
   #group?: Group<string>;
-  /** What has been typed, and what of it is on its way. */
+  /** The text that has been typed but not sent, and the text that has been sent but not yet confirmed. */
   #typed: Record<string, string> = {};
   #sent: Record<string, string> = {};
-  #complaint?: string;
+  #errorText?: string;
 
   #textOf(key: string): string {
     return this.#typed[key] ?? this.#sent[key] ?? String(this.#group?.values[key]);
@@ -31,7 +31,7 @@ class FieldGroup extends AsyncDirective {
     if (Object.keys(this.#typed).length === 0) return;
     const keys = Object.keys(labels);
     const wrong = keys.find((key) => !/^\s*[-+]?\d{1,10}\s*$/.test(this.#textOf(key)));
-    this.#complaint = wrong && `${labels[wrong]} takes a whole number, not ${quote(this.#textOf(wrong))}.`;
+    this.#errorText = wrong && `${labels[wrong]} takes a whole number, not ${quote(this.#textOf(wrong))}.`;
     if (!wrong) {
       const sent = { ...this.#sent, ...this.#typed };
       [this.#sent, this.#typed] = [sent, {}];
@@ -47,13 +47,13 @@ class FieldGroup extends AsyncDirective {
       if (event.key !== "Enter" && event.key !== "Escape") return;
       event.preventDefault();
       if (event.key === "Enter") return void this.#commit(group);
-      [this.#typed, this.#complaint] = [{}, undefined];
+      [this.#typed, this.#errorText] = [{}, undefined];
       this.#redraw();
     };
     const left = (event: FocusEvent) => {
       const { form } = inputOf(event);
       const isNextField = event.relatedTarget instanceof HTMLInputElement && event.relatedTarget.form === form;
-      // Someone who looks a number up in another window has not finished.
+      // Switching to another window, perhaps to look up a number, does not finish the edit.
       const isWindowLeft = (form?.getRootNode() as ShadowRoot | undefined)?.activeElement === event.currentTarget;
       if (!isNextField && !isWindowLeft) void this.#commit(group);
     };
@@ -75,7 +75,7 @@ class FieldGroup extends AsyncDirective {
     return html`
       <form class="row fields group" @submit=${(event: Event) => event.preventDefault()}>
         ${Object.entries(group.labels).map(field)} ${group.after ?? nothing}
-        ${noticeView(this.#complaint ? { kind: "error", text: this.#complaint } : undefined)}
+        ${noticeView(this.#errorText ? { kind: "error", text: this.#errorText } : undefined)}
       </form>
     `;
   }
@@ -84,8 +84,9 @@ class FieldGroup extends AsyncDirective {
 const groupDirective = directive(FieldGroup);
 
 /**
- * Whole numbers that form one value. A driver would adjust a half-typed one, so they are sent together: at Enter, or
- * when the focus leaves them all. They are text fields, since the wheel turns a number field.
+ * A group of integer fields that form one value. A driver would adjust a half-typed value, so the fields are sent
+ * together, on Enter or when the focus leaves the group. They are text fields, because the mouse wheel changes a number
+ * field.
  */
 export function fieldGroup<Key extends string>(group: Group<Key>): View {
   return html`${groupDirective(group)}`;

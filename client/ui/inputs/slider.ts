@@ -4,9 +4,9 @@ import { SLOP_PX } from "./touch.ts";
 
 interface SliderOptions {
   value: unknown;
-  /** A change is on its way, so `value` is about to be out of date. */
+  /** A change has been sent, so `value` is about to be out of date. */
   isPending: boolean;
-  /** All values of one drag, or of one spell at the keys, come with the same `gesture`. */
+  /** All values from one drag, or from one run of key presses, come with the same `gesture`. */
   set(value: number, gesture: object): unknown;
 }
 
@@ -15,7 +15,7 @@ class Slider extends Directive {
   #options?: SliderOptions;
   #gesture = {};
   #isDragged = false;
-  /** A finger that has not moved sideways. The browser offers its `value` at once, which only a tap accepts. */
+  /** A touch that has not moved sideways. The browser proposes a `value` at once, but it is used only for a tap. */
   #finger?: { x: number; y: number; isScrolling?: boolean; value?: number };
 
   render(_: SliderOptions) {
@@ -33,7 +33,7 @@ class Slider extends Directive {
     if (this.#input) this.#input.value = String(this.#options?.value);
   }
 
-  #takeForScroll(): void {
+  #markAsScrolling(): void {
     if (this.#finger) this.#finger.isScrolling = true;
   }
 
@@ -46,8 +46,10 @@ class Slider extends Directive {
   }
 
   #listen(input: HTMLInputElement): HTMLInputElement {
-    const on = <Name extends keyof HTMLElementEventMap>(name: Name, hear: (event: HTMLElementEventMap[Name]) => void) =>
-      input.addEventListener(name, hear, { passive: true });
+    const on = <Name extends keyof HTMLElementEventMap>(
+      name: Name,
+      listener: (event: HTMLElementEventMap[Name]) => void,
+    ) => input.addEventListener(name, listener, { passive: true });
     on("pointerdown", ({ pointerType, clientX: x, clientY: y }) => {
       this.#gesture = {};
       this.#finger = pointerType === "touch" ? { x, y } : undefined;
@@ -57,9 +59,9 @@ class Slider extends Directive {
       if (!this.#isDragged) this.#gesture = {};
     });
     on("touchmove", (event) => this.#follow(event));
-    on("pointercancel", () => this.#takeForScroll());
-    // A touch that stops a page in flight cannot be cancelled, which only a listener that is not passive is told.
-    input.addEventListener("touchstart", ({ cancelable }) => cancelable || this.#takeForScroll(), { passive: false });
+    on("pointercancel", () => this.#markAsScrolling());
+    // A touch that stops momentum scrolling is not cancelable, but only a non-passive listener can see that.
+    input.addEventListener("touchstart", ({ cancelable }) => cancelable || this.#markAsScrolling(), { passive: false });
     on("touchend", () => {
       const { isScrolling, value } = this.#finger ?? {};
       if (!isScrolling && value !== undefined) this.#options?.set(value, this.#gesture);

@@ -1,10 +1,10 @@
-// A finger that lands on something has not yet chosen it: most are the start of a scroll.
+// Tells a press from the start of a scroll, which is what most touches are.
 
-/** A finger that has gone this far is on its way somewhere. */
+/** A finger that has moved this far is scrolling or dragging. */
 export const SLOP_PX = 8;
 const REST_MS = 250;
 
-/** Calls `start` at once for a mouse, and for a finger or a pen once that has rested where it landed. */
+/** Calls `start` immediately for a mouse, and for a finger or pen once it has stayed still for a moment. */
 export function whenHeld(down: PointerEvent, start: () => void): void {
   if (down.button !== 0) return;
   if (down.pointerType === "mouse") {
@@ -22,6 +22,6 @@ export function whenHeld(down: PointerEvent, start: () => void): void {
     if (!listening.signal.aborted) start();
     listening.abort();
   };
-  // After a busy moment the timer is due before the finger's moves are heard, and those come with the next frame.
+  // If the page was busy, the timer fires before pending pointer events. Those arrive with the next frame.
   setTimeout(() => requestAnimationFrame(finish), REST_MS);
 }

@@ -10,22 +10,22 @@ import type {
   Settings,
   V4l2Error,
 } from "../../index.ts";
-import { type Fact, fingerprint, modeFact, settingsFact } from "./facts.ts";
 import { History, type Step } from "./history.ts";
 import { Model } from "./model.ts";
-import { Neighbours } from "./neighbours.ts";
 import { adjustment, type Notice, Notices } from "./notices.ts";
+import { OtherStreamers } from "./other-streamers.ts";
+import { fingerprint, type StateSelector, selectMode, selectSettings } from "./selectors.ts";
 
 type Action = (camera: Camera) => Promise<Notice | undefined>;
 
 interface ActOptions {
-  /** It can be undone. */
+  /** Makes the change undoable. */
   step?: Step;
-  /** What its notice is about. The default is all the settings. */
-  fact?: Fact;
+  /** Selects the state that the notice depends on. The default is all the settings. */
+  dependsOn?: StateSelector;
 }
 
-/** What a camera's model needs of its host's. */
+/** The part of a HostModel that a CameraModel uses. */
 export interface HostState extends Model {
   readonly host?: Host;
   readonly devices?: DeviceInfo[];
@@ -33,7 +33,7 @@ export interface HostState extends Model {
   readonly connected: boolean;
 }
 
-/** An open, watched camera, and what this page has last been told about its own changes. */
+/** An open, watched camera, with the notices and undo history for this page's changes to it. */
 export class CameraModel extends Model {
   camera?: Camera;
   /** Why it could not be opened. */
@@ -43,14 +43,14 @@ export class CameraModel extends Model {
   holdsLease = false;
   readonly notices = new Notices(() => this.state);
   readonly history = new History();
-  readonly neighbours = new Neighbours(
+  readonly otherStreamers = new OtherStreamers(
     () => this.camera,
     () => {
-      if (!this.neighbours.mayBeBusy) this.notices.prune(({ code }) => code === "BUSY");
+      if (!this.otherStreamers.mayBeBusy) this.notices.prune(({ code }) => code === "BUSY");
       this.changed();
     },
   );
-  /** How many changes are under way at each place. */
+  /** The number of pending changes in each part of the page. */
   readonly pending = new Map<string, number>();
   #asked?: { rate: Fraction; mode: string };
   #unsubscribe = () => {};
@@ -77,7 +77,7 @@ export class CameraModel extends Model {
     return this.available && !this.hostModel.host?.readOnly && (!this.state?.lease || this.holdsLease);
   }
 
-  /** The rate that this page asked for, while the camera runs with what came of that. */
+  /** The rate that this page requested, for as long as the camera stays in the resulting mode. */
   get requested(): Fraction | undefined {
     return this.#asked?.rate;
   }
@@ -87,7 +87,7 @@ export class CameraModel extends Model {
   }
 
   /** Runs a change, and shows under `place` its error, or the notice that it returns. Resolves to whether it worked. */
-  async act(place: string, action: Action, { step, fact = settingsFact }: ActOptions = {}): Promise<boolean> {
+  async act(place: string, action: Action, { step, dependsOn = selectSettings }: ActOptions = {}): Promise<boolean> {
     const { camera } = this;
     if (!camera) return false;
     const count = (by: number) => this.pending.set(place, (this.pending.get(place) ?? 0) + by);
@@ -99,17 +99,17 @@ export class CameraModel extends Model {
     } catch (thrown) {
       error = thrown as V4l2Error;
       notice = { kind: "error", text: error.message, code: error.code };
-      if (error.code === "BUSY") this.neighbours.foundBusy();
+      if (error.code === "BUSY") this.otherStreamers.recordBusy();
     }
     count(-1);
-    this.notices.set(place, notice, fact);
+    this.notices.set(place, notice, dependsOn);
     this.changed(error && { type: "v4l2-error", detail: error });
     return !error;
   }
 
   /** Like `act`, for a change of the source, the format, an area or the rate. */
   changeMode(place: string, label: string, action: Action): Promise<boolean> {
-    return this.act(place, action, { step: { label }, fact: modeFact });
+    return this.act(place, action, { step: { label }, dependsOn: selectMode });
   }
 
   apply(place: string, label: string, settings: Settings): Promise<boolean> {
@@ -121,7 +121,7 @@ export class CameraModel extends Model {
     return settings.controls ? this.act(place, action, { step: { label } }) : this.changeMode(place, label, action);
   }
 
-  /** Presses that come faster than the camera answers each undo a step of their own. */
+  /** Presses that come faster than the camera answers are queued, and each undoes one step. */
   undo(): void {
     this.#undoing = this.#undoing.then(() => this.act("undo", (camera) => this.history.undo(camera)));
   }
@@ -138,7 +138,7 @@ export class CameraModel extends Model {
     [this.present, this.holdsLease] = [true, false];
     this.notices.prune(() => true);
     this.history.clear();
-    this.neighbours.forget();
+    this.otherStreamers.forget();
   }
 
   #mode(): string {
@@ -163,9 +163,9 @@ export class CameraModel extends Model {
     let camera: Camera | undefined;
     try {
       camera = await this.hostModel.host?.open(device);
-      await Promise.all([camera?.watch((change) => this.#hear(change)), camera && this.#loadProfiles(camera)]);
+      await Promise.all([camera?.watch((change) => this.#onChange(change)), camera && this.#loadProfiles(camera)]);
       if (this.live) [this.camera, this.error] = [camera, undefined];
-      void this.neighbours.look();
+      void this.otherStreamers.refresh();
     } catch (error) {
       this.error = error as V4l2Error;
     }
@@ -183,12 +183,12 @@ export class CameraModel extends Model {
     this.changed();
   }
 
-  #hear(change: Change): void {
+  #onChange(change: Change): void {
     const { present, lease, refreshed, profiles } = change;
     this.profiles = profiles ?? this.profiles;
     this.present = present ?? this.present;
-    if (refreshed && this.camera) void Promise.all([this.#loadProfiles(this.camera), this.neighbours.look()]);
-    if (present === false) this.neighbours.forget();
+    if (refreshed && this.camera) void Promise.all([this.#loadProfiles(this.camera), this.otherStreamers.refresh()]);
+    if (present === false) this.otherStreamers.forget();
     if (lease === null) this.holdsLease = false;
     if (present !== undefined || this.#asked?.mode !== this.#mode()) this.requested = undefined;
     this.notices.prune((_, place) => present !== undefined || (place === "profiles" && profiles !== undefined));

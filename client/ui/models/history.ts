@@ -2,22 +2,22 @@ import { fromProblem } from "../../../protocol/errors.ts";
 import { settingOf } from "../../../protocol/video/control-range.ts";
 import { geometrySettings } from "../../../protocol/video/geometry.ts";
 import type { Camera, CameraState, Control, ControlValue } from "../../index.ts";
-import { fingerprint } from "./facts.ts";
 import { adjustment, type Notice } from "./notices.ts";
+import { fingerprint } from "./selectors.ts";
 
-const MOST_STEPS = 50;
+const MAX_STEPS = 50;
 /** A motor stops near its target, within this share of its range. */
-const ARRIVAL_SLACK = 0.02;
+const ARRIVAL_TOLERANCE = 0.02;
 
-/** A change, as undo knows it. */
+/** Describes a change for the undo history. */
 export interface Step {
   /** What the button says after "Undo". */
   label: string;
-  /** The ids of the only controls that it touches. Without them it may touch any setting. */
+  /** The ids of the controls that the change affects. Without them, it may affect any setting. */
   only?: number[];
-  /** The changes of one drag share this, and count as one. */
+  /** The changes from one drag share this object, and are undone together. */
   gesture?: object;
-  /** For a change that is not among the settings. */
+  /** Undoes a change that `apply` cannot express. */
   revert?(camera: Camera): Promise<unknown>;
 }
 
@@ -35,7 +35,7 @@ function settingIn({ controls }: CameraState, { id }: Control): ControlValue | u
 
 function agree(control: Control, a: CameraState, b: CameraState): boolean {
   const [first, second] = [settingIn(a, control), settingIn(b, control)];
-  const slack = (Number(control.max) - Number(control.min)) * ARRIVAL_SLACK;
+  const slack = (Number(control.max) - Number(control.min)) * ARRIVAL_TOLERANCE;
   return isSame(first, second) || (control.kind === "position" && Math.abs(Number(first) - Number(second)) <= slack);
 }
 
@@ -53,7 +53,7 @@ function isUndoable(entry: Entry): boolean {
   return entry.after !== undefined && (entry.revert !== undefined || hasMode || controls.length > 0);
 }
 
-/** Puts back what the entry changed, except where someone has changed that again. */
+/** Restores what the entry changed, except for settings that have been changed again since. */
 async function restore(camera: Camera, entry: Entry, now: CameraState): Promise<Notice | undefined> {
   const { before, after = before } = entry;
   const { controls, hasMode } = changesOf(entry);
@@ -74,7 +74,7 @@ async function restore(camera: Camera, entry: Entry, now: CameraState): Promise<
   );
 }
 
-/** This page's last changes to one camera. It relies on a watched state holding a change before the reply comes. */
+/** This page's recent changes to one camera. It relies on the watched state being updated before a reply arrives. */
 export class History {
   #entries: Entry[] = [];
 
@@ -87,7 +87,7 @@ export class History {
     const [top, before] = [this.#entries.at(-1), camera.current];
     if (!before) return change();
     const entry: Entry = top && step.gesture && top.gesture === step.gesture ? top : { ...step, before };
-    if (entry !== top) this.#entries = [...this.#entries.slice(1 - MOST_STEPS), entry];
+    if (entry !== top) this.#entries = [...this.#entries.slice(1 - MAX_STEPS), entry];
     try {
       const value = await change();
       const after = camera.current ?? before;

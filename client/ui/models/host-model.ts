@@ -44,7 +44,7 @@ export class HostModel extends Model {
   protected start(): void {
     const attempt = ++this.#attempt;
     this.dial().then(
-      (host) => (attempt === this.#attempt ? this.#adopt(host) : host.close()),
+      (host) => (attempt === this.#attempt ? this.#attach(host) : host.close()),
       (error: V4l2Error) => {
         if (attempt !== this.#attempt) return;
         this.error = error;
@@ -63,7 +63,7 @@ export class HostModel extends Model {
     this.host = this.devices = this.error = undefined;
   }
 
-  #adopt(host: Host): void {
+  #attach(host: Host): void {
     const show = (devices: DeviceInfo[]) => {
       this.devices = devices;
       this.changed();

@@ -14,7 +14,7 @@ export interface Login {
   token?: string;
 }
 
-export interface Member {
+export interface LabHostEntry {
   model: HostModel;
   agents: number;
   unsubscribe(): void;
@@ -22,7 +22,7 @@ export interface Member {
 
 /** Every host that this browser has seen in a lab, online or not. */
 export class LabModel extends Model {
-  readonly members = new Map<string, Member>();
+  readonly members = new Map<string, LabHostEntry>();
   /** Whether the first search has ended. */
   ready = false;
   error?: V4l2Error;
@@ -71,7 +71,7 @@ export class LabModel extends Model {
     this.changed();
   }
 
-  #add(lab: Lab, name: string): Member {
+  #add(lab: Lab, name: string): LabHostEntry {
     const model = new HostModel(() => lab.connect(name, { token: this.login.token }));
     const member = { model, agents: 1, unsubscribe: model.subscribe(() => this.changed()) };
     this.members.set(name, member);

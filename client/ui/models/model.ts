@@ -1,12 +1,12 @@
 import type { ReactiveController, ReactiveControllerHost } from "lit";
 import type { Change, V4l2Error } from "../../index.ts";
 
-/** What an element passes on to its site, as an event. */
-export type News = { type: "v4l2-change"; detail: Change } | { type: "v4l2-error"; detail: V4l2Error };
+/** An event for an element to dispatch to the embedding page. */
+export type ModelEvent = { type: "v4l2-change"; detail: Change } | { type: "v4l2-error"; detail: V4l2Error };
 
-type Subscriber = (news?: News) => void;
+type Subscriber = (modelEvent?: ModelEvent) => void;
 
-/** State that elements share. It is live from its first subscriber to its last. */
+/** State that elements share. It starts with its first subscriber and stops when the last one leaves. */
 export abstract class Model {
   #subscribers = new Set<Subscriber>();
   #live = false;
@@ -28,8 +28,8 @@ export abstract class Model {
     };
   }
 
-  changed(news?: News): void {
-    for (const subscriber of [...this.#subscribers]) subscriber(news);
+  changed(modelEvent?: ModelEvent): void {
+    for (const subscriber of [...this.#subscribers]) subscriber(modelEvent);
   }
 
   protected get live(): boolean {
@@ -41,13 +41,13 @@ export abstract class Model {
 }
 
 /** Keeps an element subscribed to whichever model `pick` gives, while the element is in a document. */
-export class Follower implements ReactiveController {
+export class ModelSubscription implements ReactiveController {
   #current?: { model: Model; unsubscribe(): void };
 
   constructor(
     private readonly element: ReactiveControllerHost & HTMLElement,
     private readonly pick: () => Model | undefined,
-    private readonly hear?: (news: News) => void,
+    private readonly listener?: (modelEvent: ModelEvent) => void,
   ) {
     element.addController(this);
   }
@@ -60,9 +60,9 @@ export class Follower implements ReactiveController {
     const model = this.element.isConnected ? this.pick() : undefined;
     if (model === this.#current?.model) return;
     this.#current?.unsubscribe();
-    const unsubscribe = model?.subscribe((news) => {
+    const unsubscribe = model?.subscribe((modelEvent) => {
       this.element.requestUpdate();
-      if (news) this.hear?.(news);
+      if (modelEvent) this.listener?.(modelEvent);
     });
     this.#current = model && unsubscribe && { model, unsubscribe };
   }

@@ -2,11 +2,11 @@ import { nearestLegal } from "../../../protocol/video/control-range.ts";
 import type { Camera, Control } from "../../index.ts";
 import type { CameraModel } from "./camera-model.ts";
 
-/** A motor without a speed goes in steps: this many cross its range, and this long lies between them. */
+/** A motor without a speed control is moved in steps. These are the steps in its range and the time between them. */
 const STEPS_PER_RANGE = 40;
 const STEP_MS = 150;
 
-export interface Push {
+export interface MotorInput {
   /** A speed, or a position. */
   control: Control;
   direction: 1 | -1;
@@ -16,12 +16,12 @@ export interface Push {
 
 const byModel = new WeakMap<CameraModel, Motors>();
 
-/** What this page's fingers, mouse and keys hold of one camera's motors. Together they make one held move. */
+/** Tracks the motor buttons and keys that are held for one camera, and combines them into one move. */
 export class Motors {
   /** From 0 to 1. Without it, a motor runs at its default speed. */
-  pace?: number;
+  speedFraction?: number;
   /** By pointer id or key code. */
-  #held = new Map<number | string, Push>();
+  #held = new Map<number | string, MotorInput>();
   #listening?: AbortController;
   #isRunning = false;
   #isStepping = false;
@@ -34,25 +34,25 @@ export class Motors {
 
   private constructor(private readonly model: CameraModel) {}
 
-  isHeld({ control, direction }: Push): boolean {
+  isHeld({ control, direction }: MotorInput): boolean {
     return [...this.#held.values()].some((push) => push.control.id === control.id && push.direction === direction);
   }
 
-  /** What a motor gives as its default is a speed. */
-  speedOf({ control, direction }: Push): number {
+  /** The speed for a held button. Without a chosen speed it is the control's default, which drivers give as a speed. */
+  speedOf({ control, direction }: MotorInput): number {
     const top = Math.abs(Number(direction > 0 ? control.max : control.min));
-    const size = this.pace === undefined ? Math.abs(Number(control.default)) : top * this.pace;
+    const size = this.speedFraction === undefined ? Math.abs(Number(control.default)) : top * this.speedFraction;
     return nearestLegal(control, direction * Math.max(size, Number(control.step), 1));
   }
 
-  press(holder: number | string, push: Push): void {
+  press(holder: number | string, push: MotorInput): void {
     if (!this.model.writable || this.#held.has(holder)) return;
     this.#listening ??= this.#listen();
     this.#held.set(holder, push);
     this.#drive(push.place);
   }
 
-  /** Without a holder, all let go. */
+  /** Releases one pointer or key, or all of them if none is given. */
   release(holder?: number | string): void {
     const push = holder === undefined ? [...this.#held.values()][0] : this.#held.get(holder);
     if (!push) return;
@@ -65,7 +65,7 @@ export class Motors {
     this.#drive(push.place);
   }
 
-  /** On the window, because the button may be gone or disabled by then. */
+  /** Listens on the window, because the button may be removed or disabled before it is released. */
   #listen(): AbortController {
     const listening = new AbortController();
     const options = { capture: true, signal: listening.signal };
@@ -80,13 +80,13 @@ export class Motors {
     return listening;
   }
 
-  #pushes(kind: string): Push[] {
+  #heldInputs(kind: string): MotorInput[] {
     return [...this.#held.values()].filter(({ control }) => control.kind === kind);
   }
 
   #drive(place: string): void {
     const { model } = this;
-    const speeds = this.#pushes("motion").map((push) => [push.control.id, this.speedOf(push)]);
+    const speeds = this.#heldInputs("motion").map((push) => [push.control.id, this.speedOf(push)]);
     const run = (action: (camera: Camera) => Promise<unknown>) =>
       model.act(place, async (camera) => void (await action(camera))).then((isDone) => isDone || this.release());
     if (speeds.length) void run((camera) => camera.move(Object.fromEntries(speeds)));
@@ -95,16 +95,16 @@ export class Motors {
       model.camera?.stopMove().catch((error) => (model.available ? run(() => Promise.reject(error)) : undefined));
     }
     this.#isRunning = speeds.length > 0;
-    if (this.#pushes("position").length && !this.#isStepping) void run((camera) => this.#step(camera));
+    if (this.#heldInputs("position").length && !this.#isStepping) void run((camera) => this.#step(camera));
     model.changed();
   }
 
-  /** Each step has arrived before the next is sent, so letting go leaves no more than one to finish. */
+  /** Each step finishes before the next is sent, so the motor moves at most one more step after a release. */
   async #step(camera: Camera): Promise<void> {
     this.#isStepping = true;
     try {
-      for (let pushes = this.#pushes("position"); pushes.length; pushes = this.#pushes("position")) {
-        const targets = pushes.map(({ control: { id }, direction, control: pressed }) => {
+      for (let inputs = this.#heldInputs("position"); inputs.length; inputs = this.#heldInputs("position")) {
+        const targets = inputs.map(({ control: { id }, direction, control: pressed }) => {
           const control = camera.current?.controls.find((each) => each.id === id) ?? pressed;
           const size = Math.max(Number(control.step), (Number(control.max) - Number(control.min)) / STEPS_PER_RANGE);
           return [id, nearestLegal(control, Number(control.movingTo ?? control.value) + direction * size)];

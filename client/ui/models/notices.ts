@@ -1,5 +1,5 @@
 import type { CameraState, ErrorCode } from "../../index.ts";
-import { type Fact, fingerprint } from "./facts.ts";
+import { fingerprint, type StateSelector } from "./selectors.ts";
 
 export interface Notice {
   kind: "error" | "adjusted" | "done" | "info";
@@ -12,7 +12,7 @@ export function adjustment(...reasons: (string | undefined)[]): Notice | undefin
   return text ? { kind: "adjusted", text } : undefined;
 }
 
-/** What the page says about its own changes, by the part of the page that each belongs to. */
+/** The messages about this page's changes, keyed by the part of the page that shows each. */
 export class Notices {
   #shown = new Map<string, { notice: Notice; holds(): boolean }>();
 
@@ -22,18 +22,18 @@ export class Notices {
     return this.#shown.get(place)?.notice;
   }
 
-  /** It stays for as long as the fact, and who has reserved the camera, are as they are now. */
-  set(place: string, notice: Notice | undefined, fact: Fact): void {
+  /** The notice stays until the selected state or the holder of the lease changes. */
+  set(place: string, notice: Notice | undefined, dependsOn: StateSelector): void {
     const print = () => {
       const state = this.state();
-      return fingerprint(state && [fact(state), state.lease?.name]);
+      return fingerprint(state && [dependsOn(state), state.lease?.name]);
     };
     const then = print();
     if (notice) this.#shown.set(place, { notice, holds: () => print() === then });
     else this.#shown.delete(place);
   }
 
-  /** Drops those that no longer hold, and these. */
+  /** Removes the notices that are out of date, and those that `isOver` picks. */
   prune(isOver: (notice: Notice, place: string) => boolean = () => false): void {
     for (const [place, { notice, holds }] of this.#shown)
       if (isOver(notice, place) || !holds()) this.#shown.delete(place);

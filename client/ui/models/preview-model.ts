@@ -1,7 +1,7 @@
 import type { Camera, Frame, Measurement, V4l2Error } from "../../index.ts";
 import type { CameraModel } from "./camera-model.ts";
-import { fingerprint } from "./facts.ts";
 import { Model } from "./model.ts";
+import { fingerprint } from "./selectors.ts";
 
 const HISTORY = 60;
 
@@ -15,13 +15,13 @@ export interface Screen {
 export class PreviewModel extends Model {
   wanted = false;
   error?: V4l2Error;
-  /** The latest frame's facts; undefined until one comes. */
+  /** The latest frame's format and whether it had a picture. It is undefined until a frame arrives. */
   frame?: Pick<Frame, "format"> & { hasPicture: boolean };
   /** The newest is last. */
   history: Measurement[] = [];
   #run?: AbortController;
   #pictures?: AbortController;
-  /** The mode that the error and the measurements are of. */
+  /** The mode that the error and the measurements belong to. */
   #mode = "";
   #unsubscribe = () => {};
 
@@ -37,7 +37,7 @@ export class PreviewModel extends Model {
     this.#sync();
   }
 
-  /** Asks for pictures anew, at the screen's width. The measuring keeps the camera streaming meanwhile. */
+  /** Requests pictures again at the screen's width. The running measurement keeps the camera streaming meanwhile. */
   resize(): void {
     const [{ camera }, run] = [this.cameraModel, this.#run];
     this.#pictures?.abort();
@@ -60,10 +60,10 @@ export class PreviewModel extends Model {
   }
 
   #sync = (): void => {
-    const { camera, available, state, neighbours } = this.cameraModel;
+    const { camera, available, state, otherStreamers } = this.cameraModel;
     const mode = fingerprint([available, state?.format, state?.frameRate.interval, state?.source.input]);
     if (mode !== this.#mode) [this.#mode, this.error, this.history] = [mode, undefined, []];
-    if (this.error?.code === "BUSY" && !neighbours.mayBeBusy) this.error = undefined;
+    if (this.error?.code === "BUSY" && !otherStreamers.mayBeBusy) this.error = undefined;
     const shouldRun = this.wanted && available && !document.hidden;
     if (shouldRun && camera && !this.#run) {
       this.#run = new AbortController();
@@ -78,19 +78,19 @@ export class PreviewModel extends Model {
     this.changed();
   };
 
-  /** After an unplugging or a lost connection it goes on by itself. Anything else waits for the user. */
+  /** The preview resumes by itself after an unplug or a lost connection. Any other error stops it. */
   #fail(error: V4l2Error): void {
     const isOutage = error.code === "DEVICE_GONE" || error.code === "CONNECTION_LOST";
-    if (error.code === "BUSY") this.cameraModel.neighbours.foundBusy();
-    const judge = () => {
+    if (error.code === "BUSY") this.cameraModel.otherStreamers.recordBusy();
+    const stopWithError = () => {
       if (isOutage && !this.cameraModel.available) return;
       [this.wanted, this.error] = [false, error];
       this.cameraModel.changed({ type: "v4l2-error", detail: error });
     };
-    // The news of an outage can come a moment after the error.
+    // The event that reports an outage can arrive shortly after the error.
     const run = this.#run;
-    if (isOutage) setTimeout(() => run === this.#run && judge(), 2000);
-    else judge();
+    if (isOutage) setTimeout(() => run === this.#run && stopWithError(), 2000);
+    else stopWithError();
   }
 
   async #show(camera: Camera, signal: AbortSignal): Promise<void> {
@@ -98,7 +98,7 @@ export class PreviewModel extends Model {
       if (jpeg) await this.screen.draw(jpeg);
       if (signal.aborted || this.frame?.format === format) continue;
       this.frame = { format, hasPicture: jpeg !== null };
-      void this.cameraModel.neighbours.look();
+      void this.cameraModel.otherStreamers.refresh();
     }
   }
 

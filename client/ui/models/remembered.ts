@@ -1,6 +1,4 @@
-/**
- * Reads a note kept in the browser, after storing `text` if that is given. Where storage is forbidden, nothing is kept.
- */
+/** Reads a value from localStorage, after storing `text` if that is given. It works without storage too. */
 export function remembered(name: string, text?: string): string {
   const key = `v4l2-remote ${name}`;
   try {

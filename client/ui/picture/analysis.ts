@@ -1,4 +1,4 @@
-// Figures of a picture, from its RGBA pixels.
+// Computes a picture's histogram and sharpness from its RGBA pixels.
 
 export const BINS = 64;
 /** JPEG's rounding keeps a clipped area from being exactly 0 or 255. */
@@ -9,7 +9,7 @@ interface Pixels {
   width: number;
 }
 
-export interface Tones {
+export interface Histogram {
   /** The share of the pixels in each band of brightness, darkest first. */
   bins: number[];
   /** The shares that are black, and white. */
@@ -24,7 +24,7 @@ function lumaOf({ data }: Pixels): Uint8Array {
   return luma;
 }
 
-export function tonesOf(pixels: Pixels): Tones {
+export function histogramOf(pixels: Pixels): Histogram {
   const luma = lumaOf(pixels);
   const counts = new Array<number>(256).fill(0);
   for (const value of luma) counts[value] = (counts[value] ?? 0) + 1;
@@ -37,7 +37,7 @@ export function tonesOf(pixels: Pixels): Tones {
   };
 }
 
-/** The root mean square of the step from each pixel to the next. Blur spreads an edge's step, and so lowers it. */
+/** The root mean square of the differences between adjacent pixels. Blur lowers it. */
 export function sharpnessOf(pixels: Pixels): number {
   const [luma, { width }] = [lumaOf(pixels), pixels];
   let [sum, count] = [0, 0];

@@ -5,41 +5,41 @@ import type { View } from "../parts.ts";
 /** Streamers are restarted for every change of their settings. */
 const RETRY_MS = 5000;
 
-/** Another program's stream in an image. Its pixels can be read if that program allows it, which is tried first. */
+/** Shows another program's stream in an image. CORS is tried first, so that the pixels can be read if it is allowed. */
 export class OtherStream {
   #url = "";
-  #way: "readable" | "plain" | "broken" = "readable";
+  #loadMode: "readable" | "plain" | "broken" = "readable";
   #retry?: ReturnType<typeof setTimeout>;
-  /** It gave no picture, and has not given one since. */
+  /** The address failed to load, and has not loaded since. */
   hasFailed = false;
 
   constructor(private readonly changed: () => void) {}
 
   get isShown(): boolean {
-    return this.#url !== "" && this.#way !== "broken";
+    return this.#url !== "" && this.#loadMode !== "broken";
   }
 
   get isReadable(): boolean {
-    return this.#url !== "" && this.#way === "readable";
+    return this.#url !== "" && this.#loadMode === "readable";
   }
 
   follow(url: string): void {
     if (url === this.#url) return;
     clearTimeout(this.#retry);
-    [this.#url, this.#way, this.hasFailed] = [url, "readable", false];
+    [this.#url, this.#loadMode, this.hasFailed] = [url, "readable", false];
   }
 
   view(name: string): View {
     if (!this.isShown) return nothing;
     const failed = ({ currentTarget }: Event) => {
       if (!(currentTarget as Element).isConnected) return;
-      this.#way = this.#way === "readable" ? "plain" : "broken";
-      this.hasFailed ||= this.#way === "broken";
-      if (this.#way === "broken") this.#retry = setTimeout(again, RETRY_MS);
+      this.#loadMode = this.#loadMode === "readable" ? "plain" : "broken";
+      this.hasFailed ||= this.#loadMode === "broken";
+      if (this.#loadMode === "broken") this.#retry = setTimeout(again, RETRY_MS);
       this.changed();
     };
     const again = () => {
-      this.#way = "readable";
+      this.#loadMode = "readable";
       this.changed();
     };
     const loaded = () => {
@@ -57,6 +57,6 @@ export class OtherStream {
         @load=${loaded}
       >
     `;
-    return html`${keyed(`${this.#way} ${this.#url}`, image)}`;
+    return html`${keyed(`${this.#loadMode} ${this.#url}`, image)}`;
   }
 }

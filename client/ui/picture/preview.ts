@@ -3,15 +3,15 @@ import type { CameraState, DeviceInfo, StreamStatus } from "../../index.ts";
 import { CameraElement } from "../elements/camera-element.ts";
 import { deviceValue } from "../inputs/device-value.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import { Follower } from "../models/model.ts";
+import { ModelSubscription } from "../models/model.ts";
 import { PreviewModel } from "../models/preview-model.ts";
 import { remembered } from "../models/remembered.ts";
 import { button, define, inputOf, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
-import { figureStyles } from "./figures.ts";
 import { OtherStream } from "./other-stream.ts";
 import { rateStyles, ratesView } from "./rates.ts";
 import { Screen, screenStyles } from "./screen.ts";
+import { statisticsStyles } from "./statistics.ts";
 import { saveStill } from "./still.ts";
 
 const NO_PICTURE = "That address gives no picture. It must be a JPEG or an MJPEG stream.";
@@ -37,7 +37,7 @@ const STATE_LABELS: Record<string, string> = {
 /** The agent's stream, which other clients may have started. */
 function streamView(stream: StreamStatus, { wanted: isOurs, frame }: PreviewModel): View {
   if (stream.state === "idle") return nothing;
-  // The news that it runs can come before its first picture.
+  // The "running" state can arrive before the first picture does.
   const state = stream.state === "running" && isOurs && !frame ? "starting" : stream.state;
   return html`
     <span class="badge ${state === "running" ? "live" : ""}">${STATE_LABELS[state] ?? state}</span>
@@ -53,7 +53,7 @@ export class PreviewElement extends CameraElement {
   static override styles = [
     base,
     screenStyles,
-    figureStyles,
+    statisticsStyles,
     rateStyles,
     css`
       :host { --preferred-width: 36em; }
@@ -72,12 +72,12 @@ export class PreviewElement extends CameraElement {
   #preview?: PreviewModel;
   #screen = new Screen(this, () => this.#preview?.resize());
   #other = new OtherStream(() => this.requestUpdate());
-  /** What the user has typed, and in place of which `streamUrl`. */
+  /** The URL that the user typed, and the `streamUrl` that it overrides. */
   #typed?: { url: string; replaces?: string };
 
   constructor() {
     super();
-    new Follower(this, () => this.#previewModel());
+    new ModelSubscription(this, () => this.#previewModel());
   }
 
   #previewModel(): PreviewModel {
@@ -109,9 +109,9 @@ export class PreviewElement extends CameraElement {
     return this.#screen.view(content, showing, this.nested === true);
   }
 
-  #addressView(url: string, noteName: string, streamers: string): View {
+  #addressView(url: string, storageKey: string, streamers: string): View {
     const setUrl = (event: Event) => {
-      this.#typed = { url: remembered(noteName, inputOf(event).value.trim()), replaces: this.streamUrl };
+      this.#typed = { url: remembered(storageKey, inputOf(event).value.trim()), replaces: this.streamUrl };
       this.requestUpdate();
     };
     return html`
@@ -127,10 +127,10 @@ export class PreviewElement extends CameraElement {
   protected view(state: CameraState, model: CameraModel, { id, name }: DeviceInfo): View {
     const preview = this.#previewModel();
     const { wanted, error } = preview;
-    const noteName = `stream ${model.hostModel.host?.name} ${id}`;
-    const streamers = model.neighbours.streamers.map(({ command, pid }) => `${command} (pid ${pid})`).join(", ");
+    const storageKey = `stream ${model.hostModel.host?.name} ${id}`;
+    const streamers = model.otherStreamers.streamers.map(({ command, pid }) => `${command} (pid ${pid})`).join(", ");
     const typed = this.#typed?.replaces === this.streamUrl ? this.#typed?.url : undefined;
-    const url = typed ?? this.streamUrl ?? remembered(noteName);
+    const url = typed ?? this.streamUrl ?? remembered(storageKey);
     this.#other.follow(wanted || !this.isConnected ? "" : url);
     // Older agents do not report it.
     const stream = state.stream ?? { state: preview.frame ? "running" : "idle" };
@@ -146,7 +146,7 @@ export class PreviewElement extends CameraElement {
         <div class="row">${toggle} ${streamView(stream, preview)}</div>
         ${noticeView(isFrozen ? { kind: "error", text: stream.reason ?? "" } : undefined)}
         ${noticeView(error && { kind: "error", text: error.message })} ${noticeView(model.notices.get("still"))}
-        ${offersAddress ? this.#addressView(url, noteName, streamers) : nothing}
+        ${offersAddress ? this.#addressView(url, storageKey, streamers) : nothing}
         ${ratesView(model, isFrozen ? [] : preview.history)}
       </div>
     `;

@@ -5,7 +5,7 @@ import type { CameraModel } from "../models/camera-model.ts";
 import { button, fpsText, noticeView, type View } from "../parts.ts";
 
 const [WIDTH, HEIGHT] = [300, 40];
-const FEWEST_STEPS = 15;
+const MIN_PLOT_STEPS = 15;
 
 export const rateStyles = css`
   dl {
@@ -46,7 +46,7 @@ export const rateStyles = css`
 
 function plot(history: Measurement[]): View {
   const top = Math.max(...history.flatMap(({ fps, granted }) => [fps, granted ?? 0])) * 1.05 || 1;
-  const step = WIDTH / Math.max(FEWEST_STEPS, history.length);
+  const step = WIDTH / Math.max(MIN_PLOT_STEPS, history.length);
   const line = (name: "fps" | "granted") => {
     const heights = history.map((point) => HEIGHT * (1 - (point[name] ?? 0) / top));
     const points = [heights[0], ...heights].map((y, index) => `${index * step},${y}`);
@@ -64,12 +64,12 @@ function plot(history: Measurement[]): View {
 }
 
 function shortfallView({ message, fix }: Shortfall, model: CameraModel): View {
-  const mend =
+  const fixButton =
     fix && button(fix.label, () => model.apply("fix", fix.label, fix.settings), { disabled: !model.writable });
   return html`
     <div part="notice" class="notice adjusted stack" role="status">
       <p>${message}</p>
-      ${mend ? html`<div>${mend}</div>` : nothing}
+      ${fixButton ? html`<div>${fixButton}</div>` : nothing}
     </div>
   `;
 }
@@ -77,7 +77,7 @@ function shortfallView({ message, fix }: Shortfall, model: CameraModel): View {
 /** Requested, granted and measured side by side, with the likely cause of a gap and its fix. */
 export function ratesView(model: CameraModel, history: Measurement[]): View {
   const latest = history.at(-1);
-  // One slow second is a hiccup, and a change of mode makes one.
+  // A single slow second is ignored, since every change of mode causes one.
   const shortfall = history.at(-2)?.shortfall && latest?.shortfall;
   const figure = (label: string, fps: number | null | undefined, isShort = false) => html`
     <div>

@@ -1,9 +1,9 @@
 import { css, html, type LitElement, nothing, type ReactiveController } from "lit";
 import type { Rect, Size } from "../../index.ts";
 import type { View } from "../parts.ts";
-import { Figures } from "./figures.ts";
+import { PictureStatistics } from "./statistics.ts";
 
-const FIGURES_MS = 250;
+const STATISTICS_MS = 250;
 
 export const screenStyles = css`
   .viewer {
@@ -114,23 +114,23 @@ function cornerButton(label: string, face: View | string, press: () => unknown, 
   `;
 }
 
-export interface Showing {
+export interface ScreenState {
   hasPicture: boolean;
   /** The picture is live, and its pixels may be read. */
   isReadable: boolean;
   saveStill?(): unknown;
 }
 
-/** Where a preview's picture is shown: fitted or 1:1, in the page or on the full screen, with its figures. */
+/** Shows a preview's picture and its statistics: fitted or 1:1, in the page or in full screen. */
 export class Screen implements ReactiveController {
-  #figures = new Figures();
+  #statistics = new PictureStatistics();
   #isActualSize = false;
   #timer?: ReturnType<typeof setInterval>;
   #image?: HTMLImageElement;
   #askedWidth = 0;
   #resizes = new ResizeObserver(() => (this.#fittedWidth() > this.#askedWidth * 1.2 ? this.resized() : undefined));
 
-  /** @param resized Pictures should now come at another width. */
+  /** @param resized Called when pictures should be requested at another width. */
   constructor(
     private readonly element: LitElement,
     private readonly resized: () => void,
@@ -204,14 +204,14 @@ export class Screen implements ReactiveController {
       this.#timer ??= setInterval(() => {
         const { picture } = this;
         if (!picture || document.hidden) return;
-        this.#figures.take(picture, sizeOf(picture), this.#inView(sizeOf(picture)));
+        this.#statistics.take(picture, sizeOf(picture), this.#inView(sizeOf(picture)));
         this.element.requestUpdate();
-      }, FIGURES_MS);
+      }, STATISTICS_MS);
       return;
     }
     clearInterval(this.#timer);
     this.#timer = undefined;
-    this.#figures.clear();
+    this.#statistics.clear();
   }
 
   async #toggleSize(): Promise<void> {
@@ -222,7 +222,7 @@ export class Screen implements ReactiveController {
     this.#centre();
   }
 
-  /** An iPhone, and a frame without the permission, have no full screen. There the picture fills the window. */
+  /** An iPhone, or an iframe without permission, cannot go full screen. There the picture fills the window instead. */
   #toggleFull(): unknown {
     const viewer = this.#find(".viewer");
     if (!viewer) return undefined;
@@ -243,7 +243,7 @@ export class Screen implements ReactiveController {
     if (pointerType === "mouse" && buttons === 1) (currentTarget as Element).scrollBy(-movementX, -movementY);
   };
 
-  view(content: View, { hasPicture, isReadable, saveStill }: Showing, isCard: boolean): View {
+  view(content: View, { hasPicture, isReadable, saveStill }: ScreenState, isCard: boolean): View {
     this.#analyse(isReadable && this.element.isConnected);
     const [isActual, isFull] = [this.#isActualSize && hasPicture, this.#isFull];
     const size = cornerButton("Zoom 1:1", "1:1", () => this.#toggleSize(), isActual);
@@ -274,7 +274,7 @@ export class Screen implements ReactiveController {
             ${hasPicture || isFull ? full : nothing}
           </div>
         </div>
-        ${this.#figures.view()}
+        ${this.#statistics.view()}
       </section>
     `;
   }

@@ -3,7 +3,7 @@ import { add, constant, loadWords, scale, storeWords, subtract } from "./lanes";
 
 const COS_4 = 23170;
 const COS_6 = 12540;
-/** Times the root of two; the second is less one, to fit. */
+/** These cosines are multiplied by the square root of two. The second has 1 subtracted, so that it fits 16 bits. */
 const ROOT_COS_6 = 17734;
 const ROOT_COS_2 = 10045;
 
@@ -50,8 +50,8 @@ function transform<Lanes>(at: usize, step: usize): void {
   storeWords(at + 3 * step, subtract(lower, nearTurn));
 }
 
-/** Interleaves the block's upper half with its lower. Three times over, that turns rows into columns. */
-function riffle(from: usize, to: usize): void {
+/** Interleaves the rows of the block's upper and lower halves. Doing that three times transposes the block. */
+function interleaveRows(from: usize, to: usize): void {
   for (let row = 0; row < 4; row++) {
     const upper = v128.load(from + row * ROW);
     const lower = v128.load(from + row * ROW, 4 * ROW);
@@ -72,9 +72,9 @@ export function quantise(from: usize, pitch: i32, factors: usize, block: usize):
     for (let row = 0; row < 8; row++)
       v128.store(spare + row * ROW, i16x8.sub(v128.load8x8_u(from + row * pitch), i16x8.splat(128)));
     transform<v128>(spare, ROW);
-    riffle(spare, block);
-    riffle(block, spare);
-    riffle(spare, block);
+    interleaveRows(spare, block);
+    interleaveRows(block, spare);
+    interleaveRows(spare, block);
     transform<v128>(block, ROW);
     for (let at = 0; at < 8 * ROW; at += 2 * ROW) {
       const first = scale(v128.load(block + at), v128.load(factors + at));

@@ -1,9 +1,9 @@
-// Walks the codes of a baseline JPEG's scan, and makes no pixels. The bytes are a camera's, and trusted in nothing.
+// Walks the Huffman codes of a baseline JPEG's scan without producing pixels. The input is untrusted.
 
 const TABLES = 8;
-const QUICK_BITS = 9;
-/** For each table and each start of the input, the length and symbol of a short code. */
-const quick = memory.data(TABLES * (2 << QUICK_BITS), 2);
+const LOOKUP_BITS = 9;
+/** A lookup table for short codes: for each Huffman table and prefix of the input, the code's length and symbol. */
+const lookup = memory.data(TABLES * (2 << LOOKUP_BITS), 2);
 /** Where each table's sixteen counts are, with its symbols after them. */
 const definitions = memory.data(TABLES * 4, 4);
 const lastValues = memory.data(4 * 4, 4);
@@ -13,18 +13,18 @@ let inputEnd: usize = 0;
 /** The next bits, from the top. */
 let bits: u32 = 0;
 let bitCount = 0;
-/** How many of them lie beyond the data. */
-let invented = 0;
+/** How many of the buffered bits are padding from beyond the end of the data. */
+let paddingBits = 0;
 
 export function useTable(table: i32, definition: usize): void {
   store<usize>(definitions + 4 * table, definition);
-  const entries = quick + table * (2 << QUICK_BITS);
-  memory.fill(entries, 0, 2 << QUICK_BITS);
+  const entries = lookup + table * (2 << LOOKUP_BITS);
+  memory.fill(entries, 0, 2 << LOOKUP_BITS);
   let filled = 0;
   let symbol = definition + 16;
-  for (let length = 1; length <= QUICK_BITS; length++) {
+  for (let length = 1; length <= LOOKUP_BITS; length++) {
     for (let count: i32 = load<u8>(definition + length - 1); count; count--, symbol++) {
-      const end = min(filled + (1 << (QUICK_BITS - length)), 1 << QUICK_BITS);
+      const end = min(filled + (1 << (LOOKUP_BITS - length)), 1 << LOOKUP_BITS);
       for (; filled < end; filled++) store<u16>(entries + 2 * filled, (length << 8) | load<u8>(symbol));
     }
   }
@@ -33,7 +33,7 @@ export function useTable(table: i32, definition: usize): void {
 function refill(): void {
   for (; bitCount <= 24; bitCount += 8) {
     const byte: u32 = load<u8>(input);
-    if (input >= inputEnd || (byte === 0xff && load<u8>(input, 1) !== 0)) invented += 8;
+    if (input >= inputEnd || (byte === 0xff && load<u8>(input, 1) !== 0)) paddingBits += 8;
     else {
       bits |= byte << (24 - bitCount);
       input += byte === 0xff ? 2 : 1;
@@ -52,7 +52,7 @@ function take(count: i32): i32 {
 /** -1 if no code fits. */
 function readSymbol(table: i32): i32 {
   if (bitCount < 16) refill();
-  const entry: i32 = load<u16>(quick + table * (2 << QUICK_BITS) + 2 * (bits >> (32 - QUICK_BITS)));
+  const entry: i32 = load<u16>(lookup + table * (2 << LOOKUP_BITS) + 2 * (bits >> (32 - LOOKUP_BITS)));
   if (entry) {
     take(entry >> 8);
     return entry & 255;
@@ -87,11 +87,11 @@ function readBlock(component: i32, dcTable: i32, acTable: i32, sums: usize): boo
     place += symbol >> 4;
     take(symbol & 15);
   }
-  return bitCount >= invented;
+  return bitCount >= paddingBits;
 }
 
 function restart(): void {
-  bits = bitCount = invented = 0;
+  bits = bitCount = paddingBits = 0;
   memory.fill(lastValues, 0, 16);
 }
 

@@ -21,7 +21,7 @@ let lastCr = 0;
 
 function writeByte(byte: u8): void {
   store<u16>(output, byte);
-  // A zero tells this from a marker.
+  // A stuffed zero byte distinguishes 0xff in the data from a marker.
   output += byte === 0xff ? 2 : 1;
 }
 

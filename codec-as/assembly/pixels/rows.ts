@@ -111,11 +111,11 @@ export function demosaic(
 }
 
 /** Eight samples times a weight, in units of 1/32. */
-function weighed(samples: v128, weight: i32): v128 {
+function weighted(samples: v128, weight: i32): v128 {
   return i16x8.q15mulr_sat_s(i16x8.shl(samples, 7), i16x8.splat(i16(weight)));
 }
 
-function weighedAt(at: usize, weight: i32): i32 {
+function weightedAt(at: usize, weight: i32): i32 {
   return (i32(load<u8>(at)) * weight + 128) >> 8;
 }
 
@@ -138,15 +138,15 @@ export function mix(
   for (let x = 0; x < width; x += ASC_FEATURE_SIMD ? 8 : 1) {
     if (!ASC_FEATURE_SIMD) {
       const sum =
-        weighedAt(a + x, weightA) + weighedAt(b + (x >> spread), weightB) + weighedAt(c + (x >> spread), weightC);
+        weightedAt(a + x, weightA) + weightedAt(b + (x >> spread), weightB) + weightedAt(c + (x >> spread), weightC);
       store<u8>(to + x, max(0, min(255, (sum + bias + 16) >> 5)));
       continue;
     }
     let sums = i16x8.splat(i16(bias + 16));
-    if (weightB) sums = i16x8.add(sums, weighed(v128.load8x8_u(b + (x >> spread)), weightB));
-    if (weightC) sums = i16x8.add(sums, weighed(v128.load8x8_u(c + (x >> spread)), weightC));
+    if (weightB) sums = i16x8.add(sums, weighted(v128.load8x8_u(b + (x >> spread)), weightB));
+    if (weightC) sums = i16x8.add(sums, weighted(v128.load8x8_u(c + (x >> spread)), weightC));
     if (spread && weightB | weightC) sums = v128.shuffle<u16>(sums, sums, 0, 0, 1, 1, 2, 2, 3, 3);
-    if (weightA) sums = i16x8.add(sums, weighed(v128.load8x8_u(a + x), weightA));
+    if (weightA) sums = i16x8.add(sums, weighted(v128.load8x8_u(a + x), weightA));
     sums = i16x8.shr_s(sums, 5);
     v128.store64_lane(to + x, i8x16.narrow_i16x8_u(sums, sums), 0);
   }

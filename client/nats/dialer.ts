@@ -9,11 +9,11 @@ const ACCEPT_MS = 5000;
 const NO_RESPONDERS = 503;
 
 /** Opens transports to hosts over one NATS connection. */
-export class Exchange {
+export class NatsDialer {
   #channels = new Set<Channel>();
   /** What to do if the server forbids publishing on a subject. */
   readonly onDenied = new Map<string, () => void>();
-  #clock = setInterval(() => {
+  #heartbeat = setInterval(() => {
     for (const channel of this.#channels) channel.beat(false);
   }, BEAT_MS);
   #isConnected = true;
@@ -63,7 +63,7 @@ export class Exchange {
       });
       unsubscribe = () => subscription.unsubscribe();
       timer = setTimeout(offline, ACCEPT_MS);
-      // Both kinds of access are asked for, and the server lets through what this user may have.
+      // Both kinds of access are requested, and the server passes on only those that this user is allowed.
       let denials = 0;
       for (const subject of subjects) {
         this.onDenied.set(subject, () => ++denials === subjects.length && forbidden());
@@ -102,11 +102,11 @@ export class Exchange {
         this.onDenied.get(status.error.subject)?.();
       if (status.type === "reconnect") this.#isConnected = true;
       if (status.type !== "disconnect") continue;
-      // Whatever was on its way may be lost, so every session ends and starts afresh.
+      // Messages in transit may have been lost, so every session ends and starts again.
       this.#isConnected = false;
       for (const channel of this.#channels) channel.drop();
     }
-    clearInterval(this.#clock);
+    clearInterval(this.#heartbeat);
     for (const channel of this.#channels) channel.drop();
   }
 }

@@ -1,11 +1,11 @@
 import type { Camera, Holder } from "../../index.ts";
 
-const LOOK_EVERY_MS = 2000;
-/** A program of another user cannot be seen, so that the camera was busy is believed only this long. */
-const UNSEEN_MS = 20_000;
+const POLL_MS = 2000;
+/** Another user's program is invisible to the agent, so a BUSY error is assumed to hold for only this long. */
+const ASSUME_BUSY_MS = 20_000;
 
-/** The other programs that stream from a camera. No event says when one stops, so while there is one, this looks. */
-export class Neighbours {
+/** Tracks the other programs that stream from a camera. No event reports that one stops, so they are polled. */
+export class OtherStreamers {
   streamers: Holder[] = [];
   #busyUntil = 0;
   #timer?: ReturnType<typeof setTimeout>;
@@ -19,19 +19,19 @@ export class Neighbours {
     return this.streamers.length > 0 || performance.now() < this.#busyUntil;
   }
 
-  foundBusy(): void {
-    this.#busyUntil = performance.now() + UNSEEN_MS;
-    void this.look();
+  recordBusy(): void {
+    this.#busyUntil = performance.now() + ASSUME_BUSY_MS;
+    void this.refresh();
   }
 
-  async look(): Promise<void> {
+  async refresh(): Promise<void> {
     const camera = this.camera();
     const holders = document.hidden ? undefined : await camera?.holders().catch(() => undefined);
     if (!camera || camera !== this.camera()) return;
     this.streamers = holders?.filter(({ streaming }) => streaming) ?? this.streamers;
     if (this.streamers.length) this.#busyUntil = 0;
     clearTimeout(this.#timer);
-    if (this.mayBeBusy || document.hidden) this.#timer = setTimeout(() => this.look(), LOOK_EVERY_MS);
+    if (this.mayBeBusy || document.hidden) this.#timer = setTimeout(() => this.refresh(), POLL_MS);
     this.changed();
   }
 

@@ -1,4 +1,4 @@
-// Writes the typed face from the module's own declarations. The result counts slots, never bytes.
+// Generates the TypeScript bindings from the module's declarations. They use slot numbers, never byte offsets.
 import { type Layouts, type MemberLayout, type TypeLayout, visibleMembers } from "../layout.ts";
 
 const SCALARS = {
@@ -88,7 +88,7 @@ function block(head: string, lines: string[]): string {
   return `${head} {\n${lines.map((line) => `  ${line}\n`).join("")}}\n`;
 }
 
-export function faceSource({ structs, ioctls }: Layouts): string {
+export function bindingsSource({ structs, ioctls }: Layouts): string {
   return [
     '// Generated from ../assembly by the build.\nimport * as slots from "../slots.ts";\n',
     ...structs.map(structSource),

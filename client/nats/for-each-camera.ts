@@ -3,7 +3,7 @@ import type { Problem } from "../../protocol/model/basics.ts";
 import type { Camera, DeviceInfo, Host } from "../index.ts";
 import type { LabHost } from "./discover.ts";
 
-/** Enough to hide the round trips, and few enough to be gentle on a small server. */
+/** Enough to hide the round trips, without overloading a small server. */
 const HOSTS_AT_ONCE = 32;
 
 export interface SweepOptions<Value> {
@@ -30,8 +30,8 @@ const patternsIn = (list: string) =>
     .map((pattern) => pattern.trim())
     .filter(Boolean);
 
-/** One pass with one point of return, so that no pattern can take long. */
-function fits(pattern: string, text: string): boolean {
+/** Matches a glob pattern. It backtracks only to the last `*`, so no pattern can take exponential time. */
+function matchesGlob(pattern: string, text: string): boolean {
   let [p, t, star, resume] = [0, 0, -1, 0];
   while (t < text.length) {
     if (pattern[p] === "*") [star, resume] = [p++, t];
@@ -43,15 +43,15 @@ function fits(pattern: string, text: string): boolean {
 }
 
 const matches = (list: string, text: string) =>
-  patternsIn(list).some((pattern) => fits(pattern.toLowerCase(), text.toLowerCase()));
+  patternsIn(list).some((pattern) => matchesGlob(pattern.toLowerCase(), text.toLowerCase()));
 
-export async function sweep<Value>(
+export async function forEachCamera<Value>(
   found: LabHost[],
   connect: (name: string) => Promise<Host>,
   { hosts, cameras = "*", onResult }: SweepOptions<Value>,
   action: (camera: Camera) => Promise<Value>,
 ): Promise<SweepResult<Value>[]> {
-  // A host that is named outright must be accounted for, even if it did not answer.
+  // A host that is named without wildcards gets a result even if it did not answer.
   const named = patternsIn(hosts).filter((pattern) => !/[*?]/.test(pattern));
   const online = found.filter(({ name }) => matches(hosts, name));
   const targets = [
@@ -97,9 +97,9 @@ export async function sweep<Value>(
   }
 
   const waiting = targets.entries();
-  const lane = async () => {
+  const worker = async () => {
     for (const [index, target] of waiting) await visit(target, results[index] ?? []);
   };
-  await Promise.all(Array.from({ length: HOSTS_AT_ONCE }, lane));
+  await Promise.all(Array.from({ length: HOSTS_AT_ONCE }, worker));
   return results.flat();
 }

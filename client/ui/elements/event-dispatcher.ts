@@ -1,7 +1,7 @@
 import type { Camera, V4l2Error } from "../../index.ts";
 
-/** Sends an element's events. They bubble, and leave shadow roots. */
-export class Announcer {
+/** Dispatches an element's events, which bubble and cross shadow roots. */
+export class EventDispatcher {
   #camera?: Camera;
   #failure?: string;
 
@@ -11,7 +11,7 @@ export class Announcer {
     this.element.dispatchEvent(new CustomEvent(type, { detail, bubbles: true, composed: true }));
   }
 
-  /** Tells of a camera that has opened, and of a failure once, however often it is tried again. */
+  /** Reports a newly opened camera, and reports a failure only once, however often the attempt is repeated. */
   update(camera: Camera | undefined, failure: V4l2Error | undefined): void {
     const [isNewCamera, isNewFailure] = [camera !== this.#camera, failure?.message !== this.#failure];
     [this.#camera, this.#failure] = [camera, failure?.message];

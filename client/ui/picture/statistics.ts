@@ -1,16 +1,16 @@
 import { css, html, nothing, svg } from "lit";
 import type { Rect, Size } from "../../index.ts";
 import type { View } from "../parts.ts";
-import { BINS, sharpnessOf, type Tones, tonesOf } from "./analysis.ts";
+import { BINS, type Histogram, histogramOf, sharpnessOf } from "./analysis.ts";
 
 const PEAK_MS = 15_000;
-/** Sharpness is taken from pixels as they are, so only from this many in the middle of what is in view. */
+/** Sharpness needs unscaled pixels, so it is measured on a patch of this size in the middle of the view. */
 const PATCH = { width: 640, height: 480 };
 const SAMPLE = { width: 160, height: 120 };
-/** A lamp or a glint is no reason for a warning. */
+/** A smaller clipped area, such as a lamp or a reflection, causes no warning. */
 const CLIPPED_SHARE = 0.01;
 
-export const figureStyles = css`
+export const statisticsStyles = css`
   .figures {
     display: grid;
     grid-template-columns: repeat(auto-fit, minmax(8em, 1fr));
@@ -37,9 +37,9 @@ export const figureStyles = css`
 `;
 
 /** The sharpness and the histogram of what a screen shows. */
-export class Figures {
-  #tones?: Tones;
-  /** The newest is last. Figures of different patches do not compare. */
+export class PictureStatistics {
+  #histogram?: Histogram;
+  /** The newest is last. Sharpness values from different patches are not comparable. */
   #recent: { at: number; sharpness: number; patch: string }[] = [];
   #scratch = document.createElement("canvas").getContext("2d", { willReadFrequently: true });
 
@@ -62,26 +62,26 @@ export class Figures {
     if (!middle || !whole) return;
     const now = { at: performance.now(), sharpness: sharpnessOf(middle), patch: [left, top, width, height].join() };
     this.#recent = [...this.#recent.filter(({ at, patch }) => now.at - at < PEAK_MS && patch === now.patch), now];
-    this.#tones = tonesOf(whole);
+    this.#histogram = histogramOf(whole);
   }
 
   clear(): void {
-    [this.#tones, this.#recent] = [undefined, []];
+    [this.#histogram, this.#recent] = [undefined, []];
   }
 
   view(): View {
-    const [tones, latest] = [this.#tones, this.#recent.at(-1)];
-    if (!tones || !latest) return nothing;
+    const [histogram, latest] = [this.#histogram, this.#recent.at(-1)];
+    if (!histogram || !latest) return nothing;
     const peak = Math.max(...this.#recent.map(({ sharpness }) => sharpness));
-    const tallest = Math.max(...tones.bins);
+    const tallest = Math.max(...histogram.bins);
     const mark = (share = 0) => (share >= CLIPPED_SHARE ? "clipped" : "");
     const bar = (share: number, bin: number) => {
       const height = Math.sqrt(share / tallest);
-      const end = bin === 0 ? tones.black : bin === BINS - 1 ? tones.white : 0;
+      const end = bin === 0 ? histogram.black : bin === BINS - 1 ? histogram.white : 0;
       return svg`<rect class=${mark(end)} x=${bin} y=${1 - height} width="1" height=${height}></rect>`;
     };
     const clipping = (name: "black" | "white") =>
-      html`<span class=${mark(tones[name])}>${Math.round(tones[name] * 100)}% ${name}</span>`;
+      html`<span class=${mark(histogram[name])}>${Math.round(histogram[name] * 100)}% ${name}</span>`;
     return html`
       <div class="figures">
         <div role="group" aria-label="Sharpness">
@@ -91,7 +91,7 @@ export class Figures {
           <p><span>Sharpness <b>${latest.sharpness.toFixed(1)}</b></span> <span>peak ${peak.toFixed(1)}</span></p>
         </div>
         <div role="group" aria-label="Histogram">
-          <svg viewBox="0 0 ${BINS} 1" preserveAspectRatio="none" aria-hidden="true">${tones.bins.map(bar)}</svg>
+          <svg viewBox="0 0 ${BINS} 1" preserveAspectRatio="none" aria-hidden="true">${histogram.bins.map(bar)}</svg>
           <p>${clipping("black")} ${clipping("white")}</p>
         </div>
       </div>
