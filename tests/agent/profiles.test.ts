@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { connect } from "#built/client/index";
 import { agentProcess } from "../support/commands.ts";
 import { DEMO, simulate, VIEW_TOKEN, webcam } from "../support/simulator.ts";
-import { assert, failure, scratchFolder, sleep, suite, until } from "../support/suite.ts";
+import { assert, failure, nonEmpty, scratchFolder, sleep, suite, until } from "../support/suite.ts";
 
 const ID = "simulated-webcam-0000-0000-demo-if0-0";
 const HD = { format: "MJPG", width: 1280, height: 720 };
@@ -208,7 +208,9 @@ suite("profiles", (test) => {
       const agent = await agentProcess(t, [], { stateDir });
       const { profiles } = await (await connect(agent.link, { reconnect: false })).open(DEMO.webcam);
       if (round) assert.ok([0, 1].includes(JSON.parse(await profiles.export("count")).settings.width - acknowledged));
-      assert.ok(readdirSync(join(stateDir, "profiles")).every((name) => name.endsWith(".json")));
+      const files = readdirSync(join(stateDir, "profiles"));
+      if (round) assert.ok(nonEmpty(files).every((name) => name.endsWith(".json")));
+      else assert.deepEqual(files, []);
       const saving = (async () => {
         for (let width = acknowledged + 1; width < 1e5; acknowledged = width++) await profiles.save("count", { width });
       })();

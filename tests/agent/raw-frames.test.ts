@@ -16,6 +16,7 @@ import { firstOf } from "../support/viewing.ts";
 const large = (width, height, fps) => webcam({ modes: [formatModes("YUYV", [discreteSize(width, height, [fps])])] });
 
 function assertAccountedFor(frames) {
+  assert.ok(frames.length > 1);
   for (const [index, { sequence, lost, dropped }] of frames.entries())
     if (index) assert.equal(sequence - frames[index - 1].sequence - 1, lost + dropped);
 }

@@ -5,7 +5,7 @@ import { button, enter, field, sees } from "../support/browser.ts";
 import { motorWebcam } from "../support/motor-webcam.ts";
 import { site } from "../support/pages.ts";
 import { TOKEN } from "../support/simulator.ts";
-import { assert, suite, until } from "../support/suite.ts";
+import { assert, nonEmpty, suite, until } from "../support/suite.ts";
 
 const json = (path) => JSON.parse(readFileSync(path, "utf8"));
 const MANIFEST = json(json("package.json").customElements);
@@ -95,7 +95,7 @@ suite("the elements", (test) => {
     const { page } = await site(t, [motorWebcam([menu])], pageWith(`<style>${style}</style><v4l2-app></v4l2-app>`));
     await page.evaluate(`location.hash = "token=${TOKEN}"`);
     await enter(field(page, "Pan, Absolute, in degrees"), "left");
-    for (const part of parts) {
+    for (const part of nonEmpty(parts)) {
       const all = page.locator(`[part~=${part}]`);
       await all.first().waitFor({ state: "attached" });
       const values = await all.evaluateAll(
@@ -106,7 +106,7 @@ suite("the elements", (test) => {
     }
     assert.equal(await page.locator("button:not([part~=button]), [type=range]:not([part=slider])").count(), 0);
     assert.equal(await page.evaluate("document.querySelector('v4l2-app').camera.info.path"), "/demo/video0");
-    for (const { tagName, attributes } of DECLARED) {
+    for (const { tagName, attributes } of nonEmpty(DECLARED)) {
       const observed = await page.evaluate(`customElements.get("${tagName}").observedAttributes`);
       assert.deepEqual(observed.filter((name) => name !== "nested").sort(), attributes.map(({ name }) => name).sort());
     }

@@ -92,13 +92,16 @@ suite("the docs", (test) => {
     const source = readFileSync("codec-as/assembly/structs/selection.ts", "utf8");
     for (const line of blocksOf("docs/architecture.md", "ts")[0].trim().split("\n"))
       assert.ok(source.includes(line.trim()), line);
+    let links = 0;
     for (const page of PAGES) {
       for (const [, file, anchor] of readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]+)(?:#([^)]+))?\)/g)) {
+        links++;
         const target = join(dirname(page), file);
         assert.ok(existsSync(target), `${page}: ${file}`);
         if (anchor)
           assert.match(readFileSync(target, "utf8"), new RegExp(`^#+ ${anchor.replaceAll("-", "[ -]")}$`, "im"));
       }
     }
+    assert.ok(links > 0);
   });
 });

@@ -3,7 +3,7 @@ import { startModule } from "#built/codec-as/codec";
 import { ABIS, fourcc, fourccName, loadCodec } from "#built/codec-as/index";
 import { readLayouts } from "#built/codec-as/layout";
 import { transcript } from "../support/struct-cases.ts";
-import { assert, fraction, suite } from "../support/suite.ts";
+import { assert, fraction, nonEmpty, suite } from "../support/suite.ts";
 
 const { structs } = await loadCodec("lp64");
 const parm = structs.v4l2_streamparm;
@@ -140,14 +140,14 @@ suite("codec", (test) => {
   });
 
   test("any value of any struct comes back the same, on every ABI", async () => {
-    for (const [index, abi] of ABIS.entries()) {
+    for (const [index, abi] of nonEmpty(ABIS).entries()) {
       const codec = await loadCodec(abi);
-      for (const layout of readLayouts(await startModule(), index).structs.filter(
+      for (const layout of nonEmpty(readLayouts(await startModule(), index).structs).filter(
         ({ name }) => name !== "v4l2_enum_dv_timings",
       )) {
         const { encode, decode } = codec.structs[layout.name];
         const arms = layout.members.find(({ type }) => type.kind === "union")?.type.members ?? [undefined];
-        for (const arm of arms) {
+        for (const arm of nonEmpty(arms)) {
           const tags = TAGS[layout.name]?.[arm.name];
           const extra = fc.record({
             ...(arm && { [arm.name]: arbitrary(arm.type) }),

@@ -8,7 +8,7 @@ import { natsServer } from "../support/nats.ts";
 import { installNode } from "../support/node-releases.ts";
 import { run, start } from "../support/process.ts";
 import { sending } from "../support/sockets.ts";
-import { assert, failure, scratchFolder, suite, until } from "../support/suite.ts";
+import { assert, failure, nonEmpty, scratchFolder, suite, until } from "../support/suite.ts";
 
 const { version } = JSON.parse(readFileSync("package.json", "utf8"));
 const output = (command, ...args) => execFileSync(command, args, { encoding: "utf8" });
@@ -59,7 +59,7 @@ suite("the Debian package", (test) => {
       assert.equal(output("bash", "-c", complete), `${completed}\n`);
     }
     const licences = readFileSync(`${share}/doc/v4l2-remote/copyright`, "utf8");
-    for (const name of Object.keys(JSON.parse(readFileSync("package.json", "utf8")).dependencies))
+    for (const name of nonEmpty(Object.keys(JSON.parse(readFileSync("package.json", "utf8")).dependencies)))
       assert.ok(licences.includes(`== ${name} `), name);
   });
 

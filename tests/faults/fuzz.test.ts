@@ -186,11 +186,14 @@ suite(
         [extensionUnits(sample, 0), extensionUnits(sample, 1)],
         [[{ id: 9, guid: unit.guid, selectors: [5, 13] }], []],
       );
+      let selectorsSeen = 0;
       fuzz(() => {
         const units = extensionUnits(mutated(sample), 0);
         for (const { guid, selectors } of units) assert.ok(guid.length === 36 && selectors.every((each) => each < 256));
+        selectorsSeen += units.flatMap(({ selectors }) => selectors).length;
         return units[0];
       });
+      assert.ok(selectorsSeen > 0);
     });
 
     test("the profile reader", () => {

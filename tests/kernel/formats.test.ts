@@ -3,7 +3,7 @@ import { PIXEL_FORMATS } from "#built/codec-as/pictures/formats";
 import { assertColours, bars, barsIn } from "../support/bars.ts";
 import { cliFor } from "../support/commands.ts";
 import { decoded, likeness } from "../support/pictures.ts";
-import { assert, suite } from "../support/suite.ts";
+import { assert, nonEmpty, suite } from "../support/suite.ts";
 import { DESK, exec, open, plug, RANGE, sharedAgent, TOKEN, v4l2ctl, vivid } from "./lab/lab.ts";
 
 /** vivid's first pattern: 75% bars. */
@@ -27,7 +27,7 @@ suite("formats on real drivers", (test) => {
     for (const kind of ["capture", "multiplanar"]) {
       const camera = await plainVivid(t, kind);
       await camera.setFrameRate(60);
-      for (const { format } of await camera.modes({ formatsOnly: true })) {
+      for (const { format } of nonEmpty(await camera.modes({ formatsOnly: true }))) {
         if (seen.has(format)) continue;
         seen.add(format);
         assert.ok(PIXEL_FORMATS.has(format) || RARE.test(format), `${format} has no picture`);

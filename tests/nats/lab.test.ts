@@ -13,7 +13,7 @@ import { reservedPorts } from "../support/ports.ts";
 import { start } from "../support/process.ts";
 import { relay } from "../support/relay.ts";
 import { DEMO, gate, intercepted, simulate, TOKEN, webcam } from "../support/simulator.ts";
-import { assert, failure, suite, until } from "../support/suite.ts";
+import { assert, failure, nonEmpty, suite, until } from "../support/suite.ts";
 import { firstOf } from "../support/viewing.ts";
 
 clientContract("NATS", async (t) => {
@@ -43,7 +43,7 @@ suite("NATS", (test) => {
     assert.deepEqual([host.name, jpeg.length > 4096], ["b9", true]);
     assertColours(await barsIn(jpeg), bars());
     const raw = await firstOf(3, camera.rawFrames());
-    assert.ok(raw.every(({ data, lost }) => colourBars("YUYV", 640, 480, 128)[0].equals(data) && !lost));
+    assert.ok(nonEmpty(raw).every(({ data, lost }) => colourBars("YUYV", 640, 480, 128)[0].equals(data) && !lost));
     await camera.profiles.import(`{"fps": 15${" ".repeat(5000)}}`, { name: "slow" });
     assert.equal((await camera.profiles.apply("slow")).granted.fps, 15);
     assert.match((await failure(lab.connect("b8"))).message, /No agent named b8/);

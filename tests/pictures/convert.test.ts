@@ -1,7 +1,7 @@
 import sharp from "sharp";
 import { PIXEL_FORMATS } from "#built/codec-as/pictures/formats";
 import { compressor, decoded, ffmpeg, layoutOf, likeness, noise } from "../support/pictures.ts";
-import { assert, suite } from "../support/suite.ts";
+import { assert, nonEmpty, suite } from "../support/suite.ts";
 
 /** ffmpeg's names, for the formats that it has. */
 const YCBCR = {
@@ -225,7 +225,7 @@ suite("pixel conversion", (test) => {
   });
 
   test("with and without SIMD the bytes are the same, for every format and at any size", async () => {
-    for (const format of PIXEL_FORMATS.keys()) {
+    for (const format of nonEmpty(PIXEL_FORMATS.keys())) {
       for (const [width, height, halvings, field] of [
         [1, 1, 0, 1],
         [19, 5, 0, 5],

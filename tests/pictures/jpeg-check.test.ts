@@ -64,12 +64,17 @@ suite("a camera's JPEGs", (test) => {
   test("no bytes make the check throw, or spoil it for the next frame", () => {
     const random = seededRandom(3);
     const kinds = Object.values(KINDS);
+    let levelsChecked = 0;
     for (let round = 0; round < 3000; round++) {
       const frame = Buffer.from(kinds[round % kinds.length]);
       for (const value of noise(1 + (round % 8), round)) frame[Math.floor(random() ** 4 * frame.length)] = value;
       const whole = first(frame);
-      if (whole) assert.ok(whole.levels().every(Number.isFinite) && whole.file().length);
+      if (!whole) continue;
+      // The levels are unknown for some kinds of JPEG, such as progressive ones.
+      levelsChecked += whole.levels().length;
+      assert.ok(whole.levels().every(Number.isFinite) && whole.file().length);
     }
+    assert.ok(levelsChecked > 0);
     assert.deepEqual(first(plain).file(), plain);
   });
 });

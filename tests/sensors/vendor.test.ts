@@ -2,7 +2,7 @@
 import { DESK, exec, open, plug, sharedAgent, TOKEN, v4l2ctl } from "../kernel/lab/lab.ts";
 import { button, choose, openPage } from "../support/browser.ts";
 import { cliFor } from "../support/commands.ts";
-import { assert, failure, suite, until } from "../support/suite.ts";
+import { assert, failure, nonEmpty, suite, until } from "../support/suite.ts";
 
 process.env.LAB_BOARD = "sensors";
 
@@ -71,11 +71,11 @@ suite("vendor controls on uvcvideo", (test) => {
     });
     await camera.profiles.setDefault("dark");
     await camera.resetControls();
-    assert.ok((await writes()).every((write) => write.startsWith("9 aa03")));
+    assert.ok(nonEmpty(await writes()).every((write) => write.startsWith("9 aa03")));
     assert.equal(await v4l2ctl(webcam.path, "-l"), before);
     await webcam.replug();
     await until(async () => (await camera.getControl("led_mode")).value === 0);
-    assert.ok((await writes()).every((write) => write.startsWith("9 aa00")));
+    assert.ok(nonEmpty(await writes()).every((write) => write.startsWith("9 aa00")));
   });
 
   test("a Kiyo Pro's values are sent at a safe pace, and never claimed or rolled back", async (t) => {

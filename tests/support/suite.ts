@@ -62,3 +62,10 @@ export function failure(promise) {
 }
 
 export const fraction = (numerator, denominator) => ({ numerator, denominator });
+
+/** Returns the list, or fails if it is empty, because a check of each item would then check nothing. */
+export function nonEmpty(items) {
+  const list = [...items];
+  if (list.length === 0) throw new Error("expected a list with at least one item");
+  return list;
+}
