@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import * as v from "valibot";
 import { toProblem } from "../../protocol/errors.ts";
+import { logInternalErrors } from "../common/errors.ts";
 import type { Log } from "../common/log.ts";
 import type { TwinPorts } from "../devices/identity.ts";
 import { readIfPresent, writeDurably } from "./files.ts";
@@ -43,7 +44,10 @@ export async function loadTwinPorts(stateDir: string, log: Log): Promise<TwinPor
       ports.set(key, port);
       saved = saved
         .then(() => whileLocked(stateDir, () => store(key, port)))
-        .catch((error) => log(toProblem(error).message));
+        .catch((error) => {
+          log(toProblem(error).message);
+          logInternalErrors(log, [error]);
+        });
     },
   };
 }
