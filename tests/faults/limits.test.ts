@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createConnection } from "node:net";
 import { encode } from "@msgpack/msgpack";
+import { certificate } from "../support/certificates.ts";
 import { agentProcess } from "../support/commands.ts";
 import { rawClient } from "../support/raw-client.ts";
 import { DEMO, gate, intercepted, simulate, TOKEN, webcam } from "../support/simulator.ts";
@@ -78,6 +79,11 @@ suite("limits", (test) => {
 
   test("before the token, a connection gets a few kilobytes and ten seconds", async (t) => {
     const { url } = await cappedAgent(t);
+    // These two are older than the others, so a deadline that wrongly applied to them would end them first.
+    const { pem, keyPem } = certificate(t);
+    const tlsUrl = await (await simulate(t)).agent.listen({ port: 0, tls: { cert: pem, key: keyPem } });
+    const members = [await rawClient(t, tlsUrl, TOKEN, { ca: pem }), await rawClient(t, url, TOKEN)];
+    const noHandshake = (await sending(t, new URL(tlsUrl).port)).listen();
     const [talker, silent] = [await rawClient(t, url), await rawClient(t, url)];
     const dribbler = createConnection(Number(new URL(url).port), "127.0.0.1").resume();
     dribbler.write("GET / HTTP/1.1\r\n");
@@ -86,6 +92,8 @@ suite("limits", (test) => {
     assert.match((await talker.farewell()).message, /hello may have 4096 bytes/);
     assert.match((await silent.farewell()).message, /No hello came within 10 s/);
     await hungUp;
+    await until(() => noHandshake.closed, 5);
+    for (const member of members) assert.ok((await Promise.race([member.request("ping", {}), member.closed])).id);
   });
 
   test("twenty wrong tokens lock the address out, and leave its open connections alone", async (t) => {
