@@ -85,7 +85,7 @@ export interface Agent {
 export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
   const { viewToken, stateDir = defaultStateDir(), tuning = {} } = options;
   const origins = new Origins(options.allowOrigins ?? [], options.allowHosts ?? []);
-  const kernels = tuning.kernels ?? (await chooseKernels(options.demo ?? false));
+  const kernels = tuning.kernels ?? (await chooseKernels(options.demo ?? false, (line) => log(line)));
   const warnings: string[] = [];
   await prepareFolder(stateDir).catch((error) => {
     if (!(error instanceof Unwritable)) throw error;

@@ -5,32 +5,30 @@ import { DEFAULT_HOST } from "../protocol/node/page-address.ts";
 import { printable } from "../protocol/text/printable.ts";
 import { isListed } from "../protocol/video/listing.ts";
 import type { Agent } from "./agent.ts";
+import { isInternal } from "./common/errors.ts";
 import { printLine } from "./common/output.ts";
 import { parseFlags, USAGE } from "./flags.ts";
 
-/**
- * After closing, a system call that takes this long is stuck in a driver. A thread that is still starting is waited
- * for.
- */
+/** After closing, a system call that has taken this long is stuck in a driver, and the agent exits without it. */
 const EXIT_WAIT_MS = 1500;
 const EXIT_CHECK_MS = 250;
 
-const say = (line: string) => printLine(process.stdout, line);
-const complain = (line: string) => printLine(process.stderr, line);
+const print = (line: string) => printLine(process.stdout, line);
+const printError = (line: string) => printLine(process.stderr, line);
 
 async function listDevices(agent: Agent): Promise<void> {
   const devices = (await agent.devices()).filter(isListed);
   for (const { path, name, simulated, problem } of devices) {
-    say(printable(`  ${path}  ${problem?.message ?? name}${simulated ? " (simulated)" : ""}`));
+    print(printable(`  ${path}  ${problem?.message ?? name}${simulated ? " (simulated)" : ""}`));
   }
-  if (devices.length === 0) say("  No cameras yet. Plug one in, or try --demo.");
+  if (devices.length === 0) print("  No cameras yet. Plug one in, or try --demo.");
 }
 
 function announce(label: string, url: string, token: string | undefined): void {
   // Under systemd, standard output is the journal, which others may read.
   const isJournal = process.env.JOURNAL_STREAM !== undefined && !process.stdout.isTTY;
   const fragment = token === undefined ? "" : `#token=${isJournal ? "TOKEN" : encodeURIComponent(token)}`;
-  say(`${label} ${url}${fragment}`);
+  print(`${label} ${url}${fragment}`);
 }
 
 function stopOnSignals(agent: Agent): void {
@@ -39,10 +37,10 @@ function stopOnSignals(agent: Agent): void {
     await agent.close();
     setInterval(() => {
       const { longestCallMs } = agent.services.registry;
-      // Lines that nobody reads would keep the process alive.
+      // Output that nobody reads would keep the process alive.
       if (longestCallMs === 0 && process.stdout.writableLength + process.stderr.writableLength > 0) process.exit();
       if (longestCallMs < EXIT_WAIT_MS) return;
-      complain("A device is not answering, so the agent stops without waiting for it.");
+      printError("A device is not answering, so the agent stops without waiting for it.");
       // process.exit would wait for the thread. Raising the signal again is also a clean stop to systemd.
       process.kill(process.pid, "SIGTERM");
     }, EXIT_CHECK_MS).unref();
@@ -53,8 +51,8 @@ function stopOnSignals(agent: Agent): void {
 async function main(): Promise<void> {
   const invocation = parseFlags(process.argv.slice(2), process.env);
   const { action, agent: options, listen, nats } = invocation;
-  if (action === "help") return say(USAGE);
-  if (action === "version") return say(`v4l2-agent ${packageVersion()}`);
+  if (action === "help") return print(USAGE);
+  if (action === "version") return print(`v4l2-agent ${packageVersion()}`);
   if (action === "print-link") return (await import("./print-link.ts")).printLink(invocation);
   const { createAgent } = await import("./agent.ts");
   const agent = await createAgent(options);
@@ -77,7 +75,7 @@ async function main(): Promise<void> {
     stopOnSignals(agent);
     await listDevices(agent);
     if (!url) return;
-    if (options.noAuth) say("Authentication is off: anyone who reaches this port controls the cameras.");
+    if (options.noAuth) print("Authentication is off: anyone who reaches this port controls the cameras.");
     announce("Open", url, agent.token);
     if (options.viewToken) announce("View only:", url, options.viewToken);
   } catch (error) {
@@ -87,6 +85,8 @@ async function main(): Promise<void> {
 }
 
 main().catch((error) => {
-  complain(`v4l2-agent: ${printable(toProblem(error).message)}`);
+  printError(`v4l2-agent: ${printable(toProblem(error).message)}`);
+  // A system error has a code, and its message says enough. Anything else is a bug, which needs its stack.
+  if (isInternal(error) && !error?.code) console.error(error);
   process.exitCode = 1;
 });

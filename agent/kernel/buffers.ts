@@ -15,7 +15,7 @@ function blankBuffer(codec: Codec, type: number, index: number) {
   return { blank, pointers: isMultiplanar ? [offsetOf("planes")] : [], isMultiplanar };
 }
 
-/** A buffer call, with a single-planar buffer shown as one plane. */
+/** Queries or queues a buffer. A single-planar buffer is returned as a list of one plane. */
 export async function exchangeBuffer(
   codec: Codec,
   file: KernelFile,
@@ -39,7 +39,7 @@ export async function exchangeBuffer(
   };
 }
 
-/** With this, a stream's thread needs no codec, and decodes no struct for a frame. */
+/** Gives a stream's thread the offsets that it needs, so that it loads no codec and decodes no struct per frame. */
 export function bufferLayoutOf(codec: Codec, type: number): BufferLayout {
   const { v4l2_buffer: buffer, v4l2_plane: plane, timeval } = codec.structs;
   const { VIDIOC_DQBUF, VIDIOC_QBUF, VIDIOC_DQEVENT } = codec.ioctls;

@@ -1,12 +1,17 @@
 import { machine } from "node:os";
 import { V4l2Error } from "../../protocol/errors.ts";
+import type { Log } from "../common/log.ts";
 import type { Kernel } from "./kernel.ts";
 import { findNodes } from "./linux/find-nodes.ts";
 import { LinuxKernel } from "./linux/linux-kernel.ts";
 
-/** The real kernel where there is one, and the simulator where it is asked for. */
-export async function chooseKernels(demo: boolean | "fallback", platform = process.platform): Promise<Kernel[]> {
-  const real = platform === "linux" ? new LinuxKernel() : undefined;
+/** Returns the real kernel on Linux, and also the simulator if `demo` asks for it. */
+export async function chooseKernels(
+  demo: boolean | "fallback",
+  log?: Log,
+  platform = process.platform,
+): Promise<Kernel[]> {
+  const real = platform === "linux" ? new LinuxKernel("/dev", log) : undefined;
   if (!real && !demo) {
     throw new V4l2Error(
       "UNSUPPORTED",

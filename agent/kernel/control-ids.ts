@@ -1,4 +1,4 @@
 import { CtrlFlag } from "../../codec-as/constants.ts";
 
-/** In a query's id: give the control after this one, of whatever type. */
+/** Added to the id in a query, these flags ask for the next control of any type. */
 export const NEXT = (CtrlFlag.NEXT_CTRL | CtrlFlag.NEXT_COMPOUND) >>> 0;

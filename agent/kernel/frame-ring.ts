@@ -2,19 +2,20 @@ import { BufFlag } from "../../codec-as/constants.ts";
 import type { FrameRequest, Mapping } from "./kernel.ts";
 
 export const MAX_PLANES = 8;
-/** The newest frame, one that is being compressed, one on its way, and one to fill. */
+/** One slot each for the newest frame, a frame being compressed, a frame being sent, and the next to arrive. */
 const SLOTS = 4;
 
-// The ring's own words: a bit for each slot that is in use, and what the reader wants.
+// The header's 32-bit words. STATE has one bit for each slot that is in use, and then the CLOSED bit.
 const [STATE, WANTS_BYTES, RING_WORDS] = [0, 1, 2];
 const CLOSED = 1 << SLOTS;
-// Each slot's words.
+const ALL_IN_USE = CLOSED - 1;
+// The 32-bit words that describe each slot's frame.
 const [SEQUENCE, SECONDS, MICROSECONDS, FLAGS, FIELD, HAS_BYTES, LENGTHS] = [0, 1, 2, 3, 4, 5, 6];
 const SLOT_WORDS = LENGTHS + MAX_PLANES;
 const HEAD_BYTES = 256;
 
 export interface TakenFrame {
-  /** null where the way of reading does not number frames. */
+  /** null for frames from read(), which have no sequence number. */
   sequence: number | null;
   /** In seconds; 0 if the driver gives none. */
   timestamp: number;
@@ -23,7 +24,7 @@ export interface TakenFrame {
   flagged: boolean;
   /** Bytes of picture in each plane. */
   lengths: number[];
-  /** Each plane at its start. They hold until `release`. */
+  /** The planes, at the offsets that `planeStartsOf` gives. The bytes are valid until `release` is called. */
   bytes?: Buffer;
   release(): void;
 }
@@ -31,7 +32,7 @@ export interface TakenFrame {
 /** Copies from a driver's buffer to an offset in the ring's memory. */
 export type Copy = (mapping: Mapping, start: number, length: number, to: number) => void;
 
-/** Where each plane lies in a slot, and after them the slot's length. */
+/** The offset of each plane in a slot, followed by the slot's length. */
 export function planeStartsOf(mappings: Mapping[][]): number[] {
   const starts = [0];
   for (const plane of mappings[0]?.keys() ?? [])
@@ -47,7 +48,7 @@ export class FrameRing {
   #starts: number[];
   #slotBytes: number;
 
-  /** @param memory That of the ring at the other end. Pages that no frame reaches take no memory. */
+  /** @param memory The memory of an existing ring, to share it. Pages that no frame touches cost nothing. */
   constructor(mappings: Mapping[][], memory?: SharedArrayBuffer) {
     this.#starts = planeStartsOf(mappings);
     this.#slotBytes = this.#starts.pop() ?? 0;
@@ -60,11 +61,11 @@ export class FrameRing {
     return (Atomics.load(this.#state, STATE) & CLOSED) !== 0;
   }
 
-  /** For the thread. While every slot stays in use for `waitMs`, or once it is closed, there is none. */
+  /** For the thread: waits up to `waitMs` for a free slot. Returns undefined if there is none or the ring is closed. */
   freeSlot(waitMs: number): number | undefined {
-    if (waitMs && Atomics.load(this.#state, STATE) === CLOSED - 1) Atomics.wait(this.#state, STATE, CLOSED - 1, waitMs);
+    if (waitMs && Atomics.load(this.#state, STATE) === ALL_IN_USE) Atomics.wait(this.#state, STATE, ALL_IN_USE, waitMs);
     const state = Atomics.load(this.#state, STATE);
-    return state < CLOSED - 1 ? 31 - Math.clz32(~state & (state + 1)) : undefined;
+    return state < ALL_IN_USE ? 31 - Math.clz32(~state & (state + 1)) : undefined;
   }
 
   /** For the thread: stores the frame that `buffer`, a dequeued v4l2_buffer, describes. */
@@ -91,7 +92,7 @@ export class FrameRing {
     Atomics.or(this.#state, STATE, 1 << slot);
   }
 
-  /** A measurement alone needs no picture. */
+  /** Turns the copying of pictures on or off. Measuring the frame rate needs only timestamps. */
   wantBytes(isWanted: boolean): void {
     Atomics.store(this.#state, WANTS_BYTES, Number(isWanted));
   }
@@ -108,7 +109,7 @@ export class FrameRing {
       lengths,
       bytes: word(HAS_BYTES) ? Buffer.from(this.memory, HEAD_BYTES + slot * this.#slotBytes, used) : undefined,
       release: () => {
-        if (Atomics.and(this.#state, STATE, ~(1 << slot)) === CLOSED - 1) Atomics.notify(this.#state, STATE);
+        if (Atomics.and(this.#state, STATE, ~(1 << slot)) === ALL_IN_USE) Atomics.notify(this.#state, STATE);
       },
     };
   }

@@ -1,20 +1,20 @@
 import type { Abi } from "../../codec-as/abi.ts";
 import type { Holder } from "../../protocol/model/device.ts";
 
-/** A /dev/videoN entry, and what sysfs tells about it without opening it. */
+/** A /dev/videoN entry, and what sysfs says about it without opening it. */
 export interface VideoNode {
   path: string;
-  /** Differs after a replug, even under the same path. */
+  /** Identifies this plug-in of the device. It changes with a replug, even if the path stays the same. */
   instance: string;
   name: string;
   /** The bus device that it belongs to, and its position among that device's nodes. */
   parent: string;
   index: number;
-  /** "MAJOR:MINOR", by which a media graph knows it. */
+  /** "MAJOR:MINOR", which identifies the node in a media graph. */
   number?: string;
   isSubdevice?: boolean;
   usb?: UsbIdentity;
-  /** Set when something other than a V4L2 device has the name: what it is instead. */
+  /** Set if the path is not a V4L2 device. It says what the path is instead, such as "a regular file". */
   impostor?: string;
 }
 
@@ -25,7 +25,7 @@ export interface UsbIdentity {
   serial: string;
   port: string;
   interface: number;
-  /** As the device gave them, so they may be anything. */
+  /** The raw USB descriptors. They come from the device, and cannot be trusted. */
   descriptors?: Uint8Array;
 }
 
@@ -43,11 +43,11 @@ export interface IoctlReply {
 
 export interface RunsReply {
   data: Uint8Array;
-  /** For each run: how many calls passed, and why the next did not. */
+  /** For each run, the number of calls that succeeded, and the errno of the call that failed. */
   ends: { passed: number; errno?: string }[];
 }
 
-/** The calls of a stream, and where their arguments hold what a frame needs, as the codec gives them. */
+/** The request numbers and field offsets that a stream's thread needs, taken from the codec. */
 export interface BufferLayout {
   dequeue: number;
   enqueue: number;
@@ -66,13 +66,14 @@ export interface FrameRequest {
   mappings: Mapping[][];
   /** The memory of a FrameRing. */
   ring: SharedArrayBuffer;
-  /** How long a wait for a frame may keep a stop waiting. */
+  /** The longest single wait for a frame, and so the longest that a stop is delayed. */
   waitMs: number;
 }
 
-/** In place of a slot: the driver has sent an event that was subscribed to. */
+/** Passed in place of a slot number when the driver has sent a subscribed event. */
 export const EVENT = -1;
 
+/** An ioctl that failed. */
 export interface Refusal {
   call: string;
   errno: string;
@@ -90,7 +91,7 @@ export interface KernelFile {
   /** Throws ErrnoError. */
   map(offset: number, length: number): Promise<Mapping>;
   unmap(mapping: Mapping): Promise<void>;
-  /** Moves frames into the ring, and names the slot of each, until the ring is closed or the driver refuses. */
+  /** Moves frames into the ring, passing each slot to `moved`, until the ring is closed or an ioctl fails. */
   moveFrames(request: FrameRequest, moved: (slot: number) => void): Promise<Refusal | undefined>;
   /** Waits up to `waitMs` for something to read. */
   read(length: number, waitMs: number): Promise<IoctlReply>;
@@ -109,7 +110,7 @@ export interface MediaNodes {
   subdevices(): Promise<VideoNode[]>;
   /** Throws ErrnoError. */
   openController(path: string): Promise<KernelFile>;
-  /** Who has a lock on it, as libcamera has while it owns a camera. Asking takes none. */
+  /** Finds who has locked the node, as libcamera does while it owns a camera. This takes no lock itself. */
   lockHolder(path: string): Promise<Holder | undefined>;
 }
 
@@ -129,7 +130,7 @@ export interface Kernel {
   resolve(path: string): Promise<string | undefined>;
   /** Calls back when `list` may have changed. */
   watch(listener: () => void): void;
-  /** Throws ErrnoError. Opens this very instance, or nothing. */
+  /** Throws ErrnoError. It fails if another device has taken the node's path since it was listed. */
   open(node: VideoNode): Promise<KernelFile>;
   /** Other processes that have the node open, as far as they can be seen. */
   holders(node: VideoNode): Promise<Holder[]>;
@@ -142,7 +143,7 @@ export function refuse(errno: string): never {
 
 export const entryAt = <Item>(items: Item[], index: number): Item => items[index] ?? refuse("EINVAL");
 
-/** `ioctlRuns` for a file that answers in this thread. */
+/** Implements `ioctlRuns` with single calls, for a file that needs no worker thread. */
 export async function runEach(
   file: Pick<KernelFile, "ioctl">,
   request: number,

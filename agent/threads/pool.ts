@@ -1,155 +1,130 @@
-import { timerDelay } from "../../protocol/wire/timer-delay.ts";
 import type { Calls } from "./serve.ts";
-import { type Exchange, type Task, Thread } from "./thread.ts";
+import { type SharedCall, type Task, Thread } from "./thread.ts";
 
-/** When every thread has been busy this long, one more starts, so that a call that hangs keeps none from others. */
+/** If every thread has been busy for this long, another starts, so that a hung call does not block the others. */
 const GROW_AFTER_MS = 40;
-/** Each thread costs about 10 MB, so all go when the pool has had no work for this long. */
-const RETIRE_AFTER_MS = 20_000;
+/** Work that is under way at closing makes further calls, and each would otherwise wait for a new thread. */
+const STOP_AFTER_CLOSING_MS = 2000;
+
+type Result<Served extends Calls, Name extends keyof Served> = Promise<Awaited<ReturnType<Served[Name]>>>;
+
 /**
- * koffi never frees the 50 KB that it takes for a thread, so a script that calls once a minute would leak 70 MB a day.
- * The wait doubles each time this many threads have retired.
+ * Runs blocking calls on worker threads. libuv's own pool stops at four threads, but this one grows to the largest
+ * number of calls that have blocked at once, plus one. Its threads stay until it is closed.
  */
-const RETIREMENTS_PER_DOUBLING = 8;
-/** Work that is under way at closing goes on in further calls, and each would otherwise wait for a new thread. */
-const RETIRE_AFTER_CLOSING_MS = 2000;
-
-export interface PoolOptions {
-  maxThreads?: number;
-  retireAfterMs?: number;
-}
-
-/** Runs blocking calls on as many threads as are blocked, plus one. libuv's own pool stops at four. */
 export class ThreadPool<Served extends Calls> {
   #threads = new Set<Thread>();
   #idle: Thread[] = [];
-  #waiting: Task[] = [];
+  #queue: Task[] = [];
   #starting?: Thread;
-  #awaitingStart: (() => void)[] = [];
-  #closed = false;
-  #growth = setTimeout(() => this.keepSpare(), GROW_AFTER_MS).unref();
-  #quiet?: NodeJS.Timeout;
+  #startListeners: (() => void)[] = [];
+  #isClosed = false;
+  #growTimer = setTimeout(() => this.ensureSpareThread(), GROW_AFTER_MS).unref();
+  #stopTimer?: NodeJS.Timeout;
   #maxThreads: number;
-  #retireAfterMs: number;
 
   constructor(
     private readonly script: URL,
-    { maxThreads = Infinity, retireAfterMs = RETIRE_AFTER_MS }: PoolOptions = {},
+    { maxThreads = Infinity } = {},
   ) {
     this.#maxThreads = maxThreads;
-    this.#retireAfterMs = retireAfterMs;
   }
 
-  call<Name extends keyof Served & string>(
-    name: Name,
-    ...args: Parameters<Served[Name]>
-  ): Promise<Awaited<ReturnType<Served[Name]>>> {
+  call<Name extends keyof Served & string>(name: Name, ...args: Parameters<Served[Name]>): Result<Served, Name> {
     return this.#submit([name, ...args]);
   }
 
-  exchange<Value>(exchange: Exchange<Value>): Promise<Value> {
-    return this.#submit(exchange);
+  callShared<Value>(call: SharedCall<Value>): Promise<Value> {
+    return this.#submit(call);
   }
 
-  /** A long call, whose notes go to `noted`. */
-  follow<Name extends keyof Served & string>(
-    noted: (note: number) => void,
+  /** Makes a long call, which can use `reportProgress` while it runs. */
+  callWithProgress<Name extends keyof Served & string>(
+    onProgress: (value: number) => void,
     name: Name,
     ...args: Parameters<Served[Name]>
-  ): Promise<Awaited<ReturnType<Served[Name]>>> {
-    return this.#submit([name, ...args], noted);
+  ): Result<Served, Name> {
+    return this.#submit([name, ...args], onProgress);
   }
 
   get longestCallMs(): number {
     return Math.max(0, ...[...this.#threads].map(({ busyMs }) => busyMs));
   }
 
-  /** Resolves once this many threads run, or one has failed to start, which the next call then reports. */
+  /** Resolves once this many threads run. It also resolves if one fails to start, which the next call reports. */
   async ready(count = 1): Promise<void> {
     for (let tries = 0; tries < count && this.#threads.size - (this.#starting ? 1 : 0) < count; tries++) {
-      this.#start();
-      await new Promise<void>((resolve) => this.#awaitingStart.push(resolve));
+      this.#startThread();
+      await new Promise<void>((resolve) => this.#startListeners.push(resolve));
     }
   }
 
-  /** Starts a thread now if none is free: for after a call that is known to block. */
-  keepSpare(): void {
-    // A start would hold up the exit.
-    if (this.#closed && this.#waiting.length === 0) return;
-    if (this.#threads.size && this.#idle.length === 0) this.#start();
+  /** Starts a thread now if none is idle. Use it after making a call that is known to block. */
+  ensureSpareThread(): void {
+    // A starting thread would delay the exit.
+    if (this.#isClosed && this.#queue.length === 0) return;
+    if (this.#threads.size && this.#idle.length === 0) this.#startThread();
   }
 
-  /** Calls under way still finish, because they may be putting a device back as it was. */
+  /** Stops the idle threads. Running calls still finish, because they may be restoring a device's settings. */
   close(): void {
-    this.#closed = true;
-    this.#retireAfterMs = RETIRE_AFTER_CLOSING_MS;
-    this.#retireIdle();
+    this.#isClosed = true;
+    this.#stopIdleThreads();
   }
 
-  #submit<Value>(call: Task["call"], noted?: Task["noted"]): Promise<Value> {
+  #submit<Value>(call: Task["call"], onProgress?: Task["onProgress"]): Promise<Value> {
     return new Promise((resolve, reject) => {
-      this.#waiting.push({ call, resolve: resolve as Task["resolve"], reject, noted });
-      // The most recently used thread goes first, which lets the others retire.
+      this.#queue.push({ call, resolve: resolve as Task["resolve"], reject, onProgress });
+      // The most recently used thread may still be waiting on its shared buffer, and so answers soonest.
       const thread = this.#idle.pop();
-      if (thread) this.#employ(thread);
-      else if (this.#threads.size === 0) this.#start();
+      if (thread) this.#assignTask(thread);
+      else if (this.#threads.size === 0) this.#startThread();
     });
   }
 
-  #employ(thread: Thread): void {
-    for (let task = this.#waiting.shift(); task; task = this.#waiting.shift()) {
-      if (thread.run(task)) continue;
-      if (this.#idle.length === 0) this.#growth.refresh();
+  #assignTask(thread: Thread): void {
+    for (let task = this.#queue.shift(); task; task = this.#queue.shift()) {
+      const isFinished = thread.run(task);
+      if (isFinished) continue;
+      if (this.#idle.length === 0) this.#growTimer.refresh();
       return;
     }
-    this.#quiet =
-      this.#quiet?.refresh() ?? setTimeout(() => this.#retireIdle(), timerDelay(this.#retireAfterMs)).unref();
     this.#idle.push(thread);
+    if (!this.#isClosed) return;
+    clearTimeout(this.#stopTimer);
+    this.#stopTimer = setTimeout(() => this.#stopIdleThreads(), STOP_AFTER_CLOSING_MS).unref();
   }
 
-  #start(): void {
+  #startThread(): void {
     if (this.#starting || this.#threads.size >= this.#maxThreads) return;
-    const thread: Thread = new Thread(this.script, {
-      free: () => {
-        if (this.#starting === thread) this.#endStart();
-        this.#employ(thread);
-      },
-      died: (error) => this.#bury(thread, error),
-    });
+    const onIdle = () => {
+      if (this.#starting === thread) this.#onStartEnded();
+      this.#assignTask(thread);
+    };
+    const thread: Thread = new Thread(this.script, onIdle, (error) => this.#onThreadDied(thread, error));
     this.#threads.add(thread);
     this.#starting = thread;
   }
 
-  #endStart(): void {
+  #onStartEnded(): void {
     this.#starting = undefined;
-    for (const resolve of this.#awaitingStart.splice(0)) resolve();
+    for (const resolve of this.#startListeners.splice(0)) resolve();
   }
 
-  #bury(thread: Thread, error: Error): void {
-    this.#forget(thread);
-    if (this.#starting === thread) {
-      this.#endStart();
-      // A thread that cannot start would fail again, so those who wait for it are told.
-      for (const task of this.#waiting.splice(0)) task.reject(error);
-    } else if (this.#waiting.length) this.#start();
-  }
-
-  #retireIdle(): void {
-    clearTimeout(this.#quiet);
-    this.#quiet = undefined;
-    for (const thread of [...this.#idle]) this.#retire(thread);
-  }
-
-  #retire(thread: Thread): void {
-    const isSpare = this.#idle.length === 1 && this.#threads.size > 1 && !this.#closed;
-    if (isSpare) return;
-    this.#forget(thread);
-    thread.stop();
-    this.#retireAfterMs *= 2 ** (1 / RETIREMENTS_PER_DOUBLING);
-  }
-
-  #forget(thread: Thread): void {
+  #onThreadDied(thread: Thread, error: Error): void {
     this.#threads.delete(thread);
     this.#idle = this.#idle.filter((other) => other !== thread);
+    if (this.#starting === thread) {
+      this.#onStartEnded();
+      // Another thread would fail to start too, so the queued calls fail.
+      for (const task of this.#queue.splice(0)) task.reject(error);
+    } else if (this.#queue.length) this.#startThread();
+  }
+
+  #stopIdleThreads(): void {
+    for (const thread of this.#idle.splice(0)) {
+      this.#threads.delete(thread);
+      thread.stop();
+    }
   }
 }

@@ -1,41 +1,46 @@
+// The worker's side of a thread pool.
 import { parentPort, workerData } from "node:worker_threads";
 import { ErrnoError } from "../kernel/kernel.ts";
-import { type Letter, Mailbox } from "./mailbox.ts";
+import { SharedCallBuffer } from "./shared-call-buffer.ts";
 
 export type Calls = Record<string, (...args: never[]) => unknown>;
 
-export type Answer = { value: unknown } | { message: string; errno?: string };
+/** A call's result, the errno of a failed system call, or an internal error. Cloning an error keeps its stack. */
+export type Answer = { value: unknown } | { errno: string } | { error: Error };
 
-/** Pictures are handed over, not copied. For small arrays a copy is quicker. */
+/** Large arrays, such as pictures, are transferred. Copying is quicker for small ones. */
 function transferables(value: unknown): ArrayBuffer[] {
   if (value instanceof Uint8Array) return value.length > 1 << 16 ? [value.buffer as ArrayBuffer] : [];
-  const found: ArrayBuffer[] = [];
-  if (typeof value === "object" && value)
-    for (const inner of Object.values(value)) if (typeof inner === "object") found.push(...transferables(inner));
-  return found;
+  return typeof value === "object" && value ? Object.values(value).flatMap(transferables) : [];
 }
 
-/** Runs on a worker, during a call: tells its caller a number. */
-export function sendNote(note: number): void {
-  parentPort?.postMessage(note);
+function failureOf(error: unknown): Answer {
+  if (error instanceof ErrnoError) return { errno: error.errno };
+  if (!(error instanceof Error)) return { error: new Error(String(error)) };
+  const { syscall, code } = error as NodeJS.ErrnoException;
+  return syscall && code ? { errno: code } : { error };
 }
 
-/** Runs on a worker: answers the pool's calls, one at a time. */
-export function serveCalls(calls: Calls, answerLetter: (letter: Letter) => void = () => {}): void {
-  const mailbox = new Mailbox(workerData);
+/** Sends a number to the `onProgress` of the call that is running. */
+export function reportProgress(value: number): void {
+  parentPort?.postMessage(value);
+}
+
+/** Answers the pool's calls, one at a time. The message null means that the call is in the shared buffer. */
+export function serveCalls(calls: Calls, answerSharedCall: (buffer: SharedCallBuffer) => void = () => {}): void {
+  const buffer = new SharedCallBuffer(workerData);
   const announce = () => parentPort?.postMessage({ value: null });
   parentPort?.on("message", async (call: [string, ...never[]] | null) => {
-    if (!call) return mailbox.serve(answerLetter, announce);
+    if (!call) return buffer.serve(answerSharedCall, announce);
     const [name, ...args] = call;
     let answer: Answer;
     try {
       answer = { value: await calls[name]?.(...args) };
     } catch (error) {
-      const { message, syscall, code } = error as NodeJS.ErrnoException;
-      answer = { message, errno: error instanceof ErrnoError ? error.errno : syscall && code };
+      answer = failureOf(error);
     }
-    parentPort?.postMessage(answer, transferables(answer));
+    parentPort?.postMessage(answer, "value" in answer ? transferables(answer.value) : []);
   });
-  mailbox.open();
+  buffer.markStarted();
   announce();
 }

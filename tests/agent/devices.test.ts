@@ -142,9 +142,9 @@ suite("finding devices", (test) => {
   });
 
   test("on macOS and Windows there is only the demo", async () => {
-    assert.match((await failure(chooseKernels(false, "darwin"))).message, /need Linux.*--demo/);
+    assert.match((await failure(chooseKernels(false, undefined, "darwin"))).message, /need Linux.*--demo/);
     assert.deepEqual(
-      (await chooseKernels(true, "win32")).map(({ simulated }) => simulated),
+      (await chooseKernels(true, undefined, "win32")).map(({ simulated }) => simulated),
       [true],
     );
   });

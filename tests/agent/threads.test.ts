@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { LinuxFile } from "#built/agent/kernel/linux/linux-file";
 import { ThreadPool } from "#built/agent/threads/pool";
 import { run } from "../support/process.ts";
-import { assert, failure, scratchFolder, sleep, suite, until } from "../support/suite.ts";
+import { assert, failure, scratchFolder, sleep, suite } from "../support/suite.ts";
 
 const TEST_WORKER = new URL("../support/test-worker.js", import.meta.url);
 const LINUX_WORKER = new URL("../../dist/agent/kernel/linux/worker.js", import.meta.url);
@@ -17,7 +17,7 @@ function poolOf(t, script, options?) {
 }
 
 const negate = (pool, number, takesMs = 0) =>
-  pool.exchange({
+  pool.callShared({
     isQuick: true,
     write: ({ numbers }) => numbers.set([takesMs, number]),
     read: ({ numbers }) => numbers[1],
@@ -26,7 +26,7 @@ const negate = (pool, number, takesMs = 0) =>
 function fileOfSize(t, pool, size) {
   const path = join(scratchFolder(t), "file");
   writeFileSync(path, Buffer.alloc(size));
-  const file = new LinuxFile(pool, openSync(path, "r"));
+  const file = new LinuxFile(pool, openSync(path, "r"), console.error);
   t.after(() => file.close());
   return file;
 }
@@ -53,10 +53,10 @@ suite("threads", (test) => {
   test("a thread that dies fails its own call, and no other", async (t) => {
     const pool = poolOf(t, TEST_WORKER);
     const [broken, next] = [failure(negate(pool, 1, -1)), negate(pool, 2)];
-    assert.deepEqual([(await broken).message, await next], ["a broken letter", -2]);
+    assert.deepEqual([(await broken).message, await next], ["a broken call", -2]);
   });
 
-  test("calls that follow one another after closing share a thread, which then retires", async (t) => {
+  test("calls that follow one another after closing share a thread, which then stops", async (t) => {
     const pool = poolOf(t, TEST_WORKER, { maxThreads: 1 });
     const first = pool.call("threadId", 20);
     pool.close();
@@ -66,28 +66,33 @@ suite("threads", (test) => {
     assert.notEqual(await pool.call("threadId"), ids[0]);
   });
 
-  test("threads retire, but under regular use they stop being replaced", async (t) => {
-    const pool = poolOf(t, TEST_WORKER, { retireAfterMs: 20 });
-    const ids = [await pool.call("threadId")];
-    await until(async () => {
-      await sleep(100);
-      ids.push(await pool.call("threadId"));
-      return ids.at(-1) === ids.at(-2);
-    });
-    assert.ok(new Set(ids).size > 8, `${ids}`);
+  test("an internal error keeps its stack from the thread, and a failed system call gives its errno", async (t) => {
+    const pool = poolOf(t, TEST_WORKER);
+    const [bug, missing] = [await failure(pool.call("throwBug")), await failure(pool.call("readMissingFile"))];
+    assert.match(bug.stack, /^TypeError: a bug\n.*throwBug.*test-worker\.js/);
+    assert.deepEqual([bug.errno, missing.errno], [undefined, "ENOENT"]);
   });
 
-  test("a pool that stays in use keeps the threads that its bursts need, and a quiet one lets all go", async (t) => {
-    const pool = poolOf(t, TEST_WORKER, { retireAfterMs: 1000, maxThreads: 2 });
-    const burst = async () => (await Promise.all([1, 2].map(() => pool.call("threadId", 500)))).sort();
-    const pair = await until(async () => {
-      const ids = await burst();
-      return ids[0] !== ids[1] && ids;
-    });
-    for (let call = 0; call < 100; call++) await sleep(20).then(() => negate(pool, call));
-    assert.deepEqual(await burst(), pair);
-    await sleep(1100);
-    assert.equal(pair.includes(await pool.call("threadId")), false);
+  test("bursts of blocking calls reuse the threads, of which there is at most one spare", async (t) => {
+    let started = 0;
+    const count = () => started++;
+    process.on("worker", count);
+    t.after(() => process.off("worker", count));
+    const pool = poolOf(t, TEST_WORKER);
+    await pool.ready(3);
+    for (let burst = 0; burst < 10; burst++) await Promise.all([1, 2, 3].map(() => pool.call("threadId", 100)));
+    assert.ok(started === 3 || started === 4, `${started} threads`);
+  });
+
+  test("idle threads let the process exit, even if the pool is never closed", async (t) => {
+    const script = `
+      import { ThreadPool } from "#built/agent/threads/pool";
+      const pool = new ThreadPool(new URL("${TEST_WORKER}"));
+      await pool.ready(2);
+      console.log(String(new Set(await Promise.all([1, 2].map(() => pool.call("threadId", 100)))).size));
+    `;
+    const { status, stdout } = await run(t, process.execPath, ["--input-type=module", "-e", script]);
+    assert.deepEqual([status, Number.parseInt(stdout, 10)], [0, 2]);
   });
 
   test("an exit waits for a thread that is starting, because stopping it inside koffi aborts the process", async (t) => {
@@ -108,7 +113,7 @@ suite("threads", (test) => {
     const lane = async (size) => {
       const file = fileOfSize(t, pool, size);
       for (let call = 0; call < 2000; call++) {
-        // Now and then too large for the mailbox, or so late that the thread is just leaving it.
+        // Now and then too large for the shared buffer, or so late that the thread is just leaving it.
         const argument = new Uint8Array(call % 7 ? 8 : 20_000).fill(call);
         if (call % 100 === 0) await sleep(90 + call / 100);
         const { data, errno } = await file.ioctl(FIONREAD, argument, [], call % 3 > 0);

@@ -7,7 +7,7 @@ async function ioctlOn(path) {
   const { LinuxFile } = await import("#built/agent/kernel/linux/linux-file");
   const { ThreadPool } = await import("#built/agent/threads/pool");
   const pool = new ThreadPool(new URL("../../dist/agent/kernel/linux/worker.js", import.meta.url));
-  const file = new LinuxFile(pool, openSync(path, "r+"));
+  const file = new LinuxFile(pool, openSync(path, "r+"), console.error);
   const capture = new Uint8Array(204).fill(1, 0, 1);
   const getParm = () => file.ioctl(0xc0cc5615, capture, [], true);
   const { errno } = await getParm();

@@ -1,5 +1,5 @@
-// A worker for the pool's tests. A letter's first number says how many milliseconds it takes; the second is negated.
-import { writeFileSync } from "node:fs";
+// A worker for the pool's tests. A shared call's first number is its duration in ms; the second is negated.
+import { readFileSync, writeFileSync } from "node:fs";
 import { threadId } from "node:worker_threads";
 import { serveCalls } from "#built/agent/threads/serve";
 
@@ -7,8 +7,16 @@ const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 
 
 if (process.env.NOTE_START) writeFileSync(process.env.NOTE_START, "");
 
-serveCalls({ threadId: (takesMs = 0) => block(takesMs) && threadId }, ({ numbers }) => {
-  if (numbers[0] < 0) throw new Error("a broken letter");
+const calls = {
+  threadId: (takesMs = 0) => block(takesMs) && threadId,
+  readMissingFile: () => readFileSync(new URL("./no-such-file", import.meta.url)),
+  throwBug() {
+    throw new TypeError("a bug");
+  },
+};
+
+serveCalls(calls, ({ numbers }) => {
+  if (numbers[0] < 0) throw new Error("a broken call");
   block(numbers[0]);
   numbers[1] = -numbers[1];
 });

@@ -4,7 +4,7 @@ import { V4l2Error } from "../../../protocol/errors.ts";
 const LP64 = ["x64", "arm64", "riscv64", "loong64"];
 
 /**
- * The ABI of this process, whatever the kernel's own is. The agent passes request numbers itself, so libc's time
+ * The ABI of this process, which may not be the kernel's. The agent passes request numbers itself, so libc's time
  * size plays no part: V4L2 takes 64-bit time from 32-bit programs since Linux 5.6, and may drop the other kind.
  */
 export function detectAbi(arch: string, endianness: string, release: string): Abi {

@@ -7,7 +7,7 @@ const NAMES = new Map(
     .map(([name, number]) => [number, name]),
 );
 
-/** undefined for 0, which is success. */
+/** Returns undefined for 0, which means success. */
 export function errnoName(number: number): string | undefined {
   return number ? (NAMES.get(number) ?? `E${number}`) : undefined;
 }

@@ -7,9 +7,9 @@ import { sysfsFolder } from "./sysfs.ts";
 export const USUAL_NAME = /^video\d+$/;
 /** The other nodes that have V4L2's major number. */
 const OTHER_NAME = /^(v4l-subdev|v4l-touch|radio|swradio|vbi)\d+$/;
-/** As deep as /dev/v4l/by-id, where Docker makes a node for a symlink that it is given. */
+/** The search reaches /dev/v4l/by-id, where Docker makes a node for a symlink that it is given. */
 const SEARCH_DEPTH = 2;
-const WITHOUT_CAMERAS = ["pts", "shm", "mqueue", "hugepages"];
+const SKIPPED_FOLDERS = ["pts", "shm", "mqueue", "hugepages"];
 
 export interface FoundNode {
   path: string;
@@ -29,7 +29,7 @@ async function characterDevices(folder: string, depth: number): Promise<string[]
     const path = `${folder}/${entry.name}`;
     // A node that is bind-mounted, as rootless containers have it, is listed as the regular file under it.
     if (entry.isCharacterDevice() || entry.isFile()) paths.push(path);
-    else if (entry.isDirectory() && depth && !WITHOUT_CAMERAS.includes(entry.name))
+    else if (entry.isDirectory() && depth && !SKIPPED_FOLDERS.includes(entry.name))
       paths.push(...(await characterDevices(path, depth - 1)));
   }
   return paths;
@@ -49,12 +49,12 @@ async function kernelNames(): Promise<string[] | undefined> {
   return (await readdir("/sys/class/video4linux").catch(() => [])).filter((name) => USUAL_NAME.test(name));
 }
 
-/** One node for each video device that is present, and any other file that has taken a usual name. */
+/** One node for each video device that is present, and any other file that has a name like video0. */
 export async function findNodes(folder: string): Promise<FoundNode[]> {
   const [entries, expected] = await Promise.all([readdir(folder), kernelNames()]);
   const nodes = new Map<string, FoundNode>();
 
-  async function take(candidates: FoundNode[]): Promise<void> {
+  async function addNodes(candidates: FoundNode[]): Promise<void> {
     const links = await Promise.all(
       candidates.map(({ stats }) => readlink(sysfsFolder(stats) ?? "").catch(() => undefined)),
     );
@@ -66,12 +66,12 @@ export async function findNodes(folder: string): Promise<FoundNode[]> {
     }
   }
 
-  await take(await statAll(entries.filter((name) => USUAL_NAME.test(name)).map((name) => `${folder}/${name}`)));
+  await addNodes(await statAll(entries.filter((name) => USUAL_NAME.test(name)).map((name) => `${folder}/${name}`)));
   const devices = [...nodes.values()].filter(({ stats }) => sysfsFolder(stats));
-  // A host's /dev is large, and has every device under its usual name.
+  // A host's /dev is large, so it is searched only if a device is missing under its usual name.
   if (devices.length < (expected?.length ?? Infinity)) {
     const others = await statAll(await characterDevices(folder, SEARCH_DEPTH));
-    await take(others.filter(({ stats }) => sysfsFolder(stats)));
+    await addNodes(others.filter(({ stats }) => sysfsFolder(stats)));
   }
   return [...nodes.values()];
 }

@@ -6,7 +6,7 @@ import { retryInterrupted } from "./retry.ts";
 const libcFlock: (fd: number, operation: number) => number = libc.func("int flock(int, int)");
 const [LOCK_EX, LOCK_NB] = [2, 4];
 
-/** Never waits. false while someone else has the lock; a file system that has no locks counts as free. */
+/** Returns false at once if someone else has the lock. On a file system without locks, it returns true. */
 export function tryLock(fd: number): boolean {
   return retryInterrupted(() => libcFlock(fd, LOCK_EX | LOCK_NB), koffi.errno) !== constants.errno.EWOULDBLOCK;
 }

@@ -1,7 +1,7 @@
 // The blocking calls of a stream. Only workers load this file.
 import { readSync } from "node:fs";
 import koffi from "koffi";
-import { sendNote } from "../../threads/serve.ts";
+import { reportProgress } from "../../threads/serve.ts";
 import { type Copy, FrameRing } from "../frame-ring.ts";
 import { EVENT, type FrameRequest, type IoctlReply, type Refusal } from "../kernel.ts";
 import { errnoName } from "./errno-names.ts";
@@ -12,18 +12,16 @@ const libcMemcpy = libc.func("void memcpy(uintptr_t, uintptr_t, size_t)");
 const libcPoll = libc.func("int poll(void *, unsigned long, int)");
 
 const [POLLIN, POLLPRI] = [1, 2];
-/** Some drivers say that they are ready when they are not, which must not keep a core busy. */
-const FALSE_ALARM_MS = 10;
-/** Far more than a camera has controls, each of which keeps one event. */
+/** Some drivers wake poll() without having a frame. This pause keeps that from becoming a busy loop. */
+const SPURIOUS_WAKE_MS = 10;
+/** The kernel queues one event for each control, and no camera has this many controls. */
 const MAX_EVENTS = 2048;
 
-/**
- * A struct pollfd: the descriptor, then the events that are asked for in the low half and those that came in the high.
- */
+/** A struct pollfd. Its second word has `events` in the low half, and `revents` in the high half. */
 const pollRequest = new Int32Array(new SharedArrayBuffer(8));
 const pollAddress = koffi.address(pollRequest);
 
-/** Returns the events that came. The call that follows reports whatever went wrong. */
+/** Returns `revents`. Errors are ignored, because the ioctl or read that follows reports them. */
 function poll(fd: number, events: number, ms: number): number {
   pollRequest[0] = fd;
   pollRequest[1] = events;
@@ -36,7 +34,7 @@ function discardEvents(fd: number, { layout }: FrameRequest): void {
   for (let count = 0; count < MAX_EVENTS && !ioctlAt(fd, layout.dequeueEvent, koffi.address(event)); ) count++;
 }
 
-/** A frame costs four calls and one note to the event loop, which it does not wait for. */
+/** Each frame costs four native calls and one message to the event loop. The thread never waits for a reply. */
 export function moveFrames(fd: number, request: FrameRequest): Refusal | undefined {
   const { layout, mappings, waitMs } = request;
   const ring = new FrameRing(mappings, request.ring);
@@ -51,18 +49,18 @@ export function moveFrames(fd: number, request: FrameRequest): Refusal | undefin
     const events = poll(fd, POLLIN | POLLPRI, waitMs);
     if (events & POLLPRI) {
       discardEvents(fd, request);
-      sendNote(EVENT);
+      reportProgress(EVENT);
     }
-    const missed = errnoName(ioctlAt(fd, layout.dequeue, address));
-    if (missed === "EAGAIN") {
-      if (events) poll(-1, 0, FALSE_ALARM_MS);
+    const dequeueErrno = errnoName(ioctlAt(fd, layout.dequeue, address));
+    if (dequeueErrno === "EAGAIN") {
+      if (events) poll(-1, 0, SPURIOUS_WAKE_MS);
       continue;
     }
-    if (missed) return { call: "VIDIOC_DQBUF", errno: missed };
+    if (dequeueErrno) return { call: "VIDIOC_DQBUF", errno: dequeueErrno };
     ring.fill(slot, request, view, copy);
-    const refused = errnoName(ioctlAt(fd, layout.enqueue, address));
-    if (refused) return { call: "VIDIOC_QBUF", errno: refused };
-    sendNote(slot);
+    const enqueueErrno = errnoName(ioctlAt(fd, layout.enqueue, address));
+    if (enqueueErrno) return { call: "VIDIOC_QBUF", errno: enqueueErrno };
+    reportProgress(slot);
   }
   return undefined;
 }
@@ -73,6 +71,8 @@ export function read(fd: number, length: number, waitMs: number): IoctlReply {
   try {
     return { data: data.subarray(0, readSync(fd, data)) };
   } catch (error) {
-    return { data: new Uint8Array(), errno: (error as NodeJS.ErrnoException).code };
+    const { syscall, code } = error as NodeJS.ErrnoException;
+    if (!syscall) throw error;
+    return { data: new Uint8Array(), errno: code };
   }
 }

@@ -6,8 +6,8 @@ koffi.config({ sync_stack_size: 256 << 10, sync_heap_size: 64 << 10 });
 
 export const libc = koffi.load(null);
 
-/** A call with 64-bit offsets. On 32-bit glibc only its "64" twin has them; musl has no twin, and needs none. */
-export function declareWide(name: string, prototype: (name: string) => string): ReturnType<typeof libc.func> {
+/** Declares a function with 64-bit offsets. 32-bit glibc adds "64" to its name, and musl has only the plain name. */
+export function declare64(name: string, prototype: (name: string) => string): ReturnType<typeof libc.func> {
   try {
     return libc.func(prototype(`${name}64`));
   } catch {

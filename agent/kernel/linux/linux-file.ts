@@ -1,6 +1,6 @@
 import type { ThreadPool } from "../../threads/pool.ts";
 import type { FrameRequest, IoctlReply, KernelFile, Mapping, Refusal, RunsReply } from "../kernel.ts";
-import { ioctlExchange } from "./ioctl-letter.ts";
+import { sharedIoctl } from "./shared-ioctl.ts";
 import type { Syscalls } from "./syscalls.ts";
 
 const CLOSED = -1;
@@ -9,11 +9,12 @@ export class LinuxFile implements KernelFile {
   constructor(
     private readonly pool: ThreadPool<Syscalls>,
     private fd: number,
+    private readonly onCloseError: (error: unknown) => void,
   ) {}
 
   ioctl(request: number, data: Uint8Array, pointers: number[] = [], isQuick = false): Promise<IoctlReply> {
-    const exchange = ioctlExchange(this.fd, request, data, pointers, isQuick);
-    if (exchange) return this.pool.exchange(exchange);
+    const shared = sharedIoctl(this.fd, request, data, pointers, isQuick);
+    if (shared) return this.pool.callShared(shared);
     // Posting a view would copy the whole buffer behind it.
     return this.pool.call("ioctl", this.fd, request, new Uint8Array(data), pointers);
   }
@@ -31,7 +32,7 @@ export class LinuxFile implements KernelFile {
   }
 
   moveFrames(request: FrameRequest, moved: (slot: number) => void): Promise<Refusal | undefined> {
-    return this.#blocking(this.pool.follow(moved, "moveFrames", this.fd, request));
+    return this.#blocking(this.pool.callWithProgress(moved, "moveFrames", this.fd, request));
   }
 
   read(length: number, waitMs: number): Promise<IoctlReply> {
@@ -39,7 +40,7 @@ export class LinuxFile implements KernelFile {
   }
 
   #blocking<Value>(call: Promise<Value>): Promise<Value> {
-    this.pool.keepSpare();
+    this.pool.ensureSpareThread();
     return call;
   }
 
@@ -47,7 +48,7 @@ export class LinuxFile implements KernelFile {
     // The number may soon belong to another camera, so later calls must fail instead of using it.
     const { fd } = this;
     this.fd = CLOSED;
-    // Linux frees the descriptor even when close reports an error.
-    if (fd !== CLOSED) await this.pool.call("close", fd).catch(() => {});
+    // Linux frees the descriptor even when close reports an error, so the caller has nothing to handle.
+    if (fd !== CLOSED) await this.pool.call("close", fd).catch(this.onCloseError);
   }
 }

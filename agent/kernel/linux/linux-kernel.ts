@@ -3,6 +3,8 @@ import { endianness, release } from "node:os";
 import { basename } from "node:path";
 import { V4l2Error } from "../../../protocol/errors.ts";
 import type { Holder } from "../../../protocol/model/device.ts";
+import { isInternal, logInternalErrors, withCauses } from "../../common/errors.ts";
+import type { Log } from "../../common/log.ts";
 import { SharedRuns } from "../../common/shared-runs.ts";
 import { within } from "../../common/wait.ts";
 import { ThreadPool } from "../../threads/pool.ts";
@@ -14,7 +16,7 @@ import type { Syscalls } from "./syscalls.ts";
 import { deviceNumber, instanceOf, sysfsFolder } from "./sysfs.ts";
 import { watchNodes } from "./watch-nodes.ts";
 
-/** A node whose sysfs files are locked for longer is listed when they answer. */
+/** If reading a node's sysfs files takes longer, the node is left out of the list until they have been read. */
 const IDENTIFY_WAIT_MS = 5000;
 const HOLDERS_WAIT_MS = 3000;
 
@@ -23,7 +25,7 @@ async function instanceAt(stats: BigIntStats): Promise<string> {
   return instanceOf(stats, folder ? await statOf(folder) : undefined);
 }
 
-function describeImpostor(stats: BigIntStats): string {
+function describeFileType(stats: BigIntStats): string {
   if (stats.isFile()) return "a regular file";
   return stats.isDirectory() ? "a directory" : "a special file of another kind";
 }
@@ -36,10 +38,17 @@ export class LinuxKernel implements Kernel {
   #searches = new SharedRuns<string, Holder[]>();
   #listener = () => {};
   #unwatch = () => {};
-  /** The instance that is listed for each device number, whichever of its nodes that has. */
+  /** The listed instance for each device number, since several nodes can have the same number. */
   #byNumber = new Map<bigint, string>();
 
-  constructor(private readonly folder = "/dev") {}
+  constructor(
+    private readonly folder = "/dev",
+    private readonly log: Log = () => {},
+  ) {}
+
+  #logIfInternal = (error: unknown): void => {
+    if (isInternal(error)) logInternalErrors(this.log, [error]);
+  };
 
   readonly media: MediaNodes = {
     controllers: async () => (await devicesNamed(this.folder, /^media\d+$/)).map(({ path }) => path),
@@ -50,26 +59,24 @@ export class LinuxKernel implements Kernel {
       });
       return (await Promise.all(nodes)).flat();
     },
-    openController: async (path) => new LinuxFile(this.#pool, await this.#pool.call("openMediaNode", path)),
+    openController: async (path) =>
+      new LinuxFile(this.#pool, await this.#pool.call("openMediaNode", path), this.#logIfInternal),
     lockHolder: (path) => this.#pool.call("lockHolder", path),
   };
 
-  /** Rejects, with what to do, where system calls cannot be made. */
+  /** Rejects with advice if this machine cannot make the system calls. */
   async check(machine: string): Promise<void> {
-    // koffi would die there of an illegal instruction.
+    // On these processors, koffi crashes with an illegal instruction.
     if (/^armv[56]/.test(machine))
       throw new V4l2Error(
         "UNSUPPORTED",
         `This is an ${machine} board, as the Pi 1 and the first Pi Zero are, ` +
           "so use a Pi Zero 2 W, a Pi 2 or a later one.",
       );
-    await this.#pool.call("ping").catch(() => {
+    await this.#pool.call("ping").catch((error) => {
       const lack = `koffi, which makes the agent's system calls, has no working build for linux-${process.arch} here`;
-      throw new V4l2Error(
-        "UNSUPPORTED",
-        `${lack}, so install again on this machine, ` +
-          "with npm's optional packages, or from the .deb for its architecture.",
-      );
+      const cure = "install again on this machine, with npm's optional packages, or from the .deb for its architecture";
+      throw withCauses(new V4l2Error("UNSUPPORTED", `${lack}, so ${cure}.`), [error]);
     });
   }
 
@@ -104,12 +111,15 @@ export class LinuxKernel implements Kernel {
   async #identify(path: string, instance: string, stats: BigIntStats): Promise<VideoNode | undefined> {
     const unnamed = { path, instance, name: basename(path), parent: "", index: 0, number: deviceNumber(stats) };
     const folder = sysfsFolder(stats);
-    if (!folder) return { ...unnamed, impostor: describeImpostor(stats) };
+    if (!folder) return { ...unnamed, impostor: describeFileType(stats) };
     await this.ready();
     const identified = this.#pool.call("identify", folder).then(
       (identity) => ({ ...unnamed, ...identity, name: identity.name || unnamed.name }),
-      // Opening it fails in the same way, and the device list then gives the reason.
-      () => unnamed,
+      (error) => {
+        this.#logIfInternal(error);
+        // The node is still listed. If opening it fails too, the device list gives the reason.
+        return unnamed;
+      },
     );
     const node = await within(IDENTIFY_WAIT_MS, identified);
     if (!node) {
@@ -132,7 +142,7 @@ export class LinuxKernel implements Kernel {
   }
 
   async open({ path, instance }: VideoNode): Promise<KernelFile> {
-    return new LinuxFile(this.#pool, await this.#pool.call("open", path, instance));
+    return new LinuxFile(this.#pool, await this.#pool.call("open", path, instance), this.#logIfInternal);
   }
 
   async holders({ path }: VideoNode): Promise<Holder[]> {

@@ -1,9 +1,9 @@
 import { closeSync, constants, openSync } from "node:fs";
 import type { Holder } from "../../../protocol/model/device.ts";
-import { declareWide } from "./libc.ts";
+import { declare64 } from "./libc.ts";
 import { readText } from "./sysfs.ts";
 
-const libcFcntl = declareWide("fcntl", (name) => `int ${name}(int, int, void *)`);
+const libcFcntl = declare64("fcntl", (name) => `int ${name}(int, int, void *)`);
 
 /** Unlike F_GETLK, it takes 64-bit offsets on every ABI. */
 const F_OFD_GETLK = 36;
@@ -22,7 +22,7 @@ export function lockHolder(path: string): Holder | undefined {
   const status = libcFcntl(fd, F_OFD_GETLK, lock);
   closeSync(fd);
   if (status < 0 || lock.readInt16LE() === F_UNLCK) return undefined;
-  // A process in another container has no number here.
+  // A process in another container has no pid here.
   const pid = Math.max(0, lock.readInt32LE(PID_AT));
   return { pid, command: readText(`/proc/${pid}/comm`) || "a program that the agent cannot see", streaming: true };
 }

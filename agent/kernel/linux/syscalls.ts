@@ -1,49 +1,49 @@
 // The blocking calls. Only workers load this file.
 import { closeSync, constants, fstatSync, openSync, statSync } from "node:fs";
 import koffi from "koffi";
-import type { Letter } from "../../threads/mailbox.ts";
+import type { SharedCallBuffer } from "../../threads/shared-call-buffer.ts";
 import { ErrnoError, type IoctlReply, type Mapping, type RunsReply } from "../kernel.ts";
 import { errnoName } from "./errno-names.ts";
 import { moveFrames, read } from "./frames.ts";
 import { findHolders } from "./holders.ts";
 import { ioctlAt, POINTER_BITS, shiftPointers } from "./ioctl.ts";
-import { answerIoctl } from "./ioctl-letter.ts";
-import { declareWide, libc } from "./libc.ts";
+import { declare64, libc } from "./libc.ts";
 import { lockHolder, openMediaNode } from "./media-lock.ts";
+import { answerIoctl } from "./shared-ioctl.ts";
 import { currentInstance, identify } from "./sysfs.ts";
 
 const libcMunmap = libc.func("int munmap(uintptr_t, size_t)");
-const libcMmap = declareWide("mmap", (name) => `intptr_t ${name}(void *, size_t, int, int, int, int64_t)`);
+const libcMmap = declare64("mmap", (name) => `intptr_t ${name}(void *, size_t, int, int, int, int64_t)`);
 
 const [PROT_READ, PROT_WRITE, MAP_SHARED, MAP_FAILED] = [1, 2, 1, -1n];
 
-// Memory outside the JavaScript heap, so that its address holds still.
+// This memory is outside the JavaScript heap, so its address never changes.
 const scratch = Buffer.allocUnsafeSlow(16_384);
 const scratchAddress = koffi.address(scratch);
 
-type Placed = [memory: Buffer, address: bigint];
+type NativeMemory = [memory: Buffer, address: bigint];
 
-function place(data: Uint8Array): Placed {
+function toNativeMemory(data: Uint8Array): NativeMemory {
   const memory = data.length <= scratch.length ? scratch : Buffer.allocUnsafeSlow(data.length);
   memory.set(data);
   return [memory, memory === scratch ? scratchAddress : koffi.address(memory)];
 }
 
-function ioctlIn([memory, address]: Placed, fd: number, request: number, pointers: Iterable<number>): number {
+function ioctlIn([memory, address]: NativeMemory, fd: number, request: number, pointers: Iterable<number>): number {
   shiftPointers(memory, pointers, address);
   const errno = ioctlAt(fd, request, address);
   shiftPointers(memory, pointers, -address);
   return errno;
 }
 
-let shared: Placed | undefined;
+let shared: NativeMemory | undefined;
 
-/** The kernel works in the shared memory itself. The pool does not touch that until the call has returned. */
-export function answerLetter(letter: Letter): void {
-  const { bytes } = letter;
-  const placed = shared ?? [Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), koffi.address(bytes)];
-  shared = placed;
-  answerIoctl(letter, (fd, request, pointers) => ioctlIn(placed, fd, request, pointers));
+/** The ioctl works directly on the shared buffer, which the caller leaves alone until the call has returned. */
+export function answerSharedCall(buffer: SharedCallBuffer): void {
+  const { bytes } = buffer;
+  const native = shared ?? [Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), koffi.address(bytes)];
+  shared = native;
+  answerIoctl(buffer, (fd, request, pointers) => ioctlIn(native, fd, request, pointers));
 }
 
 export const syscalls = {
@@ -57,7 +57,7 @@ export const syscalls = {
   ping(): void {},
 
   open(path: string, instance: string): number {
-    // Checked before, because opening some devices has effects, and after, because the name can change hands.
+    // Check before opening, which can have side effects, and again after, since another device may take the path.
     if (currentInstance(statSync(path, { bigint: true })) !== instance) throw new ErrnoError("ENODEV");
     const fd = openSync(path, constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOCTTY);
     if (currentInstance(fstatSync(fd, { bigint: true })) === instance) return fd;
@@ -70,13 +70,13 @@ export const syscalls = {
   },
 
   ioctl(fd: number, request: number, data: Uint8Array, pointers: number[]): IoctlReply {
-    const placed = place(data);
-    const errno = errnoName(ioctlIn(placed, fd, request, pointers));
-    return { data: new Uint8Array(placed[0].subarray(0, data.length)), errno };
+    const native = toNativeMemory(data);
+    const errno = errnoName(ioctlIn(native, fd, request, pointers));
+    return { data: new Uint8Array(native[0].subarray(0, data.length)), errno };
   },
 
   ioctlRuns(fd: number, request: number, data: Uint8Array, size: number, runLength: number): RunsReply {
-    const [memory, address] = place(data);
+    const [memory, address] = toNativeMemory(data);
     const ends = Array.from({ length: data.length / size / runLength }, (_, run) => {
       for (let passed = 0; passed < runLength; passed++) {
         const errno = errnoName(ioctlAt(fd, request, address + BigInt((run * runLength + passed) * size)));

@@ -25,20 +25,18 @@ export function currentInstance(stats: BigIntStats): string | undefined {
   return folder && instanceOf(stats, statSync(folder, { bigint: true, throwIfNoEntry: false }));
 }
 
-export function readText(path: string): string {
+/** Returns undefined if a system call fails. Files in /proc and /sys vanish, or belong to other users. */
+export function unlessUnreadable<Value>(read: () => Value): Value | undefined {
   try {
-    return readFileSync(path, "utf8").trim();
-  } catch {
-    return "";
+    return read();
+  } catch (error) {
+    if (!(error as NodeJS.ErrnoException).syscall) throw error;
+    return undefined;
   }
 }
 
-function readBytes(path: string): Uint8Array | undefined {
-  try {
-    return new Uint8Array(readFileSync(path));
-  } catch {
-    return undefined;
-  }
+export function readText(path: string): string {
+  return unlessUnreadable(() => readFileSync(path, "utf8").trim()) ?? "";
 }
 
 function usbIdentity(parent: string): UsbIdentity | undefined {
@@ -53,7 +51,7 @@ function usbIdentity(parent: string): UsbIdentity | undefined {
     serial: readText(`${device}/serial`),
     port: `${controller}-${readText(`${device}/devpath`)}`,
     interface: Number.parseInt(readText(`${parent}/bInterfaceNumber`), 16) || 0,
-    descriptors: readBytes(`${device}/descriptors`),
+    descriptors: unlessUnreadable(() => new Uint8Array(readFileSync(`${device}/descriptors`))),
   };
 }
 

@@ -4,16 +4,16 @@ import { USUAL_NAME } from "./find-nodes.ts";
 
 const POLL_MS = 1000;
 
-/** Calls back when the video nodes may have changed. Returns the undoing. */
+/** Calls back when the video nodes may have changed. Returns a function that stops watching. */
 export function watchNodes(folder: string, listener: () => void): () => void {
   let watcher: FSWatcher | undefined;
   try {
     watcher = watch(folder, { persistent: false }, (_, name) => USUAL_NAME.test(name ?? "") && listener());
     watcher.on("error", listener);
   } catch {
-    // Without inotify there is still the poll.
+    // If inotify is unavailable or its limit is reached, the poll below still finds changes.
   }
-  // A container gets no uevents and its /dev stands still, but it can read how many the kernel has sent.
+  // A container gets no uevents and its /dev never changes, but it can read the kernel's count of uevents.
   let counts: (string | undefined)[] = [];
   const poll = setInterval(async () => {
     const count = await readFile("/sys/kernel/uevent_seqnum", "utf8").catch(() => undefined);

@@ -1,4 +1,4 @@
 import { serveCalls } from "../../threads/serve.ts";
-import { answerLetter, syscalls } from "./syscalls.ts";
+import { answerSharedCall, syscalls } from "./syscalls.ts";
 
-serveCalls(syscalls, answerLetter);
+serveCalls(syscalls, answerSharedCall);

@@ -6,19 +6,19 @@ import { type Call, type Handlers, refuse } from "./driver.ts";
 export interface ControlSpec {
   id: number;
   name: string;
-  /** The default is an integer. */
+  /** The control's type. The default is INTEGER. */
   type?: number;
   min?: number | bigint;
   max?: number | bigint;
   step?: number;
   default?: number | bigint;
   flags?: number;
-  /** By index; an integer menu's entries are numbers. */
+  /** The menu's entries by index. In an integer menu, they are numbers. */
   menu?: Record<number, string | number>;
   /** For a string, an array or a compound: the default contents. */
   payload?: Uint8Array;
   dims?: number[];
-  /** It is inactive, and refuses writes as a UVC camera does, unless that control has that value. */
+  /** Unless the named control has this value, this one is inactive and refuses writes, as on a UVC camera. */
   needs?: [id: number, value: number];
 }
 
@@ -35,7 +35,7 @@ export class Controls {
     return spec && Number(this.#values.get(id) ?? spec.default ?? 0);
   }
 
-  /** As a driver does when a mode changes: a new range, and a value that is then kept within it. */
+  /** Changes a control's range and clamps its value, as a driver does when the mode changes. */
   modify(id: number, range: Pick<ControlSpec, "min" | "max">, value = this.value(id) ?? 0): void {
     const spec = Object.assign(this.#byId(id), range);
     this.#values.set(id, this.#adjust(spec, BigInt(value)));
@@ -55,7 +55,7 @@ export class Controls {
     VIDIOC_G_EXT_CTRLS: (header, call) => this.#each(header, call, (spec) => this.#read(spec, header.which)),
     VIDIOC_TRY_EXT_CTRLS: (header, call) =>
       this.#each(header, call, (spec, given) => this.#write(spec, given, call, false)),
-    // As in the kernel, all are checked before any is written, and a failed check blames none.
+    // As in the kernel, all controls are checked before any is written, and a failed check sets error_idx to count.
     VIDIOC_S_EXT_CTRLS: (header, call) => {
       this.#each(header, call, (spec, given) => this.#write(spec, given, call, false), header.count);
       this.#each(header, call, (spec, given) => this.#write(spec, given, call, true));

@@ -1,4 +1,4 @@
-// What the kernel's V4L2 core does before, and instead of, a driver.
+// The checks and default ioctls that the kernel's V4L2 core provides for every driver.
 import type { IoctlName } from "../../../codec-as/codec.ts";
 import { BufType, Cap, Mode, SelTarget } from "../../../codec-as/constants.ts";
 import { type Call, type Handlers, refuse, type SimulatedDevice } from "./driver.ts";
@@ -26,7 +26,7 @@ export function checkBufferType(device: SimulatedDevice, name: IoctlName, argume
     refuse("EINVAL");
 }
 
-/** The old cropping calls, in terms of selections. */
+/** Implements the old cropping ioctls with the selection ioctls. */
 function cropWrappers({ VIDIOC_G_SELECTION: get, VIDIOC_S_SELECTION: set }: Handlers): Handlers {
   const r = { left: 0, top: 0, width: 0, height: 0 };
   const targetOf = (type: number, variant: number) =>

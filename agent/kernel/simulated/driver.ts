@@ -40,7 +40,7 @@ export interface SimulatedDevice {
   usb?: UsbIdentity;
   /** "MAJOR:MINOR", for a node of a media graph. */
   number?: string;
-  /** The same driver every time, unless the device keeps its state per descriptor. */
+  /** Returns the same driver every time, unless the device keeps its state per descriptor. */
   open(): Driver;
 }
 

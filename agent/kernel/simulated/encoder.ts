@@ -34,7 +34,7 @@ function session(): Driver {
     ioctls: {
       ...formats,
       ...controls.handlers,
-      // The raw side sets the coded side's size and rate too; the coded rate can then be set apart.
+      // Setting the raw queue also sets the coded queue's size and rate. The coded rate can be changed afterwards.
       VIDIOC_S_FMT(format) {
         const reply = formats.VIDIOC_S_FMT(format);
         coded.picture = { ...raw.picture, format: coded.picture.format };

@@ -13,7 +13,7 @@ const SIDES = [
 const closest = <Item>(items: Item[], error: (item: Item) => number) =>
   items.sort((a, b) => error(a) - error(b))[0] ?? refuse("ERANGE");
 
-/** Scales 1:1 or 2:1 each way, into multiples of 16. The rectangle set last wins, and the other one gives way. */
+/** Scales 1:1 or 2:1 each way, into multiples of 16. Setting one rectangle adjusts the other to fit. */
 export class Scaler extends Stream {
   bounds: Rect;
   crop: Rect;

@@ -19,7 +19,7 @@ import { type Call, type Driver, type Handlers, type OpenFile, refuse, type Simu
 const FULL_RING_MS = 5;
 
 /** A plugged-in simulated device. */
-export interface Socket {
+export interface DeviceEntry {
   device: SimulatedDevice;
   files: Set<SimulatedFile>;
   plugged: boolean;
@@ -34,10 +34,10 @@ export class SimulatedFile implements KernelFile, OpenFile {
   constructor(
     private readonly codec: Codec,
     private readonly names: Map<number, IoctlName>,
-    private readonly socket: Socket,
+    private readonly entry: DeviceEntry,
   ) {
-    this.#driver = socket.device.open();
-    this.#handlers = withCore(socket.device, {
+    this.#driver = entry.device.open();
+    this.#handlers = withCore(entry.device, {
       VIDIOC_SUBSCRIBE_EVENT: ({ type, id }) => void this.#subscribed.add(`${type} ${id}`),
       VIDIOC_DQEVENT: () => {
         const [key, event] = [...this.#events][0] ?? refuse("ENOENT");
@@ -46,19 +46,19 @@ export class SimulatedFile implements KernelFile, OpenFile {
       },
       ...this.#driver.ioctls,
     });
-    socket.files.add(this);
+    entry.files.add(this);
   }
 
   notify(type: number, id: number): void {
     const key = `${type} ${id}`;
-    for (const file of this.socket.files) if (file.#subscribed.has(key)) file.#events.set(key, { type, id });
+    for (const file of this.entry.files) if (file.#subscribed.has(key)) file.#events.set(key, { type, id });
   }
 
   async ioctl(request: number, data: Uint8Array): Promise<IoctlReply> {
     const memory = new Uint8Array(data);
     try {
-      if (!this.socket.files.has(this)) refuse("EBADF");
-      if (!this.socket.plugged) refuse("ENODEV");
+      if (!this.entry.files.has(this)) refuse("EBADF");
+      if (!this.entry.plugged) refuse("ENODEV");
       const name = this.names.get(request) ?? refuse("ENOTTY");
       const handler = (this.#handlers[name] ?? refuse("ENOTTY")) as (
         argument: object,
@@ -67,7 +67,7 @@ export class SimulatedFile implements KernelFile, OpenFile {
       const { size, encode, decode } = this.codec.ioctls[name] as IoctlCodec<object>;
       const struct = memory.subarray(0, size);
       const argument = decode(struct);
-      checkBufferType(this.socket.device, name, argument);
+      checkBufferType(this.entry.device, name, argument);
       const reply = await handler(argument, { file: this, codec: this.codec, memory });
       if (reply) encode({ ...withoutUntaggedArms(name, argument), ...reply }, struct);
       return { data: memory };
@@ -117,7 +117,7 @@ export class SimulatedFile implements KernelFile, OpenFile {
   async read(_length: number, waitMs: number): Promise<IoctlReply> {
     await this.#wait(waitMs);
     try {
-      if (!this.socket.plugged) refuse("ENODEV");
+      if (!this.entry.plugged) refuse("ENODEV");
       return { data: (this.#driver.frames ?? refuse("EINVAL")).read(this) };
     } catch (error) {
       if (error instanceof ErrnoError) return { data: new Uint8Array(), errno: error.errno };
@@ -126,11 +126,11 @@ export class SimulatedFile implements KernelFile, OpenFile {
   }
 
   async close(): Promise<void> {
-    if (this.socket.files.delete(this)) this.#driver.release?.(this);
+    if (this.entry.files.delete(this)) this.#driver.release?.(this);
   }
 }
 
-/** An untagged union decodes to all of its arms, and encodes from one: the handler's. */
+/** Decoding an untagged union fills in every member, but encoding accepts only one, which the handler supplies. */
 function withoutUntaggedArms(name: IoctlName, argument: object): object {
   if (name === "VIDIOC_QUERYMENU") return { ...argument, name: undefined, value: undefined };
   return "planes" in argument ? { ...argument, offset: undefined, planes: undefined } : argument;

@@ -3,17 +3,17 @@ import type { Codec, IoctlName } from "../../../codec-as/codec.ts";
 import type { Holder } from "../../../protocol/model/device.ts";
 import type { Kernel, KernelFile, MediaNodes, VideoNode } from "../kernel.ts";
 import { refuse, type SimulatedDevice } from "./driver.ts";
-import { SimulatedFile, type Socket } from "./simulated-file.ts";
+import { type DeviceEntry, SimulatedFile } from "./simulated-file.ts";
 
-/** Devices that exist only in this process, under /demo. They speak bytes and errno, as real ones do. */
+/** Devices that exist only in this process, under /demo. They take struct bytes and fail with an errno. */
 export class SimulatedKernel implements Kernel {
   readonly abi: Abi;
   readonly simulated = true;
   readonly longestCallMs = 0;
-  #sockets = new Map<string, Socket & { node: VideoNode }>();
+  #videoNodes = new Map<string, DeviceEntry & { node: VideoNode }>();
   /** Media nodes and sub-devices. */
-  #parts = new Map<string, Socket & { node: VideoNode }>();
-  /** By media node. */
+  #mediaNodes = new Map<string, DeviceEntry & { node: VideoNode }>();
+  /** The holder of each locked media node, by path. */
   readonly locks = new Map<string, Holder>();
   #names: Map<number, IoctlName>;
   #plugCount = 0;
@@ -24,12 +24,12 @@ export class SimulatedKernel implements Kernel {
     this.#names = new Map(Object.entries(codec.ioctls).map(([name, { request }]) => [request, name as IoctlName]));
   }
 
-  /** Returns its path, which has the lowest free number. */
+  /** Adds a video node under the lowest free number, and returns its path. */
   plug(device: SimulatedDevice): string {
     let number = 0;
-    while (this.#sockets.has(`/demo/video${number}`)) number++;
+    while (this.#videoNodes.has(`/demo/video${number}`)) number++;
     const path = `/demo/video${number}`;
-    const index = [...this.#sockets.values()].filter((other) => other.device.bus === device.bus).length;
+    const index = [...this.#videoNodes.values()].filter((other) => other.device.bus === device.bus).length;
     const node = {
       path,
       instance: `simulated ${++this.#plugCount}`,
@@ -39,14 +39,14 @@ export class SimulatedKernel implements Kernel {
       number: device.number,
       usb: device.usb,
     };
-    this.#sockets.set(path, { device, node, files: new Set(), plugged: true });
+    this.#videoNodes.set(path, { device, node, files: new Set(), plugged: true });
     this.#listener();
     return path;
   }
 
-  /** Returns its path. */
-  plugPart(kind: "media" | "v4l-subdev", device: SimulatedDevice): string {
-    const path = `/demo/${kind}${this.#partsOf(kind).length}`;
+  /** Adds a media controller or a sub-device, and returns its path. */
+  plugMediaNode(kind: "media" | "v4l-subdev", device: SimulatedDevice): string {
+    const path = `/demo/${kind}${this.#mediaNodesOf(kind).length}`;
     const { name, number } = device;
     const node = {
       path,
@@ -57,34 +57,34 @@ export class SimulatedKernel implements Kernel {
       index: 0,
       isSubdevice: kind !== "media",
     };
-    this.#parts.set(path, { device, node, files: new Set(), plugged: true });
+    this.#mediaNodes.set(path, { device, node, files: new Set(), plugged: true });
     return path;
   }
 
-  #partsOf(kind: string): VideoNode[] {
-    return [...this.#parts.values()].flatMap(({ node }) => (node.path.startsWith(`/demo/${kind}`) ? node : []));
+  #mediaNodesOf(kind: string): VideoNode[] {
+    return [...this.#mediaNodes.values()].flatMap(({ node }) => (node.path.startsWith(`/demo/${kind}`) ? node : []));
   }
 
   readonly media: MediaNodes = {
-    controllers: async () => this.#partsOf("media").map(({ path }) => path),
-    subdevices: async () => this.#partsOf("v4l-subdev"),
-    openController: (path) => this.open(this.#parts.get(path)?.node ?? refuse("ENOENT")),
+    controllers: async () => this.#mediaNodesOf("media").map(({ path }) => path),
+    subdevices: async () => this.#mediaNodesOf("v4l-subdev"),
+    openController: (path) => this.open(this.#mediaNodes.get(path)?.node ?? refuse("ENOENT")),
     lockHolder: async (path) => this.locks.get(path),
   };
 
-  #socketAt(path: string) {
-    return this.#sockets.get(path) ?? this.#parts.get(path);
+  #entryAt(path: string) {
+    return this.#videoNodes.get(path) ?? this.#mediaNodes.get(path);
   }
 
   unplug(path: string): void {
-    const socket = this.#sockets.get(path);
-    if (socket) socket.plugged = false;
-    this.#sockets.delete(path);
+    const entry = this.#videoNodes.get(path);
+    if (entry) entry.plugged = false;
+    this.#videoNodes.delete(path);
     this.#listener();
   }
 
   openCount(path: string): number {
-    return this.#socketAt(path)?.files.size ?? 0;
+    return this.#entryAt(path)?.files.size ?? 0;
   }
 
   async readyToStream(): Promise<void> {}
@@ -92,11 +92,11 @@ export class SimulatedKernel implements Kernel {
   async ready(): Promise<void> {}
 
   async list(): Promise<VideoNode[]> {
-    return [...this.#sockets.values()].map(({ node }) => node);
+    return [...this.#videoNodes.values()].map(({ node }) => node);
   }
 
   async resolve(path: string): Promise<string | undefined> {
-    return this.#socketAt(path.replace(/^\/dev\//, "/demo/"))?.node.instance;
+    return this.#entryAt(path.replace(/^\/dev\//, "/demo/"))?.node.instance;
   }
 
   watch(listener: () => void): void {
@@ -104,8 +104,8 @@ export class SimulatedKernel implements Kernel {
   }
 
   async open({ path, instance }: VideoNode): Promise<KernelFile> {
-    const socket = this.#socketAt(path);
-    return socket?.node.instance === instance ? new SimulatedFile(this.codec, this.#names, socket) : refuse("ENODEV");
+    const entry = this.#entryAt(path);
+    return entry?.node.instance === instance ? new SimulatedFile(this.codec, this.#names, entry) : refuse("ENODEV");
   }
 
   async holders(): Promise<Holder[]> {

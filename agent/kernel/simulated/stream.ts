@@ -15,7 +15,7 @@ export interface Picture extends Size {
   format: string;
 }
 
-/** Bytes in a row and in the whole, for each plane. */
+/** The bytes per line and the total size of each plane. */
 export function planesOf({ format, width, height }: Picture): { bytesperline: number; sizeimage: number }[] {
   const plane = (bytesperline: number, rows: number) => ({ bytesperline, sizeimage: bytesperline * rows });
   if (format === "MJPG" || format === "H264") return [{ bytesperline: 0, sizeimage: width * height * 2 }];
@@ -31,7 +31,7 @@ export class Stream {
   highQuality = 0;
   buffers: number;
 
-  /** @param maxBuffers For read() or write(); 0 where the device has neither, and so no high quality mode either. */
+  /** @param maxBuffers The most buffers for read() or write(). With 0, there is no high quality mode either. */
   constructor(
     readonly type: number,
     public modes: FormatModes[],

@@ -75,7 +75,7 @@ export interface WebcamOptions {
   controls?: ControlSpec[];
 }
 
-/** Behaves as uvcvideo does, down to making the first descriptor that sets a format or a rate the owner. */
+/** Behaves like uvcvideo. For example, the first descriptor that sets a format or a rate owns the camera. */
 export function webcam({
   name = "Simulated webcam",
   serial = "DEMO",

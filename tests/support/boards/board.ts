@@ -132,7 +132,7 @@ export function plugBoard(kernel: SimulatedKernel, board: Board) {
     links,
     board.lens ? [[names.indexOf(board.sensor), names.indexOf(board.lens)]] : [],
   );
-  const controller = kernel.plugPart(
+  const controller = kernel.plugMediaNode(
     "media",
     device(board.driver, 0, 0, () => ({ ioctls: handlers })),
   );
@@ -141,7 +141,7 @@ export function plugBoard(kernel: SimulatedKernel, board: Board) {
     if (open)
       return [
         name,
-        kernel.plugPart(
+        kernel.plugMediaNode(
           "v4l-subdev",
           device(name, minor, 0, () => ({ ioctls: open() })),
         ),

@@ -1,20 +1,20 @@
-// How one ioctl goes through a thread's mailbox: its argument in the bytes, and the rest in the numbers.
-import { fitsLetter, type Letter } from "../../threads/mailbox.ts";
-import type { Exchange } from "../../threads/thread.ts";
+// How an ioctl passes through a SharedCallBuffer: its argument goes in the bytes, and the rest in the numbers.
+import { fitsSharedBuffer, type SharedCallBuffer } from "../../threads/shared-call-buffer.ts";
+import type { SharedCall } from "../../threads/thread.ts";
 import type { IoctlReply } from "../kernel.ts";
 import { errnoName } from "./errno-names.ts";
 
 const [FD, REQUEST, ERRNO, POINTER_COUNT, POINTERS] = [0, 1, 2, 3, 4];
 
-/** undefined if it is too large for a letter. */
-export function ioctlExchange(
+/** Returns undefined if the call is too large for the buffer. */
+export function sharedIoctl(
   fd: number,
   request: number,
   data: Uint8Array,
   pointers: number[],
   isQuick: boolean,
-): Exchange<IoctlReply> | undefined {
-  if (!fitsLetter(POINTERS + pointers.length, data.length)) return undefined;
+): SharedCall<IoctlReply> | undefined {
+  if (!fitsSharedBuffer(POINTERS + pointers.length, data.length)) return undefined;
   return {
     isQuick,
     write({ numbers, bytes }) {
@@ -30,9 +30,9 @@ export function ioctlExchange(
   };
 }
 
-/** @param run Makes the call on the letter's bytes, and returns the errno. */
+/** @param run Makes the ioctl on the buffer's bytes, and returns the errno. */
 export function answerIoctl(
-  { numbers }: Letter,
+  { numbers }: SharedCallBuffer,
   run: (fd: number, request: number, pointers: Iterable<number>) => number,
 ): void {
   const count = numbers[POINTER_COUNT] ?? 0;
