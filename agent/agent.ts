@@ -2,12 +2,11 @@ import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import { hostname } from "node:os";
 import type { Duplex } from "node:stream";
 import { loadCodec } from "../codec-as/codec.ts";
-import { invalid, toProblem } from "../protocol/errors.ts";
+import { invalid } from "../protocol/errors.ts";
 import type { DeviceInfo } from "../protocol/model/device.ts";
 import { defaultStateDir } from "../protocol/node/local-agents.ts";
 import { guardedLog } from "./common/log.ts";
 import { printLine } from "./common/output.ts";
-import { within } from "./common/wait.ts";
 import { Registry } from "./devices/registry.ts";
 import { chooseKernels } from "./kernel/choose.ts";
 import type { Kernel } from "./kernel/kernel.ts";
@@ -49,6 +48,8 @@ export interface AgentOptions {
   demo?: boolean | "fallback";
   /** Serve only these ids or paths. */
   devices?: string[];
+  /** The ids or paths of cameras that send a frame only on an outside pulse, so that their silence is no stall. */
+  triggered?: string[];
   /** Other sites whose pages may connect, such as "https://lab.example". */
   allowOrigins?: string[];
   /** DNS names under which the agent is reached, beside the machine's own. */
@@ -110,16 +111,17 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     stallMs: tuning.stallMs ?? STALL_MS,
     twins: await loadTwinPorts(stateDir, log),
     only: options.devices,
-    streams: {
-      starting: (file) => profiles.guardStream(file),
-      countFrame: (outcome) => metrics.frames.count(outcome),
-      stateChanged(id, status, before) {
-        metrics.streamStates.count(status.state);
-        streamLog.record(id, status, before);
-      },
-    },
-    arrived: (device) => void profiles.restore(device),
-    failed: (error) => log(`cannot list devices: ${toProblem(error).message}`),
+    triggered: options.triggered,
+    guardControls: (file) => profiles.guardStream(file),
+    log,
+  });
+  registry.on("arrived", (device) => void profiles.restore(device));
+  registry.on("added", ({ stream, info }) => {
+    stream.on("frame", ({ damaged }) => metrics.frames.count(damaged ? "damaged" : "good"));
+    stream.on("state", (status, before) => {
+      metrics.streamStates.count(status.state);
+      streamLog.record(info.id, status, before);
+    });
   });
   const services: Services = {
     hostName: hostname(),
@@ -175,9 +177,7 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     async close() {
       isClosed = true;
       await Promise.all(cleanups.splice(0).map((cleanup) => cleanup()));
-      registry.endActivity();
-      await within(DRAIN_MS, Promise.allSettled(registry.pluggedDevices.map(({ queue }) => queue.run(async () => {}))));
-      registry.close();
+      await registry.close(DRAIN_MS);
     },
   };
 }

@@ -20,6 +20,7 @@ Serves this machine's V4L2 devices to browsers and to the v4l2-remote command.
   --allow-origin ORIGIN   let this site's pages connect (repeatable)
   --allow-host NAME       answer under this DNS name too (repeatable)
   --device ID_OR_PATH     serve only this device (repeatable)
+  --triggered ID_OR_PATH  this camera sends a frame only on an outside pulse (repeatable)
   --state-dir FOLDER      for the token and profiles (default $XDG_STATE_HOME/v4l2-remote)
   --demo                  add simulated devices
   --demo-fallback         add them only if there are no real ones
@@ -50,6 +51,7 @@ export const FLAGS = {
   "allow-origin": texts,
   "allow-host": texts,
   device: texts,
+  triggered: texts,
   "state-dir": text,
   demo: flag,
   "demo-fallback": flag,
@@ -132,6 +134,7 @@ export function parseFlags(args: string[], env: NodeJS.ProcessEnv): Invocation {
       noAuth: values["no-auth"],
       stateDir: values["state-dir"],
       devices: values.device,
+      triggered: values.triggered,
       demo: values.demo || (values["demo-fallback"] && "fallback"),
       allowOrigins: values["allow-origin"],
       allowHosts: values["allow-host"],

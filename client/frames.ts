@@ -113,11 +113,8 @@ export async function snapshot(handle: Handle, { width, skip, keep, signal }: Sn
 
 export function measure(handle: Handle, { seconds = 2, onProgress, signal }: MeasureOptions): Promise<Measurement> {
   const viewer = newViewer();
-  const measured = handle.call(
-    "measure",
-    { seconds, viewer, progress: onProgress !== undefined },
-    seconds * 1000 + LIMITS.firstFrameMs,
-  );
+  // Only the agent knows how long this camera's frames take, so it decides when they are overdue.
+  const measured = handle.call("measure", { seconds, viewer, progress: onProgress !== undefined }, Infinity);
   if (onProgress) handle.onProgress.set(viewer, onProgress);
   return stoppable(handle, viewer, measured, signal).finally(() => handle.onProgress.delete(viewer));
 }

@@ -69,7 +69,7 @@ export const LIMITS = {
   idleViewerMs: 10_000,
   /** The same for a recording. One raw frame can take this long over a slow link. */
   idleRecorderMs: 60_000,
-  /** Raw frames that wait for slow clients, of all recordings: about two seconds of 640x480. */
+  /** Raw frames that wait for the slow client of one recording: about two seconds of 640x480. */
   waitingFrameBytes: 48 << 20,
   /** How long a snapshot waits, from the first whole frame, for the picture to stop changing. */
   settleMs: 5000,

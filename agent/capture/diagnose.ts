@@ -1,83 +1,97 @@
-import { Cid, CtrlFlag } from "../../codec-as/constants.ts";
-import type { Control } from "../../protocol/model/control.ts";
-import type { Delivery, Measurement, Shortfall } from "../../protocol/model/pictures.ts";
-import { nearestLegal } from "../../protocol/video/control-range.ts";
+// Explanations of why a camera gives no picture.
+import { Cap, Cid, FmtFlag } from "../../codec-as/constants.ts";
+import { PIXEL_FORMATS } from "../../codec-as/pictures/formats.ts";
+import { hasCode, V4l2Error } from "../../protocol/errors.ts";
+import type { Format } from "../../protocol/model/modes.ts";
 import { fpsOf } from "../../protocol/video/fraction.ts";
-import { manualValueOf } from "../camera/controls/kinds.ts";
-import { readControls } from "../camera/controls/read.ts";
-import { readFormat } from "../camera/formats.ts";
+import { listFormats, listModes } from "../camera/modes.ts";
 import { readParm } from "../camera/parm.ts";
+import { listPorts, NO_PICTURE, readPort } from "../camera/source.ts";
+import { ignoreRefusal } from "../common/errors.ts";
+import { hasErrno } from "../ioctl/errno.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
-import { EXPOSURE_UNITS_PER_SECOND } from "./silence.ts";
-import { lighterMode } from "./start.ts";
+import type { SilenceCause } from "./frame-source.ts";
 
-/** Delivery below this share of the granted rate needs an explanation. */
-const ENOUGH = 0.9;
+export const JPEG_FORMATS = ["MJPG", "JPEG"];
+/** exposure_time_absolute counts in 100 µs. */
+export const EXPOSURE_UNITS_PER_SECOND = 10_000;
+const MAX_SUGGESTIONS = 4;
 
-const isWritable = ({ flags, error }: Control) => !(flags & CtrlFlag.READ_ONLY) && !error;
-
-async function explainLoss(file: VideoFile, { dropped, damaged }: Delivery): Promise<Shortfall> {
-  const format = await readFormat(file, "capture");
-  const lighter = format && (await lighterMode(file, format));
-  const link = file.info.bus.startsWith("usb") ? "USB bandwidth" : "The link";
-  const message =
-    `${dropped + damaged} frames were lost or damaged on the way. ` +
-    `${link} or the host's processor is not keeping up.`;
-  if (!lighter) return { cause: "loss", message };
-  return {
-    cause: "loss",
-    message,
-    fix: { label: `Switch to ${lighter.format.trim()} ${lighter.width}x${lighter.height}`, settings: lighter },
-  };
-}
-
-async function explain(file: VideoFile, delivery: Delivery, granted: number): Promise<Shortfall> {
-  const controls = await readControls(file);
-  const [mode, time, dynamic] = [Cid.EXPOSURE_AUTO, Cid.EXPOSURE_ABSOLUTE, Cid.EXPOSURE_AUTO_PRIORITY].map((wanted) =>
-    controls.find(({ id }) => id === wanted),
+/** A mode that needs less of the bus: the same size compressed, or else the next smaller size. */
+export async function lighterMode(
+  file: VideoFile,
+  current: Format,
+): Promise<Pick<Format, "format" | "width" | "height"> | undefined> {
+  const modes = await listModes(file, "capture");
+  const all = modes.flatMap(({ format, flags, sizes }) =>
+    sizes.flatMap((size) =>
+      size.type === "discrete"
+        ? { format, width: size.width, height: size.height, compressed: flags & FmtFlag.COMPRESSED }
+        : [],
+    ),
   );
-  const longest = Math.floor(EXPOSURE_UNITS_PER_SECOND / granted);
-  const manual = mode && time && manualValueOf(file.info.driver, mode, time);
-  const shorten = (extra = {}) => {
-    if (!time || !isWritable(time) || time.min > longest) return undefined;
-    const value = nearestLegal(time, longest - ((longest - Number(time.min)) % (Number(time.step) || 1)));
-    return { label: `Set exposure to ${value / 10} ms`, settings: { controls: { ...extra, [time.name]: value } } };
-  };
-  const isManual = time !== undefined && !time.blockedBy;
-  if (isManual && Number(time.value) * ENOUGH > longest) {
-    const message =
-      `Exposure is ${Number(time.value) / 10} ms (${time.name}), ` +
-      `longer than the ${longest / 10} ms that a frame may take.`;
-    return { cause: "exposure", message, fix: shorten() };
-  }
-  if (dynamic?.value === 1 && !isManual) {
-    const message = `Automatic exposure is allowed to slow the camera in dim light (${dynamic.name}).`;
-    return {
-      cause: "exposure",
-      message,
-      fix: isWritable(dynamic)
-        ? { label: "Keep the frame rate constant", settings: { controls: { [dynamic.name]: 0 } } }
-        : undefined,
-    };
-  }
-  const sent = delivery.frames + delivery.dropped + delivery.damaged;
-  if (delivery.frames < sent * ENOUGH) return explainLoss(file, delivery);
-  if (mode && time && !isManual) {
-    const fix = manual !== undefined && isWritable(mode) ? shorten({ [mode.name]: manual }) : undefined;
-    const cure = fix
-      ? "Add light, or fix the exposure."
-      : "Add light; this camera cannot be set to a short enough exposure.";
-    return { cause: "exposure", message: `Automatic exposure may be taking long exposures in dim light. ${cure}`, fix };
-  }
-  return {
-    cause: "unknown",
-    message: "The camera sends fewer frames than its driver granted, and none of its settings says why.",
-  };
+  const area = ({ width, height }: { width: number; height: number }) => width * height;
+  const isCompressed = all.some(({ format, compressed }) => compressed && format === current.format);
+  const found =
+    all.find(
+      (mode) => !isCompressed && mode.compressed && mode.width === current.width && mode.height === current.height,
+    ) ??
+    all
+      .filter((mode) => mode.format === current.format && area(mode) < area(current))
+      .sort((a, b) => area(b) - area(a))[0];
+  return found && { format: found.format, width: found.width, height: found.height };
 }
 
-/** Puts the granted rate beside the delivered one, and the likely cause of any gap. */
-export async function diagnose(file: VideoFile, delivery: Delivery): Promise<Measurement> {
-  const granted = fpsOf((await readParm(file, "capture"))?.timeperframe);
-  const isShort = granted !== null && delivery.fps < granted * ENOUGH;
-  return { ...delivery, granted, shortfall: isShort ? await explain(file, delivery, granted) : undefined };
+export async function explainFailedStart(file: VideoFile, format: Format, error: unknown): Promise<unknown> {
+  const { path, deviceCaps, bus } = file.info;
+  if (hasCode(error, "NEEDS_PIPELINE")) return error;
+  if (hasErrno(error, ["ENOSPC"])) {
+    const lighter = await lighterMode(file, format);
+    const cure = lighter ? `${lighter.format.trim()} ${lighter.width}x${lighter.height}` : "a lower rate";
+    return new V4l2Error(
+      "BANDWIDTH",
+      `There is not enough USB bandwidth for ${path} in this mode. Try ${cure}, or a port on another controller.`,
+      error,
+    );
+  }
+  // Older media-controller drivers lack the flag, and can be told only by a failed link validation.
+  const errnos = deviceCaps & Cap.IO_MC ? ["EPIPE", "EINVAL", "ENOLINK"] : bus.startsWith("platform:") ? ["EPIPE"] : [];
+  if (!hasErrno(error, errnos)) return error;
+  return new V4l2Error(
+    "NEEDS_PIPELINE",
+    `${path} is one end of a media pipeline, and streams only once that is configured. ` +
+      "Check that the agent may open /dev/media* and /dev/v4l-subdev*, or use libcamera or media-ctl.",
+    error,
+  );
+}
+
+/** Says which of the camera's formats to choose in place of one that the agent cannot make a picture of. */
+export async function adviseFormat(file: VideoFile, current: string): Promise<string> {
+  const offered = ((await listFormats(file, "capture").catch(ignoreRefusal)) ?? []).map(({ format }) => format);
+  const usable = [
+    ...offered.filter((format) => JPEG_FORMATS.includes(format)),
+    ...offered.filter((format) => PIXEL_FORMATS.has(format)),
+  ].map((format) => format.trim());
+  const cure = usable.length
+    ? `Choose ${usable.slice(0, MAX_SUGGESTIONS).join(" or ")}.`
+    : "This camera has no format that it can, but its raw frames can be recorded.";
+  return `The agent cannot make a picture of ${current.trim()}. ${cure}`;
+}
+
+async function missingSignal(file: VideoFile): Promise<string | undefined> {
+  if (file.traits.changesRole) return "The program that feeds this device sends no frames.";
+  const current = await readPort(file, "input");
+  const input = (await listPorts(file, "input")).find(({ index }) => index === current);
+  const faults = input?.status.filter((flag) => NO_PICTURE.includes(flag)) ?? [];
+  return faults.length ? `The input ${input?.name} reports ${faults.join(", ").replaceAll("_", " ")}.` : undefined;
+}
+
+/** If the queries fail, the silence counts as a stall. */
+export async function diagnoseSilence(file: VideoFile): Promise<SilenceCause> {
+  const fps = fpsOf((await readParm(file, "capture").catch(ignoreRefusal))?.timeperframe);
+  const exposure = await file.call("VIDIOC_G_CTRL", { id: Cid.EXPOSURE_ABSOLUTE }).catch(ignoreRefusal);
+  return {
+    frameMs: 1000 * Math.max(fps ? 1 / fps : 0, (exposure?.value ?? 0) / EXPOSURE_UNITS_PER_SECOND),
+    noSignal: await missingSignal(file).catch(ignoreRefusal),
+  };
 }

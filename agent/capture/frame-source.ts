@@ -1,24 +1,24 @@
-import type { Format } from "../../protocol/model/modes.ts";
 import type { TakenFrame } from "../kernel/frame-ring.ts";
+import type { StreamMode } from "../pictures/captured-frame.ts";
 
-export interface FrameListener {
-  frame(frame: TakenFrame): void;
-  /** A control that was subscribed to has changed. */
-  event(): void;
+/** What a source knows about why it sends nothing. */
+export interface SilenceCause {
+  /** The longer of the frame interval and the exposure, or 0 if neither is known. */
+  frameMs: number;
+  /** Set if the input has no signal. It says so in a sentence. */
+  noSignal?: string;
 }
 
-/** A way of getting frames from a driver. */
+/** Where a stream gets its frames, from one start to one stop. */
 export interface FrameSource {
-  readonly format: Format;
-  /** Where each of a frame's buffers lies in its bytes. */
-  readonly planeStarts: number[];
-  /** Ends at `interrupt`, or when the driver refuses. */
-  deliver(listener: FrameListener): Promise<void>;
-  /** Whether the next frames should come with their bytes. */
+  readonly mode: StreamMode;
+  /** Delivers frames until `stop`, and rejects if it can deliver no more. */
+  deliver(onFrame: (frame: TakenFrame) => void, onControlChange: () => void): Promise<void>;
+  /** Sets whether the next frames come with their bytes, or with only their timestamps. */
   wantBytes(isWanted: boolean): void;
-  interrupt(): Promise<void>;
-  release(): Promise<void>;
+  /** Starts reporting other programs' changes to controls. Call it from a job in the device's queue. */
+  watchControls(): Promise<void>;
+  /** Call it from a job in the device's queue. */
+  diagnoseSilence(): Promise<SilenceCause>;
+  stop(): Promise<void>;
 }
-
-/** How long a wait for a frame may keep a stop waiting. */
-export const WAIT_MS = 500;

@@ -1,10 +1,11 @@
 import { V4l2Error } from "../../protocol/errors.ts";
+import { LIMITS } from "../../protocol/limits.ts";
 import type { Delivery } from "../../protocol/model/pictures.ts";
-import type { Consumer } from "./consumer.ts";
-import type { Shot } from "./shot.ts";
+import type { CapturedFrame } from "../pictures/captured-frame.ts";
+import type { Consumer } from "./consumers.ts";
 
-/** Cameras often deliver their first frames early, late or empty. */
-const WARM_UP_FRAMES = 2;
+/** Cameras often deliver their first frames early, late or empty. A slow camera's second frame counts already. */
+const [WARM_UP_FRAMES, WARM_UP_MS] = [2, 2000];
 const FEWEST_INTERVALS = 2;
 const PROGRESS_MS = 500;
 
@@ -15,76 +16,79 @@ export function sequenceGap(last: number | null, next: number | null): number {
 
 /** Works out the delivered rate from the driver's timestamps and sequence numbers. */
 export class Meter implements Consumer {
-  readonly isBlind = true;
+  readonly timestampsOnly = true;
   readonly result: Promise<Delivery>;
-  #settle = { resolve: (_: Delivery) => {}, reject: (_: unknown) => {} };
-  #warmUp = 0;
-  #lastSequence: number | null = null;
-  #lastGood?: number;
+  #pending = { resolve: (_: Delivery) => {}, reject: (_: unknown) => {} };
+  #last?: CapturedFrame;
+  #lastWhole?: CapturedFrame;
+  #wholeFrames = 0;
   #intervals: number[] = [];
   #seconds = 0;
   #dropped = 0;
   #damaged = 0;
-  #deadline?: NodeJS.Timeout;
+  #startedAt = performance.now();
   #reportedAt = performance.now();
 
-  /** @param patienceMs It then ends with what it has. */
+  /** @param duration In seconds. */
   constructor(
+    readonly client: object | undefined,
     private readonly duration: number,
-    private readonly patienceMs: number,
-    private readonly progress?: (delivery: Delivery) => void,
+    private readonly onProgress?: (delivery: Delivery) => void,
   ) {
     this.result = new Promise<Delivery>((resolve, reject) => {
-      this.#settle = { resolve, reject };
-    }).finally(() => clearTimeout(this.#deadline));
+      this.#pending = { resolve, reject };
+    });
   }
 
-  listening(): void {
-    this.#deadline ??= setTimeout(() => this.#giveUp(this.patienceMs), this.patienceMs);
+  receive(frame: CapturedFrame): void {
+    if (frame.isSecondField) return;
+    if (!frame.damaged) this.#wholeFrames++;
+    const last = this.#last;
+    this.#last = frame;
+    if (last?.mode !== frame.mode) this.#reset();
+    const isEarly = !last || frame.index === 0 || frame.takenAt - last.takenAt < WARM_UP_MS;
+    if (frame.index < WARM_UP_FRAMES && isEarly) return;
+    if (this.#lastWhole) this.#dropped += sequenceGap(last?.sequence ?? null, frame.sequence);
+    if (frame.damaged) this.#damaged++;
+    else this.#addInterval(frame);
   }
 
-  restarted(): void {
-    this.#warmUp = WARM_UP_FRAMES;
-    this.#lastSequence = null;
-    this.#lastGood = undefined;
+  tick(timeout: V4l2Error | undefined): void {
+    // Each restart of the stream begins the measurement again, which must not go on for ever.
+    const isOvertime = performance.now() - this.#startedAt > this.duration * 1000 + LIMITS.firstFrameMs;
+    if (this.#intervals.length >= (timeout ? 1 : isOvertime ? FEWEST_INTERVALS : Infinity))
+      this.#pending.resolve(this.#summary());
+    if (!timeout) return;
+    const tooFew = `After ${this.#wholeFrames} whole frames, which are too few to measure, none followed. `;
+    this.fail(new V4l2Error("TIMEOUT", `${this.#wholeFrames ? tooFew : ""}${timeout.message}`));
+  }
+
+  fail(error: unknown): void {
+    this.#pending.reject(error);
+  }
+
+  /** The stream has started, perhaps in another mode than before. */
+  #reset(): void {
+    this.#lastWhole = undefined;
     this.#intervals = [];
     this.#seconds = this.#dropped = this.#damaged = 0;
   }
 
-  tick({ sequence, timestamp, damaged, timing }: Shot): void {
-    if (timing.isSecondField || this.#warmUp-- > 0) return;
-    this.#dropped += sequenceGap(this.#lastSequence, sequence);
-    this.#lastSequence = sequence;
-    if (damaged) {
-      this.#damaged++;
-      return;
-    }
-    const interval = timestamp - (this.#lastGood ?? timestamp);
-    this.#lastGood = timestamp;
+  #addInterval(frame: CapturedFrame): void {
+    const before = this.#lastWhole;
+    this.#lastWhole = frame;
+    if (!before) return;
+    // Where a driver's timestamps stand still, the frames' arrival times are used.
+    const interval = frame.timestamp - before.timestamp || (frame.takenAt - before.takenAt) / 1000;
     if (interval <= 0) return;
     this.#intervals.push(interval);
     this.#seconds += interval;
     if (this.#seconds >= this.duration && this.#intervals.length >= FEWEST_INTERVALS)
-      this.#settle.resolve(this.#summary());
-    else if (this.progress && performance.now() - this.#reportedAt >= PROGRESS_MS) {
+      this.#pending.resolve(this.#summary());
+    else if (this.onProgress && performance.now() - this.#reportedAt >= PROGRESS_MS) {
       this.#reportedAt = performance.now();
-      this.progress(this.#summary());
+      this.onProgress(this.#summary());
     }
-  }
-
-  fail(error: unknown): void {
-    this.#settle.reject(error);
-  }
-
-  #giveUp(patienceMs: number): void {
-    if (this.#intervals.length) this.#settle.resolve(this.#summary());
-    const damaged = this.#damaged ? `, only ${this.#damaged} damaged ones` : "";
-    this.fail(
-      new V4l2Error(
-        "TIMEOUT",
-        `The camera delivered no frames in ${patienceMs / 1000} s${damaged}. Check its signal, cable and power.`,
-      ),
-    );
   }
 
   #summary(): Delivery {

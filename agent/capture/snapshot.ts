@@ -1,86 +1,75 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { SnapshotOptions } from "../../protocol/messages/requests.ts";
 import type { Frame } from "../../protocol/model/pictures.ts";
-import type { Capture } from "./capture.ts";
-import type { Consumer } from "./consumer.ts";
-import { FirstFrameWait } from "./first-frame.ts";
-import type { Keep } from "./keep.ts";
-import type { Shot } from "./shot.ts";
-
-/** What a snapshot needs of a device. */
-export interface Subject {
-  readonly capture: Capture;
-  readonly keep: Keep;
-  readonly lease: { allows(client: object | undefined): boolean };
-}
+import type { CapturedFrame } from "../pictures/captured-frame.ts";
+import type { Consumer } from "./consumers.ts";
+import type { Stream } from "./stream.ts";
 
 /** One picture that can be trusted: whole, settled, and no older than the settings. */
 export class Snapshot implements Consumer {
-  /** Unless the stream is kept or has other viewers, the camera is free again when this settles. */
+  /** Unless the stream has other consumers, the camera is free again when this settles. */
   readonly result: Promise<Uint8Array>;
-  #settle?: { resolve(frame: Frame | Promise<Frame>): void; reject(error: unknown): void };
-  #wait: FirstFrameWait;
-  /** Later changes are left out, or a dragged slider would keep it waiting. */
+  #pending?: { resolve(frame: Frame | Promise<Frame>): void; reject(error: unknown): void };
+  #requestedAt = performance.now();
+  /** Later changes are ignored, or a dragged slider would keep the snapshot waiting. */
   #changedAt: number;
-  #left?: Promise<void>;
+  #removed?: Promise<void>;
 
   constructor(
-    private readonly subject: Subject,
-    private readonly client: object | undefined,
+    private readonly stream: Stream,
+    readonly client: object | undefined,
     private readonly options: SnapshotOptions,
   ) {
-    const { capture } = subject;
-    this.#changedAt = capture.changedAt;
-    this.#wait = new FirstFrameWait(capture, (error) => this.fail(error));
+    this.#changedAt = stream.changedAt;
     this.result = new Promise<Frame>((resolve, reject) => {
-      this.#settle = { resolve, reject };
-      capture.add(this, client);
+      this.#pending = { resolve, reject };
+      stream.add(this);
     })
       .then(({ jpeg }) => jpeg as Uint8Array)
-      .finally(() => this.#left);
+      .finally(() => this.#removed);
   }
 
-  listening(): void {
-    this.#wait.begin();
+  receive(): void {
+    this.#takeNewest();
   }
 
   stateChanged(): void {
     this.#takeNewest();
   }
 
-  tick({ timing }: Shot): void {
-    if (timing.index < (this.options.skip ?? 0) && this.subject.capture.life.isLive) this.#wait.extend();
-    this.#takeNewest();
+  tick(timeout: V4l2Error | undefined): void {
+    if (timeout) this.fail(timeout);
   }
 
   fail(error: unknown): void {
-    this.#settle?.reject(error);
+    this.#pending?.reject(error);
     this.#leave();
+  }
+
+  #isSuitable(frame: CapturedFrame): boolean {
+    const { stream } = this;
+    const { skip } = this.options;
+    const { state } = stream.status;
+    if (frame.index < (skip ?? 0)) return false;
+    // If frames have stopped, no better one will come. That is normal for a camera that waits for a trigger.
+    if (state === "stalled" || state === "no-signal") return frame.takenAt >= this.#requestedAt;
+    const isCurrent = (stream.isTriggered ? frame.takenAt : frame.currentAsOf) >= this.#changedAt;
+    return isCurrent && !frame.isStale && stream.isFresh(frame) && (skip !== undefined || state === "running");
   }
 
   #takeNewest(): void {
-    const { capture, keep, lease } = this.subject;
-    const { width = Infinity, skip, keep: seconds } = this.options;
-    const shot = capture.newest;
-    if (!shot || !this.#settle) return;
-    if (shot.mode.noPicture) {
-      this.fail(new V4l2Error("UNSUPPORTED", shot.mode.noPicture));
-      return;
+    const frame = this.stream.consumers.newest;
+    if (!frame || !this.#pending) return;
+    if (frame.mode.noPicture) this.fail(new V4l2Error("UNSUPPORTED", frame.mode.noPicture));
+    else if (this.#isSuitable(frame)) {
+      this.#pending.resolve(frame.picture(this.options.width));
+      if (this.options.keep) this.stream.keepAlive(this.options.keep, this.client);
+      this.#leave();
     }
-    if (capture.life.is("settling") && skip === undefined) this.#wait.extend();
-    const suits = ({ timing }: Shot) =>
-      (skip === undefined ? capture.life.is("running") : timing.index >= skip) && timing.currentAsOf >= this.#changedAt;
-    if (!suits(shot)) return;
-    const prepared = keep.prepared(shot, width);
-    this.#settle.resolve(prepared && suits(prepared.shot) ? prepared.frame : shot.picture(width));
-    // Under someone else's lease, the camera must be free as soon as they stop.
-    if (seconds && lease.allows(this.client)) keep.extend(seconds, width);
-    this.#leave();
   }
 
   #leave(): void {
-    this.#settle = undefined;
-    this.#wait.end();
-    this.#left ??= this.subject.capture.remove(this);
+    this.#pending = undefined;
+    this.#removed ??= this.stream.remove(this);
   }
 }

@@ -1,94 +1,140 @@
-import { V4l2Error } from "../../protocol/errors.ts";
 import type { DeviceInfo } from "../../protocol/model/device.ts";
-import type { Change } from "../../protocol/model/state.ts";
-import { Capture } from "../capture/capture.ts";
-import { Keep } from "../capture/keep.ts";
-import { DeviceContext } from "./context.ts";
-import type { HeldMove } from "./held-move.ts";
-import { LeaseSlot } from "./lease.ts";
-import type { PluggedDevice } from "./plugged-device.ts";
+import type { CameraState, Change } from "../../protocol/model/state.ts";
+import { type ControlGuard, Stream } from "../capture/stream.ts";
+import { DeviceLease } from "../common/lease.ts";
+import { CachedFile, type Job } from "../plugged/cached-file.ts";
+import type { PluggedDevice } from "../plugged/plugged-device.ts";
+import { followTravel } from "./travel.ts";
+import { Watcher } from "./watcher.ts";
 
-/** One piece of hardware, under its stable id. Handles, watchers and leases stay with it across a replug. */
+export interface WriteOptions {
+  /** The client that writes, for the lease. */
+  client?: object;
+  /** For the agent's own writes: restoring a default, and stopping a motor. */
+  despiteLease?: boolean;
+  mergeKey?: string;
+  isUrgent?: boolean;
+}
+
+let instanceCount = 0;
+
+/** One piece of hardware under its stable id. Its clients, stream, watcher and lease stay with it across a replug. */
 export class Device {
-  readonly lease: LeaseSlot;
-  readonly capture: Capture;
-  readonly keep: Keep;
-  readonly moves = new Set<HeldMove>();
-  #contexts = new Set<DeviceContext>();
-  #plugged?: PluggedDevice;
-  #last: PluggedDevice;
-  #serial = 0;
+  readonly file: CachedFile;
+  readonly stream: Stream;
+  readonly watcher: Watcher;
+  /** What must be done before the agent stops, such as stopping motors. */
+  readonly onShutdown = new Set<() => void>();
+  /** How many clients have it open. */
+  users = 0;
+  /** A sub-device is given the lease of its camera. */
+  lease: DeviceLease;
+  #instances = new Set<Device>();
 
-  /**
-   * @param unused Called when it is unplugged and nobody has it open.
-   * @param lease For a sub-device: that of its camera.
-   */
+  /** @param instanceOf Set on the instance that `open` makes for one client of a memory-to-memory device. */
   constructor(
-    plugged: PluggedDevice,
-    private readonly unused: () => void,
-    lease?: LeaseSlot,
+    public plugged: PluggedDevice,
+    private readonly guardControls: ControlGuard,
+    private readonly instanceOf?: Device,
   ) {
-    this.lease = lease ?? new LeaseSlot(() => this.announce({ lease: this.lease.current }));
-    this.#plugged = this.#last = plugged;
-    this.capture = new Capture(this, plugged.streams);
-    this.keep = new Keep(this.capture);
+    this.file = new CachedFile(plugged);
+    this.lease = instanceOf?.lease ?? new DeviceLease(() => this.announce({ lease: this.lease.current }));
+    this.stream = new Stream(plugged, this.lease, guardControls).on("state", (stream) => this.announce({ stream }));
+    const topic = instanceOf ? `${this.info.id}#${++instanceCount}` : this.info.id;
+    this.watcher = new Watcher(topic, this.file, () => this.status);
   }
 
   /** As last seen. */
   get info(): DeviceInfo {
-    return this.#last.info;
+    return this.plugged.info;
   }
 
-  get plugged(): PluggedDevice | undefined {
-    return this.#plugged;
+  /** The parts of its state that the agent knows without asking the driver. */
+  get status(): Pick<CameraState, "lease" | "stream"> {
+    return { lease: this.lease.current, stream: this.stream.status };
   }
 
-  requirePlugged(): PluggedDevice {
-    if (this.#plugged) return this.#plugged;
-    throw this.#gone();
+  /** A memory-to-memory device keeps its state in the descriptor, so each of its clients gets a private instance. */
+  open(): Device {
+    this.users++;
+    if (this.info.kind !== "codec") return this;
+    const instance = new Device(this.plugged, this.guardControls, this);
+    instance.file.pin(instance);
+    this.#instances.add(instance);
+    return instance;
   }
 
-  #gone(): V4l2Error {
-    return new V4l2Error("DEVICE_GONE", `${this.info.name} (${this.info.id}) is unplugged. Plug it in again.`);
+  /** Undoes one `open`. Call it on the device that `open` returned. */
+  close(): void {
+    const shared = this.instanceOf ?? this;
+    shared.#instances.delete(this);
+    this.file.unpin(this);
+    if (--shared.users === 0 || this.instanceOf) this.file.closeIfUnused();
+  }
+
+  /** Queues a job that changes the device. */
+  async write<Value>(job: Job<Value>, { client, despiteLease, mergeKey, isUrgent }: WriteOptions = {}): Promise<Value> {
+    const plugged = this.plugged.requirePresent();
+    if (!despiteLease) this.lease.check(client);
+    const work = async () => {
+      // Someone may have taken the lease while this job waited.
+      if (!despiteLease) this.lease.check(client);
+      try {
+        return await (this.instanceOf ? this.file.use(plugged, job) : this.#withNewFile(plugged, job, isUrgent));
+      } finally {
+        this.stream.changedAt = performance.now();
+        void followTravel(plugged, this.file);
+        // Watchers hear before the writer's reply, so a client's watched state already holds its own change.
+        if (this.watcher.isActive)
+          await this.file.use(plugged, (file) => this.watcher.update(file)).catch(plugged.ignoreFailure);
+      }
+    };
+    return plugged.run(work, { writes: true, mergeKey, isUrgent });
   }
 
   /** Tells everyone who watches. */
   announce(change: Change): void {
-    for (const { watcher } of this.#contexts) watcher.announce(change);
+    for (const { watcher } of (this.instanceOf ?? this).#withInstances()) watcher.announce(change);
   }
 
+  /** It has been plugged in again. */
   attach(plugged: PluggedDevice): void {
-    this.#plugged = this.#last = plugged;
+    for (const device of this.#withInstances()) device.plugged = device.file.plugged = device.stream.plugged = plugged;
   }
 
-  /** It has been plugged in and has answered. */
+  /** It has answered for the first time since it was plugged in. */
   ready(): void {
-    for (const { watcher } of this.#contexts) watcher.refresh();
+    for (const { watcher } of this.#withInstances()) watcher.refresh();
   }
 
+  /** It has been unplugged. */
   detach(): void {
-    this.#last.isRetired = true;
-    this.#plugged = undefined;
-    this.capture.fail(this.#gone());
-    for (const context of this.#contexts) context.unplugged();
-    if (this.#contexts.size === 0) this.unused();
+    this.plugged.isGone = true;
+    void this.stream.fail(this.plugged.goneError());
+    for (const { watcher, file } of this.#withInstances()) {
+      watcher.unplugged();
+      file.closeIfUnused();
+    }
   }
 
-  /** A memory-to-memory device keeps its state per descriptor, so each user gets a context of their own. */
-  acquire(): DeviceContext {
-    const isPrivate = this.info.kind === "codec";
-    const [shared] = isPrivate ? [] : this.#contexts;
-    const context =
-      shared ?? new DeviceContext(this, isPrivate ? `${this.info.id}#${++this.#serial}` : this.info.id, isPrivate);
-    this.#contexts.add(context);
-    context.users++;
-    return context;
+  #withInstances(): Device[] {
+    return [this, ...this.#instances];
   }
 
-  release(context: DeviceContext): void {
-    if (--context.users > 0) return;
-    this.#contexts.delete(context);
-    context.close();
-    if (!this.#plugged && this.#contexts.size === 0) this.unused();
+  /** uvcvideo makes a descriptor that has set anything the owner, and locks other programs out until it closes. */
+  async #withNewFile<Value>(plugged: PluggedDevice, job: Job<Value>, isUrgent?: boolean): Promise<Value> {
+    let isPaused = false;
+    const pauseStream = async () => {
+      const wasRunning = await this.stream.pause();
+      isPaused ||= wasRunning;
+      return wasRunning;
+    };
+    const file = await plugged.open({ pauseStream, isUrgent });
+    try {
+      return await job(file);
+    } finally {
+      await file.kernelFile.close();
+      if (isPaused) this.stream.resume();
+    }
   }
 }

@@ -29,16 +29,18 @@ function usbName(usb: UsbIdentity, present: VideoNode[], twins: TwinPorts): stri
   const key = serialKey(usb);
   const byPort = `${key}-at-${slug(usb.port)}`;
   if (!slug(usb.serial)) return byPort;
-  const twin = present.find((other) => other.usb && other.usb.port !== usb.port && serialKey(other.usb) === key);
+  const twin = present.find(
+    (other) => !other.isSubdevice && other.usb && other.usb.port !== usb.port && serialKey(other.usb) === key,
+  );
   if (twin?.usb && twins.get(key) === undefined) twins.set(key, twin.usb.port);
   return (twins.get(key) ?? usb.port) === usb.port ? key : byPort;
 }
 
 /** An id for a new node that differs from those of the nodes that are present. */
 export function stableId(node: VideoNode, present: Map<string, VideoNode>, twins: TwinPorts): string {
-  const id = node.usb
-    ? `${usbName(node.usb, [...present.values()], twins)}-if${node.usb.interface}-${node.index}`
-    : slug(node.name, node.parent, node.index);
+  let id = slug(node.name, node.parent, node.index);
+  if (node.isSubdevice) id = slug("subdevice", node.name || basename(node.path));
+  else if (node.usb) id = `${usbName(node.usb, [...present.values()], twins)}-if${node.usb.interface}-${node.index}`;
   // Virtual devices may have nothing but their number to tell them apart.
   return present.has(id) ? `${id}-${slug(basename(node.path))}` : id;
 }

@@ -1,69 +1,66 @@
-import { fromProblem, quote, V4l2Error } from "../../protocol/errors.ts";
+import { EventEmitter } from "node:events";
+import { fromProblem, quote, toProblem, V4l2Error } from "../../protocol/errors.ts";
 import type { DeviceInfo } from "../../protocol/model/device.ts";
+import type { ControlGuard } from "../capture/stream.ts";
 import { equal } from "../common/equal.ts";
+import { logInternalErrors } from "../common/errors.ts";
 import { within } from "../common/wait.ts";
 import type { Kernel, VideoNode } from "../kernel/kernel.ts";
-import { compareDevices } from "./describe.ts";
+import { compareDevices } from "../plugged/describe.ts";
+import { PluggedDevice, type PluggedOptions } from "../plugged/plugged-device.ts";
 import { Device } from "./device.ts";
 import { stableId, type TwinPorts } from "./identity.ts";
-import { PluggedDevice, type PluggedDeviceOptions } from "./plugged-device.ts";
-import { Subdevices } from "./subdevices.ts";
 
-/** The list waits this long, once, for a new device to answer; after that it shows the device with a problem. */
+/** The list waits this long, once, for a new device to answer. After that it shows the device with a problem. */
 const PROBE_WAIT_MS = 2000;
 /** Plugging in makes several nodes and then changes their permissions. */
 const SETTLE_MS = 50;
 /** No event says that a loopback has a producer. */
 const ROLE_CHECK_MS = 1000;
 
-export interface RegistryOptions extends Omit<PluggedDeviceOptions, "vanished" | "roleChanged"> {
+export interface RegistryOptions extends PluggedOptions {
   kernels: Kernel[];
   twins: TwinPorts;
-  /** Ids or paths. A path stands for the camera that is first seen there, so renumbering never exposes another. */
+  guardControls: ControlGuard;
+  /** The ids or paths of the devices to serve. The default is all. */
   only?: string[];
-  /** A camera has appeared, and has answered. */
-  arrived(device: Device): void;
-  failed(error: unknown): void;
+  /** The ids or paths of the cameras that wait for a trigger. */
+  triggered?: string[];
+}
+
+interface RegistryEvents {
+  /** A device has been seen for the first time. */
+  added: [Device];
+  /** A device has been plugged in, and has answered. */
+  arrived: [Device];
+  list: [DeviceInfo[]];
 }
 
 /** The devices that the agent serves, kept in step with the kernel. */
-export class Registry {
-  readonly listeners = new Set<(devices: DeviceInfo[]) => void>();
+export class Registry extends EventEmitter<RegistryEvents> {
   #devices = new Map<string, Device>();
   /** Every node that is present, served or not, by id. */
-  #nodes = new Map<string, VideoNode>();
-  #unserved = new Map<string, Kernel>();
+  #nodes = new Map<string, VideoNode & { kernel: Kernel }>();
+  /** The id for each path in the options. A path means the camera first seen there, even after it is renumbered. */
+  #pinnedIds = new Map<string, string>();
   #firstProbes = new Set<Promise<void>>();
   #announced = new WeakSet<PluggedDevice>();
-  #only?: string[];
   #published: DeviceInfo[] = [];
   #scanning = Promise.resolve();
   #nextScan?: Promise<void>;
   #settling?: NodeJS.Timeout;
-  #roleChecks = setInterval(
-    () => (this.listeners.size || this.#awaitsSensor()) && this.#checkRoles(),
-    ROLE_CHECK_MS,
-  ).unref();
-  #subdevices: Subdevices;
-  #closed = false;
+  #roleChecks = setInterval(() => this.#needsRoleChecks() && this.#checkRoles(), ROLE_CHECK_MS).unref();
+  #isClosed = false;
 
   constructor(private readonly options: RegistryOptions) {
-    this.#only = options.only;
-    this.#subdevices = new Subdevices({
-      ...options,
-      cameras: () => this.devices,
-      plug: (...parts) => this.#plug(...parts),
-    });
+    super();
+    this.setMaxListeners(0);
     for (const kernel of options.kernels) kernel.watch(() => this.#scanSoon());
   }
 
-  /** As last seen. */
-  get pluggedDevices(): PluggedDevice[] {
-    return [...this.#devices.values()].flatMap(({ plugged }) => plugged ?? []);
-  }
-
+  /** The video nodes that were present at the last scan. Sub-devices are not listed, and open only when named. */
   get devices(): Device[] {
-    return [...this.#devices.values()];
+    return [...this.#devices.values()].filter(({ plugged }) => !plugged.isGone && !plugged.node.isSubdevice);
   }
 
   /** How long the oldest system call that has not returned has taken. */
@@ -77,25 +74,15 @@ export class Registry {
     return this.#infos();
   }
 
-  /** A usable video device, by id, path or symlink. With `anyNode`, also one that carries no video. */
+  /** Finds a usable device by id, path or symlink. With `anyNode`, it may be one that carries no video. */
   async find(reference: string, anyNode = false): Promise<Device> {
     // Its frames show that it is there, and a poll for snapshots should not read all of /dev.
     const streaming = this.#devices.get(reference);
-    if (streaming?.capture.life.isLive) return streaming;
+    if (streaming?.stream.isLive) return streaming;
     await this.#scan();
-    const device =
-      this.#devices.get(reference) ?? (await this.#findByPath(reference)) ?? (await this.#subdevices.find(reference));
-    if (!device) {
-      const known = this.#infos()
-        .filter(({ queues }) => queues.length)
-        .map(({ path, name }) => `${path} (${name})`);
-      const choices = known.length ? `It serves ${known.slice(0, 8).join(", ")}.` : "It serves none; plug one in.";
-      throw new V4l2Error(
-        "NOT_FOUND",
-        `${quote(reference)} is not the id or path of a V4L2 device on this agent. ${choices}`,
-      );
-    }
-    const plugged = device.requirePlugged();
+    const device = this.#devices.get(reference) ?? this.#devices.get((await this.#idAt(reference)) ?? "");
+    if (!device || (device.plugged.node.isSubdevice && !this.#admitSubdevice(device))) throw this.#notFound(reference);
+    const plugged = device.plugged.requirePresent();
     await plugged.checkRole();
     await plugged.probe();
     const { problem, queues, path, kind, bus } = device.info;
@@ -110,139 +97,157 @@ export class Registry {
     );
   }
 
-  /** Ends streams and held moves. The work that this takes is in the devices' queues when it returns. */
-  endActivity(): void {
-    for (const { capture, moves } of this.#devices.values()) {
-      capture.fail(new V4l2Error("CONNECTION_LOST", "The agent is stopping."));
-      for (const move of moves) void move.end();
+  /** Ends streams and held moves, waits up to `drainMs` for the changes under way, and lets go of every device. */
+  async close(drainMs: number): Promise<void> {
+    const devices = [...this.#devices.values()];
+    for (const { stream, onShutdown } of devices) {
+      void stream.fail(new V4l2Error("CONNECTION_LOST", "The agent is stopping."));
+      for (const end of onShutdown) end();
     }
-  }
-
-  close(): void {
-    this.#closed = true;
+    await within(drainMs, Promise.allSettled(devices.map(({ plugged }) => plugged.run(async () => {}))));
+    this.#isClosed = true;
     clearTimeout(this.#settling);
     clearInterval(this.#roleChecks);
-    for (const plugged of this.pluggedDevices) plugged.isRetired = true;
+    for (const { plugged } of this.#devices.values()) plugged.isGone = true;
     for (const kernel of this.options.kernels) kernel.close();
   }
 
-  #awaitsSensor(): boolean {
-    return this.pluggedDevices.some(({ awaitsSensor }) => awaitsSensor);
+  #notFound(reference: string): V4l2Error {
+    const known = this.#infos().flatMap(({ path, name, queues }) => (queues.length ? `${path} (${name})` : []));
+    const choices = known.length ? `It serves ${known.slice(0, 8).join(", ")}.` : "It serves none; plug one in.";
+    return new V4l2Error(
+      "NOT_FOUND",
+      `${quote(reference)} is not the id or path of a V4L2 device on this agent. ${choices}`,
+    );
+  }
+
+  /** A sub-device is served if its camera is, and then comes under that camera's lease. */
+  #admitSubdevice(subdevice: Device): boolean {
+    const { kernel, node, info } = subdevice.plugged;
+    const owners = this.devices.filter(
+      ({ plugged }) => plugged.kernel === kernel && plugged.adaptation?.subdevices?.includes(node.number),
+    );
+    const camera = owners.find((owner) => owner.info.kind === "camera") ?? owners[0];
+    if (camera) subdevice.lease = camera.lease;
+    return camera !== undefined || this.#isServed(info.id);
+  }
+
+  #isNamedIn(references: string[], id: string): boolean {
+    return references.some((reference) => (this.#pinnedIds.get(reference) ?? reference) === id);
+  }
+
+  #isServed(id: string): boolean {
+    return !this.options.only || this.#isNamedIn(this.options.only, id);
+  }
+
+  #needsRoleChecks(): boolean {
+    return this.listenerCount("list") > 0 || this.devices.some(({ plugged }) => plugged.awaitsSensor);
   }
 
   #checkRoles(): Promise<unknown> {
-    return within(PROBE_WAIT_MS, Promise.all(this.pluggedDevices.map((plugged) => plugged.checkRole())));
+    return within(PROBE_WAIT_MS, Promise.all(this.devices.map(({ plugged }) => plugged.checkRole())));
   }
 
-  async #instanceAt(path: string): Promise<string | undefined> {
+  /** The id of the node that a path or a symlink leads to. */
+  async #idAt(path: string): Promise<string | undefined> {
     if (!path.startsWith("/")) return undefined;
     const hasRealNodes = [...this.#nodes.values()].some((node) => node.path.startsWith("/dev/"));
     for (const kernel of this.options.kernels) {
       // The simulator answers to /dev/videoN only on a host where that cannot be mistaken for a real camera.
-      const instance =
-        kernel.simulated && hasRealNodes && path.startsWith("/dev/") ? undefined : await kernel.resolve(path);
-      if (instance) return instance;
+      if (kernel.simulated && hasRealNodes && path.startsWith("/dev/")) continue;
+      const instance = await kernel.resolve(path);
+      if (instance) return [...this.#nodes].find(([, node]) => node.instance === instance)?.[0];
     }
     return undefined;
   }
 
-  async #findByPath(path: string): Promise<Device | undefined> {
-    const instance = await this.#instanceAt(path);
-    return [...this.#devices.values()].find(({ plugged }) => plugged && plugged.node.instance === instance);
-  }
-
   #infos(): DeviceInfo[] {
-    return this.pluggedDevices.map(({ info }) => info).sort(compareDevices);
+    return this.devices.map(({ info }) => info).sort(compareDevices);
   }
 
   #scanSoon(): void {
-    if (this.#closed) return;
+    if (this.#isClosed) return;
     this.#settling ??= setTimeout(() => {
       this.#settling = undefined;
-      this.#scan().catch(this.options.failed);
+      this.#scan().catch((error) => {
+        this.options.log(`cannot list devices: ${toProblem(error).message}`);
+        logInternalErrors(this.options.log, [error]);
+      });
     }, SETTLE_MS);
   }
 
-  /** Resolves after a scan that began after this call. Callers that come meanwhile share one. */
+  /** Resolves after a scan that began after this call. Callers that come meanwhile share one scan. */
   #scan(): Promise<void> {
     this.#nextScan ??= this.#scanning.then(() => {
       this.#nextScan = undefined;
-      return this.#reconcile();
+      return this.#isClosed ? undefined : this.#reconcile();
     });
     this.#scanning = this.#nextScan.catch(() => {});
     return this.#nextScan;
   }
 
   async #reconcile(): Promise<void> {
-    const lists = this.options.kernels.map(async (kernel) => (await kernel.list()).map((node) => ({ kernel, node })));
-    const found = new Map((await Promise.all(lists)).flat().map((entry) => [entry.node.instance, entry]));
+    const { kernels, twins, only = [], triggered = [] } = this.options;
+    const lists = kernels.map(async (kernel) =>
+      [...(await kernel.list()), ...(await kernel.media.subdevices())].map((node) => ({ ...node, kernel })),
+    );
+    const found = new Map((await Promise.all(lists)).flat().map((node) => [node.instance, node]));
     for (const [id, { instance }] of this.#nodes) {
       if (found.delete(instance)) continue;
       this.#nodes.delete(id);
-      this.#unserved.delete(id);
       this.#devices.get(id)?.detach();
     }
-    // In port order, so that twins get the same ids whichever came up first.
+    for (const [id, { plugged, users }] of this.#devices) if (plugged.isGone && users === 0) this.#devices.delete(id);
+    // Nodes are taken in port order, so that twins get the same ids whichever came up first.
     const place = ({ usb, path }: VideoNode) => `${usb?.port ?? ""} ${path.padStart(32)}`;
-    for (const { kernel, node } of [...found.values()].sort((a, b) => (place(a.node) < place(b.node) ? -1 : 1))) {
-      const id = stableId(node, this.#nodes, this.options.twins);
-      this.#nodes.set(id, node);
-      this.#unserved.set(id, kernel);
+    for (const node of [...found.values()].sort((a, b) => (place(a) < place(b) ? -1 : 1)))
+      this.#nodes.set(stableId(node, this.#nodes, twins), node);
+    // A symlink can appear after its node, so a path is looked up on every scan until it leads somewhere.
+    for (const path of [...only, ...triggered]) {
+      const id = this.#pinnedIds.get(path) ?? (await this.#idAt(path));
+      if (id) this.#pinnedIds.set(path, id);
     }
-    // A symlink can appear after its node, so paths are looked up on every scan until they lead somewhere.
-    await Promise.all([this.#pinPaths(), this.options.twins.stored()]);
-    for (const plugged of this.pluggedDevices) void this.#probe(plugged);
+    await twins.stored();
     for (const [id, node] of this.#nodes) {
-      const kernel = this.#unserved.get(id);
-      if (kernel && (this.#only?.includes(id) ?? true)) this.#adopt(id, kernel, node);
+      if (!node.isSubdevice && !this.#isServed(id)) continue;
+      const known = this.#devices.get(id);
+      const device = known && !known.plugged.isGone ? known : this.#plug(id, node, node.kernel);
+      device.stream.isTriggered = this.#isNamedIn(triggered, id);
+      if (!node.isSubdevice) void this.#probe(device);
     }
     this.#publish();
   }
 
-  async #pinPaths(): Promise<void> {
-    const pin = async (reference: string) => {
-      const instance = await this.#instanceAt(reference);
-      return [...this.#nodes].find(([, node]) => node.instance === instance)?.[0] ?? reference;
-    };
-    this.#only &&= await Promise.all(this.#only.map(pin));
-  }
-
-  #plug(id: string, node: VideoNode, kernel: Kernel): PluggedDevice {
-    return new PluggedDevice(id, node, kernel, {
-      ...this.options,
-      vanished: () => this.#scanSoon(),
-      roleChanged: () => this.#sensorOrRoleChanged(id),
+  #plug(id: string, node: VideoNode, kernel: Kernel): Device {
+    const plugged = new PluggedDevice(id, node, kernel, this.options);
+    const known = this.#devices.get(id);
+    const device = known ?? new Device(plugged, this.options.guardControls);
+    this.#devices.set(id, device);
+    if (known) known.attach(plugged);
+    else this.emit("added", device);
+    plugged.on("vanished", () => this.#scanSoon());
+    plugged.on("info", () => {
+      // A default profile that was restored before the sensor appeared has missed most of the camera.
+      if (device.info.sensor) this.emit("arrived", device);
+      this.#publish();
     });
-  }
-
-  /** A default profile that was restored before the sensor came has missed most of the camera. */
-  #sensorOrRoleChanged(id: string): void {
-    const device = this.#devices.get(id);
-    if (device?.info.sensor) this.options.arrived(device);
-    this.#publish();
-  }
-
-  #adopt(id: string, kernel: Kernel, node: VideoNode): void {
-    this.#unserved.delete(id);
-    const plugged = this.#plug(id, node, kernel);
-    const device = this.#devices.get(id);
-    if (device) device.attach(plugged);
-    else this.#devices.set(id, new Device(plugged, () => this.#devices.delete(id)));
-    const waited = within(PROBE_WAIT_MS, this.#probe(plugged)).then(() => {
+    if (node.isSubdevice && !device.users) return device;
+    const waited = within(PROBE_WAIT_MS, this.#probe(device)).then(() => {
       this.#firstProbes.delete(waited);
       this.#publish();
     });
     this.#firstProbes.add(waited);
+    return device;
   }
 
-  async #probe(plugged: PluggedDevice): Promise<void> {
+  async #probe(device: Device): Promise<void> {
+    const { plugged } = device;
     if (this.#announced.has(plugged)) return;
     await plugged.probe();
-    const device = this.#devices.get(plugged.info.id);
-    if (device?.plugged === plugged && !plugged.info.problem && !this.#announced.has(plugged)) {
+    if (!plugged.isGone && !plugged.info.problem && !this.#announced.has(plugged)) {
       this.#announced.add(plugged);
       device.ready();
-      this.options.arrived(device);
+      this.emit("arrived", device);
     }
     this.#publish();
   }
@@ -251,6 +256,6 @@ export class Registry {
     const infos = this.#infos();
     if (this.#firstProbes.size || equal(infos, this.#published)) return;
     this.#published = infos;
-    for (const listener of this.listeners) listener(infos);
+    this.emit("list", infos);
   }
 }

@@ -2,92 +2,79 @@ import { hasCode } from "../../protocol/errors.ts";
 import type { CameraState, Change } from "../../protocol/model/state.ts";
 import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import { StateTracker } from "../camera/state-tracker.ts";
-import type { Capture } from "../capture/capture.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
-import type { LeaseSlot } from "./lease.ts";
-import type { PluggedDevice } from "./plugged-device.ts";
-import type { JobOptions } from "./queue.ts";
+import type { CachedFile } from "../plugged/cached-file.ts";
 
-/** V4L2 has no event for a new format or rate. Queued events are collected on the same beat, which saves a thread. */
+/** V4L2 has no event for a new format or rate. The same poll collects the queued events, which saves a thread. */
 const POLL_MS = 250;
 
 export type Listener = (message: Uint8Array) => void;
-
-/** What a watcher needs of the context that it belongs to. */
-export interface WatchedContext {
-  readonly topic: string;
-  readonly device: {
-    readonly plugged: PluggedDevice | undefined;
-    readonly lease: LeaseSlot;
-    readonly capture: Capture;
-  };
-  read<Value>(job: (file: VideoFile) => Promise<Value>, options?: JobOptions): Promise<Value>;
-  rest(): void;
-}
 
 /** Tells listeners of every change to a device, whoever made it. With no listener it does nothing at all. */
 export class Watcher {
   #listeners = new Set<Listener>();
   #tracker?: StateTracker;
   #timer?: NodeJS.Timeout;
-  #queued = false;
-  #absent = false;
+  #isQueued = false;
+  #isAbsent = false;
 
-  constructor(private readonly context: WatchedContext) {}
+  /** @param topic Names the device in events. */
+  constructor(
+    readonly topic: string,
+    private readonly file: CachedFile,
+    private readonly status: () => Pick<CameraState, "lease" | "stream">,
+  ) {}
 
-  get active(): boolean {
+  get isActive(): boolean {
     return this.#listeners.size > 0;
   }
 
   /** Sends the state that later changes are relative to. `isWanted` guards against a client that left meanwhile. */
-  add(listener: Listener, isWanted: () => boolean, isViewers: boolean): Promise<void> {
-    return this.context.read(
-      async (file) => {
-        const tracker = await this.update(file);
-        if (!isWanted()) return;
-        this.#listeners.add(listener);
-        this.#poll();
-        listener(encodeMessage({ event: "state", topic: this.context.topic, data: this.#stateOf(tracker) }));
-      },
-      { isViewers },
-    );
+  add(listener: Listener, isWanted: () => boolean, isViewer: boolean): Promise<void> {
+    const job = async (file: VideoFile) => {
+      const { state } = await this.update(file);
+      if (!isWanted()) return;
+      this.#listeners.add(listener);
+      // The driver sends its events to the descriptor that subscribed.
+      this.file.pin(this);
+      this.#startPolling();
+      listener(encodeMessage({ event: "state", topic: this.topic, data: { ...state, ...this.status() } }));
+    };
+    return this.file.read(job, { isViewer });
   }
 
   remove(listener: Listener): void {
     this.#listeners.delete(listener);
-    if (this.active) return;
+    if (this.isActive) return;
     this.#stopPolling();
     this.#tracker = undefined;
-    this.context.rest();
+    this.file.unpin(this);
   }
 
   /** The message is encoded once, however many listen. */
   announce(change: Change): void {
-    if (!this.active) return;
-    const message = encodeMessage({ event: "change", topic: this.context.topic, data: change });
+    if (!this.isActive) return;
+    const message = encodeMessage({ event: "change", topic: this.topic, data: change });
     for (const listener of this.#listeners) listener(message);
   }
 
   /** Looks for changes now. */
   refresh(): void {
-    const { plugged } = this.context.device;
-    if (!this.active || this.#queued || !plugged || plugged.info.problem) return;
-    this.#poll();
-    this.#queued = true;
-    // Polls may merge with each other, which lets slider writes merge across them.
-    this.context
-      .read(
-        (file) => {
-          this.#queued = false;
-          return this.update(file);
-        },
-        { mergeKey: "poll" },
-      )
-      .catch((error) => {
-        // The next beat tries again; a client's own calls report what is wrong.
-        this.#queued = false;
-        if (hasCode(error, "DEVICE_GONE")) this.#announceAbsence();
-      });
+    const { plugged } = this.file;
+    if (!this.isActive || this.#isQueued || plugged.isGone || plugged.info.problem) return;
+    this.#startPolling();
+    this.#isQueued = true;
+    const poll = (file: VideoFile) => {
+      this.#isQueued = false;
+      return this.update(file);
+    };
+    // A poll has a merge key so that slider writes can merge across it.
+    this.file.read(poll, { mergeKey: "poll" }).catch((error) => {
+      // The next poll tries again, and a client's own calls report what is wrong.
+      this.#isQueued = false;
+      plugged.ignoreFailure(error);
+      if (hasCode(error, "DEVICE_GONE")) this.#announceAbsence();
+    });
   }
 
   unplugged(): void {
@@ -95,29 +82,9 @@ export class Watcher {
     this.#announceAbsence();
   }
 
-  #announceAbsence(): void {
-    if (!this.#absent) this.announce({ present: false });
-    this.#absent = true;
-    this.#tracker = undefined;
-  }
-
-  #poll(): void {
-    this.#timer ??= setInterval(() => this.refresh(), POLL_MS).unref();
-  }
-
-  #stopPolling(): void {
-    clearInterval(this.#timer);
-    this.#timer = undefined;
-  }
-
-  #stateOf(tracker: StateTracker): CameraState {
-    const { lease, capture } = this.context.device;
-    return { ...tracker.state, lease: lease.current, stream: capture.life.status };
-  }
-
-  /** For a job in the device's queue. */
+  /** Reads what has changed, and announces it. Call it from a job in the device's queue. */
   async update(file: VideoFile): Promise<StateTracker> {
-    // The next beat need not ask again so soon.
+    // The next poll need not come so soon.
     this.#timer?.refresh();
     let tracker = this.#tracker;
     if (tracker?.resume(file)) {
@@ -126,8 +93,23 @@ export class Watcher {
       return tracker;
     }
     tracker = this.#tracker = await StateTracker.create(file);
-    this.#absent = false;
-    this.announce({ ...this.#stateOf(tracker), refreshed: true, present: true, device: file.info });
+    this.#isAbsent = false;
+    this.announce({ ...tracker.state, ...this.status(), refreshed: true, present: true, device: file.info });
     return tracker;
+  }
+
+  #announceAbsence(): void {
+    if (!this.#isAbsent) this.announce({ present: false });
+    this.#isAbsent = true;
+    this.#tracker = undefined;
+  }
+
+  #startPolling(): void {
+    this.#timer ??= setInterval(() => this.refresh(), POLL_MS).unref();
+  }
+
+  #stopPolling(): void {
+    clearInterval(this.#timer);
+    this.#timer = undefined;
   }
 }

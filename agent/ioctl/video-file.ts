@@ -19,24 +19,18 @@ export const ABSENT = ["ENOTTY", "EINVAL", "ENODATA"];
 const READY_TIMEOUT_MS = 5000;
 const READY_RETRY_MS = 200;
 
-/** What the files of one plugged-in device share. */
-export interface FileOwner {
-  readonly codec: Codec;
-  readonly info: DeviceInfo;
-  readonly memory: DeviceMemory;
-  /** A job that stops a motor is queued, so the current job must not wait. */
-  readonly hasUrgentJob: boolean;
-  /** Called whenever a system call returns, which shows that the device is not hung. */
-  progress(errno?: string): void;
-}
-
 export interface FileOptions {
+  codec: Codec;
+  info: DeviceInfo;
+  memory: DeviceMemory;
+  /** Called when a system call returns, which shows that the device is not hung. */
+  progress(errno?: string): void;
+  /** Whether a motor is waiting to be stopped, in which case this job must not wait for anything. */
+  mustYield?(): boolean;
   /** Stops the agent's own stream, and says whether there was one. */
   pauseStream?(): Promise<boolean>;
-  /** Control writes skip the delay that protects USB cameras. */
+  /** If set, writes are not paced. */
   isUrgent?: boolean;
-  /** Replaces the owner's `progress`. */
-  progress?(errno?: string): void;
 }
 
 export interface Reply extends IoctlReply {
@@ -45,47 +39,31 @@ export interface Reply extends IoctlReply {
 
 /** An open device node, with typed ioctls and errors that explain themselves. */
 export class VideoFile {
+  readonly codec: Codec;
+  readonly info: DeviceInfo;
+  readonly memory: DeviceMemory;
+  readonly progress: FileOptions["progress"];
   #cachedReads = new Map<string, unknown>();
   #hasWaitedForPacer = false;
 
   constructor(
-    private readonly owner: FileOwner,
     readonly kernelFile: KernelFile,
-    private readonly options: FileOptions = {},
-  ) {}
-
-  get codec(): Codec {
-    return this.owner.codec;
-  }
-
-  get info(): DeviceInfo {
-    return this.owner.info;
-  }
-
-  get memory(): DeviceMemory {
-    return this.owner.memory;
+    private readonly options: FileOptions,
+  ) {
+    this.codec = options.codec;
+    this.info = options.info;
+    this.memory = options.memory;
+    this.progress = options.progress;
   }
 
   get traits(): DriverTraits {
     return traitsOf(this.info);
   }
 
-  /** Wraps another node of the same camera, so that errors name that node's path. */
+  /** Wraps another node of the same camera, so that its errors name its own path. */
   beside(path: string, kernelFile: KernelFile): VideoFile {
-    const { codec, memory } = this;
-    const owner = {
-      codec,
-      memory,
-      info: { ...this.info, path },
-      hasUrgentJob: false,
-      progress: this.progress.bind(this),
-    };
-    return new VideoFile(owner, kernelFile);
-  }
-
-  progress(errno?: string): void {
-    if (this.options.progress) this.options.progress(errno);
-    else this.owner.progress(errno);
+    const { codec, memory, progress } = this;
+    return new VideoFile(kernelFile, { codec, memory, progress, info: { ...this.info, path } });
   }
 
   bufferType(queue: Queue): number {
@@ -106,7 +84,7 @@ export class VideoFile {
 
   /** Sleeps for `ms`. Returns false immediately if an urgent job is waiting. */
   async wait(ms: number): Promise<boolean> {
-    if (this.owner.hasUrgentJob) return false;
+    if (this.options.mustYield?.()) return false;
     await sleep(ms);
     return true;
   }

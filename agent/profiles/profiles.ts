@@ -114,9 +114,8 @@ export class Profiles {
     const { id, queues } = device.info;
     const [queue] = queues;
     if (!queue || !this.store.hasFile(id)) return;
-    const context = device.acquire();
     try {
-      await context.write(
+      await device.write(
         async (file) => {
           const stored = await this.store.read(id);
           if (stored.default === null) return;
@@ -145,8 +144,6 @@ export class Profiles {
     } catch (error) {
       this.log(`cannot restore the default profile of ${id}: ${toProblem(error).message}`);
       logInternalErrors(this.log, [error]);
-    } finally {
-      device.release(context);
     }
   }
 

@@ -1,23 +1,16 @@
 import type { ServerResponse } from "node:http";
 import { V4l2Error } from "../../protocol/errors.ts";
-import { LIMITS } from "../../protocol/limits.ts";
 import type { ViewerOptions } from "../../protocol/messages/requests.ts";
-import type { Frame, StreamStatus } from "../../protocol/model/pictures.ts";
-import type { Capture } from "../capture/capture.ts";
-import type { Consumer } from "../capture/consumer.ts";
-import { FirstFrameWait } from "../capture/first-frame.ts";
-import type { Shot } from "../capture/shot.ts";
-import { Thinning } from "../capture/thinning.ts";
-import type { HttpConnection } from "./http-connection.ts";
+import { Preview } from "../capture/preview.ts";
+import type { Stream } from "../capture/stream.ts";
 
 const BOUNDARY = "--frame\r\n";
-const CHECK_MS = 1000;
-/** MJPEG can tell of a stall only by ending, which it does once restarts have not helped for this long. */
+/** MJPEG can report a stall only by ending, which it does once restarts have not helped for this long. */
 const STALL_MS = 60_000;
 
 const parts = new WeakMap<Uint8Array, Buffer>();
 
-/** Made once for all viewers. It ends with the boundary, because browsers show a part when they see that. */
+/** A part is made once for all viewers. It ends with the boundary, because browsers show it only when they see that. */
 function partOf(jpeg: Uint8Array): Buffer {
   let part = parts.get(jpeg);
   if (part) return part;
@@ -30,90 +23,53 @@ function partOf(jpeg: Uint8Array): Buffer {
   return part;
 }
 
-/** Sends pictures for as long as the client reads them. While one is on its way, the next are skipped. */
-export class MjpegViewer implements Consumer {
-  #thinning: Thinning;
-  #wait: FirstFrameWait;
-  #readyAt = performance.now();
-  #stalledSince?: number;
-  #end = (_error?: unknown) => {};
+function writeHead(response: ServerResponse): void {
+  // The stream ends with its connection, so it needs no chunks. The last header keeps nginx from buffering frames.
+  response.removeHeader("transfer-encoding");
+  response.writeHead(200, {
+    "content-type": "multipart/x-mixed-replace; boundary=frame",
+    "cache-control": "no-store",
+    connection: "close",
+    "x-accel-buffering": "no",
+  });
+  response.write(BOUNDARY);
+}
 
-  constructor(
-    private readonly capture: Capture,
-    private readonly response: ServerResponse,
-    private readonly connection: HttpConnection,
-    private readonly options: ViewerOptions,
-  ) {
-    this.#thinning = new Thinning(options.fps);
-    this.#wait = new FirstFrameWait(capture, (error) => this.fail(error));
-  }
-
-  /** Ends when the client leaves, and fails when the stream does. */
-  async serve(): Promise<void> {
-    const checks = setInterval(() => this.#check(), CHECK_MS).unref();
-    try {
-      await new Promise<void>((resolve, reject) => {
-        this.#end = reject;
-        this.response.once("close", resolve);
-        this.capture.add(this, undefined);
+/**
+ * Sends pictures for as long as the client reads them, and asks for the next only when the last has been written.
+ * It resolves when the client leaves, and rejects when the stream fails.
+ */
+export async function serveMjpeg(
+  stream: Stream,
+  response: ServerResponse,
+  options: ViewerOptions,
+  onWrite: () => void,
+): Promise<void> {
+  let [isOver, stalledSince] = [false, Infinity];
+  const preview = new Preview(stream, {
+    client: undefined,
+    // The preview closes itself when the client has stopped reading.
+    onClose: () => isOver || response.destroy(),
+    onState: ({ state }) => (stalledSince = state === "stalled" ? performance.now() : Infinity),
+  }).start();
+  response.once("close", () => void preview.close());
+  try {
+    while (!response.destroyed) {
+      const frame = await preview.next(options);
+      if (preview.timeout && !frame && !response.headersSent) throw preview.timeout;
+      if (performance.now() - stalledSince > STALL_MS) throw new V4l2Error("TIMEOUT", "The stream has stalled.");
+      if (!frame) continue;
+      const { jpeg } = frame;
+      if (!jpeg) throw new V4l2Error("UNSUPPORTED", preview.noPicture ?? "");
+      if (!response.headersSent) writeHead(response);
+      await new Promise((resolve) => {
+        // Writing through the response would only add ticks and corking.
+        response.socket?.write(partOf(jpeg), resolve);
+        onWrite();
       });
-    } finally {
-      clearInterval(checks);
-      this.#wait.end();
-      await this.capture.remove(this);
     }
-  }
-
-  listening(): void {
-    this.#wait.begin();
-  }
-
-  stateChanged({ state }: StreamStatus): void {
-    this.#stalledSince = state === "stalled" ? performance.now() : undefined;
-  }
-
-  wanted({ timing }: Shot): number | undefined {
-    return this.#isReady() && this.#thinning.passes(timing.takenAt) ? (this.options.width ?? Infinity) : undefined;
-  }
-
-  show({ jpeg }: Frame, { mode }: Shot): void {
-    const { response } = this;
-    if (!jpeg) this.fail(new V4l2Error("UNSUPPORTED", mode.noPicture ?? ""));
-    if (!jpeg || response.writableEnded) return;
-    if (!response.headersSent) this.#begin();
-    this.#readyAt = performance.now();
-    // The response would only add ticks and corking.
-    response.socket?.write(partOf(jpeg));
-    this.connection.noteHeld();
-  }
-
-  fail(error: unknown): void {
-    this.#end(error);
-  }
-
-  #isReady(): boolean {
-    return this.response.socket?.writableLength === 0;
-  }
-
-  #begin(): void {
-    const { response } = this;
-    this.#wait.end();
-    // The stream ends with its connection, so it needs no chunks. The last header keeps nginx from gathering frames.
-    response.removeHeader("transfer-encoding");
-    response.writeHead(200, {
-      "content-type": "multipart/x-mixed-replace; boundary=frame",
-      "cache-control": "no-store",
-      connection: "close",
-      "x-accel-buffering": "no",
-    });
-    response.write(BOUNDARY);
-  }
-
-  #check(): void {
-    const lasted = (since = Infinity) => performance.now() - since;
-    if (this.#isReady()) this.#readyAt = performance.now();
-    if (lasted(this.#readyAt) > LIMITS.idleViewerMs)
-      this.fail(new V4l2Error("LIMIT", "The viewer has stopped reading."));
-    if (lasted(this.#stalledSince) > STALL_MS) this.fail(new V4l2Error("TIMEOUT", "The stream has stalled."));
+  } finally {
+    isOver = true;
+    await preview.close();
   }
 }

@@ -7,7 +7,7 @@ import { Snapshot } from "../capture/snapshot.ts";
 import { check } from "../common/check.ts";
 import type { Registry } from "../devices/registry.ts";
 import type { HttpConnection } from "./http-connection.ts";
-import { MjpegViewer } from "./mjpeg.ts";
+import { serveMjpeg } from "./mjpeg.ts";
 
 /** Other parameters are left alone, since pages add their own to get past caches. */
 function numbersIn(query: URLSearchParams, names: string[]): Record<string, number> {
@@ -16,8 +16,8 @@ function numbersIn(query: URLSearchParams, names: string[]): Record<string, numb
   return numbers;
 }
 
-/** A HEAD request must not take the camera. */
-function isAnsweredBare(response: ServerResponse, type: string): boolean {
+/** A HEAD request must not take the camera, and nor must one whose client has left. Returns whether it answered. */
+function answerIfHead(response: ServerResponse, type: string): boolean {
   if (response.req.method !== "HEAD" && !response.destroyed) return false;
   response.writeHead(200, { "content-type": type }).end();
   return true;
@@ -36,9 +36,9 @@ export async function serveSnapshot(
   response: ServerResponse,
 ): Promise<void> {
   const options = check(snapshotOptions, numbersIn(query, Object.keys(snapshotOptions.entries)), "snapshot.jpg");
-  const device = await registry.find(id);
-  if (isAnsweredBare(response, "image/jpeg")) return;
-  const snapshot = new Snapshot(device, undefined, options);
+  const { stream } = await registry.find(id);
+  if (answerIfHead(response, "image/jpeg")) return;
+  const snapshot = new Snapshot(stream, undefined, options);
   const cancel = () => snapshot.fail(new V4l2Error("CANCELLED", "The client has left."));
   response.on("close", cancel);
   const jpeg = await snapshot.result;
@@ -56,7 +56,7 @@ export async function serveStream(
   connection: HttpConnection,
 ): Promise<void> {
   const options = check(viewerOptions, numbersIn(query, Object.keys(viewerOptions.entries)), "stream.mjpg");
-  const { capture } = await registry.find(id);
-  if (!isAnsweredBare(response, "multipart/x-mixed-replace"))
-    await new MjpegViewer(capture, response, connection, options).serve();
+  const { stream } = await registry.find(id);
+  if (!answerIfHead(response, "multipart/x-mixed-replace"))
+    await serveMjpeg(stream, response, options, () => connection.noteHeld());
 }

@@ -6,20 +6,19 @@ import type { ApplyResult } from "../../protocol/model/settings.ts";
 import { plainJson } from "../../protocol/text/json.ts";
 import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import type { Target } from "../apply/video-settings.ts";
-import type { DeviceContext } from "../devices/context.ts";
 import type { Device } from "../devices/device.ts";
 import { HeldMove } from "../devices/held-move.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
 import type { Role } from "./access.ts";
+import { HandleConsumers } from "./handle-consumers.ts";
 import { ClientQuota } from "./limits.ts";
 import type { Services } from "./services.ts";
-import { Streams } from "./streams.ts";
 
+/** A device that one client has open, and what the client has started on it. */
 interface Handle {
   device: Device;
-  context: DeviceContext;
   watching: boolean;
-  streams: Streams;
+  consumers: HandleConsumers;
   move: HeldMove;
 }
 
@@ -49,7 +48,8 @@ export class Client {
   #handles = new Map<number, Handle>();
   #lastHandle = 0;
   #gone = false;
-  #tellDevices = (data: DeviceInfo[]) => this.send(encodeMessage({ event: "devices", data }));
+  #watchesDevices = false;
+  #sendDevices = (data: DeviceInfo[]) => this.send(encodeMessage({ event: "devices", data }));
 
   /** @param label Who it is, for the log. */
   constructor(
@@ -66,24 +66,23 @@ export class Client {
   }
 
   async open(reference: string, anyNode?: boolean): Promise<Result<"open">> {
-    const device = await this.services.registry.find(reference, anyNode);
+    const found = await this.services.registry.find(reference, anyNode);
     if (this.#gone) throw new V4l2Error("CONNECTION_LOST", "The client has left.");
     if (this.#handles.size >= LIMITS.handlesPerConnection) {
       throw new V4l2Error("LIMIT", `A connection may have ${LIMITS.handlesPerConnection} devices open. Close some.`);
     }
-    device.requirePlugged();
-    this.quota.addHandle(device.info.kind === "codec");
-    const context = device.acquire();
+    found.plugged.requirePresent();
+    this.quota.addHandle(found.info.kind === "codec");
+    const device = found.open();
     const log = (line: string) => this.services.log(`${this.label} on ${device.info.id}: ${line}`, this.label);
-    const move = new HeldMove(context, device.moves, log);
+    const move = new HeldMove(device, log);
     this.#handles.set(++this.#lastHandle, {
       device,
-      context,
       watching: false,
-      streams: new Streams(device, context, this),
+      consumers: new HandleConsumers(device, this),
       move,
     });
-    return { handle: this.#lastHandle, topic: context.topic, device: device.info };
+    return { handle: this.#lastHandle, topic: device.watcher.topic, device: device.info };
   }
 
   handle({ handle }: Address): Handle {
@@ -94,14 +93,15 @@ export class Client {
   }
 
   close(address: Address): void {
-    const { device, context, streams, move } = this.handle(address);
+    const { device, consumers, move } = this.handle(address);
     void move.end();
-    streams.close();
+    consumers.close();
     this.unwatch(address);
     this.#handles.delete(address.handle);
-    this.quota.removeHandle(context.isPrivate);
-    if (![...this.#handles.values()].some((other) => other.device === device)) device.lease.release(this);
-    device.release(context);
+    this.quota.removeHandle(device.info.kind === "codec");
+    // A camera and its sub-devices share one lease, which lasts while the client has any of them open.
+    if (![...this.#handles.values()].some((other) => other.device.lease === device.lease)) device.lease.release(this);
+    device.close();
   }
 
   leave(): void {
@@ -111,22 +111,21 @@ export class Client {
   }
 
   watchDevices(wanted: boolean): void {
-    this.services.registry.listeners[wanted ? "add" : "delete"](this.#tellDevices);
+    if (wanted !== this.#watchesDevices) this.services.registry[wanted ? "on" : "off"]("list", this.#sendDevices);
+    this.#watchesDevices = wanted;
   }
 
   watch(address: Address): Promise<void> {
     const handle = this.handle(address);
     handle.watching = true;
-    return handle.context.watcher.add(this.send, () => handle.watching, this.isViewer);
+    return handle.device.watcher.add(this.send, () => handle.watching, this.isViewer);
   }
 
   unwatch(address: Address): void {
     const handle = this.handle(address);
     handle.watching = false;
-    const isShared = [...this.#handles.values()].some(
-      ({ context, watching }) => watching && context === handle.context,
-    );
-    if (!isShared) handle.context.watcher.remove(this.send);
+    const isShared = [...this.#handles.values()].some(({ device, watching }) => watching && device === handle.device);
+    if (!isShared) handle.device.watcher.remove(this.send);
   }
 
   requireControl(): void {
@@ -135,8 +134,8 @@ export class Client {
   }
 
   read<Value>(address: Address, job: (target: Target) => Promise<Value>): Promise<Value> {
-    return this.handle(address).context.read((file) => job(targetOf(file, address.queue)), {
-      isViewers: this.isViewer,
+    return this.handle(address).device.file.read((file) => job(targetOf(file, address.queue)), {
+      isViewer: this.isViewer,
     });
   }
 
@@ -148,7 +147,7 @@ export class Client {
     mergeKey?: string,
   ): Promise<Value> {
     this.requireControl();
-    const { device, context } = this.handle(address);
+    const { device } = this.handle(address);
     const logged = async (file: VideoFile) => {
       try {
         const value = await job(targetOf(file, address.queue));
@@ -164,7 +163,10 @@ export class Client {
         throw error;
       }
     };
-    return context.write(logged, { client: this, mergeKey: mergeKey && `${this.serial} ${context.topic} ${mergeKey}` });
+    return device.write(logged, {
+      client: this,
+      mergeKey: mergeKey && `${this.serial} ${device.watcher.topic} ${mergeKey}`,
+    });
   }
 
   record(device: Device, change: unknown, failed: ApplyResult["failed"] = []): void {

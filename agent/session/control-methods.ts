@@ -7,20 +7,28 @@ import { resetControls } from "../apply/reset.ts";
 import type { Target } from "../apply/video-settings.ts";
 import { Catalogue } from "../camera/controls/catalogue.ts";
 import { readControls } from "../camera/controls/read.ts";
+import { parseControlValue } from "../camera/controls/values.ts";
+import { ignoreRefusal } from "../common/errors.ts";
 import { afterArrival } from "../devices/travel.ts";
 import type { Address, Client } from "./client.ts";
 import type { Methods } from "./method-types.ts";
 
-/** A key under which later writes to a slider replace earlier ones that still wait. */
+/**
+ * A key under which a later write to a slider replaces an earlier one that still waits. Merged writes share one result,
+ * so a value that will be refused gets no key.
+ */
 function sliderKey(client: Client, params: Params<"setControl">): string | undefined {
-  const known = client.handle(params).device.plugged?.memory.of(Catalogue).controls ?? [];
+  if (typeof params.value !== "number") return undefined;
   try {
-    const { id, type, kind, flags } = findControl(params.control, known);
-    const isLevel = type === "integer" && kind !== "action" && !(flags & CtrlFlag.EXECUTE_ON_WRITE);
-    return isLevel && typeof params.value === "number" ? String(id) : undefined;
-  } catch {
-    // The write itself looks again, and reports it.
-    return undefined;
+    const control = findControl(params.control, client.handle(params).device.plugged.memory.of(Catalogue).controls);
+    const { id, type, kind, flags } = control;
+    if (type !== "integer" || kind === "action" || flags & CtrlFlag.EXECUTE_ON_WRITE) return undefined;
+    const value = parseControlValue(control, params.value);
+    // A driver may refuse one direction of a motor.
+    return kind === "motion" ? `${id} ${Math.sign(Number(value))}` : String(id);
+  } catch (error) {
+    // The write itself makes the same checks, and reports the failure.
+    return ignoreRefusal(error);
   }
 }
 
@@ -33,11 +41,9 @@ export async function applyFor(
   mergeKey?: string,
 ): Promise<ApplyResult> {
   if (params.dryRun) return client.read(params, run);
-  const { device, context } = client.handle(params);
-  const { plugged } = device;
+  const { plugged, file } = client.handle(params).device;
   const result = await client.write(params, change, run, mergeKey);
-  if (!params.wait || !plugged) return result;
-  return afterArrival(plugged, (job) => context.read(job), result, params.strict);
+  return params.wait ? afterArrival(plugged, file, result, params.strict) : result;
 }
 
 export const controlMethods = {
@@ -61,8 +67,10 @@ export const controlMethods = {
     client.requireControl();
     const { move, device } = client.handle(params);
     device.lease.check(client);
+    // Only moves of the same motors in the same directions merge, since any other might be refused.
+    const directions = Object.entries(params.speeds).map(([name, speed]) => [name, Math.sign(speed)]);
     return move.set(params.speeds, (job) =>
-      client.write(params, { move: params.speeds }, job, `move ${params.handle}`),
+      client.write(params, { move: params.speeds }, job, `move ${params.handle} ${directions}`),
     );
   },
 

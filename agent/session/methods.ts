@@ -31,7 +31,7 @@ export const methods: Methods = {
   open: (client, { device, anyNode }) => client.open(device, anyNode),
 
   async media({ services, isViewer }, { device }) {
-    return (await services.registry.find(device, true)).requirePlugged().media(isViewer);
+    return (await services.registry.find(device, true)).plugged.media(isViewer);
   },
 
   close: (client, params) => client.close(params),
@@ -107,11 +107,10 @@ export const methods: Methods = {
   settings: (client, params) => client.read(params, ({ file, queue }) => readSettings(file, queue)),
 
   state(client, params) {
-    const { lease, capture } = client.handle(params).device;
+    const { device } = client.handle(params);
     return client.read(params, async ({ file, queue }) => ({
       ...(await readState(file, queue)),
-      lease: lease.current,
-      stream: capture.life.status,
+      ...device.status,
     }));
   },
 
@@ -120,18 +119,17 @@ export const methods: Methods = {
     const { device } = client.handle(params);
     const lease = device.lease.take(client, params.name, params.seconds);
     client.record(device, { lease: params.name, seconds: params.seconds });
-    // The holder may want the camera for a program of their own.
-    await device.keep.end();
+    await device.stream.leaseTaken();
     return lease;
   },
 
-  holders: (client, params) => client.handle(params).device.requirePlugged().holders(),
+  holders: (client, params) => client.handle(params).device.plugged.requirePresent().holders(),
 
-  nextFrame: (client, params) => client.handle(params).streams.nextFrame(params),
-  nextRawFrame: (client, params) => client.handle(params).streams.nextRawFrame(params),
-  snapshot: (client, params) => client.handle(params).streams.snapshot(params),
-  stopFrames: (client, params) => client.handle(params).streams.stopViewer(params.viewer),
-  measure: (client, params) => client.handle(params).streams.measure(params),
+  nextFrame: (client, params) => client.handle(params).consumers.nextFrame(params),
+  nextRawFrame: (client, params) => client.handle(params).consumers.nextRawFrame(params),
+  snapshot: (client, params) => client.handle(params).consumers.snapshot(params),
+  stopFrames: (client, params) => client.handle(params).consumers.stop(params.viewer),
+  measure: (client, params) => client.handle(params).consumers.measure(params),
 
   release: (client, params) => client.handle(params).device.lease.release(client),
 };

@@ -16,7 +16,7 @@ function family(name: string, type: string, help: string, samples: [Labels, numb
 }
 
 /** Counts by a label whose values the agent chooses, so that no client can grow it. */
-class Tally extends Map<string, number> {
+class Counter extends Map<string, number> {
   count(key: string): void {
     this.set(key, (this.get(key) ?? 0) + 1);
   }
@@ -27,13 +27,13 @@ class Tally extends Map<string, number> {
 }
 
 export class Metrics {
-  readonly requests = new Tally();
-  readonly errors = new Tally();
-  readonly frames = new Tally();
-  readonly streamStates = new Tally();
+  readonly requests = new Counter();
+  readonly errors = new Counter();
+  readonly frames = new Counter();
+  readonly streamStates = new Counter();
 
   /** Prometheus's text format. It asks nothing of any device. */
-  render({ devices, pluggedDevices }: Registry, sessions: number): string {
+  render({ devices }: Registry, sessions: number): string {
     const { user, system } = process.cpuUsage();
     return [
       family("v4l2_sessions", "gauge", "Open client connections, those for pictures included.", [[{}, sessions]]),
@@ -44,9 +44,9 @@ export class Metrics {
         "v4l2_device_up",
         "gauge",
         "1 if a plugged-in device is usable and answering.",
-        pluggedDevices.map(({ info: { id, path, name, problem }, queue }) => [
+        devices.map(({ info: { id, path, name, problem }, plugged }) => [
           { id, path, name },
-          Number(!problem && !queue.stalled),
+          Number(!problem && !plugged.queue.stalled),
         ]),
       ),
       family(
@@ -54,9 +54,9 @@ export class Metrics {
         "gauge",
         "1 for the state that a camera's stream is in.",
         devices
-          .filter(({ plugged, info }) => plugged && info.kind === "camera")
-          .flatMap(({ info: { id }, capture }) =>
-            STREAM_STATES.map((state): [Labels, number] => [{ id, state }, Number(capture.life.is(state))]),
+          .filter(({ info }) => info.kind === "camera")
+          .flatMap(({ info: { id }, stream }) =>
+            STREAM_STATES.map((state): [Labels, number] => [{ id, state }, Number(stream.status.state === state)]),
           ),
       ),
       family(

@@ -4,7 +4,7 @@ import type { Log } from "../common/log.ts";
 /** Polled snapshots start a stream every few seconds, which must not fill a Raspberry Pi's card. */
 const ROUTINE_EVERY_MS = 600_000;
 
-/** Logs all that goes wrong with a stream, and its ordinary life once in a while. */
+/** Logs every fault of a stream, but an ordinary start and stop only once in a while. */
 export class StreamLog {
   #loggedAt = new Map<string, number>();
   /** The devices whose present stream is in the log, so its end belongs there too. */

@@ -138,13 +138,13 @@ suite("capture", (test) => {
   });
 
   test("the meter's figures are those of its timestamps, across a wrap of the sequence", async () => {
-    const meter = new Meter(0.4, 1000);
+    const [meter, mode] = [new Meter(undefined, 0.4), {}];
     for (const [sequence, timestamp] of [
       [2 ** 32 - 2, 5],
       [2 ** 32 - 1, 5.125],
       [2, 5.5],
     ])
-      meter.tick({ sequence, timestamp, damaged: false, timing: {} });
+      meter.receive({ index: 9, mode, sequence, timestamp, damaged: false });
     assert.deepEqual(await meter.result, { fps: 4, jitterMs: 125, frames: 2, seconds: 0.5, dropped: 2, damaged: 0 });
   });
 

@@ -39,7 +39,7 @@ suite("a held move", (test) => {
     await observer.setControl("zoom_continuous", 3);
     assert.deepEqual(await speeds(), [3, 1, 2]);
     await camera.close();
-    await until(async () => `${await speeds()}` === "3,0,2");
+    assert.deepEqual(await speeds(), [3, 0, 2]);
   });
 
   test("is stopped when someone else takes the lease", async (t) => {

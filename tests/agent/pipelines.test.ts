@@ -113,6 +113,20 @@ suite("pipelines", (test) => {
       assert.equal((await failure(camera.ioctl(name, {}))).code, "FORBIDDEN");
   });
 
+  test("a lease outlasts the closing of a sub-device, and covers that too", async (t) => {
+    const lab = await simulate(t, []);
+    const { paths } = plugBoard(lab.kernel, PI_4);
+    const [host, other] = [await lab.connect(), await lab.open(paths["unicam-image"])];
+    const sensor = await lab.open(paths[PI_4.sensor]);
+    const camera = await host.open(paths["unicam-image"]);
+    await camera.lease("holder");
+    await (await host.open(paths[PI_4.sensor])).close();
+    assert.equal((await other.state()).lease?.name, "holder");
+    assert.equal((await failure(sensor.setControl("exposure", 100))).code, "LEASED");
+    await camera.close();
+    assert.equal((await other.state()).lease, null);
+  });
+
   test("a Jetson's rate is its control, in either unit, and a failure puts its override back", async (t) => {
     for (const unit of [1_000_000, 1000]) {
       const camera = await openAlone(t, jetson(unit));

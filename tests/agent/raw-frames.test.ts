@@ -1,4 +1,5 @@
 import { colourBars } from "#built/agent/kernel/simulated/picture";
+import { LIMITS } from "#built/protocol/index";
 import { rawClient } from "../support/raw-client.ts";
 import {
   DEMO,
@@ -7,6 +8,7 @@ import {
   openAlone,
   simulate,
   TOKEN,
+  VIEW_TOKEN,
   webcam,
   withQuirks,
 } from "../support/simulator.ts";
@@ -55,25 +57,31 @@ suite("raw frames", (test) => {
     assert.deepEqual([frames.findIndex(({ lost }) => lost) > 30, frames.some(({ lost }) => lost > 10)], [true, true]);
   });
 
-  test("recordings that nobody reads share one limit, and give way to one that is read", async (t) => {
-    const { url, open } = await simulate(t, [large(640, 480, 30)]);
-    const idle = await rawClient(t, url, TOKEN);
-    const handle = await idle.open(DEMO.webcam);
-    for (const viewer of [1, 2, 3, 4, 5, 6, 7, 8]) await idle.request("nextRawFrame", { handle, viewer, start: true });
-    await sleep(1000);
-    const frames = [];
-    for await (const frame of (await open()).rawFrames()) {
-      if (frames.push(frame) === 2) await sleep(200);
-      if (frames.length === 20) break;
+  test("each recording has a limit of its own, which viewers' recordings divide", async (t) => {
+    const frameBytes = 1280 * 720 * 2;
+    const [first, second] = [await simulate(t, [large(1280, 720, 30)]), await simulate(t, [large(1280, 720, 30)])];
+    async function record({ url }, token, viewers) {
+      const client = await rawClient(t, url, token);
+      const handle = await client.open(DEMO.webcam);
+      for (const viewer of viewers) await client.request("nextRawFrame", { handle, viewer, start: true });
+      return async () => {
+        const held = [];
+        while (!held.at(-1)?.lost)
+          held.push((await client.request("nextRawFrame", { handle, viewer: viewers.at(-1) })).result);
+        assertAccountedFor(held);
+        return held.length - 1;
+      };
     }
-    assert.deepEqual(
-      frames.filter(({ lost }) => lost),
-      [],
-    );
-    const held = [];
-    while (!held.at(-1)?.lost) held.push((await idle.request("nextRawFrame", { handle, viewer: 1 })).result);
-    assertAccountedFor(held);
-    assert.ok(held.length <= 13, `${held.length} were held`);
+    const counters = [
+      await record(first, TOKEN, [1]),
+      await record(first, VIEW_TOKEN, [1, 2, 3]),
+      await record(second, TOKEN, [1]),
+    ];
+    await Promise.all([first, second].map(async ({ open }) => firstOf(45, (await open()).frames({ width: 80 }))));
+    const whole = Math.floor(LIMITS.waitingFrameBytes / frameBytes);
+    const counts = [];
+    for (const count of counters) counts.push(await count());
+    assert.deepEqual(counts, [whole, Math.floor(whole / 4), whole]);
   });
 
   test("flagged frames, the driver's gaps and a restart are each told", async (t) => {

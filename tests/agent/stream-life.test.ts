@@ -1,4 +1,4 @@
-import { Thinning } from "#built/agent/capture/thinning";
+import { FrameRateLimiter } from "#built/agent/capture/frame-rate-limiter";
 import { LIMITS } from "#built/protocol/index";
 import { assertColours, bars, barsIn } from "../support/bars.ts";
 import {
@@ -69,16 +69,16 @@ suite("a stream's life", (test) => {
     await until(() => kernel.openCount(DEMO.webcam) === 0);
   });
 
-  test("a lease ends a keep, and under it only its holder can keep", async (t) => {
+  test("a lease stops a stream that keep left running, and while it lasts only its holder may use keep", async (t) => {
     const { camera, open } = await counted(t);
-    const guest = await open(DEMO.webcam, { token: VIEW_TOKEN });
+    const watcher = await open(DEMO.webcam, { token: VIEW_TOKEN });
     const state = async () => (await camera.state()).stream.state;
-    await guest.snapshot({ keep: 300 });
+    await watcher.snapshot({ keep: 300 });
     await camera.lease("mine");
     assert.equal(await state(), "idle");
     const viewer = viewing(t, camera);
     await viewer.more();
-    await guest.snapshot({ keep: 300 });
+    await watcher.snapshot({ keep: 300 });
     await viewer.stop();
     assert.equal(await state(), "idle");
     await camera.snapshot({ keep: 300 });
@@ -150,6 +150,22 @@ suite("a stream's life", (test) => {
     assert.deepEqual([starts.length, viewer.story()], [1, "starting settling running"]);
   });
 
+  test("a rate of 0.2 fps is measured", async (t) => {
+    const device = webcam({ modes: [formatModes("YUYV", [discreteSize(64, 64, [{ numerator: 5, denominator: 1 }])])] });
+    const { fps, frames, shortfall } = await (await counted(t, { device })).camera.measure();
+    assert.deepEqual([fps.toFixed(2), frames, shortfall], ["0.20", 2, undefined]);
+  });
+
+  test("the first frames after a default profile's controls were written again are not shown", async (t) => {
+    const { camera } = await counted(t);
+    const first = async () => (await firstOf(1, camera.frames({ width: 80 })))[0].sequence;
+    await camera.apply({ fps: 5, controls: { brightness: 200 } });
+    assert.equal(await first(), 0);
+    await camera.profiles.save("bright");
+    await camera.profiles.setDefault("bright");
+    assert.equal(await first(), 4);
+  });
+
   test("fps thins one viewer's frames, and leaves another's", async (t) => {
     const { camera } = await counted(t);
     const full = viewing(t, camera, { width: 80 });
@@ -165,7 +181,7 @@ suite("a stream's life", (test) => {
         (
           (thinning) => (time) =>
             thinning.passes(time)
-        )(new Thinning(fps)),
+        )(new FrameRateLimiter(fps)),
       );
     assert.deepEqual(
       [0.5, 7, 20, 30, 60].map((fps) => passed(fps).length),

@@ -1,5 +1,5 @@
 import sharp from "sharp";
-import { JpegCheck } from "#built/agent/capture/jpeg-check";
+import { JpegCheck } from "#built/agent/pictures/jpeg-check";
 import { convert } from "#built/codec-as/pictures/convert";
 import { PixelWasm } from "#built/codec-as/pictures/pixel-wasm";
 import { compressor, ffmpeg, layoutOf } from "../support/pictures.ts";

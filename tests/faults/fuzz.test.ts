@@ -1,8 +1,8 @@
 // Seeded. `npm run soak` runs fifty times as many cases, from another seed each time; SEED repeats one.
 import { extensionUnits } from "#built/agent/adapters/vendor/descriptors";
-import { JpegCheck } from "#built/agent/capture/jpeg-check";
 import { parseFlags as parseAgentFlags } from "#built/agent/flags";
 import { colourBars } from "#built/agent/kernel/simulated/picture";
+import { JpegCheck } from "#built/agent/pictures/jpeg-check";
 import { readExport, readProfileFile } from "#built/agent/profiles/documents";
 import { convertPreset } from "#built/agent/profiles/foreign/convert";
 import { readForeign } from "#built/agent/profiles/foreign/read";

@@ -94,6 +94,44 @@ suite("a stream's life on real drivers", (test) => {
     );
   });
 
+  test("a snapshot gives a triggered camera's one frame, and a declared camera's silence is no stall", async (t) => {
+    const trigger = "/run/trigger";
+    const { path, camera, starts } = await misbehaving(t, { trigger });
+    async function snapshotOfPulse(from, options) {
+      const before = await starts().catch(() => 0);
+      const snapshot = from.snapshot(options);
+      await until(async () => (await starts()) > before);
+      await exec(`touch ${trigger}`);
+      assertColours(await barsIn(await snapshot), MJPEG_BARS);
+    }
+    await snapshotOfPulse(camera);
+
+    const declared = await (await (await startAgent(t, { flags: `--triggered ${path}` })).connect(t)).open(path);
+    await snapshotOfPulse(declared, { keep: 60 });
+    const [viewer, startsBefore] = [viewing(t, declared), await starts()];
+    await sleep(5000);
+    await declared.setControl("brightness", 200);
+    await exec(`touch ${trigger}`);
+    assert.ok((await blackOf(await declared.snapshot())) > 40);
+    await until(() => viewer.frames.length);
+    assert.deepEqual([viewer.story(), viewer.frames.length, await starts()], ["running", 1, startsBefore]);
+  });
+
+  test("under a lease, other viewers end with the holder's own use, and the holder's program can stream", async (t) => {
+    const { path, camera, at } = await misbehaving(t, {});
+    const early = viewing(t, await open(t, path));
+    await early.more();
+    await camera.lease("mine");
+    assert.equal((await early.ended).code, "LEASED");
+    const own = viewing(t, camera);
+    await own.more();
+    const late = await fetch(at("stream.mjpg"));
+    assert.equal(late.status, 200);
+    await own.stop();
+    assert.doesNotMatch(await v4l2ctl(path, "--stream-mmap --stream-count=1"), /busy/);
+    assert.ok((await late.arrayBuffer()).byteLength > 0);
+  });
+
   test("a long exposure is no stall", async (t) => {
     const { camera, starts } = await misbehaving(t, { limits: { exposure: [3, 100_000, 1, 250] } });
     const viewer = viewing(t, camera);

@@ -1,6 +1,6 @@
 import sharp from "sharp";
-import { JpegCheck } from "#built/agent/capture/jpeg-check";
 import { colourBars } from "#built/agent/kernel/simulated/picture";
+import { JpegCheck } from "#built/agent/pictures/jpeg-check";
 import { PixelWasm } from "#built/codec-as/pictures/pixel-wasm";
 import { huffmanTables } from "../support/huffman.ts";
 import { ffmpeg, noise } from "../support/pictures.ts";

@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import sharp from "sharp";
-import { rawLayoutOf } from "#built/agent/capture/pixel-source";
+import { rawLayoutOf } from "#built/agent/pictures/raw-layout";
 import { convert } from "#built/codec-as/pictures/convert";
 import { JpegWriter } from "#built/codec-as/pictures/jpeg-writer";
 import { PixelWasm } from "#built/codec-as/pictures/pixel-wasm";

@@ -30,11 +30,14 @@ function describeFileType(stats: BigIntStats): string {
   return stats.isDirectory() ? "a directory" : "a special file of another kind";
 }
 
+type KnownNodes = Map<string, Promise<VideoNode | undefined>>;
+
 export class LinuxKernel implements Kernel {
   readonly abi = detectAbi(process.arch, endianness(), release());
   readonly simulated = false;
   #pool = new ThreadPool<Syscalls>(new URL("./worker.js", import.meta.url));
-  #known = new Map<string, Promise<VideoNode | undefined>>();
+  #known: KnownNodes = new Map();
+  #knownSubdevices: KnownNodes = new Map();
   #searches = new SharedRuns<string, Holder[]>();
   #listener = () => {};
   #unwatch = () => {};
@@ -53,11 +56,8 @@ export class LinuxKernel implements Kernel {
   readonly media: MediaNodes = {
     controllers: async () => (await devicesNamed(this.folder, /^media\d+$/)).map(({ path }) => path),
     subdevices: async () => {
-      const nodes = (await devicesNamed(this.folder, /^v4l-subdev\d+$/)).map(async ({ path, stats }) => {
-        const node = await this.#identify(path, await instanceAt(stats), stats);
-        return node ? [{ ...node, isSubdevice: true }] : [];
-      });
-      return (await Promise.all(nodes)).flat();
+      const nodes = await this.#identifyAll(await devicesNamed(this.folder, /^v4l-subdev\d+$/), this.#knownSubdevices);
+      return nodes.map((node) => ({ ...node, isSubdevice: true }));
     },
     openController: async (path) =>
       new LinuxFile(this.#pool, await this.#pool.call("openMediaNode", path), this.#logIfInternal),
@@ -93,22 +93,34 @@ export class LinuxKernel implements Kernel {
   }
 
   async list(): Promise<VideoNode[]> {
+    const files = await findNodes(this.folder);
+    const devices = files.filter(({ stats }) => sysfsFolder(stats));
+    this.#byNumber = new Map(
+      await Promise.all(devices.map(async ({ stats }) => [stats.rdev, await instanceAt(stats)] as const)),
+    );
+    return this.#identifyAll(files, this.#known);
+  }
+
+  /** Identifies each file once, and forgets those that have gone. */
+  async #identifyAll(files: { path: string; stats: BigIntStats }[], known: KnownNodes): Promise<VideoNode[]> {
     const present = new Set<string>();
-    const byNumber = new Map<bigint, string>();
-    const nodes = (await findNodes(this.folder)).map(async ({ path, stats }) => {
+    const nodes = files.map(async ({ path, stats }) => {
       const instance = await instanceAt(stats);
       present.add(instance);
-      if (sysfsFolder(stats)) byNumber.set(stats.rdev, instance);
-      if (!this.#known.has(instance)) this.#known.set(instance, this.#identify(path, instance, stats));
-      return this.#known.get(instance);
+      if (!known.has(instance)) known.set(instance, this.#identify(path, instance, stats, known));
+      return known.get(instance);
     });
     const found = (await Promise.all(nodes)).filter((node) => node !== undefined);
-    for (const instance of this.#known.keys()) if (!present.has(instance)) this.#known.delete(instance);
-    this.#byNumber = byNumber;
+    for (const instance of known.keys()) if (!present.has(instance)) known.delete(instance);
     return found;
   }
 
-  async #identify(path: string, instance: string, stats: BigIntStats): Promise<VideoNode | undefined> {
+  async #identify(
+    path: string,
+    instance: string,
+    stats: BigIntStats,
+    known: KnownNodes,
+  ): Promise<VideoNode | undefined> {
     const unnamed = { path, instance, name: basename(path), parent: "", index: 0, number: deviceNumber(stats) };
     const folder = sysfsFolder(stats);
     if (!folder) return { ...unnamed, impostor: describeFileType(stats) };
@@ -124,7 +136,7 @@ export class LinuxKernel implements Kernel {
     const node = await within(IDENTIFY_WAIT_MS, identified);
     if (!node) {
       void identified.then(() => {
-        this.#known.set(instance, identified);
+        known.set(instance, identified);
         this.#listener();
       });
     }

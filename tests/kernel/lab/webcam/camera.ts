@@ -1,4 +1,4 @@
-import { appendFileSync } from "node:fs";
+import { appendFileSync, existsSync, rmSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { colourBars } from "#built/agent/kernel/simulated/picture";
 import { controlsOf } from "./controls.ts";
@@ -51,6 +51,7 @@ export class Camera {
     [this.committed, this.sent] = [this.probed, 0];
     this.starts++;
     this.note("start");
+    if (this.profile.trigger) rmSync(this.profile.trigger, { force: true });
     if (this.profile.forgetsOnStream) this.values.brightness = 128;
   }
 
@@ -162,6 +163,7 @@ export class Camera {
   }
 
   get isStalled() {
+    if (this.profile.trigger) return !existsSync(this.profile.trigger);
     return this.starts <= (this.profile.stalls ?? 1) && this.sent >= this.profile.stallAfter;
   }
 
@@ -169,6 +171,7 @@ export class Camera {
     const { levels, glareFrames = 0, cutFirst, cutEvery, endless } = this.profile;
     const { fourcc, width, height } = this.committed;
     this.sent++;
+    if (this.profile.trigger) rmSync(this.profile.trigger);
     if (levels) {
       const levelAt = (_, at) => levels[Math.floor(((at % width) * 3) / width) % 2];
       return Buffer.from(Uint16Array.from({ length: width * height }, levelAt).buffer);

@@ -12,6 +12,7 @@
 //   endless                 its JPEGs have no end marker
 //   glareFrames             each stream starts too bright, and takes this many frames to recover
 //   stallAfter, stalls      the first stream, or the first `stalls`, stop after this many frames
+//   trigger                 a file: one frame is sent each time that it is created, if the camera is streaming
 //   levels                  a Y16 picture of these two values, with the second in the middle third
 //   usb                     another "VENDOR:PRODUCT"
 //   unit                    an extension unit: its `guid`, and its `selectors` with their bytes in hexadecimal.

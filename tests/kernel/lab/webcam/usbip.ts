@@ -38,6 +38,7 @@ export function serve(link, camera) {
       reply(SUBMITTED, waiting.shift(), 0, [Buffer.from([2, 0x80 | frameId | (unsent.length ? 0 : 2)]), chunk]);
     }
     if (waiting.length && !camera.isStalled) timer = setTimeout(pump, due - now);
+    else if (waiting.length && camera.profile.trigger) timer = setTimeout(pump, 50);
   }
 
   function unlink(number, target) {

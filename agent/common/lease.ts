@@ -4,15 +4,15 @@ import type { Lease } from "../../protocol/model/device.ts";
 const CLOCK_STEP_MS = 1000;
 
 /** One client's sole right to change a device. It binds the agent's clients, not other programs on the host. */
-export class LeaseSlot {
+export class DeviceLease {
   #held?: { holder: object; lease: Lease; endsAt: number; expiry: NodeJS.Timeout };
 
-  constructor(private readonly changed: () => void) {}
+  constructor(private readonly onChange: () => void) {}
 
   get current(): Lease | null {
     const held = this.#held;
     if (!held) return null;
-    // The timer ignores the wall clock, so the time that clients are told must follow its steps.
+    // The timer ignores changes to the wall clock, so the end time that clients see is worked out again after one.
     const expires = Math.round(Date.now() + held.endsAt - performance.now());
     if (Math.abs(expires - held.lease.expires) > CLOCK_STEP_MS) held.lease = { ...held.lease, expires };
     return held.lease;
@@ -24,12 +24,16 @@ export class LeaseSlot {
 
   /** Throws if someone else holds the lease. */
   check(client: object | undefined): void {
-    if (!this.#held || this.allows(client)) return;
-    const { lease, endsAt } = this.#held;
+    if (!this.allows(client)) throw this.refusal();
+  }
+
+  /** The error for anyone but the holder. */
+  refusal(): V4l2Error {
+    const { lease, endsAt = 0 } = this.#held ?? {};
     const seconds = Math.max(1, Math.ceil((endsAt - performance.now()) / 1000));
-    throw new V4l2Error(
+    return new V4l2Error(
       "LEASED",
-      `${quote(lease.name)} has leased this camera for another ${seconds} s. Ask them to release it, or wait.`,
+      `${quote(lease?.name ?? "")} has leased this camera for another ${seconds} s. Ask them to release it, or wait.`,
     );
   }
 
@@ -43,7 +47,7 @@ export class LeaseSlot {
       endsAt: performance.now() + seconds * 1000,
       expiry: setTimeout(() => this.release(holder), seconds * 1000).unref(),
     };
-    this.changed();
+    this.onChange();
     return lease;
   }
 
@@ -51,6 +55,6 @@ export class LeaseSlot {
     if (this.#held?.holder !== holder) return;
     clearTimeout(this.#held.expiry);
     this.#held = undefined;
-    this.changed();
+    this.onChange();
   }
 }

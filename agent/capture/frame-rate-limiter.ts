@@ -2,7 +2,7 @@
 const EARLY_MS = 8;
 
 /** Picks frames so that no more than `fps` pass in a second, evenly, whatever the camera's rate. */
-export class Thinning {
+export class FrameRateLimiter {
   #due = -Infinity;
 
   constructor(public fps = Infinity) {}
@@ -11,7 +11,7 @@ export class Thinning {
   passes(takenAt: number): boolean {
     if (takenAt < this.#due - EARLY_MS && this.fps !== Infinity) return false;
     const period = 1000 / this.fps;
-    // What a frame is late is made up for by the next, but a pause is not.
+    // If one frame is late, the next may pass sooner. After a pause, the schedule starts again.
     this.#due = (takenAt - this.#due < period ? this.#due : takenAt) + period;
     return true;
   }

@@ -8,10 +8,10 @@ export interface JobOptions {
   writes?: boolean;
   /** A waiting job with the same key is superseded, and shares this one's result. */
   mergeKey?: string;
-  /** It goes ahead of all that wait, however many they are. */
+  /** The job goes ahead of all waiting jobs, even if the queue is full. */
   isUrgent?: boolean;
-  /** Viewers' jobs wait in a line of their own, so that they neither fill the owner's nor delay it for long. */
-  isViewers?: boolean;
+  /** Viewers' jobs wait in a separate line, so that they cannot fill the main line or delay it for long. */
+  isViewer?: boolean;
 }
 
 interface Job {
@@ -28,7 +28,7 @@ export class DeviceQueue {
   #serial = 0;
   #running?: Job;
   #stalled = false;
-  #watchdog: NodeJS.Timeout;
+  #stallTimer: NodeJS.Timeout;
   #isTimed = true;
   #grace?: NodeJS.Timeout;
 
@@ -37,7 +37,7 @@ export class DeviceQueue {
     private readonly path: string,
     private readonly stallMs: number,
   ) {
-    this.#watchdog = setTimeout(() => this.#running && this.#isTimed && this.#stall(), stallMs).unref();
+    this.#stallTimer = setTimeout(() => this.#running && this.#isTimed && this.#stall(), stallMs).unref();
   }
 
   get stalled(): boolean {
@@ -50,7 +50,7 @@ export class DeviceQueue {
 
   run<Value>(work: () => Promise<Value>, options: JobOptions = {}): Promise<Value> {
     return new Promise((resolve, reject) => {
-      const line = options.isViewers ? this.#viewers : this.#waiting;
+      const line = options.isViewer ? this.#viewers : this.#waiting;
       if (line.length >= LIMITS.callsPerDevice && !options.isUrgent)
         throw new V4l2Error("LIMIT", `${LIMITS.callsPerDevice} calls are waiting for ${this.path}. Try again later.`);
       const callers = [...this.#supersede(options.mergeKey), { resolve, reject }];
@@ -60,12 +60,13 @@ export class DeviceQueue {
     });
   }
 
+  /** Notes that a system call has returned, so the device is not hung. */
   progress(): void {
     this.#stalled = false;
-    if (this.#running) this.#watchdog.refresh();
+    if (this.#running) this.#stallTimer.refresh();
   }
 
-  /** For a job's wait that is not the device's doing. */
+  /** Pauses the stall timer during a wait that the device is not to blame for. */
   async untimed(wait: Promise<void>): Promise<void> {
     this.#isTimed = false;
     await wait;
@@ -84,12 +85,12 @@ export class DeviceQueue {
       : [];
   }
 
-  /** The oldest, but never two of the viewers' in a row while another waits. */
+  /** Takes the oldest job, but never two viewers' jobs in a row while another job waits. */
   #next(): Job | undefined {
     const [[job], [viewers]] = [this.#waiting, this.#viewers];
-    const isViewersTurn =
-      !job || (viewers && viewers.serial < job.serial && !job.options.isUrgent && !this.#running?.options.isViewers);
-    return (isViewersTurn ? this.#viewers : this.#waiting).shift();
+    const isViewerTurn =
+      !job || (viewers && viewers.serial < job.serial && !job.options.isUrgent && !this.#running?.options.isViewer);
+    return (isViewerTurn ? this.#viewers : this.#waiting).shift();
   }
 
   async #drain(): Promise<void> {
@@ -103,7 +104,7 @@ export class DeviceQueue {
         for (const { reject } of job.callers) reject(error);
       }
       // Node accepts one connection in each turn of its loop, and jobs that need no thread would never let it turn.
-      if (job.options.isViewers && this.#viewers.length) await new Promise(setImmediate);
+      if (job.options.isViewer && this.#viewers.length) await new Promise(setImmediate);
     }
     this.#running = undefined;
     this.#stalled = false;

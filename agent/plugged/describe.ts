@@ -7,10 +7,19 @@ import type { VideoNode } from "../kernel/kernel.ts";
 
 const KIND_ORDER = ["camera", "output", "codec", "other", "metadata"];
 
+function firstProblem({ path, impostor }: VideoNode): Problem {
+  if (!impostor) return { code: "TIMEOUT", message: `${path} has not answered yet. Replug it if that goes on.` };
+  const cause = "That happens when a program writes to the path while the camera is away";
+  return {
+    code: "NOT_A_CAMERA",
+    message: `${path} is ${impostor}, not a V4L2 device. ${cause}: delete it, and replug the camera.`,
+  };
+}
+
 /** All that is known of a node that has not answered QUERYCAP. */
-export function unprobedInfo(id: string, node: VideoNode, simulated: boolean, problem: Problem): DeviceInfo {
+export function unprobedInfo(id: string, node: VideoNode, simulated: boolean): DeviceInfo {
   const blank = { driver: "", bus: "", version: 0, capabilities: 0, deviceCaps: 0, queues: [], multiplanar: false };
-  return { id, path: node.path, name: node.name, kind: "other", ...blank, simulated, problem };
+  return { id, path: node.path, name: node.name, kind: "other", ...blank, simulated, problem: firstProblem(node) };
 }
 
 function classify(caps: number): [kind: string, queues: Queue[]] {
