@@ -2,11 +2,12 @@ import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import { hostname } from "node:os";
 import type { Duplex } from "node:stream";
 import { loadCodec } from "../codec-as/codec.ts";
-import { invalid } from "../protocol/errors.ts";
+import { invalid, quote } from "../protocol/errors.ts";
 import type { DeviceInfo } from "../protocol/model/device.ts";
 import { defaultStateDir } from "../protocol/node/local-agents.ts";
 import { guardedLog } from "./common/log.ts";
 import { printLine } from "./common/output.ts";
+import { type DeviceOptions, readSetups } from "./device-options.ts";
 import { Registry } from "./devices/registry.ts";
 import { chooseKernels } from "./kernel/choose.ts";
 import type { Kernel } from "./kernel/kernel.ts";
@@ -35,7 +36,7 @@ const HEARTBEAT_MS = 15_000;
 /** On closing, changes under way get this long to finish. */
 const DRAIN_MS = 3000;
 
-export interface AgentOptions {
+export interface AgentOptions extends DeviceOptions {
   /** The default is generated once, and kept in the state folder. */
   token?: string;
   /** A second token that can look, and not change. */
@@ -48,8 +49,6 @@ export interface AgentOptions {
   demo?: boolean | "fallback";
   /** Serve only these ids or paths. */
   devices?: string[];
-  /** The ids or paths of cameras that send a frame only on an outside pulse, so that their silence is no stall. */
-  triggered?: string[];
   /** Other sites whose pages may connect, such as "https://lab.example". */
   allowOrigins?: string[];
   /** DNS names under which the agent is reached, beside the machine's own. */
@@ -85,6 +84,7 @@ export interface Agent {
 
 export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
   const { viewToken, stateDir = defaultStateDir(), tuning = {} } = options;
+  const setups = readSetups(options);
   const origins = new Origins(options.allowOrigins ?? [], options.allowHosts ?? []);
   const kernels = tuning.kernels ?? (await chooseKernels(options.demo ?? false, (line) => log(line)));
   const warnings: string[] = [];
@@ -111,7 +111,7 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     stallMs: tuning.stallMs ?? STALL_MS,
     twins: await loadTwinPorts(stateDir, log),
     only: options.devices,
-    triggered: options.triggered,
+    setups,
     guardControls: (file) => profiles.guardStream(file),
     log,
   });
@@ -151,7 +151,10 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     cleanups.push(cleanup);
   }
 
-  await registry.list();
+  const present = (await registry.list()).map(({ id }) => id);
+  for (const reference of new Set(setups.map(([device]) => device)))
+    if (!present.includes(registry.idOf(reference)))
+      log(`${quote(reference)} is not a device that the agent serves now. Its options apply once it is plugged in.`);
 
   return {
     token,

@@ -21,6 +21,12 @@ Serves this machine's V4L2 devices to browsers and to the v4l2-remote command.
   --allow-host NAME       answer under this DNS name too (repeatable)
   --device ID_OR_PATH     serve only this device (repeatable)
   --triggered ID_OR_PATH  this camera sends a frame only on an outside pulse (repeatable)
+  --stand-in DEVICE=[HOST:]PORT
+                          serve this camera's pictures there as ustreamer does, with no token (repeatable)
+  --picture-from DEVICE=URL
+                          take this camera's pictures from its streamer's MJPEG URL (repeatable)
+  --restart-hook DEVICE=PROGRAM
+                          run this to restart the camera's streamer in a new mode (repeatable)
   --state-dir FOLDER      for the token and profiles (default $XDG_STATE_HOME/v4l2-remote)
   --demo                  add simulated devices
   --demo-fallback         add them only if there are no real ones
@@ -52,6 +58,9 @@ export const FLAGS = {
   "allow-host": texts,
   device: texts,
   triggered: texts,
+  "stand-in": texts,
+  "picture-from": texts,
+  "restart-hook": texts,
   "state-dir": text,
   demo: flag,
   "demo-fallback": flag,
@@ -135,6 +144,9 @@ export function parseFlags(args: string[], env: NodeJS.ProcessEnv): Invocation {
       stateDir: values["state-dir"],
       devices: values.device,
       triggered: values.triggered,
+      standIn: values["stand-in"],
+      pictureFrom: values["picture-from"],
+      restartHook: values["restart-hook"],
       demo: values.demo || (values["demo-fallback"] && "fallback"),
       allowOrigins: values["allow-origin"],
       allowHosts: values["allow-host"],

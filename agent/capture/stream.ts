@@ -38,8 +38,6 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
   status: StreamStatus = { state: "idle" };
   /** When a setting last changed, on the clock of `performance.now`. */
   changedAt = -Infinity;
-  /** The camera sends a frame only on an outside pulse, so its silence is no stall. */
-  isTriggered = false;
   #source?: FrameSource;
   #stopped = Promise.resolve();
   #watchdog = new Watchdog();
@@ -54,6 +52,10 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
     private readonly guardControls: ControlGuard,
   ) {
     super();
+  }
+
+  get isTriggered(): boolean {
+    return this.plugged.setup.isTriggered === true;
   }
 
   /** Frames are coming. */

@@ -7,7 +7,7 @@ import { logInternalErrors } from "../common/errors.ts";
 import { within } from "../common/wait.ts";
 import type { Kernel, VideoNode } from "../kernel/kernel.ts";
 import { compareDevices } from "../plugged/describe.ts";
-import { PluggedDevice, type PluggedOptions } from "../plugged/plugged-device.ts";
+import { type DeviceSetup, PluggedDevice, type PluggedOptions } from "../plugged/plugged-device.ts";
 import { Device } from "./device.ts";
 import { stableId, type TwinPorts } from "./identity.ts";
 
@@ -24,8 +24,8 @@ export interface RegistryOptions extends PluggedOptions {
   guardControls: ControlGuard;
   /** The ids or paths of the devices to serve. The default is all. */
   only?: string[];
-  /** The ids or paths of the cameras that wait for a trigger. */
-  triggered?: string[];
+  /** Ids or paths, each with a part of that device's setup. */
+  setups: [string, DeviceSetup][];
 }
 
 interface RegistryEvents {
@@ -97,6 +97,11 @@ export class Registry extends EventEmitter<RegistryEvents> {
     );
   }
 
+  /** The id of a device that the options name. A path that has not led to a device yet is returned as it is. */
+  idOf(reference: string): string {
+    return this.#pinnedIds.get(reference) ?? reference;
+  }
+
   /** Ends streams and held moves, waits up to `drainMs` for the changes under way, and lets go of every device. */
   async close(drainMs: number): Promise<void> {
     const devices = [...this.#devices.values()];
@@ -132,12 +137,8 @@ export class Registry extends EventEmitter<RegistryEvents> {
     return camera !== undefined || this.#isServed(info.id);
   }
 
-  #isNamedIn(references: string[], id: string): boolean {
-    return references.some((reference) => (this.#pinnedIds.get(reference) ?? reference) === id);
-  }
-
   #isServed(id: string): boolean {
-    return !this.options.only || this.#isNamedIn(this.options.only, id);
+    return this.options.only?.some((reference) => this.idOf(reference) === id) ?? true;
   }
 
   #needsRoleChecks(): boolean {
@@ -187,7 +188,7 @@ export class Registry extends EventEmitter<RegistryEvents> {
   }
 
   async #reconcile(): Promise<void> {
-    const { kernels, twins, only = [], triggered = [] } = this.options;
+    const { kernels, twins, only = [], setups } = this.options;
     const lists = kernels.map(async (kernel) =>
       [...(await kernel.list()), ...(await kernel.media.subdevices())].map((node) => ({ ...node, kernel })),
     );
@@ -203,7 +204,7 @@ export class Registry extends EventEmitter<RegistryEvents> {
     for (const node of [...found.values()].sort((a, b) => (place(a) < place(b) ? -1 : 1)))
       this.#nodes.set(stableId(node, this.#nodes, twins), node);
     // A symlink can appear after its node, so a path is looked up on every scan until it leads somewhere.
-    for (const path of [...only, ...triggered]) {
+    for (const path of [...only, ...setups.map(([reference]) => reference)]) {
       const id = this.#pinnedIds.get(path) ?? (await this.#idAt(path));
       if (id) this.#pinnedIds.set(path, id);
     }
@@ -212,7 +213,8 @@ export class Registry extends EventEmitter<RegistryEvents> {
       if (!node.isSubdevice && !this.#isServed(id)) continue;
       const known = this.#devices.get(id);
       const device = known && !known.plugged.isGone ? known : this.#plug(id, node, node.kernel);
-      device.stream.isTriggered = this.#isNamedIn(triggered, id);
+      const parts = setups.filter(([reference]) => this.idOf(reference) === id);
+      device.plugged.setup = Object.assign({}, ...parts.map(([, setup]) => setup));
       if (!node.isSubdevice) void this.#probe(device);
     }
     this.#publish();

@@ -29,6 +29,11 @@ export interface UsbIdentity {
   descriptors?: Uint8Array;
 }
 
+export interface FoundHolder extends Holder {
+  /** Where it serves MJPEG: a known path, on a loopback port that belongs to the process's user. */
+  pictureUrl?: string;
+}
+
 /** A driver's buffer, mapped into this process. */
 export interface Mapping {
   address: bigint;
@@ -133,7 +138,7 @@ export interface Kernel {
   /** Throws ErrnoError. It fails if another device has taken the node's path since it was listed. */
   open(node: VideoNode): Promise<KernelFile>;
   /** Other processes that have the node open, as far as they can be seen. */
-  holders(node: VideoNode): Promise<Holder[]>;
+  holders(node: VideoNode): Promise<FoundHolder[]>;
   close(): void;
 }
 

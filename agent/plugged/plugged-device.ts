@@ -12,7 +12,7 @@ import type { Log } from "../common/log.ts";
 import { kernelError, nameHolders } from "../ioctl/errno.ts";
 import { DeviceMemory } from "../ioctl/memory.ts";
 import { type FileOptions, VideoFile } from "../ioctl/video-file.ts";
-import { ErrnoError, type Kernel, type KernelFile, type VideoNode } from "../kernel/kernel.ts";
+import { ErrnoError, type FoundHolder, type Kernel, type KernelFile, type VideoNode } from "../kernel/kernel.ts";
 import { describeNode, unprobedInfo } from "./describe.ts";
 import { DeviceQueue, type JobOptions } from "./queue.ts";
 
@@ -25,6 +25,14 @@ export interface PluggedOptions {
   /** How long one system call may take. */
   stallMs: number;
   log: Log;
+}
+
+/** What the operator has said about one device. */
+export interface DeviceSetup {
+  /** The camera sends a frame only on an outside pulse, so its silence is no stall. */
+  isTriggered?: boolean;
+  pictureUrl?: string;
+  restartHook?: string;
 }
 
 /**
@@ -40,6 +48,7 @@ export class PluggedDevice extends EventEmitter<{ vanished: []; info: [] }> {
   /** Counts ENODEV replies. A descriptor that was opened before one is dead. */
   losses = 0;
   adaptation?: Adaptation;
+  setup: DeviceSetup = {};
   #probe?: Promise<void>;
   #isPrepared = false;
   #pluggedAt = performance.now();
@@ -111,6 +120,11 @@ export class PluggedDevice extends EventEmitter<{ vanished: []; info: [] }> {
 
   /** Other programs that have the device open, with libcamera's first. */
   async holders(): Promise<Holder[]> {
+    return (await this.findHolders()).map(({ pictureUrl: _, ...holder }) => holder);
+  }
+
+  /** The same, with what only the agent needs to know. */
+  async findHolders(): Promise<FoundHolder[]> {
     const { controller } = this.adaptation ?? {};
     const locker = controller && (await this.kernel.media.lockHolder(controller).catch(this.ignoreFailure));
     const others = await this.kernel.holders(this.node);

@@ -68,8 +68,12 @@ export const profile: Shape<Profile> = object(profileFields);
 const holderFields = {
   pid: number,
   command: string,
-  /** It has mapped the device's buffers. */
+  /** It is taking frames from the device. */
   streaming: boolean,
+  /** The agent may not see this process's descriptors, so it has guessed from the command line. */
+  probable: optional(boolean),
+  /** The systemd service that it runs in. */
+  unit: optional(string),
 };
 /** Another process that has the device open. */
 export interface Holder extends ObjectOf<typeof holderFields> {}

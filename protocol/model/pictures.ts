@@ -13,6 +13,9 @@ import {
   string,
 } from "./shapes.ts";
 
+/** The name of the other program that the frames come from. It is absent if they come from the camera itself. */
+const source = optional(string);
+
 const frameFields = {
   /** What the camera delivers. */
   format: string,
@@ -23,6 +26,7 @@ const frameFields = {
   sequence: nullable(number),
   /** In seconds, from an arbitrary start. */
   timestamp: number,
+  source,
 };
 /** Its size is that of the JPEG. */
 export interface Frame extends ObjectOf<typeof frameFields> {}
@@ -64,6 +68,7 @@ const streamStatusFields = {
   state: string as Shape<StreamState>,
   /** Why it is stalled, paused or without a signal, or the error that ended it. */
   reason: optional(string),
+  source,
 };
 /** What the agent's own stream of a camera is doing. */
 export interface StreamStatus extends ObjectOf<typeof streamStatusFields> {}
@@ -80,6 +85,7 @@ const deliveryFields = {
   dropped: number,
   /** Frames that were short or cut, or that the driver flagged. */
   damaged: number,
+  source,
 };
 export interface Delivery extends ObjectOf<typeof deliveryFields> {}
 export const delivery: Shape<Delivery> = object(deliveryFields);

@@ -75,6 +75,8 @@ const applyResultFields = {
   moving: optional(array(string)),
   /** What a profile or a reset left alone on purpose. It does not count against `exact`. */
   skipped: optional(remarks),
+  /** The camera's streamer was restarted to change the mode. After a dry run, it says that it would be. */
+  restarted: optional(boolean),
 };
 export interface ApplyResult extends ObjectOf<typeof applyResultFields> {}
 export const applyResult: Shape<ApplyResult> = object(applyResultFields);

@@ -1,5 +1,5 @@
 import { control } from "./control.ts";
-import { deviceInfo, lease, profile } from "./device.ts";
+import { deviceInfo, holder, lease, profile } from "./device.ts";
 import { format, formatModes, frameRate, streaming } from "./modes.ts";
 import { streamStatus } from "./pictures.ts";
 import { selections } from "./selections.ts";
@@ -28,6 +28,10 @@ const parts = {
   lease: nullable(lease),
   /** Older agents do not report it. */
   stream: optional(streamStatus),
+  /** The other program that is streaming the camera, or null. Its `pid` is 0 if the agent cannot tell which it is. */
+  streamer: optional(nullable(holder)),
+  /** The agent can change the mode of a busy camera, by restarting its streamer. */
+  hasRestartHook: optional(boolean),
 };
 export interface CameraState extends ObjectOf<typeof parts> {}
 export const cameraState: Shape<CameraState> = object(parts);

@@ -81,7 +81,7 @@ suite("beside other programs", (test) => {
   });
 
   test("a user outside the video group is told so, and gets the camera once permitted", async (t) => {
-    await exec("mkdir -m 777 /run/nobody; mkdir /run/project; mount --bind . /run/project");
+    await exec("mkdir -m 777 /run/nobody; mkdir -p /run/project; mount --bind . /run/project");
     const prefix = "cd /run/project; setpriv --reuid=65534 --regid=65534 --clear-groups";
     const host = await (await startAgent(t, { prefix, stateDir: "/run/nobody" })).connect(t);
     const { name, problem } = (await host.devices()).find(({ path }) => path === VIVID.capture);

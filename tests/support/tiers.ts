@@ -20,6 +20,7 @@ const labTools = needs({
   chromium: "chromium",
   curl: "curl",
   ffmpeg: "ffmpeg",
+  ustreamer: "ustreamer",
   "nats-server": "nats-server",
 });
 
