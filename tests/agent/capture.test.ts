@@ -82,6 +82,25 @@ suite("capture", (test) => {
     assert.deepEqual([Math.round((await camera.measure({ seconds: 0.2 })).granted), starts], [30, 3]);
   });
 
+  test("a preview resumes after a change of format that fails", async (t) => {
+    const failing = intercepted(webcam(), (name) => name === "VIDIOC_S_EXT_CTRLS" && refuse("EIO"));
+    const camera = await openAlone(t, failing);
+    const viewer = viewing(t, camera);
+    await viewer.more();
+    assert.equal((await failure(camera.apply({ width: 320, height: 240, controls: { gain: 1 } }))).restored, true);
+    await until(() => /paused starting settling/.test(viewer.story()), 10);
+    assert.equal((await viewer.more()).width, 640);
+  });
+
+  test("a camera that is plugged in again gives pictures to the handle that was open", async (t) => {
+    const { open, kernel } = await simulate(t, [webcam()]);
+    const camera = await open();
+    kernel.unplug(DEMO.webcam);
+    kernel.plug(webcam());
+    await until(() => camera.getParm());
+    assertColours(await barsIn(await camera.snapshot()), bars());
+  });
+
   test("a format without a picture is still measured", async (t) => {
     const camera = await openAlone(t, webcam({ modes: [formatModes("H264", [discreteSize(64, 64, [20])])] }));
     const viewer = viewing(t, camera);

@@ -112,6 +112,20 @@ suite("finding devices", (test) => {
     assert.equal(calls, idle);
   });
 
+  test("of two watching handles on a connection, one outlasts the other, and closing it ends the watch", async (t) => {
+    const { kernel, connect } = await simulate(t, [webcam()]);
+    const host = await connect();
+    const [first, second] = [await host.open(DEMO.webcam), await host.open(DEMO.webcam)];
+    const gains = [];
+    await first.watch(() => {});
+    await second.watch(({ controls = [] }) => gains.push(...controls.map(({ value }) => value)));
+    await first.close();
+    await second.setControl("gain", 7);
+    assert.deepEqual(gains, [7]);
+    await second.close();
+    await until(() => kernel.openCount(DEMO.webcam) === 0, 10);
+  });
+
   test("a regular file, a folder and another character device are listed with the reason, and never opened", async (t) => {
     const folder = scratchFolder(t);
     writeFileSync(join(folder, "video0"), "");

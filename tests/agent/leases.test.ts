@@ -1,5 +1,5 @@
-import { DEMO, gate, intercepted, simulate, TOKEN, VIEW_TOKEN, webcam } from "../support/simulator.ts";
-import { assert, failure, suite, until } from "../support/suite.ts";
+import { DEMO, gate, intercepted, refuse, simulate, TOKEN, VIEW_TOKEN, webcam } from "../support/simulator.ts";
+import { assert, failure, sleep, suite, until } from "../support/suite.ts";
 import { viewing } from "../support/viewing.ts";
 
 /** A webcam whose control writes wait at `door`. */
@@ -24,6 +24,25 @@ suite("writes that wait their turn", (test) => {
     assert.deepEqual([(await queued).code, (await holder.getControl("brightness")).value], ["LEASED", 128]);
   });
 
+  test("all that were merged hear of the driver's refusal", async (t) => {
+    const door = gate();
+    const failing = intercepted(webcam(), async (name) => {
+      if (name === "VIDIOC_S_EXT_CTRLS") (await door.pass()) ?? refuse("EIO");
+    });
+    const camera = await (await simulate(t, [failing])).open();
+    await camera.controls();
+    door.shut();
+    const running = failure(camera.setControl("gain", 1));
+    await until(() => door.waiting);
+    const merged = [1, 2, 3].map((value) => failure(camera.setControl("brightness", value)));
+    await camera.release();
+    door.open();
+    assert.deepEqual(
+      (await Promise.all([running, ...merged])).map(({ errno }) => errno),
+      ["EIO", "EIO", "EIO", "EIO"],
+    );
+  });
+
   test("a bad value is refused by itself, before or after a good one for the same slider", async (t) => {
     const { camera, door } = await slowWebcam(t);
     await camera.controls();
@@ -38,6 +57,16 @@ suite("writes that wait their turn", (test) => {
       (await writes).map(({ value, reason }) => reason?.code ?? value.value),
       ["INVALID_ARGUMENT", 10, 10, "INVALID_ARGUMENT"],
     );
+  });
+});
+
+suite("a lease", (test) => {
+  test("that is renewed outlasts its first term", async (t) => {
+    const { open } = await simulate(t, [webcam()]);
+    const [holder, other] = [await open(), await open()];
+    await Promise.all([holder.lease("mine", { seconds: 1 }), holder.lease("mine", { seconds: 600 })]);
+    await sleep(1100);
+    assert.equal((await failure(other.setControl("gain", 1))).code, "LEASED");
   });
 });
 

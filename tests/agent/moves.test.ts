@@ -1,5 +1,9 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { LIMITS } from "#built/protocol/index";
 import { entriesOf, motorWebcam, PAN_SPEED } from "../support/motor-webcam.ts";
-import { gate, intercepted, refuse, simulate } from "../support/simulator.ts";
+import { rawClient } from "../support/raw-client.ts";
+import { DEMO, gate, intercepted, refuse, simulate, TOKEN } from "../support/simulator.ts";
 import { assert, failure, sleep, suite, until } from "../support/suite.ts";
 
 const [BRIGHTNESS, FOCUS] = [
@@ -20,6 +24,13 @@ async function rig(t, before = (_) => {}, options = {}) {
   return { ...lab, camera: await lab.open(), observer, speeds };
 }
 
+/** Puts the expiry of moves beyond the end of the test, so that it cannot stop a motor in place of something else. */
+function withoutExpiry(t) {
+  const { moveHoldMs } = LIMITS;
+  Object.assign(LIMITS, { moveHoldMs: 3_600_000 });
+  t.after(() => Object.assign(LIMITS, { moveHoldMs }));
+}
+
 suite("a held move", (test) => {
   test("takes only speeds, and a refused change of speed stops what was running", async (t) => {
     const { camera, speeds } = await rig(t);
@@ -33,6 +44,7 @@ suite("a held move", (test) => {
   });
 
   test("ends only its own motors: not another client's, nor one that a plain write has taken over", async (t) => {
+    withoutExpiry(t);
     const { camera, observer, speeds } = await rig(t);
     await camera.move({ pan_speed: 1, zoom_continuous: 1 });
     await observer.move({ tilt_speed: 2 });
@@ -42,7 +54,47 @@ suite("a held move", (test) => {
     assert.deepEqual(await speeds(), [3, 0, 2]);
   });
 
+  test("ends by a stop, a closed handle, a lost connection or a closed agent, without waiting to expire", async (t) => {
+    withoutExpiry(t);
+    const writes = [];
+    const { agent, connect, observer } = await rig(t, ([[, speed]]) => writes.push(speed));
+    for (const end of [
+      ({ camera }) => camera.stopMove(),
+      ({ camera }) => camera.close(),
+      ({ host }) => host.close() ?? until(() => writes.length > 1, 10),
+      () => agent.close(),
+    ]) {
+      const host = await connect();
+      const camera = await host.open(DEMO.webcam);
+      await camera.move({ pan_speed: 1 });
+      await end({ host, camera });
+      // A read waits in the camera's queue behind the stop. It fails once the agent is closed.
+      await observer.getParm().catch(() => {});
+      assert.deepEqual(writes.splice(0), [1, 0], String(end));
+    }
+  });
+
+  test("outlasts its expiry while it is renewed, and expires when the client falls silent", async (t) => {
+    const { camera, url, speeds } = await rig(t);
+    await camera.move({ tilt_speed: 2 });
+    const silent = await rawClient(t, url, TOKEN);
+    const handle = await silent.open(DEMO.webcam);
+    // This move starts later, so the first would expire before it if renewals did nothing.
+    assert.equal((await silent.request("move", { handle, speeds: { pan_speed: 1 } })).error, undefined);
+    await until(async () => (await speeds())[1] === 0, 10);
+    assert.deepEqual(await speeds(), [0, 0, 2]);
+    assert.equal((await silent.request("renewMove", { handle })).error.code, "CANCELLED");
+  });
+
+  test("stops a motor that its next speeds leave out", async (t) => {
+    const { camera, speeds } = await rig(t);
+    await camera.move({ pan_speed: 1, tilt_speed: -1 });
+    await camera.move({ tilt_speed: -1 });
+    assert.deepEqual(await speeds(), [0, 0, -1]);
+  });
+
   test("is stopped when someone else takes the lease", async (t) => {
+    withoutExpiry(t);
     const { camera, observer, speeds } = await rig(t);
     await camera.move({ pan_speed: 1 });
     await observer.lease("other");
@@ -109,5 +161,28 @@ suite("a held move", (test) => {
     const camera = await (await simulate(t, [failing])).open();
     const { restored } = await failure(camera.apply({ controls: { calibrate: 1, pan_speed: 2 } }));
     assert.deepEqual([restored, (await camera.getControl("pan_speed")).value], [true, 0]);
+  });
+});
+
+suite("a camera with motors", (test) => {
+  test("stays where it points when all its controls are reset", async (t) => {
+    const { camera } = await rig(t);
+    await camera.apply({ controls: { pan_absolute: 3600, brightness: 9 } });
+    const { skipped } = await camera.resetControls();
+    const { controls } = await camera.settings();
+    assert.deepEqual([controls.pan_absolute, controls.brightness, skipped?.[0].setting], [3600, 0, "pan_absolute"]);
+  });
+
+  test("is not set moving by a speed in a stored profile, whether that is restored or applied", async (t) => {
+    const { camera, agent, stateDir } = await rig(t);
+    const { id } = camera.info;
+    await agent.close();
+    const settings = { controls: { brightness: 9, pan_speed: 1 } };
+    const stored = { version: 1, camera: id, default: "old", profiles: [{ name: "old", settings }] };
+    writeFileSync(join(stateDir, "profiles", `${id}.json`), JSON.stringify(stored));
+    const { observer, speeds } = await rig(t, undefined, { stateDir });
+    assert.deepEqual([(await observer.getControl("brightness")).value, await speeds()], [9, [0, 0, 0]]);
+    const { skipped } = await observer.profiles.apply("old");
+    assert.deepEqual([await speeds(), skipped?.map(({ setting }) => setting)], [[0, 0, 0], ["pan_speed"]]);
   });
 });

@@ -178,6 +178,20 @@ suite("profiles", (test) => {
     }
   });
 
+  test("a damaged file does not stop pictures", async (t) => {
+    const camera = await (await simulate(t, [webcam()], stateWith(t, STORED.slice(0, 200)))).open();
+    assert.deepEqual([...(await camera.snapshot({ skip: 0 })).subarray(0, 2)], [0xff, 0xd8]);
+  });
+
+  test("a default that has been cleared is kept as a profile, and is not applied at the next start", async (t) => {
+    const state = stateWith(t, STORED);
+    const first = await simulate(t, [webcam()], state);
+    await (await first.open()).profiles.setDefault(null);
+    await first.agent.close();
+    const camera = await (await simulate(t, [webcam()], state)).open();
+    assert.deepEqual([(await camera.settings()).width, names(await camera.profiles.list())], [640, ["night"]]);
+  });
+
   test("a name is only ever text inside the camera's file", async (t) => {
     const { open, stateDir } = await simulate(t);
     const { profiles } = await open();

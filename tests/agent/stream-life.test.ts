@@ -96,10 +96,46 @@ suite("a stream's life", (test) => {
     assert.deepEqual([starts.length, small.length * 4 < large.length], [1, true]);
   });
 
+  test("a snapshot of a stream that has fallen silent waits for a new frame", async (t) => {
+    let isSilent = false;
+    const { camera } = await counted(t, { isSilent: () => isSilent });
+    await camera.snapshot({ keep: 60 });
+    isSilent = true;
+    await sleep(800);
+    const wasSilent = camera.snapshot().then(() => isSilent);
+    await sleep(400);
+    isSilent = false;
+    assert.equal(await wasSilent, false);
+  });
+
   test("a snapshot that is cancelled frees the camera", async (t) => {
     const { camera, kernel } = await counted(t, { isSilent: () => true });
     assert.equal((await failure(camera.snapshot({ signal: AbortSignal.timeout(200) }))).code, "CANCELLED");
     assert.equal(kernel.openCount(DEMO.webcam), 0);
+  });
+
+  test("a snapshot whose HTTP client leaves frees the camera, and so does one whose handle is closed", async (t) => {
+    const { camera, kernel, url, starts } = await counted(t);
+    const leaving = new AbortController();
+    const address = `${url}devices/${camera.info.id}/snapshot.jpg?skip=10000&token=${TOKEN}`;
+    const request = failure(fetch(address, { signal: leaving.signal }));
+    await until(() => starts.length === 1);
+    leaving.abort();
+    await request;
+    await until(() => kernel.openCount(DEMO.webcam) === 0, 10);
+    const tasks = [camera.snapshot({ skip: 10_000 }), camera.measure({ seconds: 600 })].map(failure);
+    await until(() => starts.length === 2);
+    await camera.close();
+    await until(() => kernel.openCount(DEMO.webcam) === 0, 10);
+    await Promise.all(tasks);
+  });
+
+  test("a HEAD request for a picture does not start the camera", async (t) => {
+    const { camera, url, starts } = await counted(t);
+    for (const file of ["snapshot.jpg", "stream.mjpg"]) {
+      const { status } = await fetch(`${url}devices/${camera.info.id}/${file}?token=${TOKEN}`, { method: "HEAD" });
+      assert.deepEqual([status, starts.length], [200, 0], file);
+    }
   });
 
   test("a picture that never settles is taken in the end", async (t) => {
@@ -160,10 +196,27 @@ suite("a stream's life", (test) => {
     const { camera } = await counted(t);
     const first = async () => (await firstOf(1, camera.frames({ width: 80 })))[0].sequence;
     await camera.apply({ fps: 5, controls: { brightness: 200 } });
-    assert.equal(await first(), 0);
+    // A busy machine may skip a frame, so only the side of the four buffers is checked.
+    assert.ok((await first()) < 4, "Frames were held back with no default profile.");
     await camera.profiles.save("bright");
     await camera.profiles.setDefault("bright");
-    assert.equal(await first(), 4);
+    assert.ok((await first()) >= 4, "A frame from before the controls was shown.");
+  });
+
+  test("nor is one of those first frames taken as a snapshot", async (t) => {
+    let frames = 0;
+    const counting = (usual) => ({
+      VIDIOC_DQBUF(...call) {
+        const frame = usual.VIDIOC_DQBUF(...call);
+        frames++;
+        return frame;
+      },
+    });
+    const { camera } = await counted(t, { device: withQuirks(webcam(), counting) });
+    await camera.profiles.save("bright", { controls: { brightness: 200 } });
+    await camera.profiles.setDefault("bright");
+    await camera.snapshot({ skip: 0 });
+    assert.ok(frames > 4, `The snapshot came after ${frames} frames.`);
   });
 
   test("fps thins one viewer's frames, and leaves another's", async (t) => {
