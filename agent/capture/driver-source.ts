@@ -1,5 +1,4 @@
 import { Cap, EventType, Memory } from "../../codec-as/constants.ts";
-import { PixelWasm } from "../../codec-as/pictures/pixel-wasm.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { Format } from "../../protocol/model/modes.ts";
 import { catalogueControls } from "../camera/controls/catalogue.ts";
@@ -19,8 +18,6 @@ import type { FrameSource, SilenceCause } from "./frame-source.ts";
 export const BUFFERS = 4;
 /** How long a wait for a frame may delay a stop. */
 const WAIT_MS = 500;
-
-let pixelWasm: Promise<PixelWasm> | undefined;
 
 /** Frames from the camera's driver, through mapped buffers or else through read(). */
 export class DriverSource implements FrameSource {
@@ -160,11 +157,7 @@ export class DriverSource implements FrameSource {
 
   async #pictureMethod(): Promise<Partial<StreamMode>> {
     const { file, format } = this;
-    if (JPEG_FORMATS.includes(format.format)) {
-      // Reading a JPEG's blocks gains nothing from SIMD.
-      pixelWasm ??= PixelWasm.load("scalar");
-      return { jpegs: new JpegCheck(await pixelWasm) };
-    }
+    if (JPEG_FORMATS.includes(format.format)) return { jpegs: await JpegCheck.create() };
     const layout = rawLayoutOf({ ...format, isGreyFull: file.traits.isGreyFull }, this.mode.planeStarts);
     return layout ? { layout } : { noPicture: await adviseFormat(file, format.format) };
   }

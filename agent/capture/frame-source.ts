@@ -12,7 +12,7 @@ export interface SilenceCause {
 /** Where a stream gets its frames, from one start to one stop. */
 export interface FrameSource {
   readonly mode: StreamMode;
-  /** Delivers frames until `stop`, and rejects if it can deliver no more. */
+  /** Delivers frames until `stop`. It rejects on a failure, and resolves early if another source should take over. */
   deliver(onFrame: (frame: TakenFrame) => void, onControlChange: () => void): Promise<void>;
   /** Sets whether the next frames come with their bytes, or with only their timestamps. */
   wantBytes(isWanted: boolean): void;

@@ -102,6 +102,7 @@ export class Meter implements Consumer {
       seconds: this.#seconds,
       dropped: this.#dropped,
       damaged: this.#damaged,
+      source: this.#last?.mode.source,
     };
   }
 }

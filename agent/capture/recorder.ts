@@ -14,6 +14,11 @@ type Gap = Pick<RawFrame, "lost" | "dropped" | "restarted">;
 
 const noGap = (): Gap => ({ lost: 0, dropped: 0, restarted: false });
 
+function noRawFrames(source: string): V4l2Error {
+  const cause = `This camera's pictures come from ${source}, so the driver's own bytes cannot be recorded.`;
+  return new V4l2Error("BUSY", `${cause} Record its JPEGs instead, or stop that program.`);
+}
+
 function rawFrameOf(frame: CapturedFrame, gap: Gap): RawFrame {
   const { format, width, height, planes: sizes } = frame.mode.format;
   const { field, flagged, lengths } = frame.taken;
@@ -60,7 +65,8 @@ export class Recorder extends PullConsumer<RawFrame> {
 
   receive(frame: CapturedFrame): void {
     const { bytes, flagged, sequence } = frame.taken;
-    if (!bytes) return;
+    if (frame.mode.source) this.fail(noRawFrames(frame.mode.source));
+    if (!bytes || frame.mode.source) return;
     if (this.#toSkip > 0) {
       if (!flagged && bytes.length) this.#toSkip--;
       return;

@@ -59,6 +59,10 @@ async function explain(file: VideoFile, delivery: Delivery, granted: number): Pr
         : undefined,
     };
   }
+  if (delivery.source) {
+    const fact = `Fewer frames come from ${delivery.source} than the camera is set to.`;
+    return { cause: "unknown", message: `${fact} That program may drop some, or the light may be dim.` };
+  }
   const sent = delivery.frames + delivery.dropped + delivery.damaged;
   if (delivery.frames < sent * ENOUGH) return explainLoss(file, delivery);
   if (mode && time && !isManual) {

@@ -9,6 +9,8 @@ import type { Stream } from "./stream.ts";
 export class Snapshot implements Consumer {
   /** Unless the stream has other consumers, the camera is free again when this settles. */
   readonly result: Promise<Uint8Array>;
+  /** The other program that the picture came from, if it did. */
+  source?: string;
   #pending?: { resolve(frame: Frame | Promise<Frame>): void; reject(error: unknown): void };
   #requestedAt = performance.now();
   /** Later changes are ignored, or a dragged slider would keep the snapshot waiting. */
@@ -62,6 +64,7 @@ export class Snapshot implements Consumer {
     if (!frame || !this.#pending) return;
     if (frame.mode.noPicture) this.fail(new V4l2Error("UNSUPPORTED", frame.mode.noPicture));
     else if (this.#isSuitable(frame)) {
+      this.source = frame.mode.source;
       this.#pending.resolve(frame.picture(this.options.width));
       if (this.options.keep) this.stream.keepAlive(this.options.keep, this.client);
       this.#leave();

@@ -2,13 +2,13 @@ import { EventEmitter } from "node:events";
 import { hasCode } from "../../protocol/errors.ts";
 import type { StreamState, StreamStatus } from "../../protocol/model/pictures.ts";
 import type { DeviceLease } from "../common/lease.ts";
-import type { VideoFile } from "../ioctl/video-file.ts";
 import { CapturedFrame } from "../pictures/captured-frame.ts";
 import { Settling } from "../pictures/settling.ts";
 import type { PluggedDevice } from "../plugged/plugged-device.ts";
 import { type Consumer, Consumers } from "./consumers.ts";
-import { BUFFERS, DriverSource } from "./driver-source.ts";
+import { BUFFERS } from "./driver-source.ts";
 import type { FrameSource } from "./frame-source.ts";
+import { type ControlGuard, startSource } from "./start-source.ts";
 import { Watchdog } from "./watchdog.ts";
 
 const TICK_MS = 1000;
@@ -22,15 +22,13 @@ const NEXT_STATES: Record<StreamState, StreamState[]> = {
   idle: ["starting"],
   starting: ["settling", "stalled", "no-signal", "paused"],
   settling: ["running", "stalled", "no-signal", "paused"],
-  running: ["stalled", "no-signal", "paused"],
+  // It settles again when its frames come from another source.
+  running: ["settling", "stalled", "no-signal", "paused"],
   // A restart has cured a stall only once a frame has come.
   stalled: ["settling", "no-signal", "paused"],
   "no-signal": ["settling", "stalled", "paused"],
   paused: ["starting"],
 };
-
-/** Called before a stream starts. What it returns is called after the start, and says whether it wrote controls. */
-export type ControlGuard = (file: VideoFile) => Promise<() => Promise<boolean>>;
 
 /** A device's one stream, which all its consumers share. It starts and stops in the device's queue. */
 export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamState]; frame: [CapturedFrame] }> {
@@ -111,6 +109,8 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
 
   /** Stops the source for a job in the queue that cannot work beside it. Returns whether it must be resumed. */
   async pause(): Promise<boolean> {
+    // Another program's frames do not hold the camera.
+    if (this.#source?.mode.source) return false;
     const wasRunning = this.#source !== undefined;
     if (wasRunning) this.#enter("paused", "A change of settings needs the camera.");
     await this.#stopSource();
@@ -156,16 +156,7 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
     await this.#stopped;
     if (this.#source || this.consumers.size === 0 || plugged.isGone) return;
     this.#enter("starting");
-    const file = await plugged.openToStream();
-    let [source, wroteControls]: [FrameSource | undefined, boolean] = [undefined, false];
-    try {
-      const rewriteControls = await this.guardControls(file);
-      source = await DriverSource.start(plugged, file);
-      wroteControls = await rewriteControls();
-    } catch (error) {
-      await (source?.stop() ?? file.kernelFile.close());
-      throw error;
-    }
+    const { source, wroteControls } = await startSource(plugged, this.guardControls);
     // Those who waited may have given up meanwhile.
     if (this.consumers.size === 0 || plugged.isGone) await source.stop();
     else this.#run(source, wroteControls && !this.isTriggered);
@@ -187,6 +178,7 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
         },
         () => (this.changedAt = performance.now()),
       )
+      .then(() => (source === this.#source ? this.#stopSource().then(() => this.resume()) : undefined))
       .catch((error) => (source === this.#source ? this.fail(error) : undefined));
   }
 
@@ -200,8 +192,10 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
       this.emit("frame", frame);
       this.#watchdog.frameArrived(frame.damaged);
     }
-    if (isWhole && !this.isLive) this.#enter("settling");
-    if (isWhole && this.#settling && (this.isTriggered || this.#settling.isSettledBy(frame))) this.#enter("running");
+    if (isWhole && (!this.isLive || this.status.source !== frame.mode.source)) this.#enter("settling");
+    // Another program's stream has had its time to settle already.
+    const needsNoWait = this.isTriggered || frame.mode.source !== undefined;
+    if (isWhole && this.#settling && (needsNoWait || this.#settling.isSettledBy(frame))) this.#enter("running");
     for (const consumer of consumers.keys()) consumer.receive?.(frame);
     if (!hasPicture) frame.release();
     else if (!frame.isStale) consumers.showNewest();
@@ -256,7 +250,8 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
   #enter(state: StreamState, reason?: string): void {
     const before = this.status.state;
     if (state === before || !(state === "idle" || NEXT_STATES[before].includes(state))) return;
-    this.status = reason ? { state, reason } : { state };
+    const source = state === "idle" ? undefined : this.#source?.mode.source;
+    this.status = { state, ...(reason && { reason }), ...(source && { source }) };
     this.#settling = state === "settling" ? new Settling() : undefined;
     if (state === "idle") clearInterval(this.#ticker);
     if (before === "idle") {

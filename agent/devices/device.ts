@@ -1,6 +1,7 @@
 import type { DeviceInfo } from "../../protocol/model/device.ts";
 import type { CameraState, Change } from "../../protocol/model/state.ts";
-import { type ControlGuard, Stream } from "../capture/stream.ts";
+import type { ControlGuard } from "../capture/start-source.ts";
+import { Stream } from "../capture/stream.ts";
 import { DeviceLease } from "../common/lease.ts";
 import { CachedFile, type Job } from "../plugged/cached-file.ts";
 import type { PluggedDevice } from "../plugged/plugged-device.ts";

@@ -1,7 +1,7 @@
 import { EventEmitter } from "node:events";
 import { fromProblem, quote, toProblem, V4l2Error } from "../../protocol/errors.ts";
 import type { DeviceInfo } from "../../protocol/model/device.ts";
-import type { ControlGuard } from "../capture/stream.ts";
+import type { ControlGuard } from "../capture/start-source.ts";
 import { equal } from "../common/equal.ts";
 import { logInternalErrors } from "../common/errors.ts";
 import { within } from "../common/wait.ts";

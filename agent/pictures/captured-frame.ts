@@ -29,6 +29,8 @@ export interface StreamMode {
   layout?: RawLayout;
   jpegs?: JpegCheck;
   noPicture?: string;
+  /** The name of the other program that the frames come from, if they do not come from the driver. */
+  source?: string;
 }
 
 /** A frame, and the JPEGs that have been made of it. Its bytes belong to the source again after the last `release`. */
@@ -104,7 +106,8 @@ export class CapturedFrame {
   #makePicture(halvings: number): Frame | Promise<Frame> {
     const { format, width, height } = this.mode.format;
     const { sequence, timestamp } = this;
-    const frame = { format, width, height, sequence, timestamp, jpeg: this.#jpeg?.file() ?? null };
+    const { source } = this.mode;
+    const frame = { format, width, height, sequence, timestamp, jpeg: this.#jpeg?.file() ?? null, source };
     if (!this.mode.layout || !this.taken.bytes) return frame;
     this.#references++;
     pixelThread ??= new ThreadPool<PixelCalls>(new URL("./pixel-worker.js", import.meta.url), { maxThreads: 1 });

@@ -1,6 +1,6 @@
 import { Marker, readSegments, type Segment, survey } from "../../codec-as/pictures/jpeg-reader.ts";
 import { STANDARD_TABLES } from "../../codec-as/pictures/jpeg-tables.ts";
-import type { PixelWasm } from "../../codec-as/pictures/pixel-wasm.ts";
+import { PixelWasm } from "../../codec-as/pictures/pixel-wasm.ts";
 
 const END_MARKER = Buffer.from([0xff, Marker.end]);
 /**
@@ -9,6 +9,8 @@ const END_MARKER = Buffer.from([0xff, Marker.end]);
 const SUSPECT_SHARE = 0.9;
 /** Cameras whose height is no multiple of a unit's may leave out the last row. */
 const TOLERATED_ROWS = 1;
+
+let sharedWasm: Promise<PixelWasm> | undefined;
 
 /** A camera's frame that holds a whole picture. */
 export class WholeJpeg {
@@ -43,6 +45,12 @@ export class JpegCheck {
   #writesEnds = false;
 
   constructor(private readonly wasm: PixelWasm) {}
+
+  static async create(): Promise<JpegCheck> {
+    // Reading a JPEG's blocks gains nothing from SIMD.
+    sharedWasm ??= PixelWasm.load("scalar");
+    return new JpegCheck(await sharedWasm);
+  }
 
   /** undefined if it is damaged. */
   whole(frame: Buffer): WholeJpeg | undefined {

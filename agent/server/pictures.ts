@@ -42,6 +42,8 @@ export async function serveSnapshot(
   const cancel = () => snapshot.fail(new V4l2Error("CANCELLED", "The client has left."));
   response.on("close", cancel);
   const jpeg = await snapshot.result;
+  // A program chooses its own name, which may hold what a header cannot.
+  if (snapshot.source) response.setHeader("x-picture-source", snapshot.source.replace(/[^ -~]/g, "?"));
   response
     .off("close", cancel)
     .writeHead(200, { "content-type": "image/jpeg", "content-length": jpeg.length, "cache-control": "no-store" })

@@ -44,6 +44,12 @@ export function readSegments(bytes: Uint8Array): Segment[] | undefined {
   return undefined;
 }
 
+/** The size that a JPEG's frame header declares. It is undefined if the bytes are no JPEG. */
+export function readSize(bytes: Uint8Array): { width: number; height: number } | undefined {
+  const header = readSegments(bytes)?.find(({ marker }) => marker >= Marker.baseline && marker < Marker.huffmanTables);
+  return header && { width: wordAt(bytes, header.start + 3), height: wordAt(bytes, header.start + 1) };
+}
+
 export interface Survey {
   /** How many rows of MCUs are missing. A partly missing row counts as a fraction. */
   missingRows: number;
