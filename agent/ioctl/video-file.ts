@@ -72,7 +72,8 @@ export class VideoFile {
 
   /** Forgets what the last job read, since other programs may have changed it. */
   beginJob(): void {
-    this.#cachedReads.clear();
+    // Clearing allocates a new table, even for an empty map.
+    if (this.#cachedReads.size) this.#cachedReads.clear();
     this.#hasWaitedForPacer = false;
   }
 

@@ -53,7 +53,8 @@ export class DeviceQueue {
       const line = options.isViewer ? this.#viewers : this.#waiting;
       if (line.length >= LIMITS.callsPerDevice && !options.isUrgent)
         throw new V4l2Error("LIMIT", `${LIMITS.callsPerDevice} calls are waiting for ${this.path}. Try again later.`);
-      const callers = [...this.#supersede(options.mergeKey), { resolve, reject }];
+      const callers = this.#supersede(options.mergeKey);
+      callers.push({ resolve, reject });
       line[options.isUrgent ? "unshift" : "push"]({ serial: this.#serial++, options, work, callers });
       if (!this.#running) void this.#drain();
       else if (this.#stalled) this.#grace ??= setTimeout(() => this.#refuseWaiting(), GRACE_MS);
@@ -87,7 +88,8 @@ export class DeviceQueue {
 
   /** Takes the oldest job, but never two viewers' jobs in a row while another job waits. */
   #next(): Job | undefined {
-    const [[job], [viewers]] = [this.#waiting, this.#viewers];
+    const job = this.#waiting[0];
+    const viewers = this.#viewers[0];
     const isViewerTurn =
       !job || (viewers && viewers.serial < job.serial && !job.options.isUrgent && !this.#running?.options.isViewer);
     return (isViewerTurn ? this.#viewers : this.#waiting).shift();
