@@ -122,6 +122,10 @@ export abstract class Adapter implements KernelFile {
     return this.node.kernelFile.read(length, waitMs);
   }
 
+  pollsAsStreaming(): Promise<boolean> {
+    return this.node.kernelFile.pollsAsStreaming();
+  }
+
   close(): Promise<void> {
     return this.node.kernelFile.close();
   }

@@ -55,6 +55,7 @@ export class DriverSource implements FrameSource {
     try {
       if (!(deviceCaps & Cap.STREAMING && (await source.#startMapped()))) await source.#startReading();
       source.mode = { ...source.mode, ...(await source.#pictureMethod()) };
+      plugged.hasOwnStream = true;
       return source;
     } catch (error) {
       await source.#unmap();
@@ -92,6 +93,7 @@ export class DriverSource implements FrameSource {
     await this.#delivering?.catch(this.plugged.ignoreFailure);
     await this.#unmap().catch(this.plugged.ignoreFailure);
     await this.file.kernelFile.close();
+    this.plugged.hasOwnStream = false;
   }
 
   /** Returns false if the driver has no buffers to map. */

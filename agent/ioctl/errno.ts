@@ -1,5 +1,6 @@
 import { type ErrorCode, V4l2Error } from "../../protocol/errors.ts";
 import type { Holder } from "../../protocol/model/device.ts";
+import { describeHolder } from "../../protocol/text/holder.ts";
 
 type Explanation = [ErrorCode, string];
 
@@ -60,14 +61,18 @@ export function hasErrno(error: unknown, errnos: readonly string[]): error is V4
   return error instanceof V4l2Error && errnos.includes(error.errno ?? "");
 }
 
+const WHILE_STREAMING =
+  "Controls can still be changed. To change the mode, stop that program or make the change there, or start the " +
+  "agent with --stand-in or --restart-hook (see docs/guides/already-streaming.md).";
+
 /** Adds the programs that hold the device to a BUSY error's message. */
 export function nameHolders(busy: V4l2Error, holders: Holder[]): V4l2Error {
   const streaming = holders.filter((holder) => holder.streaming);
-  const names = (streaming.length ? streaming : holders)
-    .map(({ command, pid }) => (pid ? `${command} (pid ${pid})` : command))
-    .join(", ");
-  const who = names
-    ? `It is held by ${names}; stop that program, or make the change there.`
-    : "No program that the agent can see holds it; sudo fuser -v on the node shows those of other users.";
+  const names = (streaming.length ? streaming : holders).map(describeHolder).join(", ");
+  const who = streaming.length
+    ? `It is held by ${names}. ${WHILE_STREAMING}`
+    : names
+      ? `It is held by ${names}; stop that program, or make the change there.`
+      : "No program that the agent can see holds it; sudo fuser -v on the node shows those of other users.";
   return new V4l2Error("BUSY", `${busy.message} ${who}`, busy);
 }

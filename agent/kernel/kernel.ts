@@ -100,6 +100,8 @@ export interface KernelFile {
   moveFrames(request: FrameRequest, moved: (slot: number) => void): Promise<Refusal | undefined>;
   /** Waits up to `waitMs` for something to read. */
   read(length: number, waitMs: number): Promise<IoctlReply>;
+  /** Whether poll() finds the queue streaming, for any program. On a driver that offers read(), it starts a stream. */
+  pollsAsStreaming(): Promise<boolean>;
   close(): Promise<void>;
 }
 
@@ -116,7 +118,7 @@ export interface MediaNodes {
   /** Throws ErrnoError. */
   openController(path: string): Promise<KernelFile>;
   /** Finds who has locked the node, as libcamera does while it owns a camera. This takes no lock itself. */
-  lockHolder(path: string): Promise<Holder | undefined>;
+  lockHolder(path: string): Promise<FoundHolder | undefined>;
 }
 
 /** Everything that the agent needs of an operating system. No method blocks the event loop. */
@@ -137,8 +139,8 @@ export interface Kernel {
   watch(listener: () => void): void;
   /** Throws ErrnoError. It fails if another device has taken the node's path since it was listed. */
   open(node: VideoNode): Promise<KernelFile>;
-  /** Other processes that have the node open, as far as they can be seen. */
-  holders(node: VideoNode): Promise<FoundHolder[]>;
+  /** Other processes that have the node open. Hidden ones are guessed, if `isBusy` says that one streams. */
+  holders(node: VideoNode, isBusy: () => Promise<boolean>): Promise<FoundHolder[]>;
   close(): void;
 }
 

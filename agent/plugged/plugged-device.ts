@@ -13,6 +13,7 @@ import { kernelError, nameHolders } from "../ioctl/errno.ts";
 import { DeviceMemory } from "../ioctl/memory.ts";
 import { type FileOptions, VideoFile } from "../ioctl/video-file.ts";
 import { ErrnoError, type FoundHolder, type Kernel, type KernelFile, type VideoNode } from "../kernel/kernel.ts";
+import { canBeBusy, isCapturing } from "./busy-probe.ts";
 import { describeNode, unprobedInfo } from "./describe.ts";
 import { DeviceQueue, type JobOptions } from "./queue.ts";
 
@@ -47,6 +48,8 @@ export class PluggedDevice extends EventEmitter<{ vanished: []; info: [] }> {
   isGone = false;
   /** Counts ENODEV replies. A descriptor that was opened before one is dead. */
   losses = 0;
+  /** The agent's own stream has the driver's buffers. */
+  hasOwnStream = false;
   adaptation?: Adaptation;
   setup: DeviceSetup = {};
   #probe?: Promise<void>;
@@ -127,8 +130,24 @@ export class PluggedDevice extends EventEmitter<{ vanished: []; info: [] }> {
   async findHolders(): Promise<FoundHolder[]> {
     const { controller } = this.adaptation ?? {};
     const locker = controller && (await this.kernel.media.lockHolder(controller).catch(this.ignoreFailure));
-    const others = await this.kernel.holders(this.node);
+    const others = await this.kernel.holders(this.node, () =>
+      this.#probeBusy().catch(this.ignoreFailure).then(Boolean),
+    );
     return locker ? [locker, ...others.filter(({ pid }) => pid !== locker.pid)] : others;
+  }
+
+  /** Whether another program is capturing from the device. */
+  async isBusy(file: VideoFile): Promise<boolean> {
+    return !this.hasOwnStream && (await isCapturing(file)) && !this.hasOwnStream;
+  }
+
+  /** It does not queue, because a job in the queue may be the one that asks. */
+  async #probeBusy(): Promise<boolean> {
+    if (this.hasOwnStream || !canBeBusy(this.info)) return false;
+    const file = await this.kernel.open(this.node).catch((error) => {
+      if (!(error instanceof ErrnoError)) throw error;
+    });
+    return file ? this.isBusy(this.wrap(file)).finally(() => file.close()) : false;
   }
 
   /** Finds the device's place in a media graph. A media node that cannot be read is skipped. */

@@ -11,7 +11,7 @@ import { libc } from "./libc.ts";
 const libcMemcpy = libc.func("void memcpy(uintptr_t, uintptr_t, size_t)");
 const libcPoll = libc.func("int poll(void *, unsigned long, int)");
 
-const [POLLIN, POLLPRI] = [1, 2];
+const [POLLIN, POLLPRI, POLLERR, POLLNVAL] = [1, 2, 8, 32];
 /** Some drivers wake poll() without having a frame. This pause keeps that from becoming a busy loop. */
 const SPURIOUS_WAKE_MS = 10;
 /** The kernel queues one event for each control, and no camera has this many controls. */
@@ -27,6 +27,11 @@ function poll(fd: number, events: number, ms: number): number {
   pollRequest[1] = events;
   libcPoll(pollAddress, 1, ms);
   return (pollRequest[1] ?? 0) >>> 16;
+}
+
+/** videobuf2 answers with POLLERR unless the queue is streaming, whichever descriptor asks. */
+export function pollsAsStreaming(fd: number): boolean {
+  return fd >= 0 && !(poll(fd, POLLIN, 0) & (POLLERR | POLLNVAL));
 }
 
 function discardEvents(fd: number, { layout }: FrameRequest): void {

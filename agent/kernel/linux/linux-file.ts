@@ -39,6 +39,10 @@ export class LinuxFile implements KernelFile {
     return this.#blocking(this.pool.call("read", this.fd, length, waitMs));
   }
 
+  pollsAsStreaming(): Promise<boolean> {
+    return this.pool.call("pollsAsStreaming", this.fd);
+  }
+
   #blocking<Value>(call: Promise<Value>): Promise<Value> {
     this.pool.ensureSpareThread();
     return call;

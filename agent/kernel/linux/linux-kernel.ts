@@ -2,15 +2,15 @@ import type { BigIntStats } from "node:fs";
 import { endianness, release } from "node:os";
 import { basename } from "node:path";
 import { V4l2Error } from "../../../protocol/errors.ts";
-import type { Holder } from "../../../protocol/model/device.ts";
 import { isInternal, logInternalErrors, withCauses } from "../../common/errors.ts";
 import type { Log } from "../../common/log.ts";
 import { SharedRuns } from "../../common/shared-runs.ts";
 import { within } from "../../common/wait.ts";
 import { ThreadPool } from "../../threads/pool.ts";
-import type { Kernel, KernelFile, MediaNodes, VideoNode } from "../kernel.ts";
+import type { FoundHolder, Kernel, KernelFile, MediaNodes, VideoNode } from "../kernel.ts";
 import { detectAbi } from "./abi.ts";
 import { devicesNamed, findNodes, statOf } from "./find-nodes.ts";
+import type { HolderSearch } from "./holders.ts";
 import { LinuxFile } from "./linux-file.ts";
 import type { Syscalls } from "./syscalls.ts";
 import { deviceNumber, instanceOf, sysfsFolder } from "./sysfs.ts";
@@ -38,7 +38,7 @@ export class LinuxKernel implements Kernel {
   #pool = new ThreadPool<Syscalls>(new URL("./worker.js", import.meta.url));
   #known: KnownNodes = new Map();
   #knownSubdevices: KnownNodes = new Map();
-  #searches = new SharedRuns<string, Holder[]>();
+  #searches = new SharedRuns<string, HolderSearch>();
   #listener = () => {};
   #unwatch = () => {};
   /** The listed instance for each device number, since several nodes can have the same number. */
@@ -157,14 +157,12 @@ export class LinuxKernel implements Kernel {
     return new LinuxFile(this.#pool, await this.#pool.call("open", path, instance), this.#logIfInternal);
   }
 
-  async holders({ path }: VideoNode): Promise<Holder[]> {
+  async holders({ path }: VideoNode, isBusy: () => Promise<boolean>): Promise<FoundHolder[]> {
     await this.ready();
-    return (
-      (await within(
-        HOLDERS_WAIT_MS,
-        this.#searches.join(path, () => this.#pool.call("findHolders", path)),
-      )) ?? []
-    );
+    const search = this.#searches.join(path, () => this.#pool.call("findHolders", path));
+    const { seen = [], likely = [] } = (await within(HOLDERS_WAIT_MS, search)) ?? {};
+    if (likely.length === 0 || !(await within(HOLDERS_WAIT_MS, isBusy()))) return seen;
+    return [...likely, ...seen.filter(({ pid }) => !likely.some((other) => other.pid === pid))];
   }
 
   close(): void {

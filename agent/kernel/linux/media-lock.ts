@@ -1,7 +1,7 @@
 import { closeSync, constants, openSync } from "node:fs";
-import type { Holder } from "../../../protocol/model/device.ts";
+import type { FoundHolder } from "../kernel.ts";
+import { describeStreamer } from "./holders.ts";
 import { declare64 } from "./libc.ts";
-import { readText } from "./sysfs.ts";
 
 const libcFcntl = declare64("fcntl", (name) => `int ${name}(int, int, void *)`);
 
@@ -15,7 +15,7 @@ export function openMediaNode(path: string): number {
   return openSync(path, constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOCTTY);
 }
 
-export function lockHolder(path: string): Holder | undefined {
+export function lockHolder(path: string): FoundHolder | undefined {
   const lock = Buffer.alloc(FLOCK_BYTES);
   lock.writeInt16LE(F_WRLCK);
   const fd = openMediaNode(path);
@@ -24,5 +24,6 @@ export function lockHolder(path: string): Holder | undefined {
   if (status < 0 || lock.readInt16LE() === F_UNLCK) return undefined;
   // A process in another container has no pid here.
   const pid = Math.max(0, lock.readInt32LE(PID_AT));
-  return { pid, command: readText(`/proc/${pid}/comm`) || "a program that the agent cannot see", streaming: true };
+  const holder = describeStreamer(pid);
+  return { ...holder, command: holder.command || "a program that the agent cannot see" };
 }

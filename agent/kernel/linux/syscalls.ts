@@ -4,7 +4,7 @@ import koffi from "koffi";
 import type { SharedCallBuffer } from "../../threads/shared-call-buffer.ts";
 import { ErrnoError, type IoctlReply, type Mapping, type RunsReply } from "../kernel.ts";
 import { errnoName } from "./errno-names.ts";
-import { moveFrames, read } from "./frames.ts";
+import { moveFrames, pollsAsStreaming, read } from "./frames.ts";
 import { findHolders } from "./holders.ts";
 import { ioctlAt, POINTER_BITS, shiftPointers } from "./ioctl.ts";
 import { declare64, libc } from "./libc.ts";
@@ -52,6 +52,7 @@ export const syscalls = {
   lockHolder,
   openMediaNode,
   moveFrames,
+  pollsAsStreaming,
   read,
 
   ping(): void {},

@@ -27,6 +27,7 @@ export interface Driver {
   frames?: {
     memoryAt(offset: number): Uint8Array;
     wait(): Promise<void>;
+    isStreaming(): boolean;
     read(file: OpenFile): Uint8Array;
   };
   release?(file: OpenFile): void;

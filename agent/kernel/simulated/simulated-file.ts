@@ -127,6 +127,10 @@ export class SimulatedFile implements KernelFile, OpenFile {
     }
   }
 
+  async pollsAsStreaming(): Promise<boolean> {
+    return this.entry.plugged && this.#driver.frames?.isStreaming() === true;
+  }
+
   async close(): Promise<void> {
     if (this.entry.files.delete(this)) this.#driver.release?.(this);
   }

@@ -44,6 +44,7 @@ export class Streamer {
       frames: {
         memoryAt: (offset) => entryAt(entryAt(this.#buffers, Math.floor(offset / MAX_PLANES)), offset % MAX_PLANES),
         wait: () => new Promise((resolve) => this.#onFrame(resolve)),
+        isStreaming: () => this.#timer !== undefined,
         read: (file) => this.#read(file),
       },
       release: (file) => {
@@ -51,6 +52,7 @@ export class Streamer {
         if (this.#owner !== file) return;
         this.#stop();
         this.#owner = undefined;
+        this.#buffers = [];
       },
     };
   }
