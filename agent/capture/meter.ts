@@ -93,6 +93,7 @@ export class Meter implements Consumer {
 
   #summary(): Delivery {
     const frames = this.#intervals.length;
+    const source = this.#last?.mode.source;
     const mean = this.#seconds / frames;
     const variance = this.#intervals.reduce((sum, interval) => sum + (interval - mean) ** 2, 0) / frames;
     return {
@@ -102,7 +103,7 @@ export class Meter implements Consumer {
       seconds: this.#seconds,
       dropped: this.#dropped,
       damaged: this.#damaged,
-      source: this.#last?.mode.source,
+      ...(source && { source }),
     };
   }
 }
