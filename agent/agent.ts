@@ -19,6 +19,8 @@ import { mount } from "./server/mount.ts";
 import { Origins } from "./server/origins.ts";
 import { Router } from "./server/router.ts";
 import { ROUTES } from "./server/routes.ts";
+import { parseStandIns } from "./server/stand-in/address.ts";
+import type { StandIn } from "./server/stand-in/stand-in.ts";
 import { WebSockets } from "./server/websockets.ts";
 import { Access } from "./session/access.ts";
 import { Allowlist } from "./session/allowlist.ts";
@@ -62,6 +64,8 @@ export interface AgentOptions extends DeviceOptions {
 export interface Agent {
   /** undefined with `noAuth`. */
   readonly token: string | undefined;
+  /** Where each camera of the `standIn` option is served. */
+  readonly standIns: StandIn[];
   devices(): Promise<DeviceInfo[]>;
   /** Serves on a port of its own. Resolves to the page's address. */
   listen(options?: ListenOptions): Promise<string>;
@@ -83,9 +87,10 @@ export interface Agent {
 }
 
 export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
-  const { viewToken, stateDir = defaultStateDir(), tuning = {} } = options;
+  const { viewToken, stateDir = defaultStateDir(), allowOrigins = [], allowHosts = [], tuning = {} } = options;
   const setups = readSetups(options);
-  const origins = new Origins(options.allowOrigins ?? [], options.allowHosts ?? []);
+  const standInAddresses = parseStandIns(options.standIn);
+  const origins = new Origins(allowOrigins, allowHosts);
   const kernels = tuning.kernels ?? (await chooseKernels(options.demo ?? false, (line) => log(line)));
   const warnings: string[] = [];
   await prepareFolder(stateDir).catch((error) => {
@@ -151,13 +156,38 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     cleanups.push(cleanup);
   }
 
+  async function close(): Promise<void> {
+    isClosed = true;
+    await Promise.all(cleanups.splice(0).map((cleanup) => cleanup()));
+    await registry.close(DRAIN_MS);
+  }
+
+  /** No camera is taken until every port is open. */
+  async function startStandIns(): Promise<StandIn[]> {
+    const opened = [];
+    for (const address of standInAddresses) {
+      const { openStandIn } = await import("./server/stand-in/stand-in.ts");
+      const standIn = await openStandIn(services, new Origins(allowOrigins, allowHosts, true), address);
+      cleanups.push(standIn.close);
+      opened.push(standIn);
+    }
+    for (const { start } of opened) start();
+    return opened.map(({ device, url }) => ({ device, url }));
+  }
+
   const present = (await registry.list()).map(({ id }) => id);
   for (const reference of new Set(setups.map(([device]) => device)))
     if (!present.includes(registry.idOf(reference)))
       log(`${quote(reference)} is not a device that the agent serves now. Its options apply once it is plugged in.`);
 
+  const standIns = await startStandIns().catch(async (error) => {
+    await close();
+    throw error;
+  });
+
   return {
     token,
+    standIns,
     services,
     devices: () => registry.list(),
     ...handlers,
@@ -167,9 +197,9 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     },
     async listen(listenOptions = {}) {
       requireOpen();
-      const { url, close } = await listen(listenOptions, router, handlers);
+      const { url, close: stopListening } = await listen(listenOptions, router, handlers);
       origins.allowHost(new URL(url).hostname);
-      await addCleanup(close);
+      await addCleanup(stopListening);
       return url;
     },
     async joinNats(natsOptions) {
@@ -177,10 +207,6 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
       const { joinNats } = await import("./nats/join.ts");
       await addCleanup(await joinNats(services, natsOptions));
     },
-    async close() {
-      isClosed = true;
-      await Promise.all(cleanups.splice(0).map((cleanup) => cleanup()));
-      await registry.close(DRAIN_MS);
-    },
+    close,
   };
 }

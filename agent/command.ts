@@ -74,6 +74,8 @@ async function main(): Promise<void> {
     if (nats) await agent.joinNats(nats);
     stopOnSignals(agent);
     await listDevices(agent);
+    for (const standIn of agent.standIns)
+      print(printable(`Stand-in for ${standIn.device}, with no token: ${standIn.url}stream`));
     if (!url) return;
     if (options.noAuth) print("Authentication is off: anyone who reaches this port controls the cameras.");
     announce("Open", url, agent.token);

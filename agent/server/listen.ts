@@ -35,6 +35,7 @@ export async function listen(
   { host = DEFAULT_HOST, port = DEFAULT_PORT, tls }: ListenOptions,
   router: Router,
   handlers: Handlers,
+  causes = CAUSES,
 ): Promise<{ url: string; close(): void }> {
   const server = tls ? await makeTlsServer(tls) : createServer(OPTIONS);
   // Older versions of Node ignore headers beyond this count, so one too many shows that there were more.
@@ -70,7 +71,7 @@ export async function listen(
     await once(server.listen(port, host), "listening");
   } catch (error) {
     const { code = "", message } = error as NodeJS.ErrnoException;
-    throw invalid(`Cannot listen on ${host} port ${port}: ${CAUSES[code] ?? message}.`);
+    throw invalid(`Cannot listen on ${host} port ${port}: ${causes[code] ?? message}.`);
   }
   return {
     url: pageAddress({ host, port: (server.address() as AddressInfo).port, isTls: tls !== undefined }),

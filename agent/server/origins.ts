@@ -13,17 +13,28 @@ function parseOrigin(origin: string): URL {
   throw invalid(`${quote(origin)} is not an origin. Give the scheme too, as in https://lab.example.`);
 }
 
+/** The stock nginx set-ups of Mainsail and Fluidd send the name of their upstream as the Host. */
+const PRINTER_UPSTREAM = /^mjpgstreamer\d*$/;
+/** Home routers put a machine's name in these domains, where no stranger can register one. */
+const HOME_DOMAINS = ["lan", "home", "home.arpa", "internal", "localdomain", "fritz.box"];
+
 /** Keeps other sites' pages out, whether they come under their own origin or rebind a DNS name to this host. */
 export class Origins {
   #origins: Set<string>;
   #hosts: Set<string>;
 
-  constructor(allowOrigins: string[], allowHosts: string[]) {
+  /** @param isStandIn Also admits the names that stock front ends use, and pages on the host's other ports. */
+  constructor(
+    allowOrigins: string[],
+    allowHosts: string[],
+    private readonly isStandIn = false,
+  ) {
     const urls = allowOrigins.map(parseOrigin);
     const own = hostname().toLowerCase();
     const named = allowHosts.map((host) => parse(`http://${host}`)?.hostname ?? host);
     this.#origins = new Set(urls.map(({ origin }) => origin));
     this.#hosts = new Set(["localhost", own, `${own}.local`, ...named, ...urls.map((url) => url.hostname)]);
+    if (isStandIn) for (const domain of HOME_DOMAINS) this.allowHost(`${own}.${domain}`);
   }
 
   allowHost(name: string): void {
@@ -44,12 +55,14 @@ export class Origins {
 
   #check({ host = "", origin }: IncomingHttpHeaders): string | undefined {
     const name = parse(`http://${host}`)?.hostname.replace(/\.$/, "") ?? "";
+    const isKnown = this.#hosts.has(name) || (this.isStandIn && PRINTER_UPSTREAM.test(name));
     // DNS rebinding needs a name, so any IP address is allowed.
-    if (!isIP(name.replace(/^\[|\]$/g, "")) && !this.#hosts.has(name)) {
+    if (!isIP(name.replace(/^\[|\]$/g, "")) && !isKnown) {
       return `The host name ${quote(host)} is not allowed. Start the agent with --allow-host and that name.`;
     }
     if (origin === undefined || this.#origins.has(origin)) return undefined;
     const page = parse(origin);
+    if (this.isStandIn && page?.hostname === name) return undefined;
     if (page?.host && page.host === parse(`${page.protocol}//${host}`)?.host) return undefined;
     return `The origin ${quote(origin)} is not allowed. Start the agent with --allow-origin and that origin.`;
   }

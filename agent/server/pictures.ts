@@ -1,9 +1,10 @@
 import type { ServerResponse } from "node:http";
 import { V4l2Error } from "../../protocol/errors.ts";
-import { snapshotOptions, viewerOptions } from "../../protocol/messages/requests.ts";
+import { type SnapshotOptions, snapshotOptions, viewerOptions } from "../../protocol/messages/requests.ts";
 import { parseDecimal } from "../../protocol/text/decimal.ts";
 import { firstCamera } from "../../protocol/video/listing.ts";
 import { Snapshot } from "../capture/snapshot.ts";
+import type { Stream } from "../capture/stream.ts";
 import { check } from "../common/check.ts";
 import type { Registry } from "../devices/registry.ts";
 import type { HttpConnection } from "./http-connection.ts";
@@ -17,7 +18,7 @@ function numbersIn(query: URLSearchParams, names: string[]): Record<string, numb
 }
 
 /** A HEAD request must not take the camera, and nor must one whose client has left. Returns whether it answered. */
-function answerIfHead(response: ServerResponse, type: string): boolean {
+export function answerIfHead(response: ServerResponse, type: string): boolean {
   if (response.req.method !== "HEAD" && !response.destroyed) return false;
   response.writeHead(200, { "content-type": type }).end();
   return true;
@@ -29,6 +30,18 @@ export async function firstCameraId(registry: Registry): Promise<string> {
   return camera.id;
 }
 
+/** The snapshot is cancelled if the response's client leaves. */
+export async function takeSnapshot(stream: Stream, options: SnapshotOptions, response: ServerResponse): Promise<Uint8Array> {
+  const snapshot = new Snapshot(stream, undefined, options);
+  const cancel = () => snapshot.fail(new V4l2Error("CANCELLED", "The client has left."));
+  response.on("close", cancel);
+  const jpeg = await snapshot.result;
+  response.off("close", cancel);
+  // A program chooses its own name, which may hold what a header cannot.
+  if (snapshot.source) response.setHeader("x-picture-source", snapshot.source.replace(/[^ -~]/g, "?"));
+  return jpeg;
+}
+
 export async function serveSnapshot(
   registry: Registry,
   id: string,
@@ -38,14 +51,8 @@ export async function serveSnapshot(
   const options = check(snapshotOptions, numbersIn(query, Object.keys(snapshotOptions.entries)), "snapshot.jpg");
   const { stream } = await registry.find(id);
   if (answerIfHead(response, "image/jpeg")) return;
-  const snapshot = new Snapshot(stream, undefined, options);
-  const cancel = () => snapshot.fail(new V4l2Error("CANCELLED", "The client has left."));
-  response.on("close", cancel);
-  const jpeg = await snapshot.result;
-  // A program chooses its own name, which may hold what a header cannot.
-  if (snapshot.source) response.setHeader("x-picture-source", snapshot.source.replace(/[^ -~]/g, "?"));
+  const jpeg = await takeSnapshot(stream, options, response);
   response
-    .off("close", cancel)
     .writeHead(200, { "content-type": "image/jpeg", "content-length": jpeg.length, "cache-control": "no-store" })
     .end(jpeg);
 }
@@ -59,6 +66,5 @@ export async function serveStream(
 ): Promise<void> {
   const options = check(viewerOptions, numbersIn(query, Object.keys(viewerOptions.entries)), "stream.mjpg");
   const { stream } = await registry.find(id);
-  if (!answerIfHead(response, "multipart/x-mixed-replace"))
-    await serveMjpeg(stream, response, options, () => connection.noteHeld());
+  if (!answerIfHead(response, "multipart/x-mixed-replace")) await serveMjpeg(stream, response, options, connection);
 }

@@ -21,6 +21,9 @@ const labTools = needs({
   curl: "curl",
   ffmpeg: "ffmpeg",
   ustreamer: "ustreamer",
+  motion: "motion",
+  "gst-launch-1.0": "gstreamer1.0-tools gstreamer1.0-plugins-good",
+  nginx: "nginx-light",
   "nats-server": "nats-server",
 });
 
