@@ -31,7 +31,11 @@ export async function firstCameraId(registry: Registry): Promise<string> {
 }
 
 /** The snapshot is cancelled if the response's client leaves. */
-export async function takeSnapshot(stream: Stream, options: SnapshotOptions, response: ServerResponse): Promise<Uint8Array> {
+export async function takeSnapshot(
+  stream: Stream,
+  options: SnapshotOptions,
+  response: ServerResponse,
+): Promise<Uint8Array> {
   const snapshot = new Snapshot(stream, undefined, options);
   const cancel = () => snapshot.fail(new V4l2Error("CANCELLED", "The client has left."));
   response.on("close", cancel);

@@ -11,7 +11,7 @@ import { ioctls } from "./ioctls.ts";
 import { inGuest } from "./lab.ts";
 import { nats } from "./nats.ts";
 import { pixels } from "./pixels.ts";
-import { deafViewer, snapshots, streaming } from "./streaming.ts";
+import { deafViewer, snapshots, standIn, streaming } from "./streaming.ts";
 import { scoped } from "./support.ts";
 import { watchers } from "./watchers.ts";
 
@@ -39,6 +39,7 @@ const LONG_GROUPS = {
   abuse,
   "lab-calls": needing(labLack(), () => inGuest("calls")),
   "lab-streaming": needing(labLack() ?? apt("ustreamer"), streaming),
+  "lab-stand-in": needing(labLack() ?? apt("ustreamer"), standIn),
   "lab-snapshots": needing(labLack() ?? apt("ustreamer"), snapshots),
   "lab-deaf-viewer": needing(labLack(), deafViewer),
 };

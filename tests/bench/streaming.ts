@@ -12,6 +12,9 @@ const POLLS = 15;
 const WARM_UP_SECONDS = 30;
 const WARM_UP_POLLS = 600;
 
+/** The most processor time for a frame of MJPG, as a multiple of ustreamer's. */
+const MJPG_TARGET = 1.25;
+
 const MODES = {
   "MJPG 1280x720": ["width=1280,height=720,pixelformat=MJPG", "-m MJPEG -r 1280x720 -c HW"],
   "YUYV 640x480": ["width=640,height=480,pixelformat=YUYV", "-m YUYV -r 640x480 -c CPU -q 80"],
@@ -64,13 +67,18 @@ async function curlMs({ snapshot }) {
   return median(spans.map(([start, end]) => (end - start) * 1000));
 }
 
-async function contest(t) {
+/** @param isStandIn Whether the stream comes from a stand-in's port, and not from the agent's own. */
+async function contest(t, isStandIn = false) {
   const { path } = await plug(t, DESK);
-  const agent = await startAgent(t);
-  const { id } = (await (await agent.connect(t)).open(path)).info;
-  const port = (await vm()).ports[2];
-  const at = (file) => `${agent.url}devices/${id}/${file}?token=${TOKEN}`;
-  const ours = () => ({ stream: at("stream.mjpg"), snapshot: `${at("snapshot.jpg")}&keep=2`, pid: agent.pid });
+  const [port, standInPort] = (await vm()).ports.slice(2);
+  const agent = await startAgent(t, { flags: isStandIn ? `--stand-in ${path}=0.0.0.0:${standInPort}` : "" });
+  const camera = await (await agent.connect(t)).open(path);
+  const at = (file) => `${agent.url}devices/${camera.info.id}/${file}?token=${TOKEN}`;
+  const stream = isStandIn ? `http://127.0.0.1:${standInPort}/stream` : at("stream.mjpg");
+  async function ours() {
+    if (isStandIn) await camera.release();
+    return { stream, snapshot: `${at("snapshot.jpg")}&keep=2`, pid: agent.pid };
+  }
   async function ustreamer(round, mode) {
     const program = await background(round, `ustreamer -d ${path} ${MODES[mode][1]} -f 30 -s 0.0.0.0 -p ${port}`);
     await program.printed(/Capturing/);
@@ -78,6 +86,8 @@ async function contest(t) {
     return { stream: `${base}/stream`, snapshot: `${base}/snapshot`, pid: program.pid };
   }
   async function run(serve, mode, measure) {
+    // A stand-in lets go of its camera only under a lease.
+    if (isStandIn) await camera.lease("benchmark");
     await until(() => v4l2ctl(path, `-v ${MODES[mode][0]} -p 30`));
     let result: unknown;
     await scoped(async (round) => {
@@ -98,17 +108,24 @@ async function contest(t) {
   };
 }
 
-export async function streaming(t) {
-  const { alone, both } = await contest(t);
-  for (const mode of Object.keys(MODES)) {
-    await alone(mode, (round, server) => watch(round, server, 1, WARM_UP_SECONDS));
-    for (const viewers of [1, 10]) {
-      const of = await both(mode, (round, server) => watch(round, server, viewers));
-      const who = viewers > 1 ? `${viewers} viewers` : "1 viewer";
-      row(`${mode} to ${who}, against ustreamer`, "fps", ...of("fps"), { least: 0.98 });
-      row("Its processor time a frame", "ms", ...of("ms"), viewers === 1 ? { most: 2 } : {});
-    }
+async function compareStreams({ alone, both }, mode, viewerCounts, most) {
+  await alone(mode, (round, server) => watch(round, server, 1, WARM_UP_SECONDS));
+  for (const viewers of viewerCounts) {
+    const of = await both(mode, (round, server) => watch(round, server, viewers));
+    const who = viewers > 1 ? `${viewers} viewers` : "1 viewer";
+    row(`${mode} to ${who}, against ustreamer`, "fps", ...of("fps"), { least: 0.98 });
+    row("Its processor time a frame", "ms", ...of("ms"), viewers === 1 ? { most } : {});
   }
+}
+
+export async function streaming(t) {
+  const contenders = await contest(t);
+  await compareStreams(contenders, "MJPG 1280x720", [1, 10], MJPG_TARGET);
+  await compareStreams(contenders, "YUYV 640x480", [1, 10], 2);
+}
+
+export async function standIn(t) {
+  await compareStreams(await contest(t, true), "MJPG 1280x720", [1], MJPG_TARGET);
 }
 
 export async function snapshots(t) {

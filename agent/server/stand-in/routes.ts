@@ -20,8 +20,9 @@ export function standInRoutes(camera: HeldCamera): Route[] {
 
   async function stream({ response, connection, query }: RouteContext): Promise<void> {
     if (answerIfHead(response, STREAM_TYPE)) return;
+    // A client finds its entry in /state through the cookie, which it recognises by its own key.
     const key = /^[\w.-]{1,64}$/.exec(query.get("key") ?? "")?.[0] ?? "0";
-    const viewer = new Viewer(camera, response, connection, key);
+    const viewer = new Viewer(camera, response, connection);
     MULTIPART.writeHead(response, {
       ...NO_CACHE,
       "Set-Cookie": `stream_client=${key}/${viewer.id}; path=/; max-age=30`,
@@ -55,7 +56,7 @@ export function standInRoutes(camera: HeldCamera): Route[] {
 
   async function state({ response }: RouteContext): Promise<void> {
     const { isCompressed, fps } = await camera.readMode();
-    const stats = [...viewers].map(({ id, key, sent }) => [id, { fps: sent.perSecond, key }]);
+    const stats = [...viewers].map(({ id, sent }) => [id, { fps: sent.perSecond }]);
     const captured = camera.captured.perSecond;
     const result = {
       encoder: isCompressed ? { type: "HW", quality: 0 } : { type: "CPU", quality: QUALITY },

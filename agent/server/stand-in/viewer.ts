@@ -21,12 +21,10 @@ export class Viewer {
   readonly id = randomBytes(8).toString("hex");
   readonly sent = new RateCounter();
 
-  /** @param key The client's own name for itself, by which it finds its entry in /state. */
   constructor(
     private readonly camera: HeldCamera,
     private readonly response: ServerResponse,
     private readonly connection: HttpConnection,
-    readonly key: string,
   ) {}
 
   /** Resolves when the client has left. */
