@@ -14,13 +14,18 @@ import { decodeMessage, encodeMessage } from "../protocol/wire/msgpack.ts";
 import { timerDelay } from "../protocol/wire/timer-delay.ts";
 import type { Transport } from "../protocol/wire/transport.ts";
 
-export type AgentEvent = { [Name in EventName]: { event: Name; topic?: string; data: EventData<Name> } }[EventName];
+export type AgentEvent = { [Name in EventName]: { event: Name; topic?: string; data: EventData<Name> } }[Exclude<
+  EventName,
+  "restarting"
+>];
 
 interface Call {
   method: Method;
   /** Set while the call waits to be sent. */
   unsent?: Uint8Array;
   deadline: ReturnType<typeof setTimeout>;
+  allowedMs: number;
+  expire(): void;
   resolve(value: never): void;
   reject(error: V4l2Error): void;
 }
@@ -79,7 +84,15 @@ export class Connection {
       const unsent = encodeRequest(id, method, params);
       const allowedMs = this.timeout + extraMs;
       const expire = () => this.#abandon(id, "TIMEOUT", `The agent did not answer within ${allowedMs / 1000} s.`);
-      this.#calls.set(id, { method, unsent, deadline: setTimeout(expire, timerDelay(allowedMs)), resolve, reject });
+      this.#calls.set(id, {
+        method,
+        unsent,
+        deadline: setTimeout(expire, timerDelay(allowedMs)),
+        allowedMs,
+        expire,
+        resolve,
+        reject,
+      });
       this.#unsentIds.push(id);
       this.#sendQueued();
     });
@@ -101,6 +114,14 @@ export class Connection {
       call.unsent = undefined;
       this.#inFlight++;
       this.transport.send(request);
+    }
+  }
+
+  /** Calls wait behind a restart of a streamer for as long as the agent keeps saying that it is at work. */
+  #extendDeadlines(): void {
+    for (const call of this.#calls.values()) {
+      clearTimeout(call.deadline);
+      call.deadline = setTimeout(call.expire, timerDelay(call.allowedMs + LIMITS.restartingMs));
     }
   }
 
@@ -138,6 +159,7 @@ export class Connection {
         this.#inFlight--;
         this.#sendQueued();
       } else if (error) this.end(fromProblem(error));
+      else if (event === "restarting") this.#extendDeadlines();
       // A newer agent may have events that this version has no use for.
       else if (event && Object.hasOwn(eventShapes, event)) {
         this.onEvent({

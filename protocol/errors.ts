@@ -27,6 +27,7 @@ export type ErrorCode =
   | "NO_SIGNAL"
   | "PERMISSION_DENIED"
   | "READ_ONLY"
+  | "RESTART_FAILED"
   | "STORAGE"
   | "TIMEOUT"
   | "UNAUTHORIZED"

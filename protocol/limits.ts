@@ -82,6 +82,8 @@ export const LIMITS = {
   moveHoldMs: 1500,
   /** The slowest heads take half a minute for a whole turn. */
   travelMs: 60_000,
+  /** While a streamer is being restarted, the agent says so at least this often. */
+  restartingMs: 1000,
   measureSeconds: 600,
   /** vivid's profile, with every type of control, is the largest seen: under 100 KB at 4K. */
   profileBytes: 256 << 10,

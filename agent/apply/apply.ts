@@ -24,12 +24,13 @@ async function explainRate({ file, queue }: Target, wanted: Fraction, { granted 
   return (support === "fixed" && !granted.format ? " The rate is fixed in this mode." : "") + advice;
 }
 
-async function recordGranted(
+export async function recordGranted(
   target: Target,
   outcome: Outcome,
   setting: VideoSetting,
   wanted: unknown,
   granted: unknown,
+  grantor: "driver" | "streamer" = "driver",
 ): Promise<void> {
   if (granted === undefined) {
     const why = outcome.options.dryRun ? "only a real write can tell" : "the driver does not say";
@@ -38,11 +39,12 @@ async function recordGranted(
   }
   outcome.grant(setting.report(granted));
   if ((setting.satisfies ?? matches)(wanted, granted)) return;
-  const advice = setting === rateSetting ? await explainRate(target, wanted as Fraction, outcome) : "";
+  const advice =
+    setting === rateSetting && grantor === "driver" ? await explainRate(target, wanted as Fraction, outcome) : "";
   const what = setting === rateSetting ? "" : `${setting.name} `;
   outcome.adjust(
     setting.name,
-    `Asked for ${what}${setting.show(wanted)}, the driver grants ${setting.show(granted)}.${advice}`,
+    `Asked for ${what}${setting.show(wanted)}, the ${grantor} grants ${setting.show(granted)}.${advice}`,
   );
 }
 
@@ -123,35 +125,50 @@ async function predictVideoSettings(target: Target, settings: Settings, outcome:
   }
 }
 
-/** Applies the settings as one transaction: on failure, the device is restored to its earlier state. */
-export async function applySettings(target: Target, settings: Settings, options: StepOptions): Promise<ApplyResult> {
+/** The steps of an apply. The caller rolls the journal back if they fail. */
+export async function applySteps(
+  target: Target,
+  settings: Settings,
+  journal: Journal,
+  outcome: Outcome,
+): Promise<void> {
   const { file, queue } = target;
-  const outcome = new Outcome(options);
+  const { options } = outcome;
+  if (file.info.kind !== "subdevice" || Object.keys(settings).some((name) => name !== "controls"))
+    file.bufferType(queue);
+  const { controls = {}, ...geometry } = settings;
+  if (Object.keys(geometry).length && !options.partial) {
+    await outcome.attempt("fps", () => rateSetting.resolve(target, settings));
+    // Invalid controls are refused before the format is written. Arrays wait, since their length can depend on it.
+    await planControls(file, controls, outcome, ({ dims }) => dims.length > 0);
+  }
+  if (options.dryRun) {
+    await predictVideoSettings(target, settings, outcome);
+    await predictControls(file, await planControls(file, controls, outcome), outcome);
+  } else {
+    const restoreExposure = Object.keys(geometry).length
+      ? await prepareSensor(file, settings, journal, outcome)
+      : undefined;
+    for (const [setting, wanted] of await writeVideoSettings(target, settings, journal, outcome)) {
+      await recordGranted(target, outcome, setting, wanted, await setting.read(target));
+    }
+    await restoreExposure?.();
+    outcome.throwIfAdjusted();
+    await writeControls(file, await planControls(file, controls, outcome), journal, outcome);
+  }
+  outcome.throwIfAdjusted();
+}
+
+/** Applies the settings as one transaction: on failure, the device is restored to its earlier state. */
+export async function applySettings(
+  target: Target,
+  settings: Settings,
+  options: StepOptions,
+  outcome = new Outcome(options),
+): Promise<ApplyResult> {
   const journal = new Journal(target);
   try {
-    if (file.info.kind !== "subdevice" || Object.keys(settings).some((name) => name !== "controls"))
-      file.bufferType(queue);
-    const { controls = {}, ...geometry } = settings;
-    if (Object.keys(geometry).length && !options.partial) {
-      await outcome.attempt("fps", () => rateSetting.resolve(target, settings));
-      // Invalid controls are refused before the format is written. Arrays wait, since their length can depend on it.
-      await planControls(file, controls, outcome, ({ dims }) => dims.length > 0);
-    }
-    if (options.dryRun) {
-      await predictVideoSettings(target, settings, outcome);
-      await predictControls(file, await planControls(file, controls, outcome), outcome);
-    } else {
-      const restoreExposure = Object.keys(geometry).length
-        ? await prepareSensor(file, settings, journal, outcome)
-        : undefined;
-      for (const [setting, wanted] of await writeVideoSettings(target, settings, journal, outcome)) {
-        await recordGranted(target, outcome, setting, wanted, await setting.read(target));
-      }
-      await restoreExposure?.();
-      outcome.throwIfAdjusted();
-      await writeControls(file, await planControls(file, controls, outcome), journal, outcome);
-    }
-    outcome.throwIfAdjusted();
+    await applySteps(target, settings, journal, outcome);
     return outcome.result();
   } catch (error) {
     const unrestored = await journal.rollBack();

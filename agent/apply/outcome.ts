@@ -13,7 +13,14 @@ export interface StepOptions extends ApplyOptions {
   isProfile?: boolean;
   /** The move that owns the motor speeds in these settings. */
   holder?: object;
+  /** A busy camera's refusal of the mode ends even a partial apply, so that a restart hook can take over. */
+  endsIfModeIsBusy?: boolean;
+  /** Called before a restart hook is run. */
+  onRestart?(): void;
 }
+
+export const isBusyMode = ({ code, setting }: Problem) =>
+  code === "BUSY" && (setting === "format" || setting === "fps");
 
 /** Collects what an apply requested and what the driver granted. */
 export class Outcome {
@@ -56,7 +63,9 @@ export class Outcome {
     } catch (error) {
       const [problem, names] = [toProblem(error), [settings].flat()];
       const failedSetting = names.find((name) => name === problem.setting) ?? names[0];
-      if (!this.options.partial || hasCode(error, "DEVICE_GONE")) throw wrapError(error, { setting: failedSetting });
+      const isForHook = this.options.endsIfModeIsBusy && isBusyMode({ ...problem, setting: failedSetting });
+      if (!this.options.partial || isForHook || hasCode(error, "DEVICE_GONE"))
+        throw wrapError(error, { setting: failedSetting });
       this.#failed.push(...names.map((setting) => withCauses({ ...problem, setting }, [error])));
       return undefined;
     }

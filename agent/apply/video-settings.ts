@@ -111,7 +111,7 @@ const timings: VideoSetting<BtTimings> = {
   show: ({ width, height, pixelclock }) => `${width}x${height} with a pixel clock of ${pixelclock} Hz`,
 };
 
-const format: VideoSetting<Partial<Format>> = {
+export const formatSetting: VideoSetting<Partial<Format>> = {
   name: "format",
   async resolve({ file, queue }, settings) {
     const request = await resolveFormat(file, queue, settings);
@@ -177,7 +177,7 @@ export const VIDEO_SETTINGS: VideoSetting[] = [
   edid,
   standard,
   timings,
-  format,
+  formatSetting,
   area("crop"),
   area("compose"),
   rateSetting,

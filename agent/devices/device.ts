@@ -26,6 +26,8 @@ export class Device {
   readonly watcher: Watcher;
   /** What must be done before the agent stops, such as stopping motors. */
   readonly onShutdown = new Set<() => void>();
+  /** Called again and again while a restart hook keeps the queue waiting. */
+  readonly onRestarting = new Set<() => void>();
   /** How many clients have it open. */
   users = 0;
   /** A sub-device is given the lease of its camera. */
@@ -91,6 +93,10 @@ export class Device {
       }
     };
     return plugged.run(work, { writes: true, mergeKey, isUrgent });
+  }
+
+  stillRestarting(): void {
+    for (const listener of this.onRestarting) listener();
   }
 
   /** Tells everyone who watches. */

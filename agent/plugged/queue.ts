@@ -31,6 +31,7 @@ export class DeviceQueue {
   #stallTimer: NodeJS.Timeout;
   #isTimed = true;
   #grace?: NodeJS.Timeout;
+  #onUrgent?: () => void;
 
   /** @param stallMs How long one system call may take. */
   constructor(
@@ -56,6 +57,7 @@ export class DeviceQueue {
       const callers = this.#supersede(options.mergeKey);
       callers.push({ resolve, reject });
       line[options.isUrgent ? "unshift" : "push"]({ serial: this.#serial++, options, work, callers });
+      if (options.isUrgent) this.#onUrgent?.();
       if (!this.#running) void this.#drain();
       else if (this.#stalled) this.#grace ??= setTimeout(() => this.#refuseWaiting(), GRACE_MS);
     });
@@ -73,6 +75,35 @@ export class DeviceQueue {
     await wait;
     this.#isTimed = true;
     this.progress();
+  }
+
+  /** Like `untimed`, for a long wait on another program. Urgent jobs run in the meantime. */
+  async outside<Value>(wait: Promise<Value>): Promise<Value> {
+    let isOver = false;
+    const end = () => {
+      isOver = true;
+      this.#onUrgent?.();
+    };
+    wait.then(end, end);
+    while (!isOver) {
+      const job = this.hasUrgentJob ? this.#waiting.shift() : undefined;
+      if (job)
+        await job.work().then(
+          (value) => {
+            for (const { resolve } of job.callers) resolve(value);
+          },
+          (error) => {
+            for (const { reject } of job.callers) reject(error);
+          },
+        );
+      else
+        await this.untimed(
+          new Promise((resolve) => {
+            this.#onUrgent = resolve;
+          }),
+        );
+    }
+    return wait;
   }
 
   /** Merging looks back only across other mergeable jobs, so that no write overtakes one it may depend on. */

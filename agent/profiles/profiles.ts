@@ -1,8 +1,10 @@
 import { invalid, quote, toProblem, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { Profile } from "../../protocol/model/device.ts";
+import type { ApplyResult, Settings } from "../../protocol/model/settings.ts";
 import { suggestion } from "../../protocol/text/names.ts";
 import { applySettings } from "../apply/apply.ts";
+import { applyOrRestart, type DeviceTarget } from "../apply/apply-or-restart.ts";
 import { guardControls } from "../apply/stream-guard.ts";
 import { equal } from "../common/equal.ts";
 import { ignoreRefusal, logInternalErrors } from "../common/errors.ts";
@@ -12,6 +14,9 @@ import type { VideoFile } from "../ioctl/video-file.ts";
 import { type ProfileFile, type StoredProfile, writeDocument } from "./documents.ts";
 import type { Imported } from "./import.ts";
 import type { ProfileStore } from "./store.ts";
+
+/** A hook may reset the camera, which then arrives again. Its default must not restart the streamer without end. */
+const RESTART_GAP_MS = 180_000;
 
 const normalizeName = (name: string) => name.normalize().trim();
 const isNamed = (name: string) => (profile: StoredProfile) =>
@@ -57,6 +62,8 @@ function withProfile(stored: ProfileFile, { name, settings }: StoredProfile, rep
 export class Profiles {
   /** For each camera, the settings that did not apply when its default profile was last restored. */
   #problems = new WeakMap<Device, { profile: string; problems: string[] }>();
+  /** When each camera's default profile last ran its restart hook, by id. */
+  #restartedAt = new Map<string, number>();
 
   constructor(
     private readonly store: ProfileStore,
@@ -119,13 +126,9 @@ export class Profiles {
         async (file) => {
           const stored = await this.store.read(id);
           if (stored.default === null) return;
-          const { failed, adjusted } = await applySettings(
-            { file, queue },
+          const { failed, adjusted } = await this.#applyDefault(
+            { file, queue, device },
             requireProfile(stored, stored.default).settings,
-            {
-              partial: true,
-              isProfile: true,
-            },
           );
           logInternalErrors(this.log, failed);
           const problems = [
@@ -154,6 +157,15 @@ export class Profiles {
     const stored = this.store.hasFile(id) ? await this.store.read(id).catch(ignoreRefusal) : undefined;
     const keys = Object.keys(stored?.profiles.find(({ name }) => name === stored.default)?.settings.controls ?? {});
     return guardControls(file, keys);
+  }
+
+  async #applyDefault(target: DeviceTarget, settings: Settings): Promise<ApplyResult> {
+    const { id } = target.file.info;
+    const options = { partial: true, isProfile: true };
+    if (performance.now() - (this.#restartedAt.get(id) ?? -Infinity) < RESTART_GAP_MS)
+      return applySettings(target, settings, options);
+    const onRestart = () => this.#restartedAt.set(id, performance.now());
+    return applyOrRestart(target, settings, { ...options, onRestart });
   }
 
   async #update(device: Device, change: (stored: ProfileFile) => ProfileFile): Promise<Profile[]> {

@@ -5,7 +5,7 @@ import type { DeviceInfo, Queue } from "../../protocol/model/device.ts";
 import type { ApplyResult } from "../../protocol/model/settings.ts";
 import { plainJson } from "../../protocol/text/json.ts";
 import { encodeMessage } from "../../protocol/wire/msgpack.ts";
-import type { Target } from "../apply/video-settings.ts";
+import type { DeviceTarget } from "../apply/apply-or-restart.ts";
 import type { Device } from "../devices/device.ts";
 import { HeldMove } from "../devices/held-move.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
@@ -27,7 +27,8 @@ export interface Address {
   queue?: Queue;
 }
 
-const targetOf = (file: VideoFile, queue: Queue | undefined): Target => ({
+const targetOf = (device: Device, file: VideoFile, queue: Queue | undefined): DeviceTarget => ({
+  device,
   file,
   queue: queue ?? file.info.queues[0] ?? "capture",
 });
@@ -50,6 +51,8 @@ export class Client {
   #gone = false;
   #watchesDevices = false;
   #sendDevices = (data: DeviceInfo[]) => this.send(encodeMessage({ event: "devices", data }));
+
+  #sendRestarting = () => this.send(encodeMessage({ event: "restarting", data: {} }));
 
   /** @param label Who it is, for the log. */
   constructor(
@@ -75,6 +78,7 @@ export class Client {
     this.quota.addHandle(found.info.kind === "codec");
     const device = found.open();
     const log = (line: string) => this.services.log(`${this.label} on ${device.info.id}: ${line}`, this.label);
+    device.onRestarting.add(this.#sendRestarting);
     const move = new HeldMove(device, log);
     this.#handles.set(++this.#lastHandle, {
       device,
@@ -101,6 +105,8 @@ export class Client {
     this.quota.removeHandle(device.info.kind === "codec");
     // A camera and its sub-devices share one lease, which lasts while the client has any of them open.
     if (![...this.#handles.values()].some((other) => other.device.lease === device.lease)) device.lease.release(this);
+    if (![...this.#handles.values()].some((other) => other.device === device))
+      device.onRestarting.delete(this.#sendRestarting);
     device.close();
   }
 
@@ -133,8 +139,9 @@ export class Client {
       throw new V4l2Error("READ_ONLY", "This token can only view. Changing a camera needs the agent's main token.");
   }
 
-  read<Value>(address: Address, job: (target: Target) => Promise<Value>): Promise<Value> {
-    return this.handle(address).device.file.read((file) => job(targetOf(file, address.queue)), {
+  read<Value>(address: Address, job: (target: DeviceTarget) => Promise<Value>): Promise<Value> {
+    const { device } = this.handle(address);
+    return device.file.read((file) => job(targetOf(device, file, address.queue)), {
       isViewer: this.isViewer,
     });
   }
@@ -143,17 +150,17 @@ export class Client {
   write<Value>(
     address: Address,
     change: unknown,
-    job: (target: Target) => Promise<Value>,
+    job: (target: DeviceTarget) => Promise<Value>,
     mergeKey?: string,
   ): Promise<Value> {
     this.requireControl();
     const { device } = this.handle(address);
     const logged = async (file: VideoFile) => {
       try {
-        const value = await job(targetOf(file, address.queue));
+        const value = await job(targetOf(device, file, address.queue));
         // An apply's result has every control by name, and what really happened.
-        const { granted, failed } = (value ?? {}) as Partial<ApplyResult>;
-        this.record(device, granted ?? change, failed);
+        const { granted, failed, restarted } = (value ?? {}) as Partial<ApplyResult>;
+        this.record(device, restarted ? { ...granted, restarted } : (granted ?? change), failed);
         return value;
       } catch (error) {
         this.services.log(

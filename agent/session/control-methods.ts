@@ -3,8 +3,8 @@ import type { Params } from "../../protocol/messages/requests.ts";
 import type { ApplyOptions, ApplyResult } from "../../protocol/model/settings.ts";
 import { findControl } from "../../protocol/text/control-names.ts";
 import { applySettings } from "../apply/apply.ts";
+import type { DeviceTarget } from "../apply/apply-or-restart.ts";
 import { resetControls } from "../apply/reset.ts";
-import type { Target } from "../apply/video-settings.ts";
 import { Catalogue } from "../camera/controls/catalogue.ts";
 import { readControls } from "../camera/controls/read.ts";
 import { parseControlValue } from "../camera/controls/values.ts";
@@ -37,7 +37,7 @@ export async function applyFor(
   client: Client,
   params: Address & ApplyOptions,
   change: unknown,
-  run: (target: Target) => Promise<ApplyResult>,
+  run: (target: DeviceTarget) => Promise<ApplyResult>,
   mergeKey?: string,
 ): Promise<ApplyResult> {
   if (params.dryRun) return client.read(params, run);

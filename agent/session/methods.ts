@@ -1,13 +1,13 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import { parseEdid } from "../../protocol/video/edid.ts";
 import { chooseMode } from "../../protocol/video/modes.ts";
-import { applySettings } from "../apply/apply.ts";
-import { setFrameRate } from "../apply/frame-rate.ts";
+import { applyOrRestart } from "../apply/apply-or-restart.ts";
+import { setFrameRate, setParm } from "../apply/frame-rate.ts";
 import { setRawControl } from "../apply/raw-control.ts";
 import { lacksEdid, readEdid, writeEdid } from "../camera/edid.ts";
 import { negotiateFormat, readFormat, resolveFormat } from "../camera/formats.ts";
 import { listIntervals, listModes } from "../camera/modes.ts";
-import { fromRawParm, mergeParm, queueOfParm, readFrameRate } from "../camera/parm.ts";
+import { fromRawParm, queueOfParm, readFrameRate } from "../camera/parm.ts";
 import { readSelections } from "../camera/selections.ts";
 import { detectSignal, readSource } from "../camera/source.ts";
 import { readSettings, readState } from "../camera/state.ts";
@@ -52,7 +52,7 @@ export const methods: Methods = {
     const { encode, decode } = client.services.codec.structs.v4l2_streamparm;
     const parm = decode(params.data);
     const change = Object.fromEntries(params.fields.map((field) => [field, fromRawParm(parm)[field]]));
-    return encode(await client.write(params, change, ({ file }) => mergeParm(file, parm, params.fields)));
+    return encode(await client.write(params, change, (target) => setParm(target, parm, params.fields)));
   },
 
   frameRate: (client, params) => client.read(params, ({ file, queue }) => readFrameRate(file, queue)),
@@ -102,7 +102,7 @@ export const methods: Methods = {
   },
 
   apply: (client, params) =>
-    applyFor(client, params, params.settings, (target) => applySettings(target, params.settings, params)),
+    applyFor(client, params, params.settings, (target) => applyOrRestart(target, params.settings, params)),
 
   settings: (client, params) => client.read(params, ({ file, queue }) => readSettings(file, queue)),
 

@@ -1,7 +1,7 @@
 import { requireImportable } from "../../protocol/limits.ts";
 import type { Profile } from "../../protocol/model/device.ts";
 import { controlKeyText } from "../../protocol/text/control-names.ts";
-import { applySettings } from "../apply/apply.ts";
+import { applyOrRestart, type DeviceTarget } from "../apply/apply-or-restart.ts";
 import type { Target } from "../apply/video-settings.ts";
 import { readSettings } from "../camera/state.ts";
 import type { Device } from "../devices/device.ts";
@@ -76,8 +76,8 @@ export const profileMethods = {
   },
 
   applyProfile(client, params) {
-    const run = async (target: Target) =>
-      applySettings(target, (await client.services.profiles.get(target.file.info.id, params.name)).settings, {
+    const run = async (target: DeviceTarget) =>
+      applyOrRestart(target, (await client.services.profiles.get(target.file.info.id, params.name)).settings, {
         ...params,
         isProfile: true,
       });

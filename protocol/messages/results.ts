@@ -85,6 +85,7 @@ export const eventShapes = {
   change,
   progress: object({ viewer: number, delivery }),
   stream: object({ viewer: number, stream: streamStatus }),
+  restarting: object({}),
 };
 
 export type EventName = keyof typeof eventShapes;

@@ -59,7 +59,7 @@ function installFiles(root: string, cpu: string): void {
   });
   writeFile(root, `${DOCS}/copyright`, copyright(installLibraries(join(root, HOME), cpu)));
   writeFile(root, `${DOCS}/changelog.gz`, changelog(version, maintainer, date));
-  for (const name of readdirSync("docs"))
+  for (const name of pathsIn("docs"))
     if (name.endsWith(".md")) writeFile(root, `${DOCS}/${name}`, read(`docs/${name}`));
   writeFile(root, `${DOCS}/examples/nats-server.conf`, read("deploy/nats-server.conf"));
   for (const command of COMMANDS) {
@@ -71,9 +71,18 @@ function installFiles(root: string, cpu: string): void {
     "lib/systemd/system/v4l2-agent.service",
     read("deploy/v4l2-agent.service").replace("/usr/bin/env ", "/usr/bin/"),
   );
+  for (const name of ["v4l2-restart.path", "v4l2-restart.service"])
+    writeFile(
+      root,
+      `lib/systemd/system/${name}`,
+      read(`deploy/${name}`).replace(/^# After an installation with npm.*\n/m, ""),
+    );
+  const hooks = readdirSync("deploy/hooks");
+  for (const name of hooks) writeFile(root, `${HOME}/hooks/${name}`, read(`deploy/hooks/${name}`));
   writeFile(root, SETTINGS, read("deploy/debian/default"));
   for (const path of ["", ...pathsIn(root)])
     chmodSync(join(root, path), lstatSync(join(root, path)).isDirectory() ? 0o755 : 0o644);
+  for (const name of hooks) chmodSync(join(root, HOME, "hooks", name), 0o755);
   // The settings file may later contain a token.
   chmodSync(join(root, SETTINGS), 0o600);
   mkdirSync(join(root, "usr/bin"));

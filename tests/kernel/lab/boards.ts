@@ -37,7 +37,7 @@ const ARM_ROOT = `${OTHER_APT}
 const DEBIAN_ROOT = `
   archive=$(apt-get download --print-uris systemd-sysv | sed "s/^'//; s#/pool/.*##; s#-security\\$##")
   apt-config dump Acquire >apt.conf
-  mmdebstrap --quiet --variant=apt --aptopt=apt.conf --include=systemd-sysv,udev,dbus,nodejs,v4l-utils bookworm image "deb $archive bookworm main"
+  mmdebstrap --quiet --variant=apt --aptopt=apt.conf --include=systemd-sysv,udev,dbus,nodejs,v4l-utils,ustreamer bookworm image "deb $archive bookworm main"
 `;
 
 const pc = (cpu, ...kernelOptions) => ({
