@@ -1,5 +1,5 @@
 // Changes the mode of a camera that another program streams, through the operator's restart hook.
-import { toProblem, V4l2Error } from "../../protocol/errors.ts";
+import { hasCode, toProblem, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { ApplyResult, Settings } from "../../protocol/model/settings.ts";
 import { readControls } from "../camera/controls/read.ts";
@@ -46,9 +46,13 @@ class BusyApply {
     const needsRestart = wanted && !sameMode(wanted, old);
     if (needsRestart && !options.dryRun) {
       await this.#checkControls();
-      const result = await this.#outcome.attempt(names, () => this.#restart(wanted, old));
-      if (result) return result;
-      // A partial apply goes on without the mode.
+      try {
+        return await this.#restart(wanted, old);
+      } catch (error) {
+        if (!hasCode(error, "RESTART_FAILED")) throw error;
+        // A partial apply records the failure, and goes on without the mode.
+        await this.#outcome.attempt(names, () => Promise.reject(error));
+      }
     } else if (wanted) await this.#recordMode(wanted);
     const result = await applySettings(target, withoutMode(settings), options, this.#outcome);
     return needsRestart && options.dryRun ? { ...result, restarted: true } : result;

@@ -146,6 +146,8 @@ suite("a restart hook", (test) => {
     const { camera, runs } = await rig(t, { script, respond: (line) => line.replace("1/60", "1/30") });
     const { code, restored } = await failure(camera.apply(HD, { strict: true }));
     assert.deepEqual([code, restored, runs()], ["ADJUSTED", true, [NEW, OLD]]);
+    const both = await failure(camera.apply(HD, { strict: true, partial: true }));
+    assert.match(both.message, /the streamer grants 30 fps.*YUYV 640x480 at 30 fps, as before\.$/);
     const { exact, granted } = await camera.apply(HD);
     assert.deepEqual([exact, granted.fps], [false, 30]);
     const partly = await camera.apply({ width: 1920, height: 1080, controls: { gain: 5 } }, { partial: true });
@@ -182,6 +184,6 @@ suite("a restart hook", (test) => {
       registry.emit("arrived", await registry.find(DEMO.webcam));
       await until(() => restores().length === count);
     }
-    assert.deepEqual([runs(), restores().map((line) => line.includes("EBUSY"))], [[NEW], [false, true]]);
+    assert.deepEqual([runs(), restores().map((line) => line.includes("except"))], [[NEW], [false, true]]);
   });
 });
