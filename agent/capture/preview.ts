@@ -6,10 +6,8 @@ import { FrameRateLimiter } from "./frame-rate-limiter.ts";
 import { PullConsumer, type PullOptions } from "./pull-consumer.ts";
 import type { Stream } from "./stream.ts";
 
-/** Live JPEGs, for a WebSocket or for MJPEG. A slow viewer asks less often, so nothing is queued for it. */
+/** Live JPEGs, for a client that asks for each. A slow viewer asks less often, so nothing is queued for it. */
 export class Preview extends PullConsumer<Frame> {
-  /** The advice for a viewer whose last frame had no JPEG. */
-  noPicture?: string;
   #width?: number;
   #limiter = new FrameRateLimiter();
 
@@ -26,7 +24,6 @@ export class Preview extends PullConsumer<Frame> {
 
   show(frame: CapturedFrame): Promise<void> | undefined {
     if (!this.hasRequest || !this.#limiter.passes(frame.takenAt)) return undefined;
-    this.noPicture = frame.mode.noPicture;
     const picture = frame.picture(this.#width);
     if (!(picture instanceof Promise)) return void this.answer(picture);
     // The stream may start again in another mode while the JPEG is made.

@@ -17,8 +17,6 @@ export interface PullOptions {
 /** A consumer whose client asks for each frame, and which closes when the client stops asking. */
 export abstract class PullConsumer<Item> implements Consumer {
   readonly client: object | undefined;
-  /** Set while it has waited too long for a whole frame. */
-  timeout?: V4l2Error;
   #requests: { resolve(item: Item | null): void; reject(error: unknown): void }[] = [];
   #waitingSince = 0;
   #failure?: unknown;
@@ -51,8 +49,7 @@ export abstract class PullConsumer<Item> implements Consumer {
     this.#reported = status;
   }
 
-  tick(timeout: V4l2Error | undefined): void {
-    this.timeout = timeout;
+  tick(): void {
     if (performance.now() - this.#waitingSince >= PATIENCE_MS) this.#answerEmpty();
   }
 

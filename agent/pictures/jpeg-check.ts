@@ -33,7 +33,9 @@ export class WholeJpeg {
   file(): Uint8Array {
     const { frame, segments, end } = this;
     if (segments.some(({ marker }) => marker === Marker.huffmanTables))
-      return Buffer.concat([frame.subarray(0, end), END_MARKER]);
+      return end + END_MARKER.length === frame.length
+        ? Buffer.from(frame)
+        : Buffer.concat([frame.subarray(0, end), END_MARKER]);
     const scan = (segments.at(-1)?.start ?? 0) - 4;
     return Buffer.concat([frame.subarray(0, scan), STANDARD_TABLES, frame.subarray(scan, end), END_MARKER]);
   }
@@ -56,7 +58,9 @@ export class JpegCheck {
   whole(frame: Buffer): WholeJpeg | undefined {
     const segments = readSegments(frame);
     if (!segments) return undefined;
-    const marker = frame.lastIndexOf(END_MARKER);
+    // Most frames end with the marker, and looking there saves a native call.
+    const last = frame.length - END_MARKER.length;
+    const marker = frame[last] === 0xff && frame[last + 1] === Marker.end ? last : frame.lastIndexOf(END_MARKER);
     const isEnded = marker >= (segments.at(-1)?.end ?? 0);
     const end = isEnded ? marker : frame.length;
     const isSuspect = !isEnded || end < this.#lastLength * SUSPECT_SHARE;

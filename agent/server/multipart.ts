@@ -4,6 +4,7 @@ import type { HttpConnection } from "./http-connection.ts";
 /** Writes JPEGs as the parts of a multipart response. */
 export class Multipart {
   #delimiter: string;
+  #tail: Buffer;
   #parts = new WeakMap<Uint8Array, Buffer>();
 
   /** @param moreHeaders Returns further header lines for a new part. */
@@ -12,6 +13,7 @@ export class Multipart {
     private readonly moreHeaders = () => "",
   ) {
     this.#delimiter = `--${boundary}\r\n`;
+    this.#tail = Buffer.from(`\r\n${this.#delimiter}`);
   }
 
   writeHead(response: ServerResponse, headers: OutgoingHttpHeaders): void {
@@ -21,14 +23,10 @@ export class Multipart {
     response.write(this.#delimiter);
   }
 
-  /** Resolves when the part has been written, or the client has left. */
-  writePart({ socket }: ServerResponse, jpeg: Uint8Array, connection: HttpConnection): Promise<unknown> {
-    return new Promise((resolve) => {
-      if (!socket) return resolve(undefined);
-      // Writing through the response would only add ticks and corking.
-      socket.write(this.#partOf(jpeg), resolve);
-      connection.noteHeld();
-    });
+  writePart({ socket }: ServerResponse, jpeg: Uint8Array, connection: HttpConnection): void {
+    // Writing through the response, or with a callback, would only add ticks and corking.
+    socket?.write(this.#partOf(jpeg));
+    connection.noteHeld();
   }
 
   /** A part is made once for all viewers. It ends with the boundary, because browsers show it only on seeing that. */
@@ -36,11 +34,10 @@ export class Multipart {
     let part = this.#parts.get(jpeg);
     if (part) return part;
     const head = `Content-Type: image/jpeg\r\nContent-Length: ${jpeg.length}\r\n${this.moreHeaders()}\r\n`;
-    const tail = `\r\n${this.#delimiter}`;
-    part = Buffer.allocUnsafe(head.length + jpeg.length + tail.length);
+    part = Buffer.allocUnsafe(head.length + jpeg.length + this.#tail.length);
     part.write(head, "latin1");
     part.set(jpeg, head.length);
-    part.write(tail, head.length + jpeg.length, "latin1");
+    part.set(this.#tail, head.length + jpeg.length);
     this.#parts.set(jpeg, part);
     return part;
   }

@@ -1,11 +1,10 @@
 import { randomBytes } from "node:crypto";
 import type { ServerResponse } from "node:http";
-import { LIMITS } from "../../../protocol/limits.ts";
-import { Preview } from "../../capture/preview.ts";
 import type { Stream } from "../../capture/stream.ts";
 import { isInternal } from "../../common/errors.ts";
 import type { HttpConnection } from "../http-connection.ts";
 import { Multipart } from "../multipart.ts";
+import { hasUnsentBytes, PushedPreview } from "../pushed-preview.ts";
 import type { HeldCamera } from "./held-camera.ts";
 import { placeholder } from "./placeholder.ts";
 import { RateCounter } from "./rate-counter.ts";
@@ -13,7 +12,12 @@ import { RateCounter } from "./rate-counter.ts";
 /** Front ends and recorders give up after some seconds of silence. */
 const FILLER_MS = 1000;
 
-export const timestamp = (): string => (Date.now() / 1000).toFixed(6);
+/** Seconds since 1970, with six decimals. Small integers are much quicker to format than a fraction. */
+export function timestamp(): string {
+  const now = Date.now();
+  return `${Math.floor(now / 1000)}.${`${1000 + (now % 1000)}`.slice(1)}000`;
+}
+
 export const MULTIPART = new Multipart("boundarydonotcross", () => `X-Timestamp: ${timestamp()}\r\n`);
 
 /** One client of the stand-in's stream. It stays connected, whatever happens to the camera. */
@@ -45,42 +49,39 @@ export class Viewer {
   }
 
   /** Sends the stream's pictures until it fails or the client leaves. */
-  async #follow(stream: Stream): Promise<void> {
-    const { response } = this;
-    let isOver = false;
-    // The preview closes itself when the client has stopped reading.
-    const preview = new Preview(stream, { client: undefined, onClose: () => isOver || response.destroy() }).start();
-    const close = () => void preview.close();
-    response.once("close", close);
-    try {
-      let last: Uint8Array | null = null;
-      while (!response.destroyed) {
-        const frame = await preview.next({});
-        const { state } = stream.status;
-        if (frame) last = frame.jpeg;
-        else if (state === "stalled" || state === "no-signal") last = null;
-        // With no new frame, a camera that is only slow, or is changing its mode, has its last picture repeated.
-        if (last) await this.#send(last);
-        else if (frame || state !== "starting") await this.#sendPlaceholder();
-        // A format that has no pictures would otherwise get a placeholder for each frame.
-        if (frame && !last) await this.camera.nextHold(FILLER_MS);
-      }
-    } finally {
-      isOver = true;
-      response.off("close", close);
-      await preview.close();
-    }
+  #follow(stream: Stream): Promise<void> {
+    let last: Uint8Array | null = null;
+    let quietSeconds = 0;
+    return new PushedPreview(
+      stream,
+      this.response,
+      {},
+      {
+        onFrame: ({ jpeg }) => {
+          last = jpeg;
+          if (!jpeg) return;
+          quietSeconds = 0;
+          this.#send(jpeg);
+        },
+        onTick: () => {
+          if (++quietSeconds < 2) return;
+          const { state } = stream.status;
+          if (state === "stalled" || state === "no-signal") last = null;
+          // A camera that is only slow, or is changing its mode, has its last picture repeated.
+          if (last) this.#send(last);
+          else if (state !== "starting") this.#sendPlaceholder().catch(() => this.response.destroy());
+        },
+      },
+    ).run();
   }
 
-  #send(jpeg: Uint8Array): Promise<unknown> {
+  #send(jpeg: Uint8Array): void {
+    if (hasUnsentBytes(this.response)) return;
     this.sent.count();
-    return MULTIPART.writePart(this.response, jpeg, this.connection);
+    MULTIPART.writePart(this.response, jpeg, this.connection);
   }
 
   async #sendPlaceholder(): Promise<void> {
-    const jpeg = await placeholder(this.camera.size);
-    const unread = setTimeout(() => this.response.destroy(), LIMITS.idleViewerMs);
-    await this.#send(jpeg);
-    clearTimeout(unread);
+    this.#send(await placeholder(this.camera.size));
   }
 }
