@@ -121,6 +121,7 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     log,
   });
   registry.on("arrived", (device) => void profiles.restore(device));
+  registry.on("added", (device) => profiles.followStreamer(device));
   registry.on("added", ({ stream, info }) => {
     stream.on("frame", ({ damaged }) => metrics.frames.count(damaged ? "damaged" : "good"));
     stream.on("state", (status, before) => {

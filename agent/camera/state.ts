@@ -16,7 +16,7 @@ import { readFrameRate, readParm, streamingOf } from "./parm.ts";
 import { readSelections } from "./selections.ts";
 import { readSource } from "./source.ts";
 
-export type DriverState = Omit<CameraState, "lease" | "stream">;
+export type DriverState = Omit<CameraState, "lease" | "stream" | "streamer" | "hasRestartHook">;
 
 /** Reads the settings that depend on each other: source, format, selections and rate. */
 export async function readGeometry(file: VideoFile, queue: Queue): Promise<Omit<DriverState, "modes" | "controls">> {

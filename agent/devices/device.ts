@@ -1,12 +1,14 @@
 import type { DeviceInfo } from "../../protocol/model/device.ts";
-import type { CameraState, Change } from "../../protocol/model/state.ts";
+import type { Change } from "../../protocol/model/state.ts";
 import type { ControlGuard } from "../capture/start-source.ts";
 import { Stream } from "../capture/stream.ts";
 import { DeviceLease } from "../common/lease.ts";
 import { CachedFile, type Job } from "../plugged/cached-file.ts";
 import type { PluggedDevice } from "../plugged/plugged-device.ts";
+import { StreamerMonitor } from "./streamer-monitor.ts";
+import { StreamerTracker } from "./streamer-tracker.ts";
 import { followTravel } from "./travel.ts";
-import { Watcher } from "./watcher.ts";
+import { type AgentState, Watcher } from "./watcher.ts";
 
 export interface WriteOptions {
   /** The client that writes, for the lease. */
@@ -24,6 +26,7 @@ export class Device {
   readonly file: CachedFile;
   readonly stream: Stream;
   readonly watcher: Watcher;
+  readonly streamer = new StreamerTracker();
   /** What must be done before the agent stops, such as stopping motors. */
   readonly onShutdown = new Set<() => void>();
   /** Called again and again while a restart hook keeps the queue waiting. */
@@ -33,6 +36,7 @@ export class Device {
   /** A sub-device is given the lease of its camera. */
   lease: DeviceLease;
   #instances = new Set<Device>();
+  #monitor?: StreamerMonitor;
 
   /** @param instanceOf Set on the instance that `open` makes for one client of a memory-to-memory device. */
   constructor(
@@ -44,7 +48,8 @@ export class Device {
     this.lease = instanceOf?.lease ?? new DeviceLease(() => this.announce({ lease: this.lease.current }));
     this.stream = new Stream(plugged, this.lease, guardControls).on("state", (stream) => this.announce({ stream }));
     const topic = instanceOf ? `${this.info.id}#${++instanceCount}` : this.info.id;
-    this.watcher = new Watcher(topic, this.file, () => this.status);
+    this.watcher = new Watcher(topic, this.file, this.streamer, () => this.status);
+    this.streamer.on("change", () => this.announce({ streamer: this.streamer.current }));
   }
 
   /** As last seen. */
@@ -53,8 +58,20 @@ export class Device {
   }
 
   /** The parts of its state that the agent knows without asking the driver. */
-  get status(): Pick<CameraState, "lease" | "stream"> {
-    return { lease: this.lease.current, stream: this.stream.status };
+  get status(): AgentState {
+    return {
+      lease: this.lease.current,
+      stream: this.stream.status,
+      streamer: this.streamer.current,
+      hasRestartHook: this.plugged.setup.restartHook !== undefined,
+    };
+  }
+
+  /** Sets whether a streamer's start is noticed even while no client watches. An unplug ends that. */
+  monitorStreamer(isWanted: boolean): void {
+    if (isWanted && this.#monitor?.plugged === this.plugged) return;
+    this.#monitor?.stop();
+    this.#monitor = isWanted ? new StreamerMonitor(this.plugged, this.streamer) : undefined;
   }
 
   /** A memory-to-memory device keeps its state in the descriptor, so each of its clients gets a private instance. */
@@ -117,6 +134,7 @@ export class Device {
   /** It has been unplugged. */
   detach(): void {
     this.plugged.isGone = true;
+    this.streamer.clear();
     void this.stream.fail(this.plugged.goneError());
     for (const { watcher, file } of this.#withInstances()) {
       watcher.unplugged();

@@ -4,9 +4,12 @@ import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import { StateTracker } from "../camera/state-tracker.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
 import type { CachedFile } from "../plugged/cached-file.ts";
+import type { StreamerTracker } from "./streamer-tracker.ts";
 
 /** V4L2 has no event for a new format or rate. The same poll collects the queued events, which saves a thread. */
 const POLL_MS = 250;
+
+export type AgentState = Pick<CameraState, "lease" | "stream" | "streamer" | "hasRestartHook">;
 
 export type Listener = (message: Uint8Array) => void;
 
@@ -22,7 +25,8 @@ export class Watcher {
   constructor(
     readonly topic: string,
     private readonly file: CachedFile,
-    private readonly status: () => Pick<CameraState, "lease" | "stream">,
+    private readonly streamer: StreamerTracker,
+    private readonly status: () => AgentState,
   ) {}
 
   get isActive(): boolean {
@@ -90,10 +94,12 @@ export class Watcher {
     if (tracker?.resume(file)) {
       const change = await tracker.update();
       if (change) this.announce(change);
+      await this.streamer.update(this.file.plugged, file);
       return tracker;
     }
     tracker = this.#tracker = await StateTracker.create(file);
     this.#isAbsent = false;
+    await this.streamer.update(this.file.plugged, file, true);
     this.announce({ ...tracker.state, ...this.status(), refreshed: true, present: true, device: file.info });
     return tracker;
   }

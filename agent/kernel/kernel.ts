@@ -121,6 +121,13 @@ export interface MediaNodes {
   lockHolder(path: string): Promise<FoundHolder | undefined>;
 }
 
+/** Notes when any program opens or closes a node, without opening it. */
+export interface OpenWatch {
+  /** What has happened since the last call. */
+  take(): { opened: boolean; closed: boolean };
+  close(): void;
+}
+
 /** Everything that the agent needs of an operating system. No method blocks the event loop. */
 export interface Kernel {
   readonly abi: Abi;
@@ -141,6 +148,8 @@ export interface Kernel {
   open(node: VideoNode): Promise<KernelFile>;
   /** Other processes that have the node open. Hidden ones are guessed, if `isBusy` says that one streams. */
   holders(node: VideoNode, isBusy: () => Promise<boolean>): Promise<FoundHolder[]>;
+  /** Undefined if the system has no more watches to give. */
+  watchOpens(node: VideoNode): Promise<OpenWatch | undefined>;
   close(): void;
 }
 

@@ -122,32 +122,42 @@ export class PluggedDevice extends EventEmitter<{ vanished: []; info: [] }> {
   }
 
   /** Other programs that have the device open, with libcamera's first. */
-  async holders(): Promise<Holder[]> {
-    return (await this.findHolders()).map(({ pictureUrl: _, ...holder }) => holder);
+  async holders(isKnownBusy = false): Promise<Holder[]> {
+    return (await this.findHolders(isKnownBusy)).map(({ pictureUrl: _, ...holder }) => holder);
   }
 
   /** The same, with what only the agent needs to know. */
-  async findHolders(): Promise<FoundHolder[]> {
-    const { controller } = this.adaptation ?? {};
-    const locker = controller && (await this.kernel.media.lockHolder(controller).catch(this.ignoreFailure));
-    const others = await this.kernel.holders(this.node, () =>
-      this.#probeBusy().catch(this.ignoreFailure).then(Boolean),
-    );
+  async findHolders(isKnownBusy = false): Promise<FoundHolder[]> {
+    const locker = await this.#lockHolder();
+    const isBusy = async () => !locker && (isKnownBusy || (await this.#probeBusy()));
+    const others = await this.kernel.holders(this.node, isBusy);
     return locker ? [locker, ...others.filter(({ pid }) => pid !== locker.pid)] : others;
   }
 
-  /** Whether another program is capturing from the device. */
+  /** Whether another program is capturing from the device, or has locked it as libcamera does. */
   async isBusy(file: VideoFile): Promise<boolean> {
-    return !this.hasOwnStream && (await isCapturing(file)) && !this.hasOwnStream;
+    if (this.hasOwnStream) return false;
+    return ((await isCapturing(file)) || (await this.#lockHolder()) !== undefined) && !this.hasOwnStream;
+  }
+
+  /** Opens the node for `isBusy`, outside the queue and with no adapter. Undefined if it does not open. */
+  async openToProbe(): Promise<VideoFile | undefined> {
+    try {
+      return this.wrap(await this.kernel.open(this.node));
+    } catch (error) {
+      return error instanceof ErrnoError ? undefined : this.ignoreFailure(error);
+    }
+  }
+
+  async #lockHolder(): Promise<FoundHolder | undefined> {
+    const { controller } = this.adaptation ?? {};
+    return controller ? this.kernel.media.lockHolder(controller).catch(this.ignoreFailure) : undefined;
   }
 
   /** It does not queue, because a job in the queue may be the one that asks. */
   async #probeBusy(): Promise<boolean> {
-    if (this.hasOwnStream || !canBeBusy(this.info)) return false;
-    const file = await this.kernel.open(this.node).catch((error) => {
-      if (!(error instanceof ErrnoError)) throw error;
-    });
-    return file ? this.isBusy(this.wrap(file)).finally(() => file.close()) : false;
+    const file = this.hasOwnStream || !canBeBusy(this.info) ? undefined : await this.openToProbe();
+    return file ? this.isBusy(file).finally(() => file.kernelFile.close()) : false;
   }
 
   /** Finds the device's place in a media graph. A media node that cannot be read is skipped. */

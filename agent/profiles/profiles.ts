@@ -14,6 +14,7 @@ import type { VideoFile } from "../ioctl/video-file.ts";
 import { type ProfileFile, type StoredProfile, writeDocument } from "./documents.ts";
 import type { Imported } from "./import.ts";
 import type { ProfileStore } from "./store.ts";
+import { describeMismatch, MODE_SETTINGS } from "./streamer-mode.ts";
 
 /** A hook may reset the camera, which then arrives again. Its default must not restart the streamer without end. */
 const RESTART_GAP_MS = 180_000;
@@ -21,6 +22,7 @@ const RESTART_GAP_MS = 180_000;
 const normalizeName = (name: string) => name.normalize().trim();
 const isNamed = (name: string) => (profile: StoredProfile) =>
   normalizeName(profile.name).toLowerCase() === normalizeName(name).toLowerCase();
+const defaultOf = (stored?: ProfileFile) => stored?.profiles.find(({ name }) => name === stored.default);
 
 function requireProfile({ profiles }: ProfileFile, name: string): StoredProfile {
   const found = profiles.find(isNamed(name));
@@ -64,6 +66,8 @@ export class Profiles {
   #problems = new WeakMap<Device, { profile: string; problems: string[] }>();
   /** When each camera's default profile last ran its restart hook, by id. */
   #restartedAt = new Map<string, number>();
+  /** For each camera, how its streamer's mode differs from its default profile's. */
+  #mismatches = new WeakMap<Device, { profile: string; sentence: string }>();
 
   constructor(
     private readonly store: ProfileStore,
@@ -125,22 +129,34 @@ export class Profiles {
       await device.write(
         async (file) => {
           const stored = await this.store.read(id);
+          device.monitorStreamer(stored.default !== null);
           if (stored.default === null) return;
           const { failed, adjusted } = await this.#applyDefault(
             { file, queue, device },
             requireProfile(stored, stored.default).settings,
           );
           logInternalErrors(this.log, failed);
-          const problems = [
-            ...failed.map(({ setting, message }) => `${setting}: ${message}`),
-            ...adjusted.map(({ reason }) => reason),
-          ];
-          this.#problems.set(device, { profile: stored.default, problems });
+          await device.streamer.update(device.plugged, file);
+          // A streamer's mode is reported apart from these, for as long as it differs.
+          const lasting = failed.filter(
+            ({ setting, code }) =>
+              !(device.streamer.current && code === "BUSY" && MODE_SETTINGS.some(({ name }) => name === setting)),
+          );
+          this.#problems.set(device, {
+            profile: stored.default,
+            problems: [
+              ...lasting.map(({ setting, message }) => `${setting}: ${message}`),
+              ...adjusted.map(({ reason }) => reason),
+            ],
+          });
+          await this.#compareMode(device, file, stored);
+          const profiles = this.#describe(device, stored);
+          const problems = profiles.find(({ isDefault }) => isDefault)?.problems ?? [];
           this.log(
             `restored profile ${quote(stored.default)} on ${id}` +
               `${problems.length ? `, except: ${problems.join(" ")}` : ""}`,
           );
-          device.announce({ profiles: this.#describe(device, stored) });
+          device.announce({ profiles });
         },
         { despiteLease: true },
       );
@@ -152,11 +168,45 @@ export class Profiles {
 
   /** Keeps the default profile's controls from being reset when a stream starts. */
   async guardStream(file: VideoFile): Promise<() => Promise<boolean>> {
-    const { id } = file.info;
-    // A damaged profile file is reported when profiles are used, and must not stop a preview.
-    const stored = this.store.hasFile(id) ? await this.store.read(id).catch(ignoreRefusal) : undefined;
-    const keys = Object.keys(stored?.profiles.find(({ name }) => name === stored.default)?.settings.controls ?? {});
-    return guardControls(file, keys);
+    return guardControls(file, Object.keys(defaultOf(await this.#readIfUsable(file.info.id))?.settings.controls ?? {}));
+  }
+
+  /** Does the same for other programs' streams, and reports it while their mode is not the default profile's. */
+  followStreamer(device: Device): void {
+    device.streamer.on("change", (hasStarted) => {
+      this.#streamerChanged(device, hasStarted).catch(device.plugged.ignoreFailure);
+    });
+  }
+
+  async #streamerChanged(device: Device, hasStarted: boolean): Promise<void> {
+    const stored = await this.#readIfUsable(device.info.id);
+    const { controls = {} } = defaultOf(stored)?.settings ?? {};
+    if (stored) await this.#checkMode(device, stored);
+    if (!hasStarted || Object.keys(controls).length === 0) return;
+    await device.write(async (file) => (await guardControls(file, Object.keys(controls), controls))(), {
+      despiteLease: true,
+    });
+  }
+
+  /** Announces the profiles if the streamer's mode has begun or ceased to differ from the default's. */
+  async #checkMode(device: Device, stored: ProfileFile): Promise<void> {
+    const before = this.#mismatches.get(device);
+    if (device.streamer.current && stored.default !== null)
+      await device.file.read((file) => this.#compareMode(device, file, stored)).catch(device.plugged.ignoreFailure);
+    else this.#mismatches.delete(device);
+    if (!equal(before, this.#mismatches.get(device))) device.announce({ profiles: this.#describe(device, stored) });
+  }
+
+  async #compareMode(device: Device, file: VideoFile, stored: ProfileFile): Promise<void> {
+    const [profile, streamer] = [defaultOf(stored), device.streamer.current];
+    const sentence = profile && streamer && (await describeMismatch(file, streamer, profile.settings));
+    if (sentence && device.streamer.current) this.#mismatches.set(device, { profile: profile.name, sentence });
+    else this.#mismatches.delete(device);
+  }
+
+  /** A damaged profile file is reported when profiles are used, and must not stop a stream. */
+  async #readIfUsable(id: string): Promise<ProfileFile | undefined> {
+    return this.store.hasFile(id) ? this.store.read(id).catch(ignoreRefusal) : undefined;
   }
 
   async #applyDefault(target: DeviceTarget, settings: Settings): Promise<ApplyResult> {
@@ -169,17 +219,23 @@ export class Profiles {
   }
 
   async #update(device: Device, change: (stored: ProfileFile) => ProfileFile): Promise<Profile[]> {
-    const profiles = this.#describe(device, await this.store.update(device.info.id, change));
+    const stored = await this.store.update(device.info.id, change);
+    device.monitorStreamer(stored.default !== null);
+    await this.#checkMode(device, stored);
+    const profiles = this.#describe(device, stored);
     device.announce({ profiles });
     return profiles;
   }
 
   #describe(device: Device, stored: ProfileFile): Profile[] {
-    const last = this.#problems.get(device);
+    const [last, mismatch] = [this.#problems.get(device), this.#mismatches.get(device)];
     return stored.profiles.map(({ name }) => ({
       name,
       isDefault: name === stored.default,
-      problems: name === last?.profile ? last.problems : [],
+      problems: [
+        ...(name === mismatch?.profile ? [mismatch.sentence] : []),
+        ...(name === last?.profile ? last.problems : []),
+      ],
     }));
   }
 }

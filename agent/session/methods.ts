@@ -108,10 +108,10 @@ export const methods: Methods = {
 
   state(client, params) {
     const { device } = client.handle(params);
-    return client.read(params, async ({ file, queue }) => ({
-      ...(await readState(file, queue)),
-      ...device.status,
-    }));
+    return client.read(params, async ({ file, queue }) => {
+      await device.streamer.update(device.plugged, file, true);
+      return { ...(await readState(file, queue)), ...device.status };
+    });
   },
 
   async lease(client, params) {

@@ -1,9 +1,10 @@
 // --measure and --watch.
 import { invalid, quote } from "../../protocol/errors.ts";
+import { describeHolder } from "../../protocol/text/holder.ts";
 import { describeRate } from "../../protocol/video/rate.ts";
 import type { Camera, Change, Host } from "../index.ts";
 import { jsonText, type Output } from "./output.ts";
-import { streamLine } from "./pictures.ts";
+import { sourceNote, streamLine } from "./pictures.ts";
 import { valueLines } from "./print/controls.ts";
 import { rectText } from "./print/device.ts";
 import { rows } from "./print/words.ts";
@@ -24,7 +25,8 @@ export async function measure(camera: Camera, seconds: number, output: Output): 
         output.progress(`${progress.seconds.toFixed(1)} of ${seconds} s: ${progress.fps.toFixed(2)} fps`),
     })
     .finally(() => output.progress(""));
-  const { granted, fps, jitterMs, frames, dropped, damaged, shortfall } = value;
+  const { granted, fps, jitterMs, frames, dropped, damaged, shortfall, source } = value;
+  if (source) output.note(sourceNote(source));
   const lines = rows(12, [
     ["Granted", granted === null ? "unknown" : `${granted.toFixed(3)} fps`],
     ["Measured", `${fps.toFixed(3)} fps`],
@@ -48,6 +50,7 @@ function changeLines({
   lease,
   profiles,
   stream,
+  streamer,
   refreshed,
 }: Change): string[] {
   const port =
@@ -64,6 +67,7 @@ function changeLines({
     streaming && !refreshed && `streaming: ${jsonText(streaming)}`,
     ...(refreshed ? [] : controls.flatMap((control) => valueLines(control.name, control))),
     stream && !refreshed && streamLine(stream),
+    streamer !== undefined && (streamer ? `streamed by ${describeHolder(streamer)}` : !refreshed && "streamer stopped"),
     lease !== undefined && (lease ? `leased by ${lease.name}` : !refreshed && "lease ended"),
     ...profileLines(profiles ?? []).map((line) => `profile: ${line.trim()}`),
   ].filter((line) => typeof line === "string");

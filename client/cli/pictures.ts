@@ -2,6 +2,7 @@
 import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import { parseDecimal } from "../../protocol/text/decimal.ts";
+import { describeHolder } from "../../protocol/text/holder.ts";
 import { faultIn, OPTION_RANGES } from "../../protocol/video/picture-options.ts";
 import type { Camera, StreamStatus } from "../index.ts";
 import { type Flags, PICTURE_MODIFIERS } from "./flags.ts";
@@ -12,6 +13,8 @@ import { RecordingStats } from "./recording-stats.ts";
 const PROGRESS_MS = 1000;
 
 export const streamLine = ({ state, reason }: StreamStatus): string => `stream: ${state}${reason ? `. ${reason}` : ""}`;
+
+export const sourceNote = (source: string): string => `The frames come from ${source}, which is streaming this camera.`;
 
 function parseCount(flags: Flags, name: "stream-mmap" | "stream-count" | "stream-skip", most = 2 ** 32): number {
   const text = flags[name] ?? "0";
@@ -69,14 +72,9 @@ export class Pictures {
   /** If a step fails, the error is reported and the next step still runs. */
   async save(camera: Camera): Promise<void> {
     const { snapshot, mjpeg, raw } = this.#files;
-    const { width, skip, keep } = this.#options;
     const attempt = (step: Promise<void>, file?: OutputFile) =>
       step.finally(() => file?.close()).catch((error) => this.output.fail(error));
-    if (snapshot)
-      await attempt(
-        camera.snapshot({ width, skip, keep }).then((jpeg) => snapshot.write(jpeg)),
-        snapshot,
-      );
+    if (snapshot) await attempt(this.#saveSnapshot(camera, snapshot), snapshot);
     if (mjpeg)
       await attempt(
         interruptible((signal) => this.#saveJpegs(camera, mjpeg, signal)),
@@ -89,10 +87,21 @@ export class Pictures {
       );
   }
 
+  async #saveSnapshot(camera: Camera, file: OutputFile): Promise<void> {
+    const { width, skip, keep } = this.#options;
+    await file.write(await camera.snapshot({ width, skip, keep }));
+    // The picture is saved, so a failure to learn its source is no error.
+    const { streamer } = (await camera.state().catch(() => undefined)) ?? {};
+    if (streamer) this.output.note(sourceNote(describeHolder(streamer)));
+  }
+
   async #saveJpegs(camera: Camera, file: OutputFile, signal: AbortSignal): Promise<void> {
     const { width, fps } = this.#options;
     let saved = 0;
-    for await (const { jpeg } of camera.frames({ width, fps, signal, onState: this.#onState })) {
+    let lastSource: string | undefined;
+    for await (const { jpeg, source } of camera.frames({ width, fps, signal, onState: this.#onState })) {
+      if (source && source !== lastSource) this.output.note(sourceNote(source));
+      lastSource = source;
       // If the format gives no JPEG, the snapshot fails with an error that names the formats that do.
       await file.write(jpeg ?? (await camera.snapshot({ width })));
       if (++saved === this.#count) break;

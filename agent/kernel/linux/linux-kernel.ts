@@ -7,11 +7,12 @@ import type { Log } from "../../common/log.ts";
 import { SharedRuns } from "../../common/shared-runs.ts";
 import { within } from "../../common/wait.ts";
 import { ThreadPool } from "../../threads/pool.ts";
-import type { FoundHolder, Kernel, KernelFile, MediaNodes, VideoNode } from "../kernel.ts";
+import type { FoundHolder, Kernel, KernelFile, MediaNodes, OpenWatch, VideoNode } from "../kernel.ts";
 import { detectAbi } from "./abi.ts";
 import { devicesNamed, findNodes, statOf } from "./find-nodes.ts";
 import type { HolderSearch } from "./holders.ts";
 import { LinuxFile } from "./linux-file.ts";
+import { openWatchOn } from "./open-watch.ts";
 import type { Syscalls } from "./syscalls.ts";
 import { deviceNumber, instanceOf, sysfsFolder } from "./sysfs.ts";
 import { watchNodes } from "./watch-nodes.ts";
@@ -163,6 +164,11 @@ export class LinuxKernel implements Kernel {
     const { seen = [], likely = [] } = (await within(HOLDERS_WAIT_MS, search)) ?? {};
     if (likely.length === 0 || !(await within(HOLDERS_WAIT_MS, isBusy()))) return seen;
     return [...likely, ...seen.filter(({ pid }) => !likely.some((other) => other.pid === pid))];
+  }
+
+  async watchOpens({ path }: VideoNode): Promise<OpenWatch | undefined> {
+    const fd = await this.#pool.call("watchOpens", path);
+    return fd === undefined ? undefined : openWatchOn(fd);
   }
 
   close(): void {

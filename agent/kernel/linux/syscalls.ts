@@ -6,6 +6,7 @@ import { ErrnoError, type IoctlReply, type Mapping, type RunsReply } from "../ke
 import { errnoName } from "./errno-names.ts";
 import { moveFrames, pollsAsStreaming, read } from "./frames.ts";
 import { findHolders } from "./holders.ts";
+import { watchOpens } from "./inotify.ts";
 import { ioctlAt, POINTER_BITS, shiftPointers } from "./ioctl.ts";
 import { declare64, libc } from "./libc.ts";
 import { lockHolder, openMediaNode } from "./media-lock.ts";
@@ -50,6 +51,7 @@ export const syscalls = {
   identify,
   findHolders,
   lockHolder,
+  watchOpens,
   openMediaNode,
   moveFrames,
   pollsAsStreaming,

@@ -23,6 +23,8 @@ export interface DeviceEntry {
   device: SimulatedDevice;
   files: Set<SimulatedFile>;
   plugged: boolean;
+  /** How many times it has been opened. */
+  opens?: number;
 }
 
 export class SimulatedFile implements KernelFile, OpenFile {
@@ -47,6 +49,7 @@ export class SimulatedFile implements KernelFile, OpenFile {
       ...this.#driver.ioctls,
     });
     entry.files.add(this);
+    entry.opens = (entry.opens ?? 0) + 1;
   }
 
   notify(type: number, id: number): void {

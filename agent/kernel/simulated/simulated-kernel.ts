@@ -1,7 +1,7 @@
 import type { Abi } from "../../../codec-as/abi.ts";
 import type { Codec, IoctlName } from "../../../codec-as/codec.ts";
 import type { Holder } from "../../../protocol/model/device.ts";
-import type { Kernel, KernelFile, MediaNodes, VideoNode } from "../kernel.ts";
+import type { Kernel, KernelFile, MediaNodes, OpenWatch, VideoNode } from "../kernel.ts";
 import { refuse, type SimulatedDevice } from "./driver.ts";
 import { type DeviceEntry, SimulatedFile } from "./simulated-file.ts";
 
@@ -110,6 +110,18 @@ export class SimulatedKernel implements Kernel {
 
   async holders(): Promise<Holder[]> {
     return [];
+  }
+
+  async watchOpens({ path }: VideoNode): Promise<OpenWatch> {
+    const entry = this.#entryAt(path);
+    const count = () => ({ opens: entry?.opens ?? 0, closes: (entry?.opens ?? 0) - (entry?.files.size ?? 0) });
+    let last = count();
+    const take = () => {
+      const before = last;
+      last = count();
+      return { opened: last.opens > before.opens, closed: last.closes > before.closes };
+    };
+    return { take, close() {} };
   }
 
   close(): void {}
