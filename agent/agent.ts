@@ -7,14 +7,15 @@ import type { DeviceInfo } from "../protocol/model/device.ts";
 import { defaultStateDir } from "../protocol/node/local-agents.ts";
 import { guardedLog } from "./common/log.ts";
 import { printLine } from "./common/output.ts";
-import { type DeviceOptions, readSetups } from "./device-options.ts";
+import { readSetups } from "./device-options.ts";
 import { Registry } from "./devices/registry.ts";
 import { chooseKernels } from "./kernel/choose.ts";
-import type { Kernel } from "./kernel/kernel.ts";
 import type { NatsOptions } from "./nats/join.ts";
+import { type AgentOptions, unknownOptions } from "./options.ts";
 import { Profiles } from "./profiles/profiles.ts";
 import { ProfileStore } from "./profiles/store.ts";
 import { type ListenOptions, listen } from "./server/listen.ts";
+import { Login } from "./server/login.ts";
 import { mount } from "./server/mount.ts";
 import { Origins } from "./server/origins.ts";
 import { Router } from "./server/router.ts";
@@ -29,6 +30,8 @@ import { Metrics } from "./session/metrics.ts";
 import type { Services } from "./session/services.ts";
 import { StreamLog } from "./session/stream-log.ts";
 import { prepareFolder, Unwritable } from "./state/files.ts";
+import { NamedTokens } from "./state/named-tokens.ts";
+import { StoredLeases } from "./state/stored-leases.ts";
 import { storedToken } from "./state/token.ts";
 import { loadTwinPorts } from "./state/twins.ts";
 
@@ -37,29 +40,6 @@ const STALL_MS = 7000;
 const HEARTBEAT_MS = 15_000;
 /** On closing, changes under way get this long to finish. */
 const DRAIN_MS = 3000;
-
-export interface AgentOptions extends DeviceOptions {
-  /** The default is generated once, and kept in the state folder. */
-  token?: string;
-  /** A second token that can look, and not change. */
-  viewToken?: string;
-  /** Let everyone in: for use behind a proxy that authenticates. */
-  noAuth?: boolean;
-  /** The default is $XDG_STATE_HOME/v4l2-remote. */
-  stateDir?: string;
-  /** Add simulated devices: always, or with "fallback" only where there are no real ones. */
-  demo?: boolean | "fallback";
-  /** Serve only these ids or paths. */
-  devices?: string[];
-  /** Other sites whose pages may connect, such as "https://lab.example". */
-  allowOrigins?: string[];
-  /** DNS names under which the agent is reached, beside the machine's own. */
-  allowHosts?: string[];
-  /** The default writes to standard error. */
-  log?: (line: string) => void;
-  /** @internal */
-  tuning?: { kernels?: Kernel[]; stallMs?: number; heartbeatMs?: number };
-}
 
 export interface Agent {
   /** undefined with `noAuth`. */
@@ -100,12 +80,14 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
   const token = options.noAuth
     ? undefined
     : (options.token ?? (await storedToken(stateDir, (line) => warnings.push(line))));
-  const access = new Access(token, viewToken);
   const log = guardedLog(
     options.log ?? ((line) => printLine(process.stderr, line)),
     [token ?? [], viewToken ?? []].flat(),
   );
-  for (const warning of warnings) log(warning);
+  const access = new Access(token, viewToken, new NamedTokens(stateDir, log));
+  const leases = new StoredLeases(stateDir, log);
+  await Promise.all([token && access.named.load(), leases.load()]);
+  for (const warning of [...unknownOptions(options), ...warnings]) log(warning);
   const codec = await loadCodec(kernels[0]?.abi);
   const metrics = new Metrics();
   const streamLog = new StreamLog(log);
@@ -122,12 +104,17 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
   });
   registry.on("arrived", (device) => void profiles.restore(device));
   registry.on("added", (device) => profiles.followStreamer(device));
-  registry.on("added", ({ stream, info }) => {
+  registry.on("added", ({ stream, info, lease }) => {
+    leases.restore(lease);
     stream.on("frame", ({ damaged }) => metrics.frames.count(damaged ? "damaged" : "good"));
     stream.on("state", (status, before) => {
       metrics.streamStates.count(status.state);
       streamLog.record(info.id, status, before);
     });
+  });
+  access.named.on("ended", ({ name }) => {
+    registry.releaseAllOf(name);
+    void leases.forget(name);
   });
   const services: Services = {
     hostName: hostname(),
@@ -135,15 +122,17 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     registry,
     access,
     allowlist: new Allowlist(codec),
+    leases,
     limits: new Limits(),
     log,
     metrics,
     profiles,
   };
-  const router = new Router(services, origins, ROUTES);
-  const webSockets = new WebSockets(services, origins, tuning.heartbeatMs ?? HEARTBEAT_MS);
+  const login = new Login(services, origins, options.authorize);
+  const router = new Router(services, origins, ROUTES, login);
+  const webSockets = new WebSockets(services, origins, login, tuning.heartbeatMs ?? HEARTBEAT_MS);
   const handlers = { handleRequest: router.handleRequest, handleUpgrade: webSockets.handleUpgrade };
-  const cleanups: (() => unknown)[] = [() => router.close(), () => webSockets.close()];
+  const cleanups: (() => unknown)[] = [() => router.close(), () => webSockets.close(), () => access.named.close()];
   let isClosed = false;
 
   function requireOpen(): void {
@@ -194,6 +183,11 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     ...handlers,
     mount(server, path) {
       requireOpen();
+      if (options.noAuth && !options.authorize)
+        log(
+          `warning: with noAuth and no authorize, anyone who can reach ${quote(path)} on this server can watch and ` +
+            "change its cameras. The server's own handlers, and so its login, never see those requests.",
+        );
       cleanups.push(mount(server, path, handlers));
     },
     async listen(listenOptions = {}) {

@@ -3,8 +3,8 @@ import { hostname } from "node:os";
 import { parseArgs } from "node:util";
 import { invalid, quote } from "../protocol/errors.ts";
 import { tlsFrom } from "../protocol/nats/credentials.ts";
-import type { AgentOptions } from "./agent.ts";
 import type { NatsOptions } from "./nats/join.ts";
+import type { AgentOptions } from "./options.ts";
 import type { ListenOptions } from "./server/listen.ts";
 
 export const USAGE = `Usage: v4l2-agent [options]

@@ -1,3 +1,5 @@
-export { type Agent, type AgentOptions, createAgent } from "./agent.ts";
+export { type Agent, createAgent } from "./agent.ts";
 export type { NatsOptions } from "./nats/join.ts";
+export type { AgentOptions } from "./options.ts";
 export type { ListenOptions } from "./server/listen.ts";
+export type { Authorize, User } from "./server/login.ts";

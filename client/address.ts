@@ -1,5 +1,5 @@
 import { invalid } from "../protocol/errors.ts";
-import { DEFAULT_PORT } from "../protocol/limits.ts";
+import { DEFAULT_PORT, TOKEN_FOLLOWS } from "../protocol/limits.ts";
 import { decodeLogin } from "../protocol/text/login.ts";
 
 export interface Address {
@@ -9,6 +9,9 @@ export interface Address {
   /** For a proxy in front of the agent. */
   login?: { user: string; password: string };
 }
+
+/** The address to dial. It says that a token will follow, which passes an embedder's login that would answer 401. */
+export const socketUrl = ({ url, token }: Address): string => (token ? `${url}?${TOKEN_FOLLOWS}` : url);
 
 /**
  * The socket's address, and any token and login, from a ws address, the agent's printed link, "host:port", or a path on

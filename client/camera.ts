@@ -281,13 +281,18 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return this.#handle.call("settings", { queue });
   }
 
-  /** Keeps the agent's other clients from changing the camera. Call it again to extend the time. */
-  lease(name: string, { seconds = 600 } = {}): Promise<model.Lease> {
+  /**
+   * Keeps other people from changing the camera. Call it again to extend the time. A named person's lease covers all
+   * their clients, and lasts until it expires. A lease of the main token ends with this connection.
+   * @param name What others see. The default is this client's name.
+   */
+  lease(name?: string, { seconds = 600 } = {}): Promise<model.Lease> {
     return this.#handle.call("lease", { name, seconds });
   }
 
-  async release(): Promise<void> {
-    await this.#handle.call("release", {});
+  /** Ends this client's own lease. With `force`, which needs the main token, it ends anyone's. */
+  async release({ force }: { force?: boolean } = {}): Promise<void> {
+    await this.#handle.call("release", { force });
   }
 
   /** The other programs that have the device open, as far as the agent's user can see them. */

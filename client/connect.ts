@@ -13,8 +13,6 @@ export async function connect(
 ): Promise<Host> {
   if (typeof address === "function") return Host.connect(address, options);
   const parsed = parseAddress(address);
-  return Host.connect((timeout) => dialWebSocket(parsed, timeout), {
-    ...options,
-    token: options.token ?? parsed.token,
-  });
+  const token = options.token ?? parsed.token;
+  return Host.connect((timeout) => dialWebSocket({ ...parsed, token }, timeout), { ...options, token });
 }

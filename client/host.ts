@@ -2,6 +2,7 @@ import type { Abi } from "../codec-as/abi.ts";
 import { type Codec, loadCodec } from "../codec-as/codec.ts";
 import { hasCode, V4l2Error } from "../protocol/errors.ts";
 import { PROTOCOL_VERSION } from "../protocol/limits.ts";
+import type { Identity } from "../protocol/model/access.ts";
 import type { DeviceInfo } from "../protocol/model/device.ts";
 import type { MediaInfo } from "../protocol/model/media.ts";
 import { timerDelay } from "../protocol/wire/timer-delay.ts";
@@ -10,6 +11,7 @@ import { Camera } from "./camera.ts";
 import { type AgentEvent, Connection } from "./connection.ts";
 import { Emitter } from "./emitter.ts";
 import { Handle } from "./handle.ts";
+import { HostTokens } from "./tokens.ts";
 
 const TIMEOUT_MS = 30_000;
 /** Pings detect a connection that has died without closing. */
@@ -37,12 +39,13 @@ export interface Link {
   codec: Codec;
   name: string;
   readOnly: boolean;
+  identity?: Identity;
 }
 
 async function handshake(dial: Dial, { token, name, timeout = TIMEOUT_MS }: ConnectOptions): Promise<Link> {
   const connection = new Connection(await dial(timerDelay(timeout)), timeout);
   try {
-    const { version, abi, host, readOnly } = await connection.call("hello", {
+    const { version, abi, host, readOnly, identity } = await connection.call("hello", {
       version: PROTOCOL_VERSION,
       token,
       client: name,
@@ -56,7 +59,7 @@ async function handshake(dial: Dial, { token, name, timeout = TIMEOUT_MS }: Conn
       throw new V4l2Error("UNSUPPORTED", `The codec cannot start for this agent: ${error.message}`);
     });
     if (connection.ended) throw connection.ended;
-    return { connection, codec, name: host, readOnly };
+    return { connection, codec, name: host, readOnly, identity };
   } catch (error) {
     connection.end(error as V4l2Error);
     throw error;
@@ -65,6 +68,7 @@ async function handshake(dial: Dial, { token, name, timeout = TIMEOUT_MS }: Conn
 
 /** A machine that runs the agent. */
 export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }> {
+  readonly tokens: HostTokens = new HostTokens(() => this.link.connection);
   /** @internal */
   link: Link;
   /** @internal */
@@ -103,6 +107,11 @@ export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }>
   /** Whether the token can only view. */
   get readOnly(): boolean {
     return this.link.readOnly;
+  }
+
+  /** Who the agent takes this client to be. Older agents do not say. */
+  get identity(): Identity {
+    return this.link.identity ?? { role: this.readOnly ? "view" : "control" };
   }
 
   get status(): HostStatus {

@@ -6,3 +6,4 @@ export type { FrameOptions, MeasureOptions, SnapshotOptions } from "./frames.ts"
 export type { ConnectOptions, Host, HostStatus } from "./host.ts";
 export type { CameraProfiles } from "./profiles.ts";
 export type { RawFrameOptions } from "./raw-frames.ts";
+export type { HostTokens, TokenOptions } from "./tokens.ts";

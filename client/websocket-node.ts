@@ -3,7 +3,7 @@ import { WebSocket } from "ws";
 import { V4l2Error } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
 import type { Transport } from "../protocol/wire/transport.ts";
-import type { Address } from "./address.ts";
+import { type Address, socketUrl } from "./address.ts";
 import { type Failure, httpFailure, networkFailure } from "./dial-failures.ts";
 
 /** A dead peer never agrees to close, and ws would keep the process alive for 30 s waiting. */
@@ -14,7 +14,7 @@ const BODY_WAIT_MS = 500;
 
 export async function dialFromNode(address: Address, timeout: number): Promise<Transport> {
   const { url, login } = address;
-  const socket = new WebSocket(url, {
+  const socket = new WebSocket(socketUrl(address), {
     maxPayload: LIMITS.replyBytes,
     perMessageDeflate: false,
     handshakeTimeout: timeout,
@@ -28,6 +28,9 @@ export async function dialFromNode(address: Address, timeout: number): Promise<T
       const { statusCode: status = 0, headers } = response;
       const conclude = (start: unknown = "") => {
         clearTimeout(timer);
+        // The agent's own 401 comes from an embedder's login, and trying again would not cure it.
+        if (status === 401 && String(start).startsWith("UNAUTHORIZED: "))
+          reject(new V4l2Error("UNAUTHORIZED", `${url} needs a login on its site, or a token.`));
         fail(
           httpFailure(address, {
             status,

@@ -1,9 +1,10 @@
 import { V4l2Error } from "../protocol/errors.ts";
 import type { Transport } from "../protocol/wire/transport.ts";
-import type { Address } from "./address.ts";
+import { type Address, socketUrl } from "./address.ts";
 
 /** A browser answers the proxy's challenge with what the address holds. */
-function withLogin({ url, login }: Address): string {
+function withLogin(address: Address): string {
+  const [url, { login }] = [socketUrl(address), address];
   return login ? url.replace("//", `//${encodeURIComponent(login.user)}:${encodeURIComponent(login.password)}@`) : url;
 }
 

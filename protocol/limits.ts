@@ -2,6 +2,8 @@ import { V4l2Error } from "./errors.ts";
 
 export const PROTOCOL_VERSION = 1;
 export const DEFAULT_PORT = 8740;
+/** The query of a WebSocket address whose hello will have a token. */
+export const TOKEN_FOLLOWS = "auth=hello";
 
 /** What a receiver enforces. Each is well above real use; docs/protocol.md lists them for other clients. */
 export const LIMITS = {
@@ -88,6 +90,12 @@ export const LIMITS = {
   /** vivid's profile, with every type of control, is the largest seen: under 100 KB at 4K. */
   profileBytes: 256 << 10,
   profilesPerCamera: 64,
+  /** Room for a lecture hall of named people. */
+  tokens: 1000,
+  /** Ten years. */
+  tokenSeconds: 315_360_000,
+  /** How long an embedder's `authorize` may take. */
+  authorizeMs: 5000,
   nameLength: 64,
   leaseSeconds: 86_400,
 } as const;

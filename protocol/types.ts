@@ -1,4 +1,5 @@
 // The public types of the library and of the protocol.
+export type { Identity, NewToken, Role, TokenInfo } from "./model/access.ts";
 export type { Fraction, Problem, Rect, Size, Wide } from "./model/basics.ts";
 export type { Control, ControlValue } from "./model/control.ts";
 export type { DeviceInfo, Holder, Lease, Profile, Queue } from "./model/device.ts";

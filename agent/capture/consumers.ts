@@ -1,11 +1,12 @@
 import type { V4l2Error } from "../../protocol/errors.ts";
 import type { StreamStatus } from "../../protocol/model/pictures.ts";
+import type { LeaseHolder } from "../common/lease.ts";
 import type { CapturedFrame } from "../pictures/captured-frame.ts";
 
 /** A preview, snapshot, recorder or meter. A stream runs for as long as it has one. */
 export interface Consumer {
   /** The client that it serves, for the lease. */
-  readonly client: object | undefined;
+  readonly client: LeaseHolder | undefined;
   readonly timestampsOnly?: boolean;
   /** Gets every frame, whole or not. The bytes are valid only during the call. */
   receive?(frame: CapturedFrame): void;

@@ -1,6 +1,7 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { Delivery } from "../../protocol/model/pictures.ts";
+import type { LeaseHolder } from "../common/lease.ts";
 import type { CapturedFrame } from "../pictures/captured-frame.ts";
 import type { Consumer } from "./consumers.ts";
 
@@ -31,7 +32,7 @@ export class Meter implements Consumer {
 
   /** @param duration In seconds. */
   constructor(
-    readonly client: object | undefined,
+    readonly client: LeaseHolder | undefined,
     private readonly duration: number,
     private readonly onProgress?: (delivery: Delivery) => void,
   ) {

@@ -1,6 +1,7 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { StreamStatus } from "../../protocol/model/pictures.ts";
+import type { LeaseHolder } from "../common/lease.ts";
 import type { Consumer } from "./consumers.ts";
 import type { Stream } from "./stream.ts";
 
@@ -8,7 +9,7 @@ import type { Stream } from "./stream.ts";
 const PATIENCE_MS = 1500;
 
 export interface PullOptions {
-  client: object | undefined;
+  client: LeaseHolder | undefined;
   /** Called when it is closed, by its client or because the client has stopped asking. */
   onClose?(): void;
   onState?(status: StreamStatus): void;
@@ -16,7 +17,7 @@ export interface PullOptions {
 
 /** A consumer whose client asks for each frame, and which closes when the client stops asking. */
 export abstract class PullConsumer<Item> implements Consumer {
-  readonly client: object | undefined;
+  readonly client: LeaseHolder | undefined;
   #requests: { resolve(item: Item | null): void; reject(error: unknown): void }[] = [];
   #waitingSince = 0;
   #failure?: unknown;

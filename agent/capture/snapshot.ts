@@ -1,6 +1,7 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { SnapshotOptions } from "../../protocol/messages/requests.ts";
 import type { Frame } from "../../protocol/model/pictures.ts";
+import type { LeaseHolder } from "../common/lease.ts";
 import type { CapturedFrame } from "../pictures/captured-frame.ts";
 import type { Consumer } from "./consumers.ts";
 import type { Stream } from "./stream.ts";
@@ -19,7 +20,7 @@ export class Snapshot implements Consumer {
 
   constructor(
     private readonly stream: Stream,
-    readonly client: object | undefined,
+    readonly client: LeaseHolder | undefined,
     private readonly options: SnapshotOptions,
   ) {
     this.#changedAt = stream.changedAt;

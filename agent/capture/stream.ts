@@ -1,7 +1,7 @@
 import { EventEmitter } from "node:events";
 import { hasCode } from "../../protocol/errors.ts";
 import type { StreamState, StreamStatus } from "../../protocol/model/pictures.ts";
-import type { DeviceLease } from "../common/lease.ts";
+import type { DeviceLease, LeaseHolder } from "../common/lease.ts";
 import { CapturedFrame } from "../pictures/captured-frame.ts";
 import { Settling } from "../pictures/settling.ts";
 import type { PluggedDevice } from "../plugged/plugged-device.ts";
@@ -84,7 +84,7 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
   }
 
   /** Keeps the stream running with no other consumer. It never shortens the time that another client asked for. */
-  keepAlive(seconds: number, client: object | undefined): void {
+  keepAlive(seconds: number, client: LeaseHolder | undefined): void {
     const until = performance.now() + seconds * 1000;
     if (!this.lease.allows(client) || until <= (this.#keepAlive?.until ?? 0)) return;
     const isNew = !this.#keepAlive;
@@ -97,9 +97,14 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
       },
     };
     clearTimeout(this.#keepAlive.timer);
-    this.#keepAlive.until = until;
+    Object.assign(this.#keepAlive, { client, until });
     this.#keepAlive.timer = setTimeout(() => void this.#endKeepAlive(), seconds * 1000).unref();
     if (isNew) this.add(this.#keepAlive);
+  }
+
+  /** Ends the time that this client asked for with `keepAlive`. */
+  endKeepAliveOf(client: LeaseHolder): void {
+    if (this.#keepAlive?.client === client) void this.#endKeepAlive();
   }
 
   /** Frees the camera for a new lease holder's own programs, unless the holder uses this stream too. */

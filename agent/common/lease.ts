@@ -3,11 +3,17 @@ import type { Lease } from "../../protocol/model/device.ts";
 
 const CLOCK_STEP_MS = 1000;
 
+/** The name of a person, or else an object that stands for one connection. */
+export type LeaseHolder = string | object;
+
 /** One client's sole right to change a device. It binds the agent's clients, not other programs on the host. */
 export class DeviceLease {
-  #held?: { holder: object; lease: Lease; endsAt: number; expiry: NodeJS.Timeout };
+  #held?: { holder: LeaseHolder; lease: Lease; endsAt: number; expiry: NodeJS.Timeout };
 
-  constructor(private readonly onChange: () => void) {}
+  constructor(
+    readonly deviceId: string,
+    private readonly onChange: () => void,
+  ) {}
 
   get current(): Lease | null {
     const held = this.#held;
@@ -18,12 +24,12 @@ export class DeviceLease {
     return held.lease;
   }
 
-  allows(client: object | undefined): boolean {
+  allows(client: LeaseHolder | undefined): boolean {
     return !this.#held || this.#held.holder === client;
   }
 
   /** Throws if someone else holds the lease. */
-  check(client: object | undefined): void {
+  check(client: LeaseHolder | undefined): void {
     if (!this.allows(client)) throw this.refusal();
   }
 
@@ -31,16 +37,19 @@ export class DeviceLease {
   refusal(): V4l2Error {
     const { lease, endsAt = 0 } = this.#held ?? {};
     const seconds = Math.max(1, Math.ceil((endsAt - performance.now()) / 1000));
+    const { name = "", person = name } = lease ?? {};
+    const who = person === name ? quote(name) : `${quote(person)} (${quote(name)})`;
     return new V4l2Error(
       "LEASED",
-      `${quote(lease?.name ?? "")} has leased this camera for another ${seconds} s. Ask them to release it, or wait.`,
+      `${who} has leased this camera for another ${seconds} s. Ask them to release it, or wait.`,
     );
   }
 
-  take(holder: object, name: string, seconds: number): Lease {
+  take(holder: LeaseHolder, name: string, seconds: number): Lease {
     this.check(holder);
     clearTimeout(this.#held?.expiry);
-    const lease = { name, expires: Date.now() + seconds * 1000 };
+    const person = typeof holder === "string" ? { person: holder } : {};
+    const lease = { name, expires: Math.round(Date.now() + seconds * 1000), ...person };
     this.#held = {
       holder,
       lease,
@@ -51,8 +60,13 @@ export class DeviceLease {
     return lease;
   }
 
-  release(holder: object): void {
-    if (this.#held?.holder !== holder) return;
+  release(holder: LeaseHolder): void {
+    if (this.#held?.holder === holder) this.end();
+  }
+
+  /** Ends the lease, whoever holds it. */
+  end(): void {
+    if (!this.#held) return;
     clearTimeout(this.#held.expiry);
     this.#held = undefined;
     this.onChange();

@@ -2,7 +2,7 @@ import type { DeviceInfo } from "../../protocol/model/device.ts";
 import type { Change } from "../../protocol/model/state.ts";
 import type { ControlGuard } from "../capture/start-source.ts";
 import { Stream } from "../capture/stream.ts";
-import { DeviceLease } from "../common/lease.ts";
+import { DeviceLease, type LeaseHolder } from "../common/lease.ts";
 import { CachedFile, type Job } from "../plugged/cached-file.ts";
 import type { PluggedDevice } from "../plugged/plugged-device.ts";
 import { StreamerMonitor } from "./streamer-monitor.ts";
@@ -12,7 +12,7 @@ import { type AgentState, Watcher } from "./watcher.ts";
 
 export interface WriteOptions {
   /** The client that writes, for the lease. */
-  client?: object;
+  client?: LeaseHolder;
   /** For the agent's own writes: restoring a default, and stopping a motor. */
   despiteLease?: boolean;
   mergeKey?: string;
@@ -45,7 +45,7 @@ export class Device {
     private readonly instanceOf?: Device,
   ) {
     this.file = new CachedFile(plugged);
-    this.lease = instanceOf?.lease ?? new DeviceLease(() => this.announce({ lease: this.lease.current }));
+    this.lease = instanceOf?.lease ?? new DeviceLease(this.info.id, () => this.announce({ lease: this.lease.current }));
     this.stream = new Stream(plugged, this.lease, guardControls).on("state", (stream) => this.announce({ stream }));
     const topic = instanceOf ? `${this.info.id}#${++instanceCount}` : this.info.id;
     this.watcher = new Watcher(topic, this.file, this.streamer, () => this.status);

@@ -3,6 +3,7 @@ import { LIMITS } from "../../protocol/limits.ts";
 import type { ApplyResult } from "../../protocol/model/settings.ts";
 import { driveMotors, stopMotors } from "../apply/move.ts";
 import type { Target } from "../apply/video-settings.ts";
+import type { LeaseHolder } from "../common/lease.ts";
 import type { PluggedDevice } from "../plugged/plugged-device.ts";
 import type { Device } from "./device.ts";
 
@@ -42,7 +43,7 @@ export class HeldMove {
   }
 
   /** A move that has ended cannot be renewed. Otherwise a renewal that the network delayed would start it again. */
-  renew(client: object): void {
+  renew(client: LeaseHolder): void {
     const hold = this.#hold;
     try {
       if (!hold || hold.plugged.isGone) throw new V4l2Error("CANCELLED", "The move has ended. Start a new one.");

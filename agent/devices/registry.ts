@@ -36,8 +36,14 @@ interface RegistryEvents {
   list: [DeviceInfo[]];
 }
 
+/** The devices that a caller may learn of. */
+export const visible = (infos: DeviceInfo[], allowed: string[] | undefined): DeviceInfo[] =>
+  allowed ? infos.filter(({ id }) => allowed.includes(id)) : infos;
+
 /** The devices that the agent serves, kept in step with the kernel. */
 export class Registry extends EventEmitter<RegistryEvents> {
+  /** The list as last announced. */
+  published: DeviceInfo[] = [];
   #devices = new Map<string, Device>();
   /** Every node that is present, served or not, by id. */
   #nodes = new Map<string, VideoNode & { kernel: Kernel }>();
@@ -45,7 +51,6 @@ export class Registry extends EventEmitter<RegistryEvents> {
   #pinnedIds = new Map<string, string>();
   #firstProbes = new Set<Promise<void>>();
   #announced = new WeakSet<PluggedDevice>();
-  #published: DeviceInfo[] = [];
   #scanning = Promise.resolve();
   #nextScan?: Promise<void>;
   #settling?: NodeJS.Timeout;
@@ -68,20 +73,23 @@ export class Registry extends EventEmitter<RegistryEvents> {
     return Math.max(...this.options.kernels.map(({ longestCallMs }) => longestCallMs));
   }
 
-  async list(): Promise<DeviceInfo[]> {
+  async list(allowed?: string[]): Promise<DeviceInfo[]> {
     await this.#scan();
     await Promise.all([...this.#firstProbes, this.#checkRoles()]);
-    return this.#infos();
+    return visible(this.#infos(), allowed);
   }
 
-  /** Finds a usable device by id, path or symlink. With `anyNode`, it may be one that carries no video. */
-  async find(reference: string, anyNode = false): Promise<Device> {
+  /**
+   * Finds a usable device by id, path or symlink. With `anyNode`, it may be one that carries no video.
+   * @param allowed The ids of the only devices that the caller may learn of. Any other is treated as absent.
+   */
+  async find(reference: string, anyNode = false, allowed?: string[]): Promise<Device> {
     // Its frames show that it is there, and a poll for snapshots should not read all of /dev.
     const streaming = this.#devices.get(reference);
-    if (streaming?.stream.isLive) return streaming;
+    if (streaming?.stream.isLive && this.#admit(streaming, allowed)) return streaming;
     await this.#scan();
     const device = this.#devices.get(reference) ?? this.#devices.get((await this.#idAt(reference)) ?? "");
-    if (!device || (device.plugged.node.isSubdevice && !this.#admitSubdevice(device))) throw this.#notFound(reference);
+    if (!device || !this.#admit(device, allowed)) throw this.#notFound(reference, allowed);
     const plugged = device.plugged.requirePresent();
     await plugged.checkRole();
     await plugged.probe();
@@ -89,12 +97,25 @@ export class Registry extends EventEmitter<RegistryEvents> {
     if (problem) throw fromProblem(problem);
     if (queues.length || anyNode || kind === "subdevice") return device;
     await Promise.all(this.#firstProbes);
-    const sibling = this.#infos().find((other) => other.bus === bus && other.queues.length);
+    const sibling = visible(this.#infos(), allowed).find((other) => other.bus === bus && other.queues.length);
     const cure = sibling ? ` The video of ${sibling.name} is at ${sibling.path}.` : "";
     throw new V4l2Error(
       "NOT_A_CAMERA",
       `${path} carries ${kind === "metadata" ? "metadata, not" : "no"} video.${cure}`,
     );
+  }
+
+  /** The id that a path or a symlink leads to now. Any other text is returned as it is. */
+  async resolve(reference: string): Promise<string> {
+    return (await this.#idAt(reference)) ?? reference;
+  }
+
+  /** Ends a person's leases, and the streams that their snapshots have left running. */
+  releaseAllOf(person: string): void {
+    for (const { lease, stream } of this.#devices.values()) {
+      lease.release(person);
+      stream.endKeepAliveOf(person);
+    }
   }
 
   /** The id of a device that the options name. A path that has not led to a device yet is returned as it is. */
@@ -117,8 +138,10 @@ export class Registry extends EventEmitter<RegistryEvents> {
     for (const kernel of this.options.kernels) kernel.close();
   }
 
-  #notFound(reference: string): V4l2Error {
-    const known = this.#infos().flatMap(({ path, name, queues }) => (queues.length ? `${path} (${name})` : []));
+  #notFound(reference: string, allowed: string[] | undefined): V4l2Error {
+    const known = visible(this.#infos(), allowed).flatMap(({ path, name, queues }) =>
+      queues.length ? `${path} (${name})` : [],
+    );
     const choices = known.length ? `It serves ${known.slice(0, 8).join(", ")}.` : "It serves none; plug one in.";
     return new V4l2Error(
       "NOT_FOUND",
@@ -127,13 +150,18 @@ export class Registry extends EventEmitter<RegistryEvents> {
   }
 
   /** A sub-device is served if its camera is, and then comes under that camera's lease. */
-  #admitSubdevice(subdevice: Device): boolean {
-    const { kernel, node, info } = subdevice.plugged;
+  #admit(device: Device, allowed: string[] | undefined): boolean {
+    const { kernel, node, info } = device.plugged;
+    if (!node.isSubdevice) return allowed?.includes(info.id) ?? true;
     const owners = this.devices.filter(
       ({ plugged }) => plugged.kernel === kernel && plugged.adaptation?.subdevices?.includes(node.number),
     );
     const camera = owners.find((owner) => owner.info.kind === "camera") ?? owners[0];
-    if (camera) subdevice.lease = camera.lease;
+    if (camera) device.lease = camera.lease;
+    // A sub-device that several cameras share would let one camera's user change the others.
+    const isOthers = (owner: Device) =>
+      (owner === camera || owner.info.kind === "camera") && !allowed?.includes(owner.info.id);
+    if (allowed && !allowed.includes(info.id) && (!camera || owners.some(isOthers))) return false;
     return camera !== undefined || this.#isServed(info.id);
   }
 
@@ -198,7 +226,8 @@ export class Registry extends EventEmitter<RegistryEvents> {
       this.#nodes.delete(id);
       this.#devices.get(id)?.detach();
     }
-    for (const [id, { plugged, users }] of this.#devices) if (plugged.isGone && users === 0) this.#devices.delete(id);
+    for (const [id, { plugged, users, lease }] of this.#devices)
+      if (plugged.isGone && users === 0 && !lease.current) this.#devices.delete(id);
     // Nodes are taken in port order, so that twins get the same ids whichever came up first.
     const place = ({ usb, path }: VideoNode) => `${usb?.port ?? ""} ${path.padStart(32)}`;
     for (const node of [...found.values()].sort((a, b) => (place(a) < place(b) ? -1 : 1)))
@@ -256,8 +285,8 @@ export class Registry extends EventEmitter<RegistryEvents> {
 
   #publish(): void {
     const infos = this.#infos();
-    if (this.#firstProbes.size || equal(infos, this.#published)) return;
-    this.#published = infos;
+    if (this.#firstProbes.size || equal(infos, this.published)) return;
+    this.published = infos;
     this.emit("list", infos);
   }
 }

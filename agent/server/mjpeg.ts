@@ -1,10 +1,9 @@
-import type { ServerResponse } from "node:http";
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { ViewerOptions } from "../../protocol/messages/requests.ts";
 import type { Stream } from "../capture/stream.ts";
-import type { HttpConnection } from "./http-connection.ts";
 import { Multipart } from "./multipart.ts";
 import { PushedPreview } from "./pushed-preview.ts";
+import { leaseHolderOf, type RouteContext } from "./route.ts";
 
 const MULTIPART = new Multipart("frame");
 const HEADERS = {
@@ -17,12 +16,11 @@ const STALL_MS = 60_000;
 /** Sends pictures for as long as the client reads them. It resolves when the client leaves. */
 export function serveMjpeg(
   stream: Stream,
-  response: ServerResponse,
   options: ViewerOptions,
-  connection: HttpConnection,
+  { response, connection, identity }: RouteContext,
 ): Promise<void> {
   let stalledSince: number | undefined;
-  return new PushedPreview(stream, response, options, {
+  return new PushedPreview(stream, response, { ...options, client: leaseHolderOf(identity) }, {
     onFrame({ jpeg }, noPicture) {
       if (!jpeg) throw new V4l2Error("UNSUPPORTED", noPicture ?? "");
       if (!response.headersSent) MULTIPART.writeHead(response, HEADERS);

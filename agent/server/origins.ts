@@ -53,6 +53,15 @@ export class Origins {
     return reason;
   }
 
+  /** Whether another site's page has caused a request that has no Origin header, as an image or a link does. */
+  isFromOtherSite({ host = "", origin, referer, "sec-fetch-site": site }: IncomingHttpHeaders): boolean {
+    if (origin !== undefined || site === "same-origin" || site === "none") return false;
+    // Over plain HTTP, browsers send no Sec-Fetch-Site.
+    return referer === undefined
+      ? site !== undefined
+      : this.#check({ host, origin: parse(referer)?.origin ?? "" }) !== undefined;
+  }
+
   #check({ host = "", origin }: IncomingHttpHeaders): string | undefined {
     const name = parse(`http://${host}`)?.hostname.replace(/\.$/, "") ?? "";
     const isKnown = this.#hosts.has(name) || (this.isStandIn && PRINTER_UPSTREAM.test(name));

@@ -6,9 +6,9 @@ import { firstCamera } from "../../protocol/video/listing.ts";
 import { Snapshot } from "../capture/snapshot.ts";
 import type { Stream } from "../capture/stream.ts";
 import { check } from "../common/check.ts";
-import type { Registry } from "../devices/registry.ts";
-import type { HttpConnection } from "./http-connection.ts";
+import type { LeaseHolder } from "../common/lease.ts";
 import { serveMjpeg } from "./mjpeg.ts";
+import { leaseHolderOf, type RouteContext } from "./route.ts";
 
 /** Other parameters are left alone, since pages add their own to get past caches. */
 function numbersIn(query: URLSearchParams, names: string[]): Record<string, number> {
@@ -24,10 +24,11 @@ export function answerIfHead(response: ServerResponse, type: string): boolean {
   return true;
 }
 
-export async function firstCameraId(registry: Registry): Promise<string> {
-  const camera = firstCamera(await registry.list());
-  if (!camera) throw new V4l2Error("NOT_FOUND", "There is no camera. Plug one in.");
-  return camera.id;
+/** The stream of the camera in the path, or else of the first camera. */
+async function streamOf({ services: { registry }, params, identity }: RouteContext): Promise<Stream> {
+  const id = params.id ?? firstCamera(await registry.list(identity.devices))?.id;
+  if (!id) throw new V4l2Error("NOT_FOUND", "There is no camera. Plug one in.");
+  return (await registry.find(id, false, identity.devices)).stream;
 }
 
 /** The snapshot is cancelled if the response's client leaves. */
@@ -35,8 +36,9 @@ export async function takeSnapshot(
   stream: Stream,
   options: SnapshotOptions,
   response: ServerResponse,
+  client?: LeaseHolder,
 ): Promise<Uint8Array> {
-  const snapshot = new Snapshot(stream, undefined, options);
+  const snapshot = new Snapshot(stream, client, options);
   const cancel = () => snapshot.fail(new V4l2Error("CANCELLED", "The client has left."));
   response.on("close", cancel);
   const jpeg = await snapshot.result;
@@ -46,29 +48,20 @@ export async function takeSnapshot(
   return jpeg;
 }
 
-export async function serveSnapshot(
-  registry: Registry,
-  id: string,
-  query: URLSearchParams,
-  response: ServerResponse,
-): Promise<void> {
+export async function serveSnapshot(context: RouteContext): Promise<void> {
+  const { query, response, identity } = context;
   const options = check(snapshotOptions, numbersIn(query, Object.keys(snapshotOptions.entries)), "snapshot.jpg");
-  const { stream } = await registry.find(id);
+  const stream = await streamOf(context);
   if (answerIfHead(response, "image/jpeg")) return;
-  const jpeg = await takeSnapshot(stream, options, response);
+  const jpeg = await takeSnapshot(stream, options, response, leaseHolderOf(identity));
   response
     .writeHead(200, { "content-type": "image/jpeg", "content-length": jpeg.length, "cache-control": "no-store" })
     .end(jpeg);
 }
 
-export async function serveStream(
-  registry: Registry,
-  id: string,
-  query: URLSearchParams,
-  response: ServerResponse,
-  connection: HttpConnection,
-): Promise<void> {
+export async function serveStream(context: RouteContext): Promise<void> {
+  const { query, response } = context;
   const options = check(viewerOptions, numbersIn(query, Object.keys(viewerOptions.entries)), "stream.mjpg");
-  const { stream } = await registry.find(id);
-  if (!answerIfHead(response, "multipart/x-mixed-replace")) await serveMjpeg(stream, response, options, connection);
+  const stream = await streamOf(context);
+  if (!answerIfHead(response, "multipart/x-mixed-replace")) await serveMjpeg(stream, options, context);
 }

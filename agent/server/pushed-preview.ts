@@ -6,6 +6,7 @@ import type { Frame } from "../../protocol/model/pictures.ts";
 import type { Consumer } from "../capture/consumers.ts";
 import { FrameRateLimiter } from "../capture/frame-rate-limiter.ts";
 import type { Stream } from "../capture/stream.ts";
+import type { LeaseHolder } from "../common/lease.ts";
 import type { CapturedFrame } from "../pictures/captured-frame.ts";
 
 /** A handler ends the preview by throwing. */
@@ -23,7 +24,7 @@ export const hasUnsentBytes = ({ socket }: ServerResponse): boolean => (socket?.
  * for each frame as a `Preview`'s does, which saves the promises and timers that are much of a frame's cost.
  */
 export class PushedPreview implements Consumer {
-  readonly client = undefined;
+  readonly client: LeaseHolder | undefined;
   #limiter = new FrameRateLimiter();
   #blockedSeconds = 0;
   /** Set while it runs. */
@@ -32,9 +33,10 @@ export class PushedPreview implements Consumer {
   constructor(
     private readonly stream: Stream,
     private readonly response: ServerResponse,
-    private readonly options: ViewerOptions,
+    private readonly options: ViewerOptions & { client?: LeaseHolder },
     private readonly handlers: PreviewHandlers,
   ) {
+    this.client = options.client;
     this.#limiter.fps = options.fps ?? Infinity;
   }
 

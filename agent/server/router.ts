@@ -2,13 +2,14 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
-import type { Role } from "../session/access.ts";
+import type { Identity } from "../../protocol/model/access.ts";
 import { report } from "../session/call.ts";
 import type { Services } from "../session/services.ts";
 import { BodyTooLarge, readBody } from "./body.ts";
-import { addressOf, HttpConnection } from "./http-connection.ts";
+import { HttpConnection } from "./http-connection.ts";
+import { Login } from "./login.ts";
 import type { Origins } from "./origins.ts";
-import { JSON_TYPE, type Route, type RouteContext, sendText } from "./routes.ts";
+import { JSON_TYPE, type Route, type RouteContext, sendText } from "./route.ts";
 
 /** Any other code is a failure of the device, and gives 503. */
 const STATUS: Record<string, number> = {
@@ -30,6 +31,9 @@ const STATUS: Record<string, number> = {
   INTERNAL: 500,
   TIMEOUT: 504,
 };
+
+/** The identity on a route that asks for none. */
+const NOBODY: Identity = { role: "view", devices: [] };
 
 /** A request whose `url` has lost the prefix that the agent is served under. `originalUrl` still has it. */
 export type MountedRequest = IncomingMessage & { originalUrl?: string };
@@ -76,6 +80,7 @@ export class Router {
     private readonly services: Services,
     private readonly origins: Origins,
     routes: Route[],
+    private readonly login = new Login(services, origins),
   ) {
     this.#routes = routes.map(compile);
   }
@@ -114,7 +119,11 @@ export class Router {
   }
 
   /** @param routes Those that match the path, whatever their verb. */
-  async #dispatch(path: string, routes: CompiledRoute[], context: Omit<RouteContext, "params">): Promise<void> {
+  async #dispatch(
+    path: string,
+    routes: CompiledRoute[],
+    context: Omit<RouteContext, "params" | "identity">,
+  ): Promise<void> {
     const { request, response, query, connection } = context;
     response.setHeader("x-content-type-options", "nosniff");
     if (this.#isClosed) throw new V4l2Error("CONNECTION_LOST", "The agent has been closed.");
@@ -142,13 +151,15 @@ export class Router {
       return;
     }
     if (!route) throw new V4l2Error("NOT_FOUND", "The agent has no such page.");
-    if (route.check === "token") connection.admit(this.#authenticate(request, query));
-    await route.handle({ ...context, params: paramsOf(route, path) });
-  }
-
-  #authenticate({ headers, socket }: IncomingMessage, query: URLSearchParams): Role {
-    const bearer = /^Bearer +(.+)$/i.exec(headers.authorization ?? "")?.[1];
-    return this.services.access.admit([bearer, query.get("token")], addressOf(socket));
+    const identity = route.check === "token" ? await this.login.identify(request, query) : NOBODY;
+    if (request.socket.destroyed) return;
+    if (route.check === "token") connection.admit(identity.role);
+    if (identity.name !== undefined)
+      response.once(
+        "close",
+        this.services.access.whenEnded(identity, () => response.destroy()),
+      );
+    await route.handle({ ...context, identity, params: paramsOf(route, path) });
   }
 
   #sendError(response: ServerResponse, error: unknown, isJson = false): void {

@@ -1,8 +1,8 @@
 import type { Duplex } from "node:stream";
 import type { WebSocket } from "ws";
 import { LIMITS } from "../../protocol/limits.ts";
+import type { Role } from "../../protocol/model/access.ts";
 import type { Transport } from "../../protocol/wire/transport.ts";
-import type { Role } from "../session/access.ts";
 import type { BufferedConnection, Limits } from "../session/limits.ts";
 
 /** A peer that is told to close gets this long to agree. */

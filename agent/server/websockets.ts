@@ -5,9 +5,11 @@ import type { WebSocket } from "ws";
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import { UNTRUSTED } from "../common/log.ts";
+import { report } from "../session/call.ts";
 import type { Services } from "../session/services.ts";
-import { Session } from "../session/session.ts";
+import { type Peer, Session } from "../session/session.ts";
 import { addressOf } from "./http-connection.ts";
+import type { Login } from "./login.ts";
 import type { Origins } from "./origins.ts";
 import { SocketTransport } from "./socket-transport.ts";
 
@@ -35,16 +37,34 @@ export class WebSockets {
   constructor(
     private readonly services: Services,
     private readonly origins: Origins,
+    private readonly login: Login,
     private readonly heartbeatMs: number,
   ) {}
 
   /** After `close`, ws answers with 503. */
   handleUpgrade = (request: IncomingMessage, stream: Duplex, head: Buffer): void => {
     const refusal = this.origins.reasonToRefuse(request, this.services.log);
-    const address = addressOf(request.socket);
     if (refusal) refuseUpgrade(stream, 403, refusal);
-    else this.#server.handleUpgrade(request, stream, head, (socket) => this.#startSession(socket, stream, address));
+    else void this.#upgrade(request, stream, head);
   };
+
+  async #upgrade(request: IncomingMessage, stream: Duplex, head: Buffer): Promise<void> {
+    const { limits } = this.services;
+    const address = addressOf(request.socket);
+    // Until ws has the socket, nothing else counts it or listens for its errors.
+    const waiting = { refuse: () => void stream.destroy() };
+    stream.on("error", waiting.refuse);
+    limits.addAnonymous(waiting);
+    try {
+      const peer = { address, identity: await this.login.identifyUpgrade(request) };
+      this.#server.handleUpgrade(request, stream, head, (socket) => this.#startSession(socket, stream, peer));
+    } catch (error) {
+      const { code, message } = report(this.services, error);
+      refuseUpgrade(stream, code === "UNAUTHORIZED" ? 401 : 403, `${code}: ${message}`);
+    } finally {
+      limits.remove(waiting);
+    }
+  }
 
   close(): void {
     for (const socket of this.#server.clients) socket.terminate();
@@ -52,10 +72,10 @@ export class WebSockets {
     clearInterval(this.#heartbeat);
   }
 
-  #startSession(socket: WebSocket, stream: Duplex, address: string): void {
-    const logDrop = (reason: string) => this.services.log(`dropped ${address}: ${reason}`, UNTRUSTED);
+  #startSession(socket: WebSocket, stream: Duplex, peer: Peer): void {
+    const logDrop = (reason: string) => this.services.log(`dropped ${peer.address}: ${reason}`, UNTRUSTED);
     const transport = new SocketTransport(socket, stream, this.services.limits, logDrop);
-    const session = new Session(this.services, transport, { address });
+    const session = new Session(this.services, transport, peer);
     transport.session = session;
     let bytesBeforeHello = 0;
     stream.on("data", (chunk: Buffer) => {

@@ -1,17 +1,21 @@
-import { V4l2Error } from "../../protocol/errors.ts";
+import { quote, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { Result } from "../../protocol/messages/results.ts";
+import type { Identity } from "../../protocol/model/access.ts";
 import type { DeviceInfo, Queue } from "../../protocol/model/device.ts";
 import type { ApplyResult } from "../../protocol/model/settings.ts";
 import { plainJson } from "../../protocol/text/json.ts";
 import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import type { DeviceTarget } from "../apply/apply-or-restart.ts";
+import { equal } from "../common/equal.ts";
+import type { LeaseHolder } from "../common/lease.ts";
 import type { Device } from "../devices/device.ts";
 import { HeldMove } from "../devices/held-move.ts";
+import { visible } from "../devices/registry.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
-import type { Role } from "./access.ts";
 import { HandleConsumers } from "./handle-consumers.ts";
 import { ClientQuota } from "./limits.ts";
+import { requireControl } from "./rights.ts";
 import type { Services } from "./services.ts";
 
 /** A device that one client has open, and what the client has started on it. */
@@ -40,36 +44,59 @@ function summarize(change: unknown): string {
   });
 }
 
+export interface ClientOrigin {
+  address: string;
+  /** The name that the client gives itself. */
+  name?: string;
+  /** Who holds its leases if its identity has no name. The default is the client itself, until it leaves. */
+  leaseHolder?: LeaseHolder;
+}
+
 let clientCount = 0;
 
 /** A client that has shown its token: what it may do, and what it holds until it leaves. */
 export class Client {
   readonly serial = ++clientCount;
   readonly quota: ClientQuota;
+  /** Who is named as the author of its changes. */
+  readonly author: string;
+  /** The same with its address, for the log. */
+  readonly label: string;
+  readonly leaseHolder: LeaseHolder;
   #handles = new Map<number, Handle>();
   #lastHandle = 0;
   #gone = false;
   #watchesDevices = false;
-  #sendDevices = (data: DeviceInfo[]) => this.send(encodeMessage({ event: "devices", data }));
+  #sentDevices?: DeviceInfo[];
 
   #sendRestarting = () => this.send(encodeMessage({ event: "restarting", data: {} }));
 
-  /** @param label Who it is, for the log. */
   constructor(
     readonly services: Services,
-    readonly role: Role,
-    readonly label: string,
+    readonly identity: Identity,
+    { address, name, leaseHolder }: ClientOrigin,
     readonly send: (message: Uint8Array) => void,
   ) {
-    this.quota = new ClientQuota(services.limits, role);
+    const knownAs = identity.name ?? name;
+    this.author = knownAs ?? address;
+    this.label = knownAs === undefined ? address : `${quote(knownAs)} at ${address}`;
+    this.leaseHolder = identity.name ?? leaseHolder ?? this;
+    this.quota = new ClientQuota(services.limits, identity.role);
   }
 
   get isViewer(): boolean {
-    return this.role === "view";
+    return this.identity.role === "view";
   }
 
+  /** A change that this client may not see sends nothing. */
+  #sendDevices = (all: DeviceInfo[]): void => {
+    const data = visible(all, this.identity.devices);
+    if (!this.identity.devices || !equal(data, this.#sentDevices)) this.send(encodeMessage({ event: "devices", data }));
+    this.#sentDevices = data;
+  };
+
   async open(reference: string, anyNode?: boolean): Promise<Result<"open">> {
-    const found = await this.services.registry.find(reference, anyNode);
+    const found = await this.services.registry.find(reference, anyNode, this.identity.devices);
     if (this.#gone) throw new V4l2Error("CONNECTION_LOST", "The client has left.");
     if (this.#handles.size >= LIMITS.handlesPerConnection) {
       throw new V4l2Error("LIMIT", `A connection may have ${LIMITS.handlesPerConnection} devices open. Close some.`);
@@ -103,7 +130,7 @@ export class Client {
     this.unwatch(address);
     this.#handles.delete(address.handle);
     this.quota.removeHandle(device.info.kind === "codec");
-    // A camera and its sub-devices share one lease, which lasts while the client has any of them open.
+    // A lease that belongs to this connection lasts while it has the camera or one of its sub-devices open.
     if (![...this.#handles.values()].some((other) => other.device.lease === device.lease)) device.lease.release(this);
     if (![...this.#handles.values()].some((other) => other.device === device))
       device.onRestarting.delete(this.#sendRestarting);
@@ -119,6 +146,7 @@ export class Client {
   watchDevices(wanted: boolean): void {
     if (wanted !== this.#watchesDevices) this.services.registry[wanted ? "on" : "off"]("list", this.#sendDevices);
     this.#watchesDevices = wanted;
+    this.#sentDevices = visible(this.services.registry.published, this.identity.devices);
   }
 
   watch(address: Address): Promise<void> {
@@ -135,8 +163,7 @@ export class Client {
   }
 
   requireControl(): void {
-    if (this.role !== "control")
-      throw new V4l2Error("READ_ONLY", "This token can only view. Changing a camera needs the agent's main token.");
+    requireControl(this.identity);
   }
 
   read<Value>(address: Address, job: (target: DeviceTarget) => Promise<Value>): Promise<Value> {
@@ -171,7 +198,7 @@ export class Client {
       }
     };
     return device.write(logged, {
-      client: this,
+      client: this.leaseHolder,
       mergeKey: mergeKey && `${this.serial} ${device.watcher.topic} ${mergeKey}`,
     });
   }

@@ -66,7 +66,7 @@ export const controlMethods = {
   move(client, params) {
     client.requireControl();
     const { move, device } = client.handle(params);
-    device.lease.check(client);
+    device.lease.check(client.leaseHolder);
     // Only moves of the same motors in the same directions merge, since any other might be refused.
     const directions = Object.entries(params.speeds).map(([name, speed]) => [name, Math.sign(speed)]);
     return move.set(params.speeds, (job) =>
@@ -76,7 +76,7 @@ export const controlMethods = {
 
   renewMove(client, params) {
     client.requireControl();
-    client.handle(params).move.renew(client);
+    client.handle(params).move.renew(client.leaseHolder);
   },
 
   stopMove: (client, params) => client.handle(params).move.end(),

@@ -9,6 +9,7 @@ import type { PullOptions } from "../capture/pull-consumer.ts";
 import { Recorder } from "../capture/recorder.ts";
 import { explainDelivery } from "../capture/shortfall.ts";
 import { Snapshot } from "../capture/snapshot.ts";
+import type { LeaseHolder } from "../common/lease.ts";
 import type { Device } from "../devices/device.ts";
 
 const cancelled = (task: Meter | Snapshot) =>
@@ -22,7 +23,7 @@ export class HandleConsumers {
   /** @param client The client that they serve, for the lease and for events. */
   constructor(
     private readonly device: Device,
-    private readonly client: { isViewer: boolean; send(message: Uint8Array): void },
+    private readonly client: { isViewer: boolean; leaseHolder: LeaseHolder; send(message: Uint8Array): void },
   ) {}
 
   /** The first request under a number starts that preview. */
@@ -49,7 +50,7 @@ export class HandleConsumers {
   }
 
   snapshot(params: Params<"snapshot">): Promise<Uint8Array> {
-    const snapshot = new Snapshot(this.device.stream, this.client, params);
+    const snapshot = new Snapshot(this.device.stream, this.client.leaseHolder, params);
     this.#tasks.set(snapshot, params.viewer ?? 0);
     return snapshot.result.finally(() => this.#tasks.delete(snapshot));
   }
@@ -58,7 +59,7 @@ export class HandleConsumers {
     this.#checkRoom();
     const { stream, file } = this.device;
     const report = (delivery: Delivery) => this.#emit("progress", { viewer, delivery });
-    const meter = new Meter(this.client, seconds, progress ? report : undefined);
+    const meter = new Meter(this.client.leaseHolder, seconds, progress ? report : undefined);
     stream.add(meter);
     this.#tasks.set(meter, viewer);
     const delivery = await meter.result.finally(() => {
@@ -80,7 +81,7 @@ export class HandleConsumers {
 
   #options({ viewer, states }: { viewer: number; states?: boolean }): PullOptions {
     return {
-      client: this.client,
+      client: this.client.leaseHolder,
       onClose: () => this.#pulled.delete(viewer),
       onState: (stream) => states && this.#emit("stream", { viewer, stream }),
     };

@@ -1,7 +1,7 @@
 // Enforces the limits that clients share. Viewers are counted apart, so they cannot use up what the main token needs.
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
-import type { Role } from "./access.ts";
+import type { Role } from "../../protocol/model/access.ts";
 
 /** A session or an HTTP connection, which may have to make room for another. */
 export interface CountedConnection {

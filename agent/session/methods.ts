@@ -12,12 +12,14 @@ import { readSelections } from "../camera/selections.ts";
 import { detectSignal, readSource } from "../camera/source.ts";
 import { readSettings, readState } from "../camera/state.ts";
 import { listTimings } from "../camera/timings.ts";
+import { accessMethods } from "./access-methods.ts";
 import { applyFor, controlMethods } from "./control-methods.ts";
 import type { Methods } from "./method-types.ts";
 import { profileMethods } from "./profile-methods.ts";
 
 /** Each of these queues its device's work before it first waits, which keeps pipelined calls in order. */
 export const methods: Methods = {
+  ...accessMethods,
   ...controlMethods,
   ...profileMethods,
 
@@ -25,13 +27,13 @@ export const methods: Methods = {
 
   devices(client, { watch }) {
     if (watch !== undefined) client.watchDevices(watch);
-    return client.services.registry.list();
+    return client.services.registry.list(client.identity.devices);
   },
 
   open: (client, { device, anyNode }) => client.open(device, anyNode),
 
-  async media({ services, isViewer }, { device }) {
-    return (await services.registry.find(device, true)).plugged.media(isViewer);
+  async media({ services, isViewer, identity }, { device }) {
+    return (await services.registry.find(device, true, identity.devices)).plugged.media(isViewer);
   },
 
   close: (client, params) => client.close(params),
@@ -114,15 +116,6 @@ export const methods: Methods = {
     });
   },
 
-  async lease(client, params) {
-    client.requireControl();
-    const { device } = client.handle(params);
-    const lease = device.lease.take(client, params.name, params.seconds);
-    client.record(device, { lease: params.name, seconds: params.seconds });
-    await device.stream.leaseTaken();
-    return lease;
-  },
-
   holders: (client, params) => client.handle(params).device.plugged.requirePresent().holders(),
 
   nextFrame: (client, params) => client.handle(params).consumers.nextFrame(params),
@@ -130,6 +123,4 @@ export const methods: Methods = {
   snapshot: (client, params) => client.handle(params).consumers.snapshot(params),
   stopFrames: (client, params) => client.handle(params).consumers.stop(params.viewer),
   measure: (client, params) => client.handle(params).consumers.measure(params),
-
-  release: (client, params) => client.handle(params).device.lease.release(client),
 };

@@ -26,7 +26,7 @@ async function edit(
 ): Promise<Profile[]> {
   client.requireControl();
   const device = deviceOf(client, address);
-  device.lease.check(client);
+  device.lease.check(client.leaseHolder);
   const profiles = await action(device);
   client.record(device, change);
   return profiles;

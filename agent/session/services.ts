@@ -2,6 +2,7 @@ import type { Codec } from "../../codec-as/codec.ts";
 import type { Log } from "../common/log.ts";
 import type { Registry } from "../devices/registry.ts";
 import type { Profiles } from "../profiles/profiles.ts";
+import type { StoredLeases } from "../state/stored-leases.ts";
 import type { Access } from "./access.ts";
 import type { Allowlist } from "./allowlist.ts";
 import type { Limits } from "./limits.ts";
@@ -14,6 +15,7 @@ export interface Services {
   registry: Registry;
   access: Access;
   allowlist: Allowlist;
+  leases: StoredLeases;
   limits: Limits;
   log: Log;
   metrics: Metrics;

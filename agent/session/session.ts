@@ -1,12 +1,12 @@
-import { quote, toProblem, V4l2Error } from "../../protocol/errors.ts";
+import { toProblem, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS, PROTOCOL_VERSION } from "../../protocol/limits.ts";
 import { requestSchemas } from "../../protocol/messages/requests.ts";
 import type { Result } from "../../protocol/messages/results.ts";
+import type { Identity, Role } from "../../protocol/model/access.ts";
 import { decodeMessage, encodeMessage } from "../../protocol/wire/msgpack.ts";
 import type { Transport } from "../../protocol/wire/transport.ts";
 import { check } from "../common/check.ts";
 import { UNTRUSTED } from "../common/log.ts";
-import type { Role } from "./access.ts";
 import { call, report } from "./call.ts";
 import { Client } from "./client.ts";
 import type { Services } from "./services.ts";
@@ -27,6 +27,8 @@ function isRequest(message: unknown): message is Request {
 export interface Peer {
   /** Where it connects from, for the log and for counting failed logins. */
   address: string;
+  /** Who an embedder's login says this is. A token in the hello overrides it. */
+  identity?: Identity;
   /** Set where the transport has already limited the peer to viewing. */
   viewOnly?: boolean;
   /** Checks a hello without a token. It resolves if the transport has authenticated the peer, and rejects if not. */
@@ -39,6 +41,7 @@ export class Session {
   /** Messages that have arrived while the hello is still being checked. */
   #queued?: Uint8Array[];
   #closed = false;
+  #stopFollowingToken?: () => void;
   #helloTimer: NodeJS.Timeout;
 
   constructor(
@@ -57,7 +60,7 @@ export class Session {
 
   /** undefined until the hello has been accepted. */
   get role(): Role | undefined {
-    return this.#client?.role;
+    return this.#client?.identity.role;
   }
 
   get isClosed(): boolean {
@@ -86,6 +89,7 @@ export class Session {
     this.#closed = true;
     this.services.limits.remove(this);
     clearTimeout(this.#helloTimer);
+    this.#stopFollowingToken?.();
     this.#client?.leave();
   }
 
@@ -124,7 +128,8 @@ export class Session {
         `The agent speaks protocol version ${PROTOCOL_VERSION}, not ${version}. Update the client.`,
       );
     const { access } = this.services;
-    if (!token && access.needsToken && this.peer.authenticate)
+    if (this.peer.identity && !access.knows([token])) this.#acceptHello(id, name, this.peer.identity);
+    else if (!token && access.needsToken && this.peer.authenticate)
       void this.#awaitAuthentication(this.peer.authenticate(this), id, name);
     else this.#acceptHello(id, name, access.admit([token], this.peer.address));
   }
@@ -135,29 +140,26 @@ export class Session {
     try {
       await authentication;
       this.#queued = undefined;
-      if (!this.#closed) this.#acceptHello(id, name, "control");
+      if (!this.#closed) this.#acceptHello(id, name, { role: "control" });
       for (const bytes of queued) this.#receive(bytes);
     } catch (error) {
       this.refuse(error, id);
     }
   }
 
-  #acceptHello(id: number, name: string | undefined, allowed: Role): void {
-    const { codec, hostName, limits } = this.services;
-    const role = this.peer.viewOnly ? "view" : allowed;
-    limits.admit(this, role);
+  #acceptHello(id: number, name: string | undefined, shown: Identity): void {
+    const { codec, hostName, limits, access } = this.services;
+    const identity: Identity = this.peer.viewOnly ? { ...shown, role: "view", isMain: false } : shown;
+    limits.admit(this, identity.role);
     clearTimeout(this.#helloTimer);
-    this.#client = new Client(
-      this.services,
-      role,
-      name ? `${quote(name)} at ${this.peer.address}` : this.peer.address,
-      this.#send,
-    );
+    this.#client = new Client(this.services, identity, { address: this.peer.address, name }, this.#send);
+    this.#stopFollowingToken = access.whenEnded(shown, (error) => this.refuse(error));
     const result: Result<"hello"> = {
       version: PROTOCOL_VERSION,
       abi: codec.abi,
       host: hostName,
-      readOnly: role === "view",
+      readOnly: identity.role === "view",
+      identity,
     };
     this.#send(encodeMessage({ id, result }));
   }

@@ -91,6 +91,13 @@ const applyOptions = { strict: flag, dryRun: flag, partial: flag, wait: flag };
 const handle = { handle: u32 };
 const queue = { ...handle, queue: v.optional(v.picklist(["capture", "output"])) };
 
+/** A named person, as a new token or an embedder's `authorize` describes one. */
+export const identitySchema = fields({
+  name,
+  role: v.picklist(["view", "control"], 'must be "view" or "control"'),
+  devices: v.optional(v.pipe(v.array(text), v.maxLength(LIMITS.handlesPerConnection))),
+});
+
 export const PARM_FIELDS = ["mode", "timeperframe", "extendedmode", "buffers"] as const;
 
 /** Each method's parameters. */
@@ -99,6 +106,9 @@ export const requestSchemas = {
   hello: v.object({ version: u32, token: v.optional(text), client: v.optional(name) }),
   ping: fields({}),
   devices: fields({ watch: flag }),
+  tokens: fields({}),
+  createToken: fields({ ...identitySchema.entries, seconds: v.optional(integer(1, LIMITS.tokenSeconds)) }),
+  revokeToken: fields({ name }),
   open: fields({ device: text, anyNode: flag }),
   media: fields({ device: text }),
   close: fields(handle),
@@ -131,8 +141,8 @@ export const requestSchemas = {
   state: fields(queue),
   watch: fields(handle),
   unwatch: fields(handle),
-  lease: fields({ ...handle, name, seconds: integer(1, LIMITS.leaseSeconds) }),
-  release: fields(handle),
+  lease: fields({ ...handle, name: v.optional(name), seconds: integer(1, LIMITS.leaseSeconds) }),
+  release: fields({ ...handle, force: flag }),
   profiles: fields(handle),
   saveProfile: fields({ ...handle, name, settings: v.optional(settingsSchema) }),
   applyProfile: fields({ ...handle, name, ...applyOptions }),

@@ -1,4 +1,5 @@
 // What an agent may answer.
+import { identity, newToken, tokenInfo } from "../model/access.ts";
 import { problem } from "../model/basics.ts";
 import { control } from "../model/control.ts";
 import { deviceInfo, holder, lease, profile } from "../model/device.ts";
@@ -16,6 +17,7 @@ import {
   nullable,
   number,
   object,
+  optional,
   partial,
   type Shape,
   string,
@@ -28,9 +30,12 @@ import type { Method } from "./requests.ts";
 const profiles = array(profile);
 
 export const resultShapes = {
-  hello: object({ version: number, abi: string, host: string, readOnly: boolean }),
+  hello: object({ version: number, abi: string, host: string, readOnly: boolean, identity: optional(identity) }),
   ping: nothing,
   devices: array(deviceInfo),
+  tokens: array(tokenInfo),
+  createToken: newToken,
+  revokeToken: array(tokenInfo),
   open: object({ handle: number, topic: string, device: deviceInfo }),
   media: nullable(mediaInfo),
   close: nothing,

@@ -50,6 +50,8 @@ const leaseFields = {
   name: string,
   /** Milliseconds since 1970, by the agent's clock. */
   expires: number,
+  /** The named person that it belongs to. Without this, it belongs to one connection of the main token. */
+  person: optional(string),
 };
 export interface Lease extends ObjectOf<typeof leaseFields> {}
 export const lease: Shape<Lease> = object(leaseFields);

@@ -127,6 +127,6 @@ suite("HTTP", (test) => {
     for (let count = 0; count < 25; count++)
       assert.deepEqual([await status("proxy", TOKEN), await status(TOKEN, "stale")], [200, 200]);
     assert.equal(await status("proxy", "wrong"), 401);
-    assert.equal(agent.services.access.admit([TOKEN, VIEW_TOKEN], "peer"), "view");
+    assert.equal(agent.services.access.admit([TOKEN, VIEW_TOKEN], "peer").role, "view");
   });
 });

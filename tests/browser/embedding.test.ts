@@ -4,7 +4,7 @@ import { connect } from "#built/client/index";
 import { assertColours, bars } from "../support/bars.ts";
 import { barsShown, button, openPage, sees } from "../support/browser.ts";
 import { blocksOf } from "../support/docs.ts";
-import { site } from "../support/pages.ts";
+import { serve, site } from "../support/pages.ts";
 import { reservedPorts } from "../support/ports.ts";
 import { start } from "../support/process.ts";
 import { simulate, TOKEN, webcam } from "../support/simulator.ts";
@@ -76,6 +76,35 @@ suite("embedding", (test) => {
     assert.match(await (await fetch(`${origin}/cameras`)).text(), /own page/);
     const page = await openPage(t, `${origin}/camera${fragment}`);
     await sees(page, "Frame rate");
+  });
+
+  test("the Express example lets its own users in with no token, and nobody else", async (t) => {
+    const example = start(t, process.execPath, ["examples/express-login.js"], {
+      env: { PORT: "0", PASSWORD: "open", XDG_STATE_HOME: scratchFolder(t) },
+    });
+    const [, url] = await example.printed(/Open (\S+)/);
+    assert.equal((await fetch(`${url}cameras/devices`)).status, 401);
+    const page = await openPage(t, url);
+    await page.getByLabel("Name").fill("Ann");
+    await page.getByLabel("Password").fill("open");
+    await page.keyboard.press("Enter");
+    await sees(page, "Frame rate");
+    const picture = `${url}cameras/?action=snapshot&skip=0`;
+    const loads = (source) =>
+      page.evaluate(
+        (src) =>
+          Object.assign(new Image(), { src })
+            .decode()
+            .then(
+              () => true,
+              () => false,
+            ),
+        source,
+      );
+    assert.equal(await loads(picture), true);
+    // Another port is another site to the agent, though the browser sends it the same cookies.
+    await page.goto(await serve(t, (_, response) => response.end("Another site")));
+    assert.equal(await loads(`${picture}&again`), false);
   });
 
   test("behind nginx under a sub-path, with the documented configuration, the page and the stream work", async (t) => {

@@ -37,6 +37,18 @@ async function cluster(more = "") {
 }
 
 suite("NATS and the token", (test) => {
+  test("a named token keeps its cameras and ends when revoked, and a NATS login is not the main token", async (t) => {
+    const { url } = await natsServer(t, USERS);
+    const { tokens } = await (await member(t, url.replace("//", "//agent:pw-of-agent@"), "bench")).connect();
+    const { token } = await tokens.create({ name: "Ann", role: "view", devices: [DEMO.grabber] });
+    const lab = await labAt(t, url.replace("//", "//admin:pw-of-admin@"));
+    const ann = await lab.connect("bench", { token });
+    assert.deepEqual([ann.readOnly, (await ann.devices()).map(({ path }) => path)], [true, [DEMO.grabber]]);
+    assert.equal((await failure((await lab.connect("bench")).tokens.list())).code, "FORBIDDEN");
+    await tokens.revoke("Ann");
+    await until(() => ann.status === "closed");
+  });
+
   test("a server that admits anonymous clients exempts nobody from the token, whatever it announces, and the log says why", async (t) => {
     for (const [configuration, user] of [[SYSTEM_ONLY], [WITH_GUEST, "agent"]]) {
       const server = await natsServer(t, configuration);

@@ -2,7 +2,7 @@
 import { toProblem } from "../../../protocol/errors.ts";
 import { isInternal } from "../../common/errors.ts";
 import { answerIfHead, takeSnapshot } from "../pictures.ts";
-import { JSON_TYPE, type Route, type RouteContext, sendText } from "../routes.ts";
+import { JSON_TYPE, type Route, type RouteContext, sendText } from "../route.ts";
 import type { HeldCamera } from "./held-camera.ts";
 import { MULTIPART, timestamp, Viewer } from "./viewer.ts";
 
