@@ -20,18 +20,23 @@ export function serveMjpeg(
   { response, connection, identity }: RouteContext,
 ): Promise<void> {
   let stalledSince: number | undefined;
-  return new PushedPreview(stream, response, { ...options, client: leaseHolderOf(identity) }, {
-    onFrame({ jpeg }, noPicture) {
-      if (!jpeg) throw new V4l2Error("UNSUPPORTED", noPicture ?? "");
-      if (!response.headersSent) MULTIPART.writeHead(response, HEADERS);
-      MULTIPART.writePart(response, jpeg, connection);
-      stalledSince = undefined;
+  return new PushedPreview(
+    stream,
+    response,
+    { ...options, client: leaseHolderOf(identity) },
+    {
+      onFrame({ jpeg }, noPicture) {
+        if (!jpeg) throw new V4l2Error("UNSUPPORTED", noPicture ?? "");
+        if (!response.headersSent) MULTIPART.writeHead(response, HEADERS);
+        MULTIPART.writePart(response, jpeg, connection);
+        stalledSince = undefined;
+      },
+      onTick(timeout) {
+        if (timeout && !response.headersSent) throw timeout;
+        const now = performance.now();
+        stalledSince = stream.status.state === "stalled" ? (stalledSince ?? now) : undefined;
+        if (now - (stalledSince ?? now) > STALL_MS) throw new V4l2Error("TIMEOUT", "The stream has stalled.");
+      },
     },
-    onTick(timeout) {
-      if (timeout && !response.headersSent) throw timeout;
-      const now = performance.now();
-      stalledSince = stream.status.state === "stalled" ? (stalledSince ?? now) : undefined;
-      if (now - (stalledSince ?? now) > STALL_MS) throw new V4l2Error("TIMEOUT", "The stream has stalled.");
-    },
-  }).run();
+  ).run();
 }
