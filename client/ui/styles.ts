@@ -131,6 +131,8 @@ export const base = css`
     font-size: 0.92em;
     overflow-wrap: anywhere;
   }
+  .notice strong { color: var(--text); }
+  .notice ul { margin: 0.2em 0 0.4em; }
   .notice.error { --tone: var(--danger); }
   .notice.adjusted { --tone: var(--warning); }
   .notice.done { --tone: var(--good); }

@@ -59,7 +59,7 @@ suite("the page on real drivers", (test) => {
     const path = await sharedWebcam(DESK);
     const { pid, stop } = await streamer(t, path);
     const page = await visit(t, path);
-    await sees(page, `v4l2-ctl (pid ${pid}) is streaming`);
+    await sees(page, "v4l2-ctl is streaming this camera at 320x240");
     await button(page, "Start preview").click();
     await sees(page, `It is held by v4l2-ctl (pid ${pid})`);
     await enter(field(page, "Gain, as a number"), 21);
@@ -72,7 +72,8 @@ suite("the page on real drivers", (test) => {
     await until(async () => (await page.locator(".screen img").evaluate((image) => image.naturalWidth)) === 640);
     await assertAccessible(page);
     await stop();
-    await page.getByText(`pid ${pid}`).first().waitFor({ state: "detached" });
+    for (const text of [`pid ${pid}`, "is streaming"])
+      await page.getByText(text).first().waitFor({ state: "detached" });
   });
 
   test("typing, a held key and a held pointer drive the head, and neither Reset all nor the copied command runs a motor", async (t) => {

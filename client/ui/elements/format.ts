@@ -6,6 +6,8 @@ import type { CameraModel } from "../models/camera-model.ts";
 import { define, fpsText, noticeView, selectField, type View } from "../parts.ts";
 import { base } from "../styles.ts";
 import { CameraElement } from "./camera-element.ts";
+import { ModeDraft } from "./mode-draft.ts";
+import { streamerView } from "./streamer.ts";
 import "./frame-rate.ts";
 
 type Apply = (label: string, settings: Settings) => Promise<unknown>;
@@ -79,6 +81,7 @@ export class FormatElement extends CameraElement {
   /** @internal */
   protected override readonly offersUndo = true;
   #timings: { of?: Source; list: Timings[] } = { list: [] };
+  #draft = new ModeDraft(() => this.requestUpdate());
 
   /** The list is long and rarely needed, so it is not part of the state. */
   #loadTimings(source: Source, model: CameraModel): void {
@@ -94,29 +97,34 @@ export class FormatElement extends CameraElement {
   }
 
   /** @internal */
-  protected view(state: CameraState, model: CameraModel): View {
+  protected view(actual: CameraState, model: CameraModel): View {
+    const draft = this.#draft;
+    const state = draft.follow(actual, model);
     const { format, modes, source } = state;
     const apply: Apply = (label, settings) => model.apply("format", label, settings);
+    const choose: Apply = draft.isActive ? async (_, settings) => draft.choose(settings) : apply;
     const formats = modes.map((entry) => ({
       value: entry.format,
       label: `${entry.format.trim()} (${entry.description})`,
       selected: entry.format === format?.format,
     }));
     this.#loadTimings(source, model);
-    const setFormat = (value: string) => apply("format", { format: value });
+    const setFormat = (value: string) => choose("format", { format: value });
     const none = html`
       <p class="muted">This device has no format yet. A loopback gets one when its producer starts.</p>
     `;
     return html`
+      ${this.nested ? nothing : streamerView(state)}
       <fieldset class="stack" ?disabled=${!model.writable}>
         ${sourceView(source, this.#timings.list, apply)} ${format ? nothing : none}
         <div class="row fields">
           ${modes.length ? selectField("Format", formats, setFormat, format?.format) : nothing}
-          ${sizeView(state, apply)}
+          ${sizeView(state, choose)}
         </div>
+        ${draft.isActive ? draft.view(state, model) : nothing}
       </fieldset>
       ${noticeView(model.notices.get("format"))}
-      <v4l2-frame-rate nested .model=${model}></v4l2-frame-rate>
+      ${draft.isActive ? nothing : html`<v4l2-frame-rate nested .model=${model}></v4l2-frame-rate>`}
     `;
   }
 }

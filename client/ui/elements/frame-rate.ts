@@ -1,17 +1,18 @@
 import { css, html, nothing } from "lit";
 import { compareFractions, fpsOf } from "../../../protocol/index.ts";
-import type { CameraState, Fraction, Rate } from "../../index.ts";
+import type { CameraState, Fraction, IntervalChoice, Rate } from "../../index.ts";
 import { deviceValue } from "../inputs/device-value.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { adjustment } from "../models/notices.ts";
 import { define, fpsText, inputOf, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
 import { CameraElement } from "./camera-element.ts";
+import { streamerView } from "./streamer.ts";
 
 const COMMON_RATES = [120, 60, 30, 25, 15, 10, 5, 1];
 
 /** The rates to offer as buttons, fastest first: those listed, or the common ones within a range. */
-function offered({ intervals }: CameraState["frameRate"]): Fraction[] {
+export function offeredRates(intervals: IntervalChoice[]): Fraction[] {
   const all = intervals.flatMap((choice) => {
     if (choice.type === "discrete") return fpsOf(choice.interval) ? choice.interval : [];
     const common = COMMON_RATES.map((denominator) => ({ numerator: 1, denominator }));
@@ -30,8 +31,8 @@ export class FrameRateElement extends CameraElement {
   ];
 
   /** @internal */
-  protected view({ frameRate }: CameraState, model: CameraModel): View {
-    const { support, fps, intervals } = frameRate;
+  protected view(state: CameraState, model: CameraModel): View {
+    const { support, fps, intervals } = state.frameRate;
     const set = (rate: Rate) =>
       model.changeMode("rate", "frame rate", async (camera) => {
         const { requested, reason } = await camera.setFrameRate(rate);
@@ -71,12 +72,13 @@ export class FrameRateElement extends CameraElement {
         html`<p>${fps ? `${fpsText(fps)} fps` : "Unknown"} <span class="muted">(fixed in this mode)</span></p>`,
       adjustable: () => html`
         <div class="stack">
-          <div class="chips">${offered(frameRate).map(button)}</div>
+          <div class="chips">${offeredRates(intervals).map(button)}</div>
           ${range || intervals.length < 2 ? entry : nothing}
         </div>
       `,
     };
     return html`
+      ${this.nested ? nothing : streamerView(state)}
       <fieldset ?disabled=${!model.writable}>
         <legend part="label">Frame rate (fps)</legend>
         ${body[support]()}

@@ -6,6 +6,7 @@ import { base } from "../styles.ts";
 import { advancedView } from "./advanced.ts";
 import "./area.ts";
 import { CameraElement } from "./camera-element.ts";
+import { streamerView } from "./streamer.ts";
 import "./controls.ts";
 import "./format.ts";
 import "./other-queue.ts";
@@ -96,7 +97,7 @@ export class PanelElement extends CameraElement {
     `;
     const area = (target: string) => html`<v4l2-area nested target=${target} .model=${model}></v4l2-area>`;
     return html`
-      ${headingView(info)}
+      ${headingView(info)} ${streamerView(state)}
       <div class="columns ${hasPreview ? "with-preview" : ""}">
         ${hasPreview ? preview : nothing}
         <div class="stack">

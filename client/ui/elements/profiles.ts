@@ -2,7 +2,7 @@ import { css, html, nothing } from "lit";
 import { live } from "lit/directives/live.js";
 import { repeat } from "lit/directives/repeat.js";
 import { LIMITS, requireImportable } from "../../../protocol/limits.ts";
-import type { Camera, CameraState, Profile } from "../../index.ts";
+import type { ApplyResult, Camera, CameraState, Profile } from "../../index.ts";
 import { download } from "../download.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { adjustment, type Notice } from "../models/notices.ts";
@@ -10,13 +10,30 @@ import { button, define, inputOf, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
 import { CameraElement } from "./camera-element.ts";
 
+const SETTING_NAMES: Record<string, string> = { format: "format and size", fps: "frame rate" };
+
+/** Says what a profile could not set. What a streamer blocks is said once, since it has one cause. */
+function describeFailures(failed: ApplyResult["failed"], state: CameraState | undefined): string[] {
+  const streamer = state?.hasRestartHook ? undefined : state?.streamer;
+  const blocked = streamer ? failed.filter(({ code }) => code === "BUSY") : [];
+  const names = blocked.map(({ setting = "" }) => SETTING_NAMES[setting] ?? setting).join(", ");
+  const others = failed.filter((each) => !blocked.includes(each));
+  return [
+    failed.length ? "The profile was applied in part." : "",
+    names && `These were left as they are, because ${streamer?.command} is streaming this camera: ${names}.`,
+    ...others.map(({ setting, message }) => `Cannot set ${setting}: ${message}`),
+  ];
+}
+
 function profileView({ name, isDefault, problems }: Profile, model: CameraModel): View {
   const act = (action: (camera: Camera) => Promise<unknown>) =>
     model.act("profiles", async (camera) => void (await action(camera)));
   async function applyTo({ profiles }: Camera): Promise<Notice> {
-    const { adjusted, skipped = [] } = await profiles.apply(name);
+    const { adjusted, failed, skipped = [] } = await profiles.apply(name, { partial: true });
     const reasons = [...adjusted, ...skipped].map(({ reason }) => reason);
-    return adjustment(...reasons) ?? { kind: "done", text: `Applied ${name}.` };
+    return (
+      adjustment(...describeFailures(failed, model.state), ...reasons) ?? { kind: "done", text: `Applied ${name}.` }
+    );
   }
   const apply = () => model.act("profiles", applyTo, { step: { label: `profile ${name}` } });
   const save = () =>

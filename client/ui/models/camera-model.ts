@@ -13,7 +13,6 @@ import type {
 import { History, type Step } from "./history.ts";
 import { Model } from "./model.ts";
 import { adjustment, type Notice, Notices } from "./notices.ts";
-import { OtherStreamers } from "./other-streamers.ts";
 import { fingerprint, type StateSelector, selectMode, selectSettings } from "./selectors.ts";
 
 type Action = (camera: Camera) => Promise<Notice | undefined>;
@@ -43,13 +42,6 @@ export class CameraModel extends Model {
   holdsLease = false;
   readonly notices = new Notices(() => this.state);
   readonly history = new History();
-  readonly otherStreamers = new OtherStreamers(
-    () => this.camera,
-    () => {
-      if (!this.otherStreamers.mayBeBusy) this.notices.prune(({ code }) => code === "BUSY");
-      this.changed();
-    },
-  );
   /** The number of pending changes in each part of the page. */
   readonly pending = new Map<string, number>();
   #asked?: { rate: Fraction; mode: string };
@@ -99,7 +91,6 @@ export class CameraModel extends Model {
     } catch (thrown) {
       error = thrown as V4l2Error;
       notice = { kind: "error", text: error.message, code: error.code };
-      if (error.code === "BUSY") this.otherStreamers.recordBusy();
     }
     count(-1);
     this.notices.set(place, notice, dependsOn);
@@ -138,7 +129,6 @@ export class CameraModel extends Model {
     [this.present, this.holdsLease] = [true, false];
     this.notices.prune(() => true);
     this.history.clear();
-    this.otherStreamers.forget();
   }
 
   #mode(): string {
@@ -165,7 +155,6 @@ export class CameraModel extends Model {
       camera = await this.hostModel.host?.open(device);
       await Promise.all([camera?.watch((change) => this.#onChange(change)), camera && this.#loadProfiles(camera)]);
       if (this.live) [this.camera, this.error] = [camera, undefined];
-      void this.otherStreamers.refresh();
     } catch (error) {
       this.error = error as V4l2Error;
     }
@@ -184,11 +173,11 @@ export class CameraModel extends Model {
   }
 
   #onChange(change: Change): void {
-    const { present, lease, refreshed, profiles } = change;
+    const { present, lease, refreshed, profiles, streamer } = change;
     this.profiles = profiles ?? this.profiles;
     this.present = present ?? this.present;
-    if (refreshed && this.camera) void Promise.all([this.#loadProfiles(this.camera), this.otherStreamers.refresh()]);
-    if (present === false) this.otherStreamers.forget();
+    if (refreshed && this.camera) void this.#loadProfiles(this.camera);
+    if (streamer === null) this.notices.prune(({ code }) => code === "BUSY");
     if (lease === null) this.holdsLease = false;
     if (present !== undefined || this.#asked?.mode !== this.#mode()) this.requested = undefined;
     this.notices.prune((_, place) => present !== undefined || (place === "profiles" && profiles !== undefined));

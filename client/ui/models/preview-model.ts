@@ -60,10 +60,15 @@ export class PreviewModel extends Model {
   }
 
   #sync = (): void => {
-    const { camera, available, state, otherStreamers } = this.cameraModel;
-    const mode = fingerprint([available, state?.format, state?.frameRate.interval, state?.source.input]);
+    const { camera, available, state } = this.cameraModel;
+    const mode = fingerprint([
+      available,
+      state?.format,
+      state?.frameRate.interval,
+      state?.source.input,
+      state?.streamer?.pid,
+    ]);
     if (mode !== this.#mode) [this.#mode, this.error, this.history] = [mode, undefined, []];
-    if (this.error?.code === "BUSY" && !otherStreamers.mayBeBusy) this.error = undefined;
     const shouldRun = this.wanted && available && !document.hidden;
     if (shouldRun && camera && !this.#run) {
       this.#run = new AbortController();
@@ -81,7 +86,6 @@ export class PreviewModel extends Model {
   /** The preview resumes by itself after an unplug or a lost connection. Any other error stops it. */
   #fail(error: V4l2Error): void {
     const isOutage = error.code === "DEVICE_GONE" || error.code === "CONNECTION_LOST";
-    if (error.code === "BUSY") this.cameraModel.otherStreamers.recordBusy();
     const stopWithError = () => {
       if (isOutage && !this.cameraModel.available) return;
       [this.wanted, this.error] = [false, error];
@@ -98,7 +102,7 @@ export class PreviewModel extends Model {
       if (jpeg) await this.screen.draw(jpeg);
       if (signal.aborted || this.frame?.format === format) continue;
       this.frame = { format, hasPicture: jpeg !== null };
-      void this.cameraModel.otherStreamers.refresh();
+      this.changed();
     }
   }
 

@@ -16,12 +16,12 @@ import { saveStill } from "./still.ts";
 
 const NO_PICTURE = "That address gives no picture. It must be a JPEG or an MJPEG stream.";
 
-function caption({ wanted, frame, cameraModel }: PreviewModel, streamers: string): string {
+function caption({ wanted, frame, cameraModel }: PreviewModel, streamer: string): string {
   if (frame)
     return frame.hasPicture ? "" : `There is no picture for ${frame.format.trim()}. The rate is still measured.`;
   if (wanted) return cameraModel.available ? "Waiting for the first frame…" : "Waiting for the camera…";
-  return streamers
-    ? `${streamers} is streaming from this camera. Its controls still work.`
+  return streamer
+    ? `The preview is off. Start it to see the picture of ${streamer}.`
     : "The preview is off. While it is on, other programs cannot stream from this camera.";
 }
 
@@ -39,11 +39,10 @@ function streamView(stream: StreamStatus, { wanted: isOurs, frame }: PreviewMode
   if (stream.state === "idle") return nothing;
   // The "running" state can arrive before the first picture does.
   const state = stream.state === "running" && isOurs && !frame ? "starting" : stream.state;
+  const own = `${isOurs ? "" : "The agent streams for another viewer. "}Other programs cannot stream now.`;
   return html`
     <span class="badge ${state === "running" ? "live" : ""}">${STATE_LABELS[state] ?? state}</span>
-    <span class="muted">
-      ${isOurs ? "" : "The agent streams for another viewer."} Other programs cannot stream now.
-    </span>
+    <span class="muted">${stream.source ? `The picture comes from ${stream.source}.` : own}</span>
   `;
 }
 
@@ -86,15 +85,15 @@ export class PreviewElement extends CameraElement {
     return this.#preview;
   }
 
-  #screenView(preview: PreviewModel, name: string, streamers: string, isFrozen: boolean): View {
+  #screenView(preview: PreviewModel, name: string, streamer: string, isFrozen: boolean): View {
     const [model, other] = [preview.cameraModel, this.#other];
     const isOurs = preview.frame?.hasPicture === true;
     const content = html`
       <canvas class=${isFrozen ? "frozen" : ""} role="img" aria-label="Live picture from ${name}" ?hidden=${!isOurs}>
       </canvas>
-      ${other.isShown ? other.view(name) : html`<p role="status">${caption(preview, streamers)}</p>`}
+      ${other.isShown ? other.view(name) : html`<p role="status">${caption(preview, streamer)}</p>`}
     `;
-    const canSave = model.available && (other.isShown ? other.isReadable : !streamers);
+    const canSave = model.available && (!other.isShown || other.isReadable);
     const save = () => {
       const { picture } = this.#screen;
       return model.act("still", (camera) =>
@@ -109,14 +108,14 @@ export class PreviewElement extends CameraElement {
     return this.#screen.view(content, showing, this.nested === true);
   }
 
-  #addressView(url: string, storageKey: string, streamers: string): View {
+  #addressView(url: string, storageKey: string, streamer: string): View {
     const setUrl = (event: Event) => {
       this.#typed = { url: remembered(storageKey, inputOf(event).value.trim()), replaces: this.streamUrl };
       this.requestUpdate();
     };
     return html`
       <label class="field">
-        <span part="label">Show ${streamers ? `the stream of ${streamers}` : "another program's stream"} instead</span>
+        <span part="label">Show ${streamer ? `the stream of ${streamer}` : "another program's stream"} instead</span>
         <input part="input" type="url" placeholder="http://host:8080/stream" ${deviceValue(url)} @change=${setUrl}>
       </label>
       ${noticeView(this.#other.hasFailed ? { kind: "error", text: NO_PICTURE } : undefined)}
@@ -128,7 +127,7 @@ export class PreviewElement extends CameraElement {
     const preview = this.#previewModel();
     const { wanted, error } = preview;
     const storageKey = `stream ${model.hostModel.host?.name} ${id}`;
-    const streamers = model.otherStreamers.streamers.map(({ command, pid }) => `${command} (pid ${pid})`).join(", ");
+    const streamer = state.streamer?.command ?? "";
     const typed = this.#typed?.replaces === this.streamUrl ? this.#typed?.url : undefined;
     const url = typed ?? this.streamUrl ?? remembered(storageKey);
     this.#other.follow(wanted || !this.isConnected ? "" : url);
@@ -139,14 +138,14 @@ export class PreviewElement extends CameraElement {
       look: wanted ? undefined : "primary",
       disabled: !model.available && !wanted,
     });
-    const offersAddress = !wanted && (streamers || url || error?.code === "BUSY");
+    const offersAddress = !wanted && (url || error?.code === "BUSY");
     return html`
-      ${this.#screenView(preview, name, streamers, isFrozen)}
+      ${this.#screenView(preview, name, streamer, isFrozen)}
       <div part=${this.nested ? "card" : nothing} class="stack ${this.nested ? "card" : ""}">
         <div class="row">${toggle} ${streamView(stream, preview)}</div>
         ${noticeView(isFrozen ? { kind: "error", text: stream.reason ?? "" } : undefined)}
         ${noticeView(error && { kind: "error", text: error.message })} ${noticeView(model.notices.get("still"))}
-        ${offersAddress ? this.#addressView(url, storageKey, streamers) : nothing}
+        ${offersAddress ? this.#addressView(url, storageKey, streamer) : nothing}
         ${ratesView(model, isFrozen ? [] : preview.history)}
       </div>
     `;
