@@ -47,7 +47,7 @@ export const TIERS = {
   firefox: needs({ "firefox-esr": "firefox-esr" }),
   client: needs({}),
   cli: needs({ curl: "curl" }),
-  pictures: needs({ ffmpeg: "ffmpeg", curl: "curl" }),
+  pictures: needs({ ffmpeg: "ffmpeg", curl: "curl", djpeg: "libjpeg-turbo-progs" }),
   "codec-as": needs({}),
   protocol: needs({}),
   layout: needs({
