@@ -45,7 +45,7 @@ export function detailedPixels(width, height, { brightness = 0, seed = 0 } = {})
   const rgb = scenes.get(size).slice();
   for (let at = 0; at < rgb.length; at++)
     rgb[at] += brightness + 9 * (hash(Math.floor(at / 3), seed) - 0.5) + 6 * (hash(at, ~seed) - 0.5);
-  return rgb;
+  return Buffer.from(rgb.buffer);
 }
 
 /** Compresses RGB with libjpeg-turbo. */
