@@ -12,14 +12,14 @@ const FIELDS_BYTES = 4096;
 
 type Gap = Pick<RawFrame, "lost" | "dropped" | "restarted">;
 
-const noGap = (): Gap => ({ lost: 0, dropped: 0, restarted: false });
+export const noGap = (): Gap => ({ lost: 0, dropped: 0, restarted: false });
 
-function noRawFrames(source: string): V4l2Error {
+export function noRawFrames(source: string): V4l2Error {
   const cause = `This camera's pictures come from ${source}, so the driver's own bytes cannot be recorded.`;
   return new V4l2Error("BUSY", `${cause} Record its JPEGs instead, or stop that program.`);
 }
 
-function rawFrameOf(frame: CapturedFrame, gap: Gap): RawFrame {
+export function rawFrameOf(frame: CapturedFrame, gap: Gap): RawFrame {
   const { format, width, height, planes: sizes } = frame.mode.format;
   const { field, flagged, lengths } = frame.taken;
   const { sequence, timestamp, damaged } = frame;

@@ -1,18 +1,19 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { SnapshotOptions } from "../../protocol/messages/requests.ts";
-import type { Frame } from "../../protocol/model/pictures.ts";
+import type { RawFrame } from "../../protocol/model/pictures.ts";
 import type { LeaseHolder } from "../common/lease.ts";
-import type { CapturedFrame } from "../pictures/captured-frame.ts";
+import type { CapturedFrame, StreamMode } from "../pictures/captured-frame.ts";
 import type { Consumer } from "./consumers.ts";
+import { noGap, noRawFrames, rawFrameOf } from "./recorder.ts";
 import type { Stream } from "./stream.ts";
 
-/** One picture that can be trusted: whole, settled, and no older than the settings. */
-export class Snapshot implements Consumer {
+/** Waits for one frame that can be trusted: whole, settled, and no older than the settings. */
+export abstract class SingleFrame<Value> implements Consumer {
   /** Unless the stream has other consumers, the camera is free again when this settles. */
-  readonly result: Promise<Uint8Array>;
+  readonly result: Promise<Value>;
   /** The other program that the picture came from, if it did. */
   source?: string;
-  #pending?: { resolve(frame: Frame | Promise<Frame>): void; reject(error: unknown): void };
+  #pending?: { resolve(value: Value | Promise<Value>): void; reject(error: unknown): void };
   #requestedAt = performance.now();
   /** Later changes are ignored, or a dragged slider would keep the snapshot waiting. */
   #changedAt: number;
@@ -21,16 +22,19 @@ export class Snapshot implements Consumer {
   constructor(
     private readonly stream: Stream,
     readonly client: LeaseHolder | undefined,
-    private readonly options: SnapshotOptions,
+    protected readonly options: SnapshotOptions,
   ) {
     this.#changedAt = stream.changedAt;
-    this.result = new Promise<Frame>((resolve, reject) => {
+    this.result = new Promise<Value>((resolve, reject) => {
       this.#pending = { resolve, reject };
       stream.add(this);
-    })
-      .then(({ jpeg }) => jpeg as Uint8Array)
-      .finally(() => this.#removed);
+    }).finally(() => this.#removed);
   }
+
+  /** The error to fail with if no frame of this mode will do. */
+  protected abstract refusal(mode: StreamMode): V4l2Error | undefined;
+
+  protected abstract take(frame: CapturedFrame): Value | Promise<Value>;
 
   receive(): void {
     this.#takeNewest();
@@ -63,10 +67,11 @@ export class Snapshot implements Consumer {
   #takeNewest(): void {
     const frame = this.stream.consumers.newest;
     if (!frame || !this.#pending) return;
-    if (frame.mode.noPicture) this.fail(new V4l2Error("UNSUPPORTED", frame.mode.noPicture));
+    const refusal = this.refusal(frame.mode);
+    if (refusal) this.fail(refusal);
     else if (this.#isSuitable(frame)) {
       this.source = frame.mode.source;
-      this.#pending.resolve(frame.picture(this.options.width));
+      this.#pending.resolve(this.take(frame));
       if (this.options.keep) this.stream.keepAlive(this.options.keep, this.client);
       this.#leave();
     }
@@ -75,5 +80,27 @@ export class Snapshot implements Consumer {
   #leave(): void {
     this.#pending = undefined;
     this.#removed ??= this.stream.remove(this);
+  }
+}
+
+/** The frame as a JPEG. */
+export class Snapshot extends SingleFrame<Uint8Array> {
+  protected refusal({ noPicture }: StreamMode): V4l2Error | undefined {
+    return noPicture ? new V4l2Error("UNSUPPORTED", noPicture) : undefined;
+  }
+
+  protected async take(frame: CapturedFrame): Promise<Uint8Array> {
+    return (await frame.picture(this.options.width)).jpeg as Uint8Array;
+  }
+}
+
+/** The frame as the driver gave it. */
+export class RawSnapshot extends SingleFrame<RawFrame> {
+  protected refusal({ source }: StreamMode): V4l2Error | undefined {
+    return source ? noRawFrames(source) : undefined;
+  }
+
+  protected take(frame: CapturedFrame): RawFrame {
+    return rawFrameOf(frame, noGap());
   }
 }

@@ -1,9 +1,15 @@
 import type { ServerResponse } from "node:http";
 import { V4l2Error } from "../../protocol/errors.ts";
-import { type SnapshotOptions, snapshotOptions, viewerOptions } from "../../protocol/messages/requests.ts";
+import { FRAME_HEADERS } from "../../protocol/messages/frame-headers.ts";
+import {
+  frameOptions,
+  type SnapshotOptions,
+  snapshotOptions,
+  viewerOptions,
+} from "../../protocol/messages/requests.ts";
 import { parseDecimal } from "../../protocol/text/decimal.ts";
 import { firstCamera } from "../../protocol/video/listing.ts";
-import { Snapshot } from "../capture/snapshot.ts";
+import { RawSnapshot, type SingleFrame, Snapshot } from "../capture/snapshot.ts";
 import type { Stream } from "../capture/stream.ts";
 import { check } from "../common/check.ts";
 import type { LeaseHolder } from "../common/lease.ts";
@@ -31,7 +37,13 @@ async function streamOf({ services: { registry }, params, identity }: RouteConte
   return (await registry.find(id, false, identity.devices)).stream;
 }
 
-/** The snapshot is cancelled if the response's client leaves. */
+/** Waits for the frame, and gives up if the response's client leaves. */
+function resultFor<Value>(response: ServerResponse, wanted: SingleFrame<Value>): Promise<Value> {
+  const cancel = () => wanted.fail(new V4l2Error("CANCELLED", "The client has left."));
+  response.on("close", cancel);
+  return wanted.result.finally(() => response.off("close", cancel));
+}
+
 export async function takeSnapshot(
   stream: Stream,
   options: SnapshotOptions,
@@ -39,10 +51,7 @@ export async function takeSnapshot(
   client?: LeaseHolder,
 ): Promise<Uint8Array> {
   const snapshot = new Snapshot(stream, client, options);
-  const cancel = () => snapshot.fail(new V4l2Error("CANCELLED", "The client has left."));
-  response.on("close", cancel);
-  const jpeg = await snapshot.result;
-  response.off("close", cancel);
+  const jpeg = await resultFor(response, snapshot);
   // A program chooses its own name, which may hold what a header cannot.
   if (snapshot.source) response.setHeader("x-picture-source", snapshot.source.replace(/[^ -~]/g, "?"));
   return jpeg;
@@ -57,6 +66,24 @@ export async function serveSnapshot(context: RouteContext): Promise<void> {
   response
     .writeHead(200, { "content-type": "image/jpeg", "content-length": jpeg.length, "cache-control": "no-store" })
     .end(jpeg);
+}
+
+export async function serveFrame(context: RouteContext): Promise<void> {
+  const { query, response, identity } = context;
+  const type = "application/octet-stream";
+  const options = check(frameOptions, numbersIn(query, Object.keys(frameOptions.entries)), "frame");
+  const stream = await streamOf(context);
+  if (answerIfHead(response, type)) return;
+  const frame = await resultFor(response, new RawSnapshot(stream, leaseHolderOf(identity), options));
+  for (const [name, { of }] of Object.entries(FRAME_HEADERS)) {
+    const value = of(frame);
+    // A driver's fourcc may hold what a header cannot.
+    if (value !== null) response.setHeader(name, String(value).replace(/[^ -~]/g, "?"));
+  }
+  response
+    .setHeader("access-control-expose-headers", Object.keys(FRAME_HEADERS).join(", "))
+    .writeHead(200, { "content-type": type, "content-length": frame.data.length, "cache-control": "no-store" })
+    .end(frame.data);
 }
 
 export async function serveStream(context: RouteContext): Promise<void> {

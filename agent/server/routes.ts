@@ -1,10 +1,9 @@
 import { ROUTES as METHOD_ROUTES } from "../../protocol/messages/routes.ts";
-import { Client } from "../session/client.ts";
 import { serveAsset } from "./assets.ts";
-import { addressOf } from "./http-connection.ts";
-import { callMethod } from "./json-api.ts";
-import { serveSnapshot, serveStream } from "./pictures.ts";
-import { JSON_TYPE, leaseHolderOf, type Route, type RouteContext, sendText } from "./route.ts";
+import { serveEvents } from "./events.ts";
+import { serveMethod } from "./json-api.ts";
+import { serveFrame, serveSnapshot, serveStream } from "./pictures.ts";
+import { type Route, type RouteContext, sendText } from "./route.ts";
 
 function metrics({ services, response, identity }: RouteContext): void {
   const otherConnections = services.limits.connectionCount - 1;
@@ -22,6 +21,8 @@ export const ROUTES: Route[] = [
   { verb: "GET", path: "/metrics", check: "token", handle: metrics },
   { verb: "GET", path: "/devices/{id}/snapshot.jpg", check: "token", handle: serveSnapshot },
   { verb: "GET", path: "/devices/{id}/stream.mjpg", check: "token", handle: serveStream },
+  { verb: "GET", path: "/devices/{id}/frame", check: "token", isJson: true, handle: serveFrame },
+  { verb: "GET", path: "/devices/{id}/events", check: "token", isJson: true, handle: serveEvents },
   // These two are mjpg-streamer's addresses, which the front ends of 3D printers are set up for.
   { verb: "GET", path: "/", action: "snapshot", check: "token", handle: serveSnapshot },
   { verb: "GET", path: "/", action: "stream", check: "token", handle: serveStream },
@@ -39,11 +40,7 @@ export const ROUTES: Route[] = [
       path: route.path,
       check: "token",
       isJson: true,
-      async handle({ services, identity, request, response, params, query, body }) {
-        const origin = { address: addressOf(request.socket), leaseHolder: leaseHolderOf(identity) };
-        const client = new Client(services, identity, origin, () => {});
-        sendText(response, 200, await callMethod(client, route, { request, params, query, body }), JSON_TYPE);
-      },
+      handle: (context) => serveMethod(route, context),
     }),
   ),
 ];

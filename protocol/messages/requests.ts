@@ -83,6 +83,7 @@ const pictureOption = (name: keyof typeof OPTION_RANGES) => v.optional(ranged(OP
 
 const [width, skip, fps] = [pictureOption("width"), pictureOption("skip"), pictureOption("fps")];
 export const snapshotOptions = fields({ width, skip, keep: pictureOption("keep") });
+export const frameOptions = fields({ skip, keep: pictureOption("keep") });
 export const viewerOptions = fields({ width, fps });
 export type SnapshotOptions = v.InferOutput<typeof snapshotOptions>;
 export type ViewerOptions = v.InferOutput<typeof viewerOptions>;

@@ -9,10 +9,21 @@ export interface Route {
   summary: string;
   /** The method's parameters that the query may give. */
   options?: string[];
+  /** Those that the body may give as well. */
+  fields?: string[];
+  /** The route gives only this part of what the method knows. */
+  part?: "lease" | "defaultProfile";
+  /** Its name in /openapi.json, if another route has the same method. */
+  operationId?: string;
 }
+
+/** How long a measurement takes if the request does not say. */
+export const MEASURE_SECONDS = 3;
 
 const APPLYING = ["strict", "dryRun", "partial", "wait"];
 const [DEVICE, PROFILE] = ["/devices/{id}", "/devices/{id}/profiles/{name}"];
+const [LEASE, DEFAULT_PROFILE] = [`${DEVICE}/lease`, `${DEVICE}/default-profile`];
+const MEASURES = `Streams for some seconds, by default ${MEASURE_SECONDS}, and reports the rate that really arrives`;
 
 const get = (path: string, method: Route["method"], summary: string, ...options: string[]): Route => ({
   verb: "GET",
@@ -46,4 +57,50 @@ export const ROUTES: Route[] = [
   },
   { verb: "DELETE", path: PROFILE, method: "deleteProfile", summary: "Deletes a profile" },
   { verb: "POST", path: `${PROFILE}/apply`, method: "applyProfile", summary: "Applies a profile", options: APPLYING },
+  { ...get(DEFAULT_PROFILE, "profiles", "The name of the default profile, or null"), part: "defaultProfile" },
+  {
+    verb: "PUT",
+    path: DEFAULT_PROFILE,
+    method: "setDefaultProfile",
+    summary: "Chooses the profile that is applied at each start and replug",
+    fields: ["name"],
+  },
+  {
+    verb: "DELETE",
+    path: DEFAULT_PROFILE,
+    method: "setDefaultProfile",
+    summary: "Leaves the device without a default profile",
+    operationId: "clearDefaultProfile",
+  },
+  { ...get(LEASE, "state", "Who has reserved the device, or null"), part: "lease" },
+  {
+    verb: "PUT",
+    path: LEASE,
+    method: "lease",
+    summary: "Reserves the device, or sets a new end for one's own lease",
+    fields: ["seconds", "name"],
+  },
+  {
+    verb: "DELETE",
+    path: LEASE,
+    method: "release",
+    summary: "Ends one's own lease, or with force and the main token anyone's",
+    options: ["force"],
+  },
+  {
+    verb: "POST",
+    path: `${DEVICE}/reset`,
+    method: "resetControls",
+    summary: "Sets the controls, or only the named ones, to their defaults",
+    fields: ["only"],
+  },
+  get(`${DEVICE}/measure`, "measure", MEASURES, "seconds"),
+  {
+    verb: "POST",
+    path: `${DEVICE}/measure`,
+    method: "measure",
+    summary: MEASURES,
+    fields: ["seconds"],
+    operationId: "postMeasure",
+  },
 ];

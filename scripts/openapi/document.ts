@@ -1,14 +1,23 @@
 // /openapi.json: the HTTP routes, and the schemas of every method and event of the protocol.
 import { readFileSync } from "node:fs";
 import type { GenericSchema } from "valibot";
-import { type Method, requestSchemas, snapshotOptions, viewerOptions } from "../../protocol/messages/requests.ts";
+import { FRAME_HEADERS } from "../../protocol/messages/frame-headers.ts";
+import {
+  frameOptions,
+  type Method,
+  requestSchemas,
+  snapshotOptions,
+  viewerOptions,
+} from "../../protocol/messages/requests.ts";
 import { eventShapes, resultShapes } from "../../protocol/messages/results.ts";
 import { ROUTES, type Route } from "../../protocol/messages/routes.ts";
-import { namedSchemas, reference, type Schema, schemaOfRequest, schemaOfShape } from "./schemas.ts";
+import { lease } from "../../protocol/model/device.ts";
+import { nullable, object, string } from "../../protocol/model/shapes.ts";
+import { capitalized, namedSchemas, reference, type Schema, schemaOfRequest, schemaOfShape } from "./schemas.ts";
 
 const TEXT = { type: "string" };
 const PATH_PARTS: Record<string, string> = {
-  id: "A device's id. A JSON route also takes its path, with each / as %2F.",
+  id: "A device's id. Its label works too, and so does its path, with each / as %2F.",
   name: "A profile's name.",
 };
 const PROFILE_FILE = {
@@ -16,6 +25,8 @@ const PROFILE_FILE = {
   properties: { version: { type: "integer" }, camera: TEXT, name: TEXT, settings: reference("Settings") },
   required: ["settings"],
 };
+
+const PARTS = { lease: nullable(lease), defaultProfile: object({ name: nullable(string) }) };
 
 const json = (schema: Schema) => ({ "application/json": { schema } });
 
@@ -28,7 +39,14 @@ function parametersOf(path: string, request: GenericSchema, options?: string[]):
   ];
 }
 
-function bodyOf({ method }: Route): object | undefined {
+function bodyOf({ method, fields }: Route): object | undefined {
+  if (fields) {
+    const all = schemaOfRequest(requestSchemas[method]) as { properties: Record<string, Schema>; required: string[] };
+    const properties = Object.fromEntries(fields.map((name) => [name, all.properties[name]]));
+    const required = method === "measure" ? [] : fields.filter((name) => all.required.includes(name));
+    const schema = { type: "object", properties, required, additionalProperties: false };
+    return { required: required.length > 0, content: json(schema) };
+  }
   if (method === "apply") return { required: true, content: json(reference("Settings")) };
   if (method !== "saveProfile") return undefined;
   const file = { anyOf: [reference("Settings"), reference("ProfileFile")] };
@@ -36,11 +54,12 @@ function bodyOf({ method }: Route): object | undefined {
 }
 
 function operationOf(route: Route): object {
-  const { path, method, summary, options = [] } = route;
+  const { path, method, summary, part, options = [] } = route;
   const isWhole = path.endsWith("{id}");
-  const own = method === "exportProfile" ? reference("ProfileFile") : schemaOfShape(resultShapes[method]);
+  const shape = part ? PARTS[part] : resultShapes[method];
+  const own = method === "exportProfile" ? reference("ProfileFile") : schemaOfShape(shape);
   return {
-    operationId: isWhole ? "device" : method,
+    operationId: route.operationId ?? (part ? `get${capitalized(part)}` : isWhole ? "device" : method),
     summary,
     parameters: parametersOf(path, requestSchemas[method], options),
     requestBody: bodyOf(route),
@@ -51,17 +70,27 @@ function operationOf(route: Route): object {
   };
 }
 
-function picturePath(file: string, summary: string, type: string, options: GenericSchema): [string, object] {
+/** A route whose answer is not JSON. Those with a file's name send their errors as text too. */
+function mediaPath(
+  file: string,
+  summary: string,
+  type: string,
+  options?: GenericSchema,
+  headers?: object,
+): [string, object] {
   const path = `/devices/{id}/${file}`;
+  const failure = file.includes(".") ? { "text/plain": { schema: TEXT } } : json(reference("Failure"));
   const responses = {
-    200: { description: summary, content: { [type]: {} } },
-    default: { description: "The error's code and message.", content: { "text/plain": { schema: TEXT } } },
+    200: { description: summary, headers, content: { [type]: {} } },
+    default: { description: "The error's code and message.", content: failure },
   };
-  return [
-    path,
-    { get: { operationId: file.split(".")[0], summary, parameters: parametersOf(path, options), responses } },
-  ];
+  const parameters = parametersOf(path, options ?? requestSchemas.ping);
+  return [path, { get: { operationId: file.split(".")[0], summary, parameters, responses } }];
 }
+
+const frameHeaders = Object.fromEntries(
+  Object.entries(FRAME_HEADERS).map(([name, { description, type }]) => [name, { description, schema: { type } }]),
+);
 
 function messageSchemas(): Record<string, Schema> {
   const methods = (Object.keys(requestSchemas) as Method[]).flatMap((method) => [
@@ -78,8 +107,10 @@ export function openApi(): object {
   for (const route of ROUTES)
     paths[route.path] = { ...paths[route.path], [route.verb.toLowerCase()]: operationOf(route) };
   const pictures = [
-    picturePath("snapshot.jpg", "One picture", "image/jpeg", snapshotOptions),
-    picturePath("stream.mjpg", "Live pictures", "multipart/x-mixed-replace", viewerOptions),
+    mediaPath("snapshot.jpg", "One picture", "image/jpeg", snapshotOptions),
+    mediaPath("stream.mjpg", "Live pictures", "multipart/x-mixed-replace", viewerOptions),
+    mediaPath("frame", "One frame, as the driver gave it", "application/octet-stream", frameOptions, frameHeaders),
+    mediaPath("events", "The event state, then each change; see Event.state and Event.change", "text/event-stream"),
   ];
   const failure = { type: "object", properties: { error: reference("Problem") }, required: ["error"] };
   return {

@@ -19,7 +19,7 @@ export type Schema = Record<string, unknown>;
 type AnyShape = shapes.Shape<unknown>;
 
 export const reference = (name: string): Schema => ({ $ref: `#/components/schemas/${name}` });
-const capitalized = (name: string) => name.replace(/^./, (letter) => letter.toUpperCase());
+export const capitalized = (name: string) => name.replace(/^./, (letter) => letter.toUpperCase());
 
 const LONG: Schema = {
   type: "string",

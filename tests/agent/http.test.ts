@@ -2,36 +2,9 @@ import { once } from "node:events";
 import { connect as dial } from "node:net";
 import { Validator } from "@seriousme/openapi-schema-validator";
 import Ajv from "ajv/dist/2020.js";
-import { DEMO, gate, intercepted, simulate, TOKEN, VIEW_TOKEN, webcam } from "../support/simulator.ts";
+import { served } from "../support/http.ts";
+import { DEMO, gate, intercepted, TOKEN, VIEW_TOKEN, webcam } from "../support/simulator.ts";
 import { assert, suite, until } from "../support/suite.ts";
-
-async function served(t, { devices, device = DEMO.webcam, ...options } = {}) {
-  const lab = await simulate(t, devices, options);
-  const camera = await lab.open(device);
-  /** `line` is a verb and a path, where ~ is the device's. A body is sent as curl -d sends it. */
-  async function ask(line, body?, { token = TOKEN, ...headers } = {}) {
-    const [method, path] = line.split(" ");
-    const response = await fetch(lab.url + path.replace("~", `devices/${camera.info.id}`), {
-      method,
-      body: typeof body === "object" ? JSON.stringify(body) : body,
-      headers: {
-        ...(token && { authorization: `Bearer ${token}` }),
-        ...(body && { "content-type": "application/x-www-form-urlencoded" }),
-        ...headers,
-      },
-    });
-    const text = await response.text();
-    const json = /json/.test(response.headers.get("content-type")) && text ? JSON.parse(text) : undefined;
-    return {
-      status: response.status,
-      text,
-      json,
-      headers: response.headers,
-      outcome: `${response.status} ${json?.error?.code}`,
-    };
-  }
-  return { ...lab, camera, ask };
-}
 
 const BRIGHTER = { controls: { brightness: 77 } };
 const WRITES = [
@@ -40,6 +13,11 @@ const WRITES = [
   ["PUT ~/profiles/new", BRIGHTER],
   ["POST ~/profiles/old/apply"],
   ["DELETE ~/profiles/old"],
+  ["PUT ~/default-profile", { name: "old" }],
+  ["DELETE ~/default-profile"],
+  ["PUT ~/lease", { seconds: 5 }],
+  ["DELETE ~/lease"],
+  ["POST ~/reset"],
 ];
 
 suite("plain HTTP", (test) => {
@@ -116,7 +94,10 @@ suite("plain HTTP", (test) => {
       await open.ask(`${line.replace(/^\w+/, "GET")}?_method=PATCH&brightness=1`);
     }
     for (const type of ["application/x-www-form-urlencoded", "multipart/form-data; boundary=x", "TEXT/plain"])
-      assert.equal((await open.ask("POST ~/profiles/old/apply", "{}", { "content-type": type })).status, 403);
+      assert.equal(
+        (await open.ask("POST ~/profiles/old/apply", "{}", { token: "", "content-type": type })).status,
+        403,
+      );
     const wrongVerb = await open.ask("POST ~/settings", BRIGHTER);
     assert.deepEqual([wrongVerb.status, wrongVerb.headers.get("allow")], [405, "GET, HEAD, PATCH"]);
     assert.deepEqual(
@@ -198,20 +179,27 @@ suite("plain HTTP", (test) => {
     const ajv = new Ajv({ strict: false });
     const fits = ({ content }, value) =>
       ajv.validate({ ...content["application/json"].schema, components: document.components }, value);
+    const bodies = {
+      lease: { seconds: 60 },
+      setDefaultProfile: { name: "day" },
+      resetControls: {},
+      postMeasure: { seconds: 0.2 },
+    };
     let count = 0;
-    for (const [path, operations] of Object.entries(document.paths).filter(([path]) => !path.includes("."))) {
-      for (const [verb, { responses, requestBody }] of Object.entries(operations)) {
-        await camera.profiles.save("day");
+    for (const [path, operations] of Object.entries(document.paths)) {
+      for (const [verb, { responses, requestBody, operationId }] of Object.entries(operations)) {
+        if (!responses[200].content["application/json"]) continue;
+        await ask("PUT ~/profiles/day");
         const line = `${verb.toUpperCase()} ${path.replace("/devices/{id}", "/~").replace("{name}", "day").slice(1)}`;
-        const body = requestBody && (await ask("GET ~/settings")).json;
-        const { status, json } = await ask(line, body);
+        const body = requestBody && (bodies[operationId] ?? (await ask("GET ~/settings")).json);
+        const { status, json } = await ask(operationId === "measure" ? `${line}?seconds=0.2` : line, body);
         assert.ok(status === 200 && fits(responses[200], json), `${line}: ${status} ${ajv.errorsText()}`);
         assert.ok(!fits(responses[200], 5) && (!body || (fits(requestBody, body) && !fits(requestBody, { widht: 1 }))));
         assert.ok(fits(responses.default, (await ask(line, body, { token: "" })).json));
         count++;
       }
     }
-    assert.equal(count, 12);
+    assert.equal(count, 21);
     assert.match(document.components.schemas.Control.properties.movingTo.description, /on its way/);
   });
 });

@@ -176,7 +176,9 @@ export class Camera {
       const levelAt = (_, at) => levels[Math.floor(((at % width) * 3) / width) % 2];
       return Buffer.from(Uint16Array.from({ length: width * height }, levelAt).buffer);
     }
-    const key = [fourcc, width, height, this.values.brightness + 6 * Math.max(0, glareFrames - this.sent)];
+    const stops = this.profile.exposes && this.values.exposureMode === 1 ? Math.log2(this.values.exposure / 250) : 0;
+    const brightness = this.values.brightness + Math.round(12 * stops);
+    const key = [fourcc, width, height, brightness + 6 * Math.max(0, glareFrames - this.sent)];
     if (this.drawn?.key !== key.join()) this.drawn = { key: key.join(), bytes: colourBars(...key)[0] };
     const { bytes } = this.drawn;
     if (this.sent <= cutFirst || this.sent % cutEvery === 0) return bytes.subarray(0, bytes.length >> 2);

@@ -7,6 +7,7 @@
 //   stopsAt                 the head goes no further than this
 //   focusMs                 the lens answers "not ready" for this long after a move
 //   dim                     half the rate, under any automatic exposure
+//   exposes                 a longer manual exposure gives a brighter picture
 //   meters                  the exposure changes by itself while it is automatic
 //   cutFirst, cutEvery      that many JPEGs at each start, or every nth, stop after a quarter
 //   endless                 its JPEGs have no end marker
