@@ -5,8 +5,7 @@ import { loadCodec } from "../codec-as/codec.ts";
 import { invalid, quote } from "../protocol/errors.ts";
 import type { DeviceInfo } from "../protocol/model/device.ts";
 import { defaultStateDir } from "../protocol/node/local-agents.ts";
-import { guardedLog } from "./common/log.ts";
-import { printLine } from "./common/output.ts";
+import { guardedLog, standardErrorLog } from "./common/log.ts";
 import { readSetups } from "./device-options.ts";
 import { Registry } from "./devices/registry.ts";
 import { chooseKernels } from "./kernel/choose.ts";
@@ -29,6 +28,7 @@ import { Limits } from "./session/limits.ts";
 import { Metrics } from "./session/metrics.ts";
 import type { Services } from "./session/services.ts";
 import { StreamLog } from "./session/stream-log.ts";
+import { StoredCameras } from "./state/cameras.ts";
 import { prepareFolder, Unwritable } from "./state/files.ts";
 import { NamedTokens } from "./state/named-tokens.ts";
 import { StoredLeases } from "./state/stored-leases.ts";
@@ -80,10 +80,7 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
   const token = options.noAuth
     ? undefined
     : (options.token ?? (await storedToken(stateDir, (line) => warnings.push(line))));
-  const log = guardedLog(
-    options.log ?? ((line) => printLine(process.stderr, line)),
-    [token ?? [], viewToken ?? []].flat(),
-  );
+  const log = guardedLog(options.log ?? standardErrorLog(), [token ?? [], viewToken ?? []].flat());
   const access = new Access(token, viewToken, new NamedTokens(stateDir, log));
   const leases = new StoredLeases(stateDir, log);
   await Promise.all([token && access.named.load(), leases.load()]);
@@ -97,6 +94,7 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
     kernels,
     stallMs: tuning.stallMs ?? STALL_MS,
     twins: await loadTwinPorts(stateDir, log),
+    labels: await new StoredCameras(stateDir).load(log),
     only: options.devices,
     setups,
     guardControls: (file) => profiles.guardStream(file),

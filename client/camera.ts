@@ -295,6 +295,17 @@ export class Camera extends Emitter<{ change: model.Change }> {
     await this.#handle.call("release", { force });
   }
 
+  /** The last 200 changes since the agent started, oldest first. */
+  history(): Promise<model.HistoryEntry[]> {
+    return this.#handle.call("history", {});
+  }
+
+  /** Stores a label, which is accepted wherever the camera's id is. null or "" clears it. */
+  async rename(label: string | null): Promise<model.DeviceInfo> {
+    this.#handle.info = await this.#handle.call("rename", { label });
+    return this.info;
+  }
+
   /** The other programs that have the device open, as far as the agent's user can see them. */
   holders(): Promise<model.Holder[]> {
     return this.#handle.call("holders", {});

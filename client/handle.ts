@@ -109,7 +109,7 @@ export class Handle {
       [this.state, this.#isBehind] = [data, false];
       if (wasBehind) this.onChange({ ...data, refreshed: true, present: true, device: this.info });
     } else if (this.state && !this.#isBehind) {
-      const { refreshed, present: _, profiles: __, device, controls = [], ...parts } = data;
+      const { refreshed, present: _, profiles: __, by: ___, device, controls = [], ...parts } = data;
       const merged = refreshed
         ? controls
         : this.state.controls.map((old) => controls.find(({ id }) => id === old.id) ?? old);

@@ -8,6 +8,7 @@ import { applySettings, applySteps, recordGranted } from "./apply.ts";
 import { predictControls, predictIrreversibleWrites } from "./granted-controls.ts";
 import { describeMode, planMode, readMode, sameMode } from "./hook-mode.ts";
 import { Journal } from "./journal.ts";
+import { noteVideoSettings } from "./note-changes.ts";
 import { isBusyMode, Outcome, type StepOptions } from "./outcome.ts";
 import { planControls } from "./plan-controls.ts";
 import { type Restartable, restartStreamer } from "./restart-streamer.ts";
@@ -88,6 +89,7 @@ class BusyApply {
     const { file, device } = target;
     const ids = (await readControls(file)).map(({ id }) => String(id));
     const rewriteControls = await guardControls(file, ids);
+    await noteVideoSettings(target);
     this.options.onRestart?.();
     device.stillRestarting();
     const heartbeat = setInterval(() => device.stillRestarting(), LIMITS.restartingMs / 2).unref();

@@ -4,8 +4,9 @@ import type { Params } from "../../protocol/messages/requests.ts";
 import type { Fraction } from "../../protocol/model/basics.ts";
 import type { GrantedRate } from "../../protocol/model/modes.ts";
 import { offersRate, sameRate } from "../../protocol/video/rate.ts";
-import { fromRawParm, mergeParm, readFrameRate } from "../camera/parm.ts";
+import { fromRawParm, mergeParm, queueOfParm, readFrameRate } from "../camera/parm.ts";
 import { applyOrRestart, type DeviceTarget } from "./apply-or-restart.ts";
+import { noteParm } from "./note-changes.ts";
 import { rateSetting } from "./video-settings.ts";
 
 export async function setFrameRate(target: DeviceTarget, requested: Fraction, strict?: boolean): Promise<GrantedRate> {
@@ -34,6 +35,7 @@ export async function setParm(
   parm: Structs["v4l2_streamparm"],
   fields: Params<"setParm">["fields"],
 ): Promise<Structs["v4l2_streamparm"]> {
+  await noteParm({ file: target.file, queue: queueOfParm(parm) });
   try {
     return await mergeParm(target.file, parm, fields);
   } catch (error) {

@@ -2,6 +2,7 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { Control, ControlValue } from "../../protocol/model/control.ts";
 import { nearestLegal } from "../../protocol/video/control-range.ts";
+import { changesOf } from "../camera/change-set.ts";
 import { isCommand, isWriteOnlyValue, manualValueOf } from "../camera/controls/kinds.ts";
 import { isAt } from "../camera/controls/motors.ts";
 import { readControl, withValues } from "../camera/controls/read.ts";
@@ -56,6 +57,7 @@ export async function readBackControls(file: VideoFile, written: Written[], outc
   for (const [index, { value, taken }] of written.entries()) {
     const now = controls[index] as Control;
     const granted = now.type === "button" ? value : grantedBy(now, taken);
+    if (!now.blockedBy) changesOf(file)?.noteReadBack(now, granted);
     // The reason gives the range, which another of these writes may have changed.
     recordGranted(
       outcome,

@@ -1,12 +1,15 @@
 import type { Control } from "../../protocol/model/control.ts";
 import { adapterOf } from "../adapters/adapter.ts";
+import { changesOf } from "../camera/change-set.ts";
 import { Catalogue } from "../camera/controls/catalogue.ts";
 import { Motors } from "../camera/controls/motors.ts";
 import { baselineEntries, entriesAfter, entriesBefore, type UndoEntry } from "./control-entries.ts";
+import { noteVideoSetting } from "./note-changes.ts";
 import { matches, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
 
 async function videoEntry(target: Target, setting: VideoSetting): Promise<UndoEntry[]> {
   const before = await setting.read(target);
+  noteVideoSetting(target, setting, before);
   if (before === undefined) return [];
   const isRestored = async () => {
     const now = await setting.read(target);
@@ -34,6 +37,7 @@ export class Journal {
   /** Writing one video setting can reset the others and the controls, so all are recorded before the first write. */
   async beforeVideoSetting(setting: VideoSetting): Promise<void> {
     if (!this.#baseline) {
+      await changesOf(this.target.file)?.expectSideEffects();
       const baseline = [];
       for (const each of setting.name === "fps"
         ? [setting]

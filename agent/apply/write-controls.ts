@@ -12,6 +12,7 @@ import type { VideoFile } from "../ioctl/video-file.ts";
 import { inWriteOrder, isDependent, isWrittenLast } from "./control-order.ts";
 import { blockedError, predictIrreversibleWrites, readBackControls, type Written } from "./granted-controls.ts";
 import type { Journal } from "./journal.ts";
+import { noteSideEffects } from "./note-changes.ts";
 import { Outcome } from "./outcome.ts";
 
 /** How drivers and cameras refuse a manual value while its automatic mode is on. */
@@ -115,6 +116,10 @@ export async function writeControls(
   const last = writes.filter(isWrittenLast);
   predictIrreversibleWrites(writes, trial);
   trial.throwIfAdjusted();
+  await noteSideEffects(
+    file,
+    writes.map(({ control }) => control),
+  );
   await writer.write(writes.filter((write) => !isWrittenLast(write)));
   if (outcome.options.strict && last.length) await readBackControls(file, writer.written, trial);
   trial.throwIfAdjusted();

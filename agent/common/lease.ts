@@ -12,7 +12,7 @@ export class DeviceLease {
 
   constructor(
     readonly deviceId: string,
-    private readonly onChange: () => void,
+    private readonly onChange: (old: Lease | null, by?: string) => void,
   ) {}
 
   get current(): Lease | null {
@@ -45,8 +45,9 @@ export class DeviceLease {
     );
   }
 
-  take(holder: LeaseHolder, name: string, seconds: number): Lease {
+  take(holder: LeaseHolder, name: string, seconds: number, by?: string): Lease {
     this.check(holder);
+    const old = this.current;
     clearTimeout(this.#held?.expiry);
     const person = typeof holder === "string" ? { person: holder } : {};
     const lease = { name, expires: Math.round(Date.now() + seconds * 1000), ...person };
@@ -56,19 +57,20 @@ export class DeviceLease {
       endsAt: performance.now() + seconds * 1000,
       expiry: setTimeout(() => this.release(holder), seconds * 1000).unref(),
     };
-    this.onChange();
+    this.onChange(old, by);
     return lease;
   }
 
-  release(holder: LeaseHolder): void {
-    if (this.#held?.holder === holder) this.end();
+  release(holder: LeaseHolder, by?: string): void {
+    if (this.#held?.holder === holder) this.end(by);
   }
 
   /** Ends the lease, whoever holds it. */
-  end(): void {
+  end(by?: string): void {
     if (!this.#held) return;
+    const old = this.#held.lease;
     clearTimeout(this.#held.expiry);
     this.#held = undefined;
-    this.onChange();
+    this.onChange(old, by);
   }
 }

@@ -1,4 +1,6 @@
+import { fstatSync } from "node:fs";
 import { printable } from "../../protocol/text/printable.ts";
+import { printLine } from "./output.ts";
 
 /** A dragged slider or a hostile client must not wear out a Raspberry Pi's card. */
 const LINES_PER_WINDOW = 50;
@@ -40,4 +42,20 @@ export function guardedLog(sink: (line: string) => void, secrets: string[], wind
     sources.set(key, { lines, last: line });
     if (lines <= LINES_PER_WINDOW) write(line);
   };
+}
+
+/** systemd names its stream by device and inode. A child inherits the variable even if its output goes elsewhere. */
+function isJournal(descriptor: number): boolean {
+  try {
+    const { dev, ino } = fstatSync(descriptor, { bigint: true });
+    return process.env.JOURNAL_STREAM === `${dev}:${ino}`;
+  } catch {
+    return false;
+  }
+}
+
+/** Writes lines to standard error, each after its time unless the journal adds one. */
+export function standardErrorLog(): (line: string) => void {
+  const hasTime = isJournal(2);
+  return (line) => printLine(process.stderr, hasTime ? line : `${new Date().toISOString()} ${line}`);
 }

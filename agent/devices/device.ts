@@ -1,10 +1,13 @@
-import type { DeviceInfo } from "../../protocol/model/device.ts";
+import type { DeviceInfo, Lease } from "../../protocol/model/device.ts";
 import type { Change } from "../../protocol/model/state.ts";
+import { ChangeSet } from "../camera/change-set.ts";
 import type { ControlGuard } from "../capture/start-source.ts";
 import { Stream } from "../capture/stream.ts";
 import { DeviceLease, type LeaseHolder } from "../common/lease.ts";
 import { CachedFile, type Job } from "../plugged/cached-file.ts";
 import type { PluggedDevice } from "../plugged/plugged-device.ts";
+import type { Write } from "./attribute.ts";
+import type { History } from "./history.ts";
 import { StreamerMonitor } from "./streamer-monitor.ts";
 import { StreamerTracker } from "./streamer-tracker.ts";
 import { followTravel } from "./travel.ts";
@@ -15,8 +18,14 @@ export interface WriteOptions {
   client?: LeaseHolder;
   /** For the agent's own writes: restoring a default, and stopping a motor. */
   despiteLease?: boolean;
+  /** The author, for change events and the history. */
+  by?: string;
   mergeKey?: string;
   isUrgent?: boolean;
+}
+
+function leaseText(lease: Lease | null): string | null {
+  return lease?.person && lease.person !== lease.name ? `${lease.person} (${lease.name})` : (lease?.name ?? null);
 }
 
 let instanceCount = 0;
@@ -33,6 +42,7 @@ export class Device {
   readonly onRestarting = new Set<() => void>();
   /** How many clients have it open. */
   users = 0;
+  label?: string;
   /** A sub-device is given the lease of its camera. */
   lease: DeviceLease;
   #instances = new Set<Device>();
@@ -42,19 +52,21 @@ export class Device {
   constructor(
     public plugged: PluggedDevice,
     private readonly guardControls: ControlGuard,
+    readonly history: History,
     private readonly instanceOf?: Device,
   ) {
     this.file = new CachedFile(plugged);
-    this.lease = instanceOf?.lease ?? new DeviceLease(this.info.id, () => this.announce({ lease: this.lease.current }));
+    this.lease = instanceOf?.lease ?? new DeviceLease(this.info.id, (old, by) => this.#leaseChanged(old, by));
     this.stream = new Stream(plugged, this.lease, guardControls).on("state", (stream) => this.announce({ stream }));
     const topic = instanceOf ? `${this.info.id}#${++instanceCount}` : this.info.id;
-    this.watcher = new Watcher(topic, this.file, this.streamer, () => this.status);
+    this.watcher = new Watcher(topic, this.file, this);
     this.streamer.on("change", () => this.announce({ streamer: this.streamer.current }));
   }
 
   /** As last seen. */
   get info(): DeviceInfo {
-    return this.plugged.info;
+    const { label } = this.instanceOf ?? this;
+    return label === undefined ? this.plugged.info : { ...this.plugged.info, label };
   }
 
   /** The parts of its state that the agent knows without asking the driver. */
@@ -78,7 +90,7 @@ export class Device {
   open(): Device {
     this.users++;
     if (this.info.kind !== "codec") return this;
-    const instance = new Device(this.plugged, this.guardControls, this);
+    const instance = new Device(this.plugged, this.guardControls, this.history, this);
     instance.file.pin(instance);
     this.#instances.add(instance);
     return instance;
@@ -93,23 +105,35 @@ export class Device {
   }
 
   /** Queues a job that changes the device. */
-  async write<Value>(job: Job<Value>, { client, despiteLease, mergeKey, isUrgent }: WriteOptions = {}): Promise<Value> {
+  async write<Value>(
+    job: Job<Value>,
+    { client, despiteLease, by, mergeKey, isUrgent }: WriteOptions = {},
+  ): Promise<Value> {
     const plugged = this.plugged.requirePresent();
     if (!despiteLease) this.lease.check(client);
     const work = async () => {
       // Someone may have taken the lease while this job waited.
       if (!despiteLease) this.lease.check(client);
+      const changeSet = new ChangeSet(() => this.#updateWatcher(plugged));
+      const noted: Job<Value> = (file) => changeSet.collect(file, job);
       try {
-        return await (this.instanceOf ? this.file.use(plugged, job) : this.#withNewFile(plugged, job, isUrgent));
+        return await (this.instanceOf ? this.file.use(plugged, noted) : this.#withNewFile(plugged, noted, isUrgent));
       } finally {
         this.stream.changedAt = performance.now();
         void followTravel(plugged, this.file);
         // Watchers hear before the writer's reply, so a client's watched state already holds its own change.
-        if (this.watcher.isActive)
-          await this.file.use(plugged, (file) => this.watcher.update(file)).catch(plugged.ignoreFailure);
+        await this.#updateWatcher(plugged, { by, changeSet });
+        this.history.add(changeSet.changes, by);
       }
     };
     return plugged.run(work, { writes: true, mergeKey, isUrgent });
+  }
+
+  setLabel(label: string | undefined, by?: string): void {
+    if (label === this.label) return;
+    this.history.add([{ setting: "label", old: this.label ?? null, new: label ?? null }], by);
+    this.label = label;
+    this.announce({ device: this.info, by });
   }
 
   stillRestarting(): void {
@@ -140,6 +164,18 @@ export class Device {
       watcher.unplugged();
       file.closeIfUnused();
     }
+  }
+
+  async #updateWatcher(plugged: PluggedDevice, write?: Write): Promise<void> {
+    if (this.watcher.isActive)
+      await this.file.use(plugged, (file) => this.watcher.update(file, write)).catch(plugged.ignoreFailure);
+  }
+
+  #leaseChanged(old: Lease | null, by?: string): void {
+    const lease = this.lease.current;
+    // A lease that is taken with no author has only been restored, after a restart of the agent.
+    if (by || !lease) this.history.add([{ setting: "lease", old: leaseText(old), new: leaseText(lease) }], by);
+    this.announce({ lease, by });
   }
 
   #withInstances(): Device[] {

@@ -20,6 +20,7 @@ export class HeldMove {
 
   constructor(
     private readonly device: Device,
+    private readonly author: string,
     private readonly log: (line: string) => void,
   ) {}
 
@@ -74,7 +75,11 @@ export class HeldMove {
   #stop(plugged: PluggedDevice, triesLeft: number): void {
     // A new move takes over the motors of the old one.
     if (plugged.isGone || this.#hold) return;
-    this.#stopped = this.device.write((file) => stopMotors(file, this), { despiteLease: true, isUrgent: true });
+    this.#stopped = this.device.write((file) => stopMotors(file, this), {
+      despiteLease: true,
+      by: this.author,
+      isUrgent: true,
+    });
     this.#stopped.catch((error) => {
       this.#stopped = Promise.resolve();
       if (triesLeft === STOP_TRIES) plugged.ignoreFailure(error);

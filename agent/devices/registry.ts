@@ -9,7 +9,9 @@ import type { Kernel, VideoNode } from "../kernel/kernel.ts";
 import { compareDevices } from "../plugged/describe.ts";
 import { type DeviceSetup, PluggedDevice, type PluggedOptions } from "../plugged/plugged-device.ts";
 import { Device } from "./device.ts";
+import { History } from "./history.ts";
 import { stableId, type TwinPorts } from "./identity.ts";
+import { type Labels, parseLabel } from "./labels.ts";
 
 /** The list waits this long, once, for a new device to answer. After that it shows the device with a problem. */
 const PROBE_WAIT_MS = 2000;
@@ -21,10 +23,11 @@ const ROLE_CHECK_MS = 1000;
 export interface RegistryOptions extends PluggedOptions {
   kernels: Kernel[];
   twins: TwinPorts;
+  labels: Labels;
   guardControls: ControlGuard;
-  /** The ids or paths of the devices to serve. The default is all. */
+  /** The ids, labels or paths of the devices to serve. The default is all. */
   only?: string[];
-  /** Ids or paths, each with a part of that device's setup. */
+  /** Ids, labels or paths, each with a part of that device's setup. */
   setups: [string, DeviceSetup][];
 }
 
@@ -49,6 +52,8 @@ export class Registry extends EventEmitter<RegistryEvents> {
   #nodes = new Map<string, VideoNode & { kernel: Kernel }>();
   /** The id for each path in the options. A path means the camera first seen there, even after it is renumbered. */
   #pinnedIds = new Map<string, string>();
+  /** By id. A history outlives its `Device`, which is dropped when it is unplugged and unused. */
+  #histories = new Map<string, History>();
   #firstProbes = new Set<Promise<void>>();
   #announced = new WeakSet<PluggedDevice>();
   #scanning = Promise.resolve();
@@ -60,6 +65,11 @@ export class Registry extends EventEmitter<RegistryEvents> {
   constructor(private readonly options: RegistryOptions) {
     super();
     this.setMaxListeners(0);
+    // A label in the options means the camera that has it now, so that no client can redirect the options by renaming.
+    for (const reference of [...(options.only ?? []), ...options.setups.map(([name]) => name)]) {
+      const id = options.labels.idOf(reference);
+      if (id) this.#pinnedIds.set(reference, id);
+    }
     for (const kernel of options.kernels) kernel.watch(() => this.#scanSoon());
   }
 
@@ -80,15 +90,15 @@ export class Registry extends EventEmitter<RegistryEvents> {
   }
 
   /**
-   * Finds a usable device by id, path or symlink. With `anyNode`, it may be one that carries no video.
+   * Finds a usable device by id, label, path or symlink. With `anyNode`, it may be one that carries no video.
    * @param allowed The ids of the only devices that the caller may learn of. Any other is treated as absent.
    */
   async find(reference: string, anyNode = false, allowed?: string[]): Promise<Device> {
     // Its frames show that it is there, and a poll for snapshots should not read all of /dev.
-    const streaming = this.#devices.get(reference);
+    const streaming = this.#named(reference);
     if (streaming?.stream.isLive && this.#admit(streaming, allowed)) return streaming;
     await this.#scan();
-    const device = this.#devices.get(reference) ?? this.#devices.get((await this.#idAt(reference)) ?? "");
+    const device = this.#named(reference) ?? this.#devices.get((await this.#idAt(reference)) ?? "");
     if (!device || !this.#admit(device, allowed)) throw this.#notFound(reference, allowed);
     const plugged = device.plugged.requirePresent();
     await plugged.checkRole();
@@ -105,9 +115,20 @@ export class Registry extends EventEmitter<RegistryEvents> {
     );
   }
 
-  /** The id that a path or a symlink leads to now. Any other text is returned as it is. */
+  /** The id that a label, a path or a symlink leads to now. Any other text is returned as it is. */
   async resolve(reference: string): Promise<string> {
-    return (await this.#idAt(reference)) ?? reference;
+    return this.#named(reference)?.info.id ?? (await this.#idAt(reference)) ?? reference;
+  }
+
+  /** Stores the device's label, and tells its watchers and those of the list. */
+  async rename({ info: { id, kind } }: Device, given: string | null, by: string): Promise<void> {
+    if (kind === "subdevice") throw new V4l2Error("UNSUPPORTED", "A sub-device has no label. Rename its camera.");
+    const taken = [...this.#nodes.keys(), ...this.#histories.keys(), ...this.#infos().map(({ bus }) => bus)];
+    await this.options.labels.set(id, parseLabel(given, taken));
+    // The file may also have been edited, or changed by another agent.
+    for (const [each, device] of this.#devices)
+      device.setLabel(this.options.labels.get(each), each === id ? by : undefined);
+    this.#publish();
   }
 
   /** Ends a person's leases, and the streams that their snapshots have left running. */
@@ -138,9 +159,13 @@ export class Registry extends EventEmitter<RegistryEvents> {
     for (const kernel of this.options.kernels) kernel.close();
   }
 
+  #named(reference: string): Device | undefined {
+    return this.#devices.get(reference) ?? this.#devices.get(this.options.labels.idOf(reference) ?? "");
+  }
+
   #notFound(reference: string, allowed: string[] | undefined): V4l2Error {
-    const known = visible(this.#infos(), allowed).flatMap(({ path, name, queues }) =>
-      queues.length ? `${path} (${name})` : [],
+    const known = visible(this.#infos(), allowed).flatMap(({ path, name, label, queues }) =>
+      queues.length ? `${path} (${label ?? name})` : [],
     );
     const choices = known.length ? `It serves ${known.slice(0, 8).join(", ")}.` : "It serves none; plug one in.";
     return new V4l2Error(
@@ -252,7 +277,10 @@ export class Registry extends EventEmitter<RegistryEvents> {
   #plug(id: string, node: VideoNode, kernel: Kernel): Device {
     const plugged = new PluggedDevice(id, node, kernel, this.options);
     const known = this.#devices.get(id);
-    const device = known ?? new Device(plugged, this.options.guardControls);
+    const history = this.#histories.get(id) ?? new History();
+    const device = known ?? new Device(plugged, this.options.guardControls, history);
+    device.label = this.options.labels.get(id);
+    this.#histories.set(id, history);
     this.#devices.set(id, device);
     if (known) known.attach(plugged);
     else this.emit("added", device);

@@ -1,15 +1,25 @@
 import { hasCode } from "../../protocol/errors.ts";
+import type { DeviceInfo } from "../../protocol/model/device.ts";
 import type { CameraState, Change } from "../../protocol/model/state.ts";
 import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import { StateTracker } from "../camera/state-tracker.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
 import type { CachedFile } from "../plugged/cached-file.ts";
+import { attribute, type Write } from "./attribute.ts";
+import type { History } from "./history.ts";
 import type { StreamerTracker } from "./streamer-tracker.ts";
 
 /** V4L2 has no event for a new format or rate. The same poll collects the queued events, which saves a thread. */
 const POLL_MS = 250;
 
 export type AgentState = Pick<CameraState, "lease" | "stream" | "streamer" | "hasRestartHook">;
+
+interface WatchedDevice {
+  readonly info: DeviceInfo;
+  readonly status: AgentState;
+  readonly streamer: StreamerTracker;
+  readonly history: History;
+}
 
 export type Listener = (message: Uint8Array) => void;
 
@@ -25,8 +35,7 @@ export class Watcher {
   constructor(
     readonly topic: string,
     private readonly file: CachedFile,
-    private readonly streamer: StreamerTracker,
-    private readonly status: () => AgentState,
+    private readonly device: WatchedDevice,
   ) {}
 
   get isActive(): boolean {
@@ -42,7 +51,7 @@ export class Watcher {
       // The driver sends its events to the descriptor that subscribed.
       this.file.pin(this);
       this.#startPolling();
-      listener(encodeMessage({ event: "state", topic: this.topic, data: { ...state, ...this.status() } }));
+      listener(encodeMessage({ event: "state", topic: this.topic, data: { ...state, ...this.device.status } }));
     };
     return this.file.read(job, { isViewer });
   }
@@ -56,9 +65,9 @@ export class Watcher {
   }
 
   /** The message is encoded once, however many listen. */
-  announce(change: Change): void {
+  announce({ by, ...change }: Change): void {
     if (!this.isActive) return;
-    const message = encodeMessage({ event: "change", topic: this.topic, data: change });
+    const message = encodeMessage({ event: "change", topic: this.topic, data: by ? { ...change, by } : change });
     for (const listener of this.#listeners) listener(message);
   }
 
@@ -87,20 +96,28 @@ export class Watcher {
   }
 
   /** Reads what has changed, and announces it. Call it from a job in the device's queue. */
-  async update(file: VideoFile): Promise<StateTracker> {
+  async update(file: VideoFile, write?: Write): Promise<StateTracker> {
     // The next poll need not come so soon.
     this.#timer?.refresh();
     let tracker = this.#tracker;
     if (tracker?.resume(file)) {
+      const before = tracker.state;
       const change = await tracker.update();
-      if (change) this.announce(change);
-      await this.streamer.update(this.file.plugged, file);
+      if (change || write) {
+        const { others, writer } = attribute(before, tracker, change ?? {}, write?.changeSet);
+        this.device.history.add(others.entries);
+        write?.changeSet.changes.push(...writer.entries);
+        if (Object.keys(others.change).length) this.announce(others.change);
+        if (Object.keys(writer.change).length) this.announce({ ...writer.change, by: write?.by });
+      }
+      await this.device.streamer.update(this.file.plugged, file);
       return tracker;
     }
     tracker = this.#tracker = await StateTracker.create(file);
     this.#isAbsent = false;
-    await this.streamer.update(this.file.plugged, file, true);
-    this.announce({ ...tracker.state, ...this.status(), refreshed: true, present: true, device: file.info });
+    await this.device.streamer.update(this.file.plugged, file, true);
+    const { status, info } = this.device;
+    this.announce({ ...tracker.state, ...status, refreshed: true, present: true, device: info });
     return tracker;
   }
 

@@ -19,6 +19,9 @@ import { describeMismatch, MODE_SETTINGS } from "./streamer-mode.ts";
 /** A hook may reset the camera, which then arrives again. Its default must not restart the streamer without end. */
 const RESTART_GAP_MS = 180_000;
 
+/** The author of the changes that the agent makes to restore a default profile. */
+const DEFAULT_AUTHOR = "default profile";
+
 const normalizeName = (name: string) => name.normalize().trim();
 const isNamed = (name: string) => (profile: StoredProfile) =>
   normalizeName(profile.name).toLowerCase() === normalizeName(name).toLowerCase();
@@ -83,10 +86,10 @@ export class Profiles {
   }
 
   /** Stores either all of the given profiles or none of them. */
-  async save(device: Device, given: Imported[], replace: boolean): Promise<Profile[]> {
+  async save(device: Device, given: Imported[], replace: boolean, by: string): Promise<Profile[]> {
     const normalized = given.map(({ name, settings }) => checked({ name: normalizeName(name), settings }));
     const savedAs = (name: string) => given.find(isNamed(name));
-    const profiles = await this.#update(device, (stored) => {
+    const profiles = await this.#update(device, by, (stored) => {
       const next = normalized.reduce((all, one) => withProfile(all, one, replace), stored);
       const last = this.#problems.get(device);
       if (last && savedAs(last.profile)) this.#problems.delete(device);
@@ -98,8 +101,8 @@ export class Profiles {
     });
   }
 
-  delete(device: Device, name: string): Promise<Profile[]> {
-    return this.#update(device, (stored) => {
+  delete(device: Device, name: string, by: string): Promise<Profile[]> {
+    return this.#update(device, by, (stored) => {
       const deleted = requireProfile(stored, name);
       return {
         default: stored.default === deleted.name ? null : stored.default,
@@ -108,13 +111,13 @@ export class Profiles {
     });
   }
 
-  async setDefault(device: Device, name: string | null): Promise<Profile[]> {
+  async setDefault(device: Device, name: string | null, by: string): Promise<Profile[]> {
     if (device.info.kind === "codec")
       throw new V4l2Error(
         "UNSUPPORTED",
         "A codec forgets its settings when it is closed, so it cannot have a default.",
       );
-    return this.#update(device, (stored) => ({
+    return this.#update(device, by, (stored) => ({
       ...stored,
       default: name === null ? null : requireProfile(stored, name).name,
     }));
@@ -156,9 +159,9 @@ export class Profiles {
             `restored profile ${quote(stored.default)} on ${id}` +
               `${problems.length ? `, except: ${problems.join(" ")}` : ""}`,
           );
-          device.announce({ profiles });
+          device.announce({ profiles, by: DEFAULT_AUTHOR });
         },
-        { despiteLease: true },
+        { despiteLease: true, by: DEFAULT_AUTHOR },
       );
     } catch (error) {
       this.log(`cannot restore the default profile of ${id}: ${toProblem(error).message}`);
@@ -185,6 +188,7 @@ export class Profiles {
     if (!hasStarted || Object.keys(controls).length === 0) return;
     await device.write(async (file) => (await guardControls(file, Object.keys(controls), controls))(), {
       despiteLease: true,
+      by: DEFAULT_AUTHOR,
     });
   }
 
@@ -218,12 +222,17 @@ export class Profiles {
     return applyOrRestart(target, settings, { ...options, onRestart });
   }
 
-  async #update(device: Device, change: (stored: ProfileFile) => ProfileFile): Promise<Profile[]> {
-    const stored = await this.store.update(device.info.id, change);
+  async #update(device: Device, by: string, change: (stored: ProfileFile) => ProfileFile): Promise<Profile[]> {
+    let old: string | null = null;
+    const stored = await this.store.update(device.info.id, (before) => {
+      old = before.default;
+      return change(before);
+    });
+    device.history.add([{ setting: "default profile", old, new: stored.default }], by);
     device.monitorStreamer(stored.default !== null);
     await this.#checkMode(device, stored);
     const profiles = this.#describe(device, stored);
-    device.announce({ profiles });
+    device.announce({ profiles, by });
     return profiles;
   }
 

@@ -38,7 +38,7 @@ export const accessMethods = {
     const { name = client.author } = params;
     // A lease cannot outlast its token, even if that expires while the agent is stopped.
     const seconds = Math.min(params.seconds, ((client.identity.expires ?? Infinity) - Date.now()) / 1000);
-    const lease = device.lease.take(client.leaseHolder, name, seconds);
+    const lease = device.lease.take(client.leaseHolder, name, seconds, client.author);
     client.record(device, { lease: name, seconds: params.seconds });
     await Promise.all([device.stream.leaseTaken(), client.services.leases.save(device.lease)]);
     return lease;
@@ -52,7 +52,7 @@ export const accessMethods = {
     if (!held || !(params.force || lease.allows(client.leaseHolder))) return;
     client.requireControl();
     const isOwn = lease.allows(client.leaseHolder);
-    lease.end();
+    lease.end(client.author);
     client.record(device, isOwn ? { release: held.name } : { endedLeaseOf: held.person ?? held.name });
     await client.services.leases.save(lease);
   },

@@ -106,7 +106,7 @@ export class Client {
     const device = found.open();
     const log = (line: string) => this.services.log(`${this.label} on ${device.info.id}: ${line}`, this.label);
     device.onRestarting.add(this.#sendRestarting);
-    const move = new HeldMove(device, log);
+    const move = new HeldMove(device, this.author, log);
     this.#handles.set(++this.#lastHandle, {
       device,
       watching: false,
@@ -131,7 +131,8 @@ export class Client {
     this.#handles.delete(address.handle);
     this.quota.removeHandle(device.info.kind === "codec");
     // A lease that belongs to this connection lasts while it has the camera or one of its sub-devices open.
-    if (![...this.#handles.values()].some((other) => other.device.lease === device.lease)) device.lease.release(this);
+    if (![...this.#handles.values()].some((other) => other.device.lease === device.lease))
+      device.lease.release(this, this.author);
     if (![...this.#handles.values()].some((other) => other.device === device))
       device.onRestarting.delete(this.#sendRestarting);
     device.close();
@@ -199,6 +200,7 @@ export class Client {
     };
     return device.write(logged, {
       client: this.leaseHolder,
+      by: this.author,
       mergeKey: mergeKey && `${this.serial} ${device.watcher.topic} ${mergeKey}`,
     });
   }

@@ -3,6 +3,7 @@ import { parseEdid } from "../../protocol/video/edid.ts";
 import { chooseMode } from "../../protocol/video/modes.ts";
 import { applyOrRestart } from "../apply/apply-or-restart.ts";
 import { setFrameRate, setParm } from "../apply/frame-rate.ts";
+import { noteEdid, noteIoctl } from "../apply/note-changes.ts";
 import { setRawControl } from "../apply/raw-control.ts";
 import { lacksEdid, readEdid, writeEdid } from "../camera/edid.ts";
 import { negotiateFormat, readFormat, resolveFormat } from "../camera/formats.ts";
@@ -16,6 +17,7 @@ import { accessMethods } from "./access-methods.ts";
 import { applyFor, controlMethods } from "./control-methods.ts";
 import type { Methods } from "./method-types.ts";
 import { profileMethods } from "./profile-methods.ts";
+import { requireAllDevices } from "./rights.ts";
 
 /** Each of these queues its device's work before it first waits, which keeps pipelined calls in order. */
 export const methods: Methods = {
@@ -45,9 +47,11 @@ export const methods: Methods = {
     const { name, writes } = client.services.allowlist.check(params.request, params.data, isSubdevice);
     if (!writes) return client.read(params, ({ file }) => file.raw(name, params.data));
     const change = { [name]: client.services.codec.ioctls[name].decode(params.data) };
-    return client.write(params, change, (target) =>
-      name === "VIDIOC_S_CTRL" ? setRawControl(target, params.data) : target.file.raw(name, params.data),
-    );
+    return client.write(params, change, async (target) => {
+      if (name === "VIDIOC_S_CTRL") return setRawControl(target, params.data);
+      await noteIoctl(target.file, name, params.data);
+      return target.file.raw(name, params.data);
+    });
   },
 
   async setParm(client, params) {
@@ -100,7 +104,10 @@ export const methods: Methods = {
   setEdid(client, params) {
     client.requireControl();
     const edid = parseEdid(params.edid);
-    return client.write(params, { edid, pad: params.pad }, ({ file }) => writeEdid(file, edid, params.pad));
+    return client.write(params, { edid, pad: params.pad }, async ({ file }) => {
+      await noteEdid(file, params.pad);
+      await writeEdid(file, edid, params.pad);
+    });
   },
 
   apply: (client, params) =>
@@ -114,6 +121,18 @@ export const methods: Methods = {
       await device.streamer.update(device.plugged, file, true);
       return { ...(await readState(file, queue)), ...device.status };
     });
+  },
+
+  history: (client, params) => client.handle(params).device.history.entries,
+
+  async rename(client, params) {
+    client.requireControl();
+    requireAllDevices(client.identity, "rename a camera");
+    const { device } = client.handle(params);
+    device.lease.check(client.leaseHolder);
+    await client.services.registry.rename(device, params.label, client.author);
+    client.record(device, { label: device.info.label ?? null });
+    return device.info;
   },
 
   holders: (client, params) => client.handle(params).device.plugged.requirePresent().holders(),

@@ -40,7 +40,7 @@ function save(
   replace = false,
 ): Promise<Profile[]> {
   return edit(client, address, change, async (device) =>
-    client.services.profiles.save(device, await client.read(address, make), replace),
+    client.services.profiles.save(device, await client.read(address, make), replace, client.author),
   );
 }
 
@@ -86,11 +86,11 @@ export const profileMethods = {
 
   deleteProfile: (client, params) =>
     edit(client, params, { deleteProfile: params.name }, (device) =>
-      client.services.profiles.delete(device, params.name),
+      client.services.profiles.delete(device, params.name, client.author),
     ),
 
   setDefaultProfile: (client, params) =>
     edit(client, params, { defaultProfile: params.name }, (device) =>
-      client.services.profiles.setDefault(device, params.name),
+      client.services.profiles.setDefault(device, params.name, client.author),
     ),
 } satisfies Partial<Methods>;

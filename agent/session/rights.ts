@@ -15,3 +15,8 @@ export function requireControl({ role, name }: Identity): void {
 export function requireMain({ isMain }: Identity, action: string): void {
   if (!isMain) throw new V4l2Error("FORBIDDEN", `Only the agent's main token may ${action}.`);
 }
+
+/** Labels are unique, so a refused one would tell of a camera that the caller may not see. */
+export function requireAllDevices({ devices }: Identity, action: string): void {
+  if (devices) throw new V4l2Error("FORBIDDEN", `Only someone with access to all cameras may ${action}.`);
+}

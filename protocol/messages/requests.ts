@@ -144,6 +144,8 @@ export const requestSchemas = {
   unwatch: fields(handle),
   lease: fields({ ...handle, name: v.optional(name), seconds: integer(1, LIMITS.leaseSeconds) }),
   release: fields({ ...handle, force: flag }),
+  history: fields(handle),
+  rename: fields({ ...handle, label: v.nullable(text) }),
   profiles: fields(handle),
   saveProfile: fields({ ...handle, name, settings: v.optional(settingsSchema) }),
   applyProfile: fields({ ...handle, name, ...applyOptions }),

@@ -3,6 +3,7 @@ import { identity, newToken, tokenInfo } from "../model/access.ts";
 import { problem } from "../model/basics.ts";
 import { control } from "../model/control.ts";
 import { deviceInfo, holder, lease, profile } from "../model/device.ts";
+import { historyEntry } from "../model/history.ts";
 import { mediaInfo } from "../model/media.ts";
 import { format, formatModes, frameRate, grantedRate, intervals, mode } from "../model/modes.ts";
 import { delivery, frame, measurement, rawFrame, streamStatus } from "../model/pictures.ts";
@@ -67,6 +68,8 @@ export const resultShapes = {
   unwatch: nothing,
   lease,
   release: nothing,
+  history: array(historyEntry),
+  rename: deviceInfo,
   profiles,
   saveProfile: profiles,
   applyProfile: applyResult,

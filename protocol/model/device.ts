@@ -20,6 +20,8 @@ const deviceInfoFields = {
   id: string,
   path: string,
   name: string,
+  /** The name that a user has given it. It is accepted wherever an id is. */
+  label: optional(string),
   /**
    * "camera", "output", "codec" (memory-to-memory), "metadata", "subdevice" or "other", which a sensor's further nodes
    * are too.

@@ -13,6 +13,7 @@ import {
   type PartialOf,
   partial,
   type Shape,
+  string,
 } from "./shapes.ts";
 import { source } from "./source.ts";
 
@@ -42,9 +43,12 @@ const changeFields = {
   refreshed: boolean,
   /** False when the camera is unplugged. When it is plugged in again, the change includes `device`. */
   present: boolean,
+  /** It also comes alone, when the camera has been renamed. */
   device: deviceInfo,
   /** The list has changed, or the default has just been restored. */
   profiles: array(profile),
+  /** Who made the change. It is absent if another program did, or if the change happened by itself. */
+  by: string,
 };
 /** The parts of the state that changed; `controls` has only those that did. */
 export interface Change extends PartialOf<typeof changeFields> {}

@@ -30,7 +30,7 @@ suite("v4l2-agent", (test) => {
     await frames.next();
     agent.child.kill("SIGTERM");
     assert.equal((await agent.ended).status, 0);
-    assert.match(agent.stderr, /^(stream of .*\n)+$/);
+    assert.match(agent.stderr, /^(\d{4}-[\d-]+T[\d:.]+Z stream of .*\n)+$/);
     assert.match(agent.stderr, /idle. The agent is stopping.\n$/);
   });
 

@@ -3,6 +3,7 @@ import { V4l2Error } from "../../../protocol/errors.ts";
 import type { Control, ControlValue } from "../../../protocol/model/control.ts";
 import { clampToRange } from "../../../protocol/video/control-range.ts";
 import type { VideoFile } from "../../ioctl/video-file.ts";
+import { changesOf } from "../change-set.ts";
 import { Catalogue } from "./catalogue.ts";
 import { behaviourOf, isWriteOnlyValue, WriteOnlyValues } from "./kinds.ts";
 import { Motors } from "./motors.ts";
@@ -69,6 +70,12 @@ async function missingPartner(file: VideoFile, [first, second]: ControlWrite[]):
   return value === undefined ? [] : [{ control, value }];
 }
 
+/** The value that a write replaces. An action has none, and some cameras report a speed while at rest. */
+export function settingBefore(file: VideoFile, control: Control): ControlValue | null {
+  if (control.kind === "motion") return file.memory.of(Motors).lastCommanded(control.id) ?? 0;
+  return control.kind === "action" ? null : (control.movingTo ?? control.lastSent ?? control.value);
+}
+
 /**
  * Writes one control, or two partners, which must have been read in this job. Returns the values that the driver
  * accepted.
@@ -77,6 +84,7 @@ async function missingPartner(file: VideoFile, [first, second]: ControlWrite[]):
 export async function writeTogether(file: VideoFile, group: ControlWrite[], holder?: object): Promise<ControlValue[]> {
   const motors = file.memory.of(Motors);
   const writes = [...group.map(clampWrite), ...(await missingPartner(file, group))];
+  const before = group.map(({ control }) => settingBefore(file, control));
   for (const { control, value } of group) {
     file.memory.of(RecentWrites).add(control.id);
     // A start that fails may have reached the motor all the same, and must then be stopped.
@@ -85,6 +93,7 @@ export async function writeTogether(file: VideoFile, group: ControlWrite[], hold
   const taken = await writeValues(file, writes);
   for (const [index, { control }] of group.entries()) {
     const value = taken[index];
+    if (value !== undefined) changesOf(file)?.noteControl(control, before[index] ?? null, value);
     if (typeof value !== "number") continue;
     motors.recordCommand(control, value, holder);
     if (isWriteOnlyValue(control)) file.memory.of(WriteOnlyValues).set(control.id, value);
