@@ -173,7 +173,7 @@ suite("plain HTTP", (test) => {
   });
 
   test("/openapi.json is valid, and every route's real answers fit it", async (t) => {
-    const { ask, camera } = await served(t, { device: DEMO.sensor });
+    const { ask } = await served(t, { device: DEMO.sensor });
     const { json: document } = await ask("GET openapi.json", undefined, { token: "" });
     assert.deepEqual(await new Validator().validate(structuredClone(document)), { valid: true });
     const ajv = new Ajv({ strict: false });
