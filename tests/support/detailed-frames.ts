@@ -57,4 +57,4 @@ export const cjpeg = (rgb, width, height, flags) =>
 
 /** In 4:2:2, as webcams send it: about 100 KB at 1280x720, and 230 KB at 1920x1080. */
 export const detailedJpeg = (width, height, options = {}) =>
-  cjpeg(detailedPixels(width, height, options), width, height, "-quality 80 -sample 2x1");
+  cjpeg(detailedPixels(width, height, options), width, height, "-quality 77 -sample 2x1");
