@@ -19,12 +19,15 @@ export type AgentEvent = { [Name in EventName]: { event: Name; topic?: string; d
   "restarting"
 >];
 
+const ROUND_TRIP_PERIOD_MS = 30_000;
+
 interface Call {
   method: Method;
   /** Set while the call waits to be sent. */
   unsent?: Uint8Array;
   deadline: ReturnType<typeof setTimeout>;
   allowedMs: number;
+  startedAt: number;
   expire(): void;
   resolve(value: never): void;
   reject(error: V4l2Error): void;
@@ -59,6 +62,8 @@ export class Connection {
   /** The number of calls that the agent is still working on, including those that have timed out here. */
   #inFlight = 0;
   #lastId = 0;
+  /** The shortest call of this period and of the one before, so that a change of route is noticed. */
+  #shortest = { ms: Infinity, earlierMs: Infinity, since: 0 };
   #ended?: V4l2Error;
 
   constructor(
@@ -69,6 +74,20 @@ export class Connection {
       (message) => this.#receive(message),
       () => this.end(new V4l2Error("CONNECTION_LOST", "The connection to the agent was lost.")),
     );
+  }
+
+  /** The time that a call takes on the idle link. */
+  get roundTripMs(): number {
+    return Math.min(this.#shortest.ms, this.#shortest.earlierMs);
+  }
+
+  #noteRoundTrip({ method, startedAt }: Call): void {
+    // A request for a frame waits for that frame.
+    if (method === "nextFrame" || method === "nextRawFrame" || method === "measure") return;
+    const now = performance.now();
+    if (now - this.#shortest.since > ROUND_TRIP_PERIOD_MS)
+      this.#shortest = { ms: Infinity, earlierMs: this.#shortest.ms, since: now };
+    this.#shortest.ms = Math.min(this.#shortest.ms, now - startedAt);
   }
 
   get ended(): V4l2Error | undefined {
@@ -89,6 +108,7 @@ export class Connection {
         unsent,
         deadline: setTimeout(expire, timerDelay(allowedMs)),
         allowedMs,
+        startedAt: performance.now(),
         expire,
         resolve,
         reject,
@@ -152,7 +172,9 @@ export class Connection {
         throw new V4l2Error("LIMIT", `The agent sent more than ${LIMITS.replyBytes} bytes at once.`);
       const { id, result, error, event, topic, data } = expect(agentMessage, decodeMessage(bytes), "message");
       if (id !== undefined) {
-        const method = this.#calls.get(id)?.method;
+        const call = this.#calls.get(id);
+        const method = call?.method;
+        if (call) this.#noteRoundTrip(call);
         const value = method && !error && expect<unknown>(resultShapes[method], result, `reply to ${method}`);
         if (error) this.#take(id)?.reject(fromProblem(error));
         else this.#take(id)?.resolve(value as never);

@@ -13,7 +13,7 @@ export const travelTime = (wait?: boolean) => (wait ? LIMITS.travelMs : 0);
 
 /** What a handle needs of the host that it is open on. */
 export interface HandleOwner {
-  readonly link: { connection: Connection; codec: Codec };
+  readonly link: { connection: Connection; codec: Codec; features: string[] };
   readonly handles: Set<Handle>;
 }
 

@@ -40,12 +40,20 @@ export interface Link {
   name: string;
   readOnly: boolean;
   identity?: Identity;
+  features: string[];
 }
 
 async function handshake(dial: Dial, { token, name, timeout = TIMEOUT_MS }: ConnectOptions): Promise<Link> {
   const connection = new Connection(await dial(timerDelay(timeout)), timeout);
   try {
-    const { version, abi, host, readOnly, identity } = await connection.call("hello", {
+    const {
+      version,
+      abi,
+      host,
+      readOnly,
+      identity,
+      features = [],
+    } = await connection.call("hello", {
       version: PROTOCOL_VERSION,
       token,
       client: name,
@@ -59,7 +67,7 @@ async function handshake(dial: Dial, { token, name, timeout = TIMEOUT_MS }: Conn
       throw new V4l2Error("UNSUPPORTED", `The codec cannot start for this agent: ${error.message}`);
     });
     if (connection.ended) throw connection.ended;
-    return { connection, codec, name: host, readOnly, identity };
+    return { connection, codec, name: host, readOnly, identity, features };
   } catch (error) {
     connection.end(error as V4l2Error);
     throw error;

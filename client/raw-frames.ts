@@ -6,6 +6,8 @@ import type { Handle } from "./handle.ts";
 
 /** Requesting ahead hides round trips. This amount stays well below the agent's limit on unread data. */
 const AHEAD_BYTES = 8 << 20;
+/** Older agents allow no more. */
+const MOST_AHEAD = 4;
 
 export interface RawFrameOptions extends Pick<FrameOptions, "fps" | "signal" | "onState"> {
   /** Leaves out this many frames first. */
@@ -35,7 +37,7 @@ export async function* streamRawFrames(
     for (let ahead = 1; !signal?.aborted; ) {
       const frame = await replies.shift();
       if (signal?.aborted) return;
-      if (frame) ahead = Math.max(1, Math.min(LIMITS.framesInFlight, Math.floor(AHEAD_BYTES / frame.data.length)));
+      if (frame) ahead = Math.max(1, Math.min(MOST_AHEAD, Math.floor(AHEAD_BYTES / frame.data.length)));
       while (replies.length < ahead) ask();
       if (frame) yield frame;
     }

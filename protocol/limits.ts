@@ -2,6 +2,8 @@ import { V4l2Error } from "./errors.ts";
 
 export const PROTOCOL_VERSION = 1;
 export const DEFAULT_PORT = 8740;
+/** In a hello's `features`: the agent takes `quality`, `rotate` and `mirror`, and can pace frames to the link. */
+export const PACED_FRAMES = "paced-frames";
 /** The query of a WebSocket address whose hello will have a token. */
 export const TOKEN_FOLLOWS = "auth=hello";
 
@@ -66,7 +68,7 @@ export const LIMITS = {
   /** Previews and measurements on one open camera. */
   streamsPerHandle: 8,
   /** A viewer may ask for this many frames ahead, which hides a long round trip. */
-  framesInFlight: 4,
+  framesInFlight: 16,
   /** A viewer that asks for no frame for this long is ended, which frees the camera. */
   idleViewerMs: 10_000,
   /** The same for a recording. One raw frame can take this long over a slow link. */

@@ -10,7 +10,7 @@ export interface Consumer {
   readonly timestampsOnly?: boolean;
   /** Gets every frame, whole or not. The bytes are valid only during the call. */
   receive?(frame: CapturedFrame): void;
-  /** Gets the newest frame that is fit to show. Returns a promise if it has to wait for a JPEG of it. */
+  /** Gets the newest frame that is fit to show, perhaps twice. Returns a promise if it waits for a JPEG of it. */
   show?(frame: CapturedFrame): Promise<void> | undefined;
   /** Called when it joins, and on each change. */
   stateChanged?(status: StreamStatus): void;
@@ -24,8 +24,7 @@ export interface Consumer {
 export class Consumers extends Map<Consumer, number> {
   /** The newest whole frame of the running source. */
   newest?: CapturedFrame;
-  #unshown?: CapturedFrame;
-  #isEncoding = false;
+  #again?: NodeJS.Immediate;
 
   some(test: (consumer: Consumer) => boolean): boolean {
     return [...this.keys()].some(test);
@@ -35,28 +34,18 @@ export class Consumers extends Map<Consumer, number> {
   setNewest(frame: CapturedFrame | undefined): void {
     this.newest?.release();
     this.newest = frame;
-    this.#unshown = undefined;
   }
 
-  /** While the JPEGs of one frame are being made, later frames are skipped, so that all viewers share that work. */
-  showNewest(): void {
+  /** Offers the newest frame. When a JPEG is ready, it does so again, for those who had to skip it meanwhile. */
+  showNewest = (): void => {
     const frame = this.newest;
-    this.#unshown = frame;
-    if (!frame || this.#isEncoding) return;
-    this.#unshown = undefined;
-    const encodings: Promise<void>[] = [];
-    for (const consumer of this.keys()) {
-      const encoding = consumer.show?.(frame);
-      if (encoding) encodings.push(encoding);
-    }
-    if (encodings.length === 0) return;
-    this.#isEncoding = true;
-    // Viewers get a turn of the event loop to ask for their next frame.
-    void Promise.all(encodings).then(() =>
-      setImmediate(() => {
-        this.#isEncoding = false;
-        if (this.#unshown) this.showNewest();
-      }),
-    );
-  }
+    if (!frame || frame.isStale) return;
+    for (const consumer of this.keys()) void consumer.show?.(frame)?.then(this.#showAgainSoon);
+  };
+
+  /** Viewers get a turn of the event loop to ask for their next frame. */
+  #showAgainSoon = (): void => {
+    clearImmediate(this.#again);
+    this.#again = setImmediate(this.showNewest);
+  };
 }

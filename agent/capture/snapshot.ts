@@ -3,9 +3,17 @@ import type { SnapshotOptions } from "../../protocol/messages/requests.ts";
 import type { RawFrame } from "../../protocol/model/pictures.ts";
 import type { LeaseHolder } from "../common/lease.ts";
 import type { CapturedFrame, StreamMode } from "../pictures/captured-frame.ts";
+import type { PictureOptions } from "../pictures/variant.ts";
 import type { Consumer } from "./consumers.ts";
 import { noGap, noRawFrames, rawFrameOf } from "./recorder.ts";
 import type { Stream } from "./stream.ts";
+
+/** One picture says nothing about the link, so "auto" gives the best that the width allows. */
+const AUTO_QUALITY = 80;
+
+function stillOptions({ quality, ...options }: SnapshotOptions): PictureOptions {
+  return { ...options, quality: quality !== "auto" ? quality : options.width && AUTO_QUALITY };
+}
 
 /** Waits for one frame that can be trusted: whole, settled, and no older than the settings. */
 export abstract class SingleFrame<Value> implements Consumer {
@@ -90,7 +98,7 @@ export class Snapshot extends SingleFrame<Uint8Array> {
   }
 
   protected async take(frame: CapturedFrame): Promise<Uint8Array> {
-    return (await frame.picture(this.options.width)).jpeg as Uint8Array;
+    return (await frame.picture(stillOptions(this.options))).jpeg as Uint8Array;
   }
 }
 

@@ -56,6 +56,11 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
     return this.plugged.setup.isTriggered === true;
   }
 
+  /** How long a frame takes, as far as is known. */
+  get frameMs(): number {
+    return this.#watchdog.frameMs;
+  }
+
   /** Frames are coming. */
   get isLive(): boolean {
     return this.status.state === "settling" || this.status.state === "running";
@@ -203,7 +208,7 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
     if (isWhole && this.#settling && (needsNoWait || this.#settling.isSettledBy(frame))) this.#enter("running");
     for (const consumer of consumers.keys()) consumer.receive?.(frame);
     if (!hasPicture) frame.release();
-    else if (!frame.isStale) consumers.showNewest();
+    else consumers.showNewest();
   }
 
   async #stopSource(): Promise<void> {

@@ -7,6 +7,7 @@ import { ThreadPool } from "../threads/pool.ts";
 import type { JpegCheck, WholeJpeg } from "./jpeg-check.ts";
 import type { PixelCalls } from "./pixel-worker.ts";
 import type { RawLayout } from "./raw-layout.ts";
+import { keyOf, type PictureOptions, type Variant, variantOf } from "./variant.ts";
 
 /** Drivers stamp frames with the clock that `hrtime` reads. */
 const DRIVER_CLOCK_MS = Number(process.hrtime.bigint()) / 1e6 - performance.now();
@@ -14,10 +15,19 @@ const DRIVER_CLOCK_MS = Number(process.hrtime.bigint()) / 1e6 - performance.now(
 const OLDEST_TIMESTAMP_MS = 5000;
 /** A sensor takes a new value up to two frames late, or at slow rates up to one. */
 const LAG_MS = 200;
-const MAX_HALVINGS = 3;
+/** A raw frame keeps its slot in the stream's ring while its JPEG is made, and the stream needs the other slots. */
+const MAX_HELD_FRAMES = 2;
+
+let pixelPool: ThreadPool<PixelCalls> | undefined;
 
 /** One thread makes the JPEGs for all cameras, which leaves a small host its other cores. */
-let pixelThread: ThreadPool<PixelCalls> | undefined;
+function pixelThread(): ThreadPool<PixelCalls> {
+  pixelPool ??= new ThreadPool<PixelCalls>(new URL("./pixel-worker.js", import.meta.url), { maxThreads: 1 });
+  return pixelPool;
+}
+
+/** The JPEGs that are being made for each stream. */
+const workInProgress = new WeakMap<StreamMode, { frame: CapturedFrame; key: number }[]>();
 
 /** What all frames share, from one start of a stream to its stop. */
 export interface StreamMode {
@@ -50,7 +60,8 @@ export class CapturedFrame {
   isStale = false;
   #previousAt: number;
   #jpeg?: WholeJpeg;
-  #pictures: (Frame | Promise<Frame>)[] = [];
+  #file?: Uint8Array;
+  #pictures = new Map<number, Frame | Promise<Frame>>();
   #copy?: Uint8Array;
   #references = 1;
 
@@ -81,13 +92,25 @@ export class CapturedFrame {
     return this.#jpeg?.levels() ?? (this.mode.layout && bytes ? meanLevels(bytes, this.mode.layout.source) : []);
   }
 
-  /** Each size is made once, however many ask. A raw frame is halved for as long as it stays `leastWidth` wide. */
-  picture(leastWidth = Infinity): Frame | Promise<Frame> {
-    const source = this.mode.layout?.source;
-    const spare = source ? Math.min(source.width / leastWidth, source.height) : 1;
-    const halvings = Math.max(0, Math.min(MAX_HALVINGS, Math.floor(Math.log2(spare))));
-    this.#pictures[halvings] ??= this.#makePicture(halvings);
-    return this.#pictures[halvings];
+  /** Each variant is made once, however many ask. */
+  picture(options: PictureOptions = {}): Frame | Promise<Frame> {
+    const variant = this.#variantOf(options);
+    const key = keyOf(variant);
+    const picture = this.#pictures.get(key) ?? this.#makePicture(variant, key);
+    this.#pictures.set(key, picture);
+    return picture;
+  }
+
+  /**
+   * Whether a preview should skip this frame, because the processor is still busy with earlier ones. Viewers of one
+   * variant then all wait for the same next frame, and share its work.
+   */
+  mustSkip(options: PictureOptions): boolean {
+    const earlier = (workInProgress.get(this.mode) ?? []).filter(({ frame }) => frame !== this);
+    if (earlier.length === 0) return false;
+    const key = keyOf(this.#variantOf(options));
+    const holdsTooMany = this.mode.layout && new Set(earlier.map(({ frame }) => frame)).size >= MAX_HELD_FRAMES;
+    return holdsTooMany || earlier.some((work) => work.key === key);
   }
 
   /** The driver's bytes, with the planes joined, in memory that outlasts the frame. */
@@ -103,17 +126,40 @@ export class CapturedFrame {
     if (--this.#references === 0) this.taken.release();
   }
 
-  #makePicture(halvings: number): Frame | Promise<Frame> {
-    const { format, width, height } = this.mode.format;
-    const { sequence, timestamp } = this;
-    const { source } = this.mode;
-    const frame = { format, width, height, sequence, timestamp, jpeg: this.#jpeg?.file() ?? null, source };
-    if (!this.mode.layout || !this.taken.bytes) return frame;
+  #variantOf(options: PictureOptions): Variant {
+    const { layout, format } = this.mode;
+    return variantOf(layout?.source ?? format, layout !== undefined, options);
+  }
+
+  #makePicture(variant: Variant, key: number): Frame | Promise<Frame> {
+    const {
+      layout,
+      source,
+      format: { format, width, height },
+    } = this.mode;
+    const {
+      sequence,
+      timestamp,
+      taken: { bytes },
+    } = this;
+    this.#file ??= this.#jpeg?.file();
+    const frame = { format, width, height, sequence, timestamp, jpeg: this.#file ?? null, source };
+    if (this.#file && key) return this.#finish(frame, key, pixelThread().call("recompress", this.#file, variant));
+    if (!layout || !bytes) return frame;
     this.#references++;
-    pixelThread ??= new ThreadPool<PixelCalls>(new URL("./pixel-worker.js", import.meta.url), { maxThreads: 1 });
-    return pixelThread
-      .call("compress", this.taken.bytes, this.mode.layout.source, halvings)
-      .then((picture) => ({ ...frame, ...picture }))
-      .finally(() => this.release());
+    const made = pixelThread().call("compress", bytes, layout.source, variant);
+    return this.#finish(
+      frame,
+      key,
+      made.finally(() => this.release()),
+    );
+  }
+
+  async #finish(frame: Frame, key: number, made: Promise<Partial<Frame> | undefined>): Promise<Frame> {
+    const work = { frame: this, key };
+    const all = workInProgress.get(this.mode) ?? [];
+    workInProgress.set(this.mode, all);
+    all.push(work);
+    return { ...frame, ...(await made.finally(() => all.splice(all.indexOf(work), 1))) };
   }
 }

@@ -1,17 +1,13 @@
 // Reads a method's parameters from an HTTP request's path, query and body.
+
 import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
 import type { Route } from "../../protocol/messages/routes.ts";
+import { parseBoolean } from "../../protocol/text/boolean.ts";
 import { parseDecimal } from "../../protocol/text/decimal.ts";
 import { snakeName, suggestion } from "../../protocol/text/names.ts";
 import { readJson } from "../profiles/read-json.ts";
 
 export type Given = Record<string, unknown>;
-
-function parseBoolean(name: string, text: string): boolean {
-  if (/^(|1|true|yes|on)$/i.test(text)) return true;
-  if (/^(0|false|no|off)$/i.test(text)) return false;
-  throw invalid(`${name} takes true or false, not ${quote(text)}.`);
-}
 
 function parseValue(name: string, text: string): unknown {
   if (name === "seconds") return parseDecimal(name, text);

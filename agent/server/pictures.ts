@@ -7,8 +7,8 @@ import {
   snapshotOptions,
   viewerOptions,
 } from "../../protocol/messages/requests.ts";
-import { parseDecimal } from "../../protocol/text/decimal.ts";
 import { firstCamera } from "../../protocol/video/listing.ts";
+import { parsePictureOption } from "../../protocol/video/picture-options.ts";
 import { RawSnapshot, type SingleFrame, Snapshot } from "../capture/snapshot.ts";
 import type { Stream } from "../capture/stream.ts";
 import { check } from "../common/check.ts";
@@ -17,10 +17,9 @@ import { serveMjpeg } from "./mjpeg.ts";
 import { leaseHolderOf, type RouteContext } from "./route.ts";
 
 /** Other parameters are left alone, since pages add their own to get past caches. */
-function numbersIn(query: URLSearchParams, names: string[]): Record<string, number> {
-  const numbers: Record<string, number> = {};
-  for (const [name, text] of query) if (names.includes(name)) numbers[name] = parseDecimal(name, text);
-  return numbers;
+function optionsIn(query: URLSearchParams, names: string[]): Record<string, unknown> {
+  const given = [...query].filter(([name]) => names.includes(name));
+  return Object.fromEntries(given.map(([name, text]) => [name, parsePictureOption(name, text)]));
 }
 
 /** A HEAD request must not take the camera, and nor must one whose client has left. Returns whether it answered. */
@@ -59,7 +58,7 @@ export async function takeSnapshot(
 
 export async function serveSnapshot(context: RouteContext): Promise<void> {
   const { query, response, identity } = context;
-  const options = check(snapshotOptions, numbersIn(query, Object.keys(snapshotOptions.entries)), "snapshot.jpg");
+  const options = check(snapshotOptions, optionsIn(query, Object.keys(snapshotOptions.entries)), "snapshot.jpg");
   const stream = await streamOf(context);
   if (answerIfHead(response, "image/jpeg")) return;
   const jpeg = await takeSnapshot(stream, options, response, leaseHolderOf(identity));
@@ -71,7 +70,7 @@ export async function serveSnapshot(context: RouteContext): Promise<void> {
 export async function serveFrame(context: RouteContext): Promise<void> {
   const { query, response, identity } = context;
   const type = "application/octet-stream";
-  const options = check(frameOptions, numbersIn(query, Object.keys(frameOptions.entries)), "frame");
+  const options = check(frameOptions, optionsIn(query, Object.keys(frameOptions.entries)), "frame");
   const stream = await streamOf(context);
   if (answerIfHead(response, type)) return;
   const frame = await resultFor(response, new RawSnapshot(stream, leaseHolderOf(identity), options));
@@ -88,7 +87,7 @@ export async function serveFrame(context: RouteContext): Promise<void> {
 
 export async function serveStream(context: RouteContext): Promise<void> {
   const { query, response } = context;
-  const options = check(viewerOptions, numbersIn(query, Object.keys(viewerOptions.entries)), "stream.mjpg");
+  const options = check(viewerOptions, optionsIn(query, Object.keys(viewerOptions.entries)), "stream.mjpg");
   const stream = await streamOf(context);
   if (!answerIfHead(response, "multipart/x-mixed-replace")) await serveMjpeg(stream, options, context);
 }

@@ -4,7 +4,7 @@ import { LIMITS } from "../../protocol/limits.ts";
 import type { ViewerOptions } from "../../protocol/messages/requests.ts";
 import type { Frame } from "../../protocol/model/pictures.ts";
 import type { Consumer } from "../capture/consumers.ts";
-import { FrameRateLimiter } from "../capture/frame-rate-limiter.ts";
+import { Preview } from "../capture/preview.ts";
 import type { Stream } from "../capture/stream.ts";
 import type { LeaseHolder } from "../common/lease.ts";
 import type { CapturedFrame } from "../pictures/captured-frame.ts";
@@ -19,13 +19,10 @@ export interface PreviewHandlers {
 
 export const hasUnsentBytes = ({ socket }: ServerResponse): boolean => (socket?.writableLength ?? 0) > 0;
 
-/**
- * Live JPEGs for an HTTP response. A slow client misses frames, so nothing is queued for it. The client need not ask
- * for each frame as a `Preview`'s does, which saves the promises and timers that are much of a frame's cost.
- */
+/** A preview that writes to an HTTP response, whenever the client has taken the last frame. */
 export class PushedPreview implements Consumer {
   readonly client: LeaseHolder | undefined;
-  #limiter = new FrameRateLimiter();
+  #preview: Preview;
   #blockedSeconds = 0;
   /** Set while it runs. */
   #reject?: (error: unknown) => void;
@@ -33,11 +30,12 @@ export class PushedPreview implements Consumer {
   constructor(
     private readonly stream: Stream,
     private readonly response: ServerResponse,
-    private readonly options: ViewerOptions & { client?: LeaseHolder },
+    options: ViewerOptions & { client?: LeaseHolder },
     private readonly handlers: PreviewHandlers,
   ) {
     this.client = options.client;
-    this.#limiter.fps = options.fps ?? Infinity;
+    this.#preview = new Preview(stream, this);
+    this.#preview.options = options;
   }
 
   /** Resolves when the client leaves, and rejects when the stream fails. */
@@ -59,15 +57,7 @@ export class PushedPreview implements Consumer {
   }
 
   show(frame: CapturedFrame): Promise<void> | undefined {
-    if (hasUnsentBytes(this.response) || !this.#limiter.passes(frame.takenAt)) return undefined;
-    const picture = frame.picture(this.options.width);
-    if (!(picture instanceof Promise)) return void this.#deliver(picture, frame);
-    // The stream may start again in another mode while the JPEG is made.
-    const isCurrent = () => frame.mode === this.stream.consumers.newest?.mode;
-    return picture.then(
-      (made) => (isCurrent() ? this.#deliver(made, frame) : undefined),
-      (error) => this.fail(error),
-    );
+    return hasUnsentBytes(this.response) ? undefined : this.#preview.offer(frame);
   }
 
   tick(timeout: V4l2Error | undefined): void {
@@ -85,10 +75,10 @@ export class PushedPreview implements Consumer {
     this.#reject = undefined;
   }
 
-  #deliver(picture: Frame, { mode }: CapturedFrame): void {
+  deliver(picture: Frame, noPicture: string | undefined): void {
     this.#blockedSeconds = 0;
     try {
-      if (this.#reject) this.handlers.onFrame(picture, mode.noPicture);
+      if (this.#reject) this.handlers.onFrame(picture, noPicture);
     } catch (error) {
       this.fail(error);
     }

@@ -4,8 +4,8 @@ import type { Params } from "../../protocol/messages/requests.ts";
 import type { Delivery, Frame, Measurement, RawFrame } from "../../protocol/model/pictures.ts";
 import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import { Meter } from "../capture/meter.ts";
-import { Preview } from "../capture/preview.ts";
 import type { PullOptions } from "../capture/pull-consumer.ts";
+import { PulledPreview } from "../capture/pulled-preview.ts";
 import { Recorder } from "../capture/recorder.ts";
 import { explainDelivery } from "../capture/shortfall.ts";
 import { Snapshot } from "../capture/snapshot.ts";
@@ -17,7 +17,7 @@ const cancelled = (task: Meter | Snapshot) =>
 
 /** The previews, recordings, snapshots and measurements of one handle, by the numbers that the client chose. */
 export class HandleConsumers {
-  #pulled = new Map<number, Preview | Recorder>();
+  #pulled = new Map<number, PulledPreview | Recorder>();
   #tasks = new Map<Meter | Snapshot, number>();
 
   /** @param client The client that they serve, for the lease and for events. */
@@ -30,8 +30,8 @@ export class HandleConsumers {
   nextFrame(params: Params<"nextFrame">): Promise<Frame | null> {
     const { viewer } = params;
     const found =
-      this.#pulled.get(viewer) ?? this.#start(viewer, new Preview(this.device.stream, this.#options(params)));
-    if (found instanceof Preview) return found.next(params);
+      this.#pulled.get(viewer) ?? this.#start(viewer, new PulledPreview(this.device.stream, this.#options(params)));
+    if (found instanceof PulledPreview) return found.next(params);
     throw new V4l2Error("EXISTS", `Viewer ${viewer} is a recording. Choose another number.`);
   }
 
@@ -87,7 +87,7 @@ export class HandleConsumers {
     };
   }
 
-  #start<Kind extends Preview | Recorder>(viewer: number, consumer: Kind): Kind {
+  #start<Kind extends PulledPreview | Recorder>(viewer: number, consumer: Kind): Kind {
     this.#checkRoom();
     this.#pulled.set(viewer, consumer.start());
     return consumer;

@@ -1,5 +1,5 @@
 import { toProblem, V4l2Error } from "../../protocol/errors.ts";
-import { LIMITS, PROTOCOL_VERSION } from "../../protocol/limits.ts";
+import { LIMITS, PACED_FRAMES, PROTOCOL_VERSION } from "../../protocol/limits.ts";
 import { requestSchemas } from "../../protocol/messages/requests.ts";
 import type { Result } from "../../protocol/messages/results.ts";
 import type { Identity, Role } from "../../protocol/model/access.ts";
@@ -160,6 +160,7 @@ export class Session {
       host: hostName,
       readOnly: identity.role === "view",
       identity,
+      features: [PACED_FRAMES],
     };
     this.#send(encodeMessage({ id, result }));
   }

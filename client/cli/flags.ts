@@ -111,6 +111,9 @@ const OWN_FLAGS = {
   snapshot: text,
   mjpeg: text,
   width: text,
+  quality: text,
+  rotate: text,
+  mirror: flag,
   skip: text,
   keep: text,
   fps: text,
@@ -151,6 +154,9 @@ const DEFAULTS: Record<string, string> = {
 /** Each flag that modifies a capture, and the capture flags that it applies to. */
 export const PICTURE_MODIFIERS = {
   width: ["snapshot", "mjpeg"],
+  quality: ["snapshot", "mjpeg"],
+  rotate: ["snapshot", "mjpeg"],
+  mirror: ["snapshot", "mjpeg"],
   skip: ["snapshot"],
   keep: ["snapshot"],
   fps: ["mjpeg", "stream-mmap"],

@@ -3,8 +3,8 @@ import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import { parseDecimal } from "../../protocol/text/decimal.ts";
 import { describeHolder } from "../../protocol/text/holder.ts";
-import { faultIn, OPTION_RANGES } from "../../protocol/video/picture-options.ts";
-import type { Camera, StreamStatus } from "../index.ts";
+import { faultIn, OPTION_RANGES, ROTATIONS } from "../../protocol/video/picture-options.ts";
+import type { Camera, PictureOptions, StreamStatus } from "../index.ts";
 import { type Flags, PICTURE_MODIFIERS } from "./flags.ts";
 import type { Output } from "./output.ts";
 import { OutputFile } from "./output-file.ts";
@@ -31,6 +31,12 @@ function parseOption(flags: Flags, name: keyof typeof OPTION_RANGES): number | u
   return value;
 }
 
+function parseRotation(text: string | undefined): PictureOptions["rotate"] {
+  const rotation = ROTATIONS.find((degrees) => String(degrees) === text);
+  if (text === undefined || rotation !== undefined) return rotation;
+  throw invalid(`--rotate takes 0, 90, 180 or 270, not ${quote(text)}.`);
+}
+
 /** Runs `work` with a signal that SIGINT and SIGTERM abort. */
 async function interruptible(work: (signal: AbortSignal) => Promise<void>): Promise<void> {
   const abort = new AbortController();
@@ -41,7 +47,8 @@ async function interruptible(work: (signal: AbortSignal) => Promise<void>): Prom
 
 /** Saves the snapshots and recordings that the flags ask for. The constructor checks the flags' values. */
 export class Pictures {
-  #options: Partial<Record<keyof typeof OPTION_RANGES, number>>;
+  #picture: PictureOptions;
+  #options: { skip?: number; keep?: number; fps?: number };
   /** The number of frames to save, or 0 for no limit. */
   #count: number;
   #streamSkip: number;
@@ -56,7 +63,9 @@ export class Pictures {
       if (name in flags && !owners.some((owner) => owner in flags))
         throw invalid(`--${name} goes with --${owners.join(" or --")}.`);
     const option = (name: keyof typeof OPTION_RANGES) => parseOption(flags, name);
-    this.#options = { width: option("width"), skip: option("skip"), keep: option("keep"), fps: option("fps") };
+    const quality = flags.quality?.toLowerCase() === "auto" ? "auto" : option("quality");
+    this.#picture = { width: option("width"), quality, rotate: parseRotation(flags.rotate), mirror: flags.mirror };
+    this.#options = { skip: option("skip"), keep: option("keep"), fps: option("fps") };
     // The value is only checked, since the agent chooses the number of buffers.
     parseCount(flags, "stream-mmap");
     this.#count = parseCount(flags, "stream-count");
@@ -88,22 +97,22 @@ export class Pictures {
   }
 
   async #saveSnapshot(camera: Camera, file: OutputFile): Promise<void> {
-    const { width, skip, keep } = this.#options;
-    await file.write(await camera.snapshot({ width, skip, keep }));
+    const { skip, keep } = this.#options;
+    await file.write(await camera.snapshot({ ...this.#picture, skip, keep }));
     // The picture is saved, so a failure to learn its source is no error.
     const { streamer } = (await camera.state().catch(() => undefined)) ?? {};
     if (streamer) this.output.note(sourceNote(describeHolder(streamer)));
   }
 
   async #saveJpegs(camera: Camera, file: OutputFile, signal: AbortSignal): Promise<void> {
-    const { width, fps } = this.#options;
+    const { fps } = this.#options;
     let saved = 0;
     let lastSource: string | undefined;
-    for await (const { jpeg, source } of camera.frames({ width, fps, signal, onState: this.#onState })) {
+    for await (const { jpeg, source } of camera.frames({ ...this.#picture, fps, signal, onState: this.#onState })) {
       if (source && source !== lastSource) this.output.note(sourceNote(source));
       lastSource = source;
       // If the format gives no JPEG, the snapshot fails with an error that names the formats that do.
-      await file.write(jpeg ?? (await camera.snapshot({ width })));
+      await file.write(jpeg ?? (await camera.snapshot(this.#picture)));
       if (++saved === this.#count) break;
     }
   }

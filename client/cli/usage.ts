@@ -55,10 +55,13 @@ Profiles
 Pictures and changes
   --measure [SECONDS]          stream, and report the rate that really arrives
   --snapshot FILE              save a JPEG, once the picture has settled; - is standard output
-    --width PIXELS             halve a converted picture as long as it stays this wide
+    --width PIXELS             halve the picture as long as it stays this wide; MJPEG needs --quality for that
+    --quality 1..100|auto      compress it again; with --mjpeg, auto follows the link's speed
+    --rotate 90|180|270        turn it clockwise
+    --mirror                   swap left and right
     --skip FRAMES              drop this many first, and do not wait
     --keep SECONDS             leave the stream running for the next snapshot
-  --mjpeg FILE                 save one JPEG after another; takes --width, --fps and --stream-count
+  --mjpeg FILE                 save one JPEG after another; takes the first four, --fps and --stream-count
   --stream-mmap                take the driver's own frames, until interrupted
     --stream-to FILE   --stream-count FRAMES   --stream-skip FRAMES   --fps FPS
   --watch                      print changes until interrupted

@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import { LIMITS } from "../limits.ts";
 import { suggestion } from "../text/names.ts";
-import { faultIn, OPTION_RANGES } from "../video/picture-options.ts";
+import { faultIn, OPTION_RANGES, ROTATIONS } from "../video/picture-options.ts";
 
 /** A range check in one step, which is faster than a pipe of four. `range` is read to build the JSON schema. */
 function ranged(range: { min: number; max: number; isWhole: boolean }) {
@@ -82,12 +82,24 @@ const duration = v.pipe(v.number(), v.minValue(0.1, outOfRange), v.maxValue(LIMI
 const pictureOption = (name: keyof typeof OPTION_RANGES) => v.optional(ranged(OPTION_RANGES[name]));
 
 const [width, skip, fps] = [pictureOption("width"), pictureOption("skip"), pictureOption("fps")];
-export const snapshotOptions = fields({ width, skip, keep: pictureOption("keep") });
+const appearance = {
+  width,
+  quality: v.optional(
+    v.union(
+      [v.literal("auto"), ranged(OPTION_RANGES.quality)],
+      (issue) => `must be "auto" or an integer from 1 to 100, not ${issue.received}`,
+    ),
+  ),
+  rotate: v.optional(v.picklist(ROTATIONS, (issue) => `must be 0, 90, 180 or 270, not ${issue.received}`)),
+  mirror: flag,
+};
+export const snapshotOptions = fields({ ...appearance, skip, keep: pictureOption("keep") });
 export const frameOptions = fields({ skip, keep: pictureOption("keep") });
-export const viewerOptions = fields({ width, fps });
+export const viewerOptions = fields({ ...appearance, fps });
 export type SnapshotOptions = v.InferOutput<typeof snapshotOptions>;
 export type ViewerOptions = v.InferOutput<typeof viewerOptions>;
 
+const milliseconds = v.optional(ranged({ min: 0, max: 3_600_000, isWhole: false }));
 const applyOptions = { strict: flag, dryRun: flag, partial: flag, wait: flag };
 const handle = { handle: u32 };
 const queue = { ...handle, queue: v.optional(v.picklist(["capture", "output"])) };
@@ -160,7 +172,16 @@ export const requestSchemas = {
     replace: flag,
   }),
   holders: fields(handle),
-  nextFrame: fields({ ...handle, viewer: u32, ...viewerOptions.entries, states: flag }),
+  nextFrame: fields({
+    ...handle,
+    viewer: u32,
+    ...viewerOptions.entries,
+    states: flag,
+    /** The link's round trip when it is idle. With it, the agent sends frames no faster than the link carries them. */
+    roundTripMs: milliseconds,
+    /** Says that the oldest unconfirmed frame has arrived, and how long ago. */
+    receivedMsAgo: milliseconds,
+  }),
   nextRawFrame: fields({ ...handle, viewer: u32, start: flag, skip, fps, states: flag }),
   snapshot: fields({ ...handle, viewer: v.optional(u32), ...snapshotOptions.entries }),
   stopFrames: fields({ ...handle, viewer: u32 }),

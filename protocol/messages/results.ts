@@ -31,7 +31,14 @@ import type { Method } from "./requests.ts";
 const profiles = array(profile);
 
 export const resultShapes = {
-  hello: object({ version: number, abi: string, host: string, readOnly: boolean, identity: optional(identity) }),
+  hello: object({
+    version: number,
+    abi: string,
+    host: string,
+    readOnly: boolean,
+    identity: optional(identity),
+    features: optional(array(string)),
+  }),
   ping: nothing,
   devices: array(deviceInfo),
   tokens: array(tokenInfo),
