@@ -75,17 +75,21 @@ def reserve(camera, undo):
     """A reservation that you had already is put back afterwards, with the time that it has left."""
     earlier = camera.call("GET", "/lease")
     started = time.monotonic()
-    lease = camera.reserve()
+    lease = None
 
     def release():
-        now = lease["expires"] / 1000 - LEASE_SECONDS + time.monotonic() - started
-        seconds = int(earlier["expires"] / 1000 - now) if earlier else 0
+        if earlier and not lease:
+            return
+        # Both ends are by the agent's clock, which may differ from this machine's.
+        longer = (earlier["expires"] - lease["expires"]) / 1000 if earlier else -LEASE_SECONDS
+        seconds = int(longer + LEASE_SECONDS - (time.monotonic() - started))
         if seconds > 0:
             camera.call("PUT", "/lease", {"seconds": seconds, "name": earlier["name"]})
         else:
             camera.call("DELETE", "/lease")
 
     undo.callback(release)
+    lease = camera.reserve()
 
 
 def sweep(camera, options, undo):

@@ -44,6 +44,7 @@ async function readCall(client: Client, route: Route, context: RouteContext) {
   } else addBody(params, route, body);
   if (method === "measure") params.seconds ??= MEASURE_SECONDS;
   if (method === "setDefaultProfile" && route.verb === "DELETE") params.name = null;
+  if (method === "rename" && route.verb === "DELETE") params.label = null;
   return { method, params, size: body.length };
 }
 
@@ -54,6 +55,7 @@ async function resultOf(client: Client, route: Route, context: RouteContext): Pr
   const { handle, device } = (await call(client, "open", { device: id }, 0)) as Result<"open">;
   const { lease } = client.handle({ handle }).device;
   if (route.part === "lease") return lease.current;
+  if (route.part === "label") return { label: device.label ?? null };
   // A script must not take it for success that someone else's lease has stayed.
   if (method === "release" && !params.force) lease.check(client.leaseHolder);
   if (method === "measure") {

@@ -10,18 +10,22 @@ import type { Output } from "./output.ts";
 import { fpsText } from "./print/words.ts";
 import { editProfiles, ProfileFile, showProfiles } from "./profiles.ts";
 import type { Query } from "./queries.ts";
+import type * as Sharing from "./sharing.ts";
 import type { Step } from "./subdevice.ts";
 
 /** These flags say where and how to act, and are not actions themselves. */
-const MODIFIERS = /^(url|token|device|json|strict|replace|profile-name|host-name|hosts|cameras|nats-.*)$/;
+const MODIFIERS = /^(url|token|device|each|role|for|json|strict|replace|profile-name|host-name|hosts|cameras|nats-.*)$/;
 /** These are not actions either, but v4l2-ctl accepts a command that has nothing else. */
 const STYLES = /^(concise|verbose|silent|wrapper|fix-edid-checksums|stream-(poll|lossless|no-query))$/;
 const CHANGES = /^(set-(?!subdev).*|clear-edid|wait|(import|apply|save|default|no-default)-profile)$/;
 /** Scripts run these on every /dev/video* to find the cameras, so they also work on nodes without video. */
 const DISCOVERY = /^(info|all|get-priority|list-(devices|formats.*|ctrls.*))$/;
+/** These actions need no camera. */
+const ON_HOST = /^(list-devices|list-tokens|(create|revoke)-token)$/;
+const SHARING = /^(each|rename|history|reserve|(force-)?release|role|for|list-tokens|(create|revoke)-token)$/;
 
 function needsOnDemandParts(flag: string): boolean {
-  return flag.endsWith("-edid") || ![MODIFIERS, STYLES, CHANGES].some((kind) => kind.test(flag));
+  return flag.endsWith("-edid") || ![MODIFIERS, STYLES, CHANGES, SHARING].some((kind) => kind.test(flag));
 }
 
 async function inputConfirmation(camera: Camera, granted: number): Promise<string | undefined> {
@@ -54,23 +58,33 @@ export class Command {
   #queries: Query[];
   #pictures?: OnDemand.Pictures;
   #subdeviceSets: Step[];
+  #tokens?: Sharing.Tokens;
+  #reservations?: Sharing.Reservations;
   #seconds?: number;
   #sleep?: number;
 
   static async create(flags: Flags, output: Output): Promise<Command> {
     const parts = Object.keys(flags).some(needsOnDemandParts) ? await import("./on-demand.ts") : undefined;
-    return new Command(flags, output, parts);
+    const sharing = Object.keys(flags).some((flag) => SHARING.test(flag)) ? await import("./sharing.ts") : undefined;
+    return new Command(flags, output, parts, sharing);
   }
 
-  /** @param parts May be left out if no flag needs them. */
+  /** `parts` and `sharing` may be left out if no flag needs them. */
   constructor(
     private readonly flags: Flags,
     private readonly output: Output,
     private readonly parts?: typeof OnDemand,
+    private readonly sharing?: typeof Sharing,
   ) {
+    if (flags.each) sharing?.checkEach(flags);
+    this.#tokens = sharing && new sharing.Tokens(flags, output);
+    this.#reservations = sharing && new sharing.Reservations(flags, output);
     this.#pictures = parts && new parts.Pictures(flags, output);
     // A command with only -d is valid: its exit status says whether the device exists.
-    if (this.actions.length === 0 && Object.keys(flags).every((name) => name !== "device" && !STYLES.test(name)))
+    if (
+      this.actions.length === 0 &&
+      Object.keys(flags).every((name) => name !== "device" && name !== "each" && !STYLES.test(name))
+    )
       throw invalid("There is nothing to do. Try --list-devices, --all or --help.");
     if (flags["default-profile"] !== undefined && flags["no-default-profile"])
       throw invalid("--default-profile and --no-default-profile contradict each other.");
@@ -93,15 +107,32 @@ export class Command {
     );
   }
 
-  async run(host: Host): Promise<void> {
-    const { flags, output, parts } = this;
+  /** @param url The agent's address, for the link of a new token. */
+  async run(host: Host, url?: string): Promise<void> {
+    const { flags, output, parts, actions } = this;
+    if (flags["list-devices"]) await parts?.showDevices(host, output);
+    await this.#tokens?.run(host, url);
+    const onCamera = actions.filter((name) => !ON_HOST.test(name));
+    if (actions.length && onCamera.length === 0) return;
+    const isDiscovery = onCamera.every((name) => DISCOVERY.test(name));
+    const open = (typed: string) => openDevice(host, typed, isDiscovery);
+    const runOn = (camera: Camera, pictures = this.#pictures) => {
+      const work = () => this.#runOn(host, camera, pictures);
+      return this.#reservations?.around(camera, work) ?? work();
+    };
+    if (flags.each)
+      await this.sharing?.forEachCamera(host, flags, output, open, (camera, own) =>
+        runOn(camera, parts && new parts.Pictures(own, output)),
+      );
+    else await runOn(await open(flags.device ?? "0"));
+    const onlyReserves = onCamera.every((name) => name === "reserve" || name === "force-release");
+    await this.#reservations?.finish(host, onlyReserves);
+  }
+
+  async #runOn(host: Host, camera: Camera, pictures?: OnDemand.Pictures): Promise<void> {
+    const { flags, output, parts, sharing } = this;
     const attempt = (step?: Promise<unknown>) => step?.catch((error) => output.fail(error));
-    if (flags["list-devices"]) {
-      await parts?.showDevices(host, output);
-      if (this.actions.length === 1) return;
-    }
-    const isDiscovery = this.actions.every((name) => DISCOVERY.test(name));
-    const camera = await openDevice(host, flags.device ?? "0", isDiscovery);
+    if (flags.rename !== undefined) await attempt(sharing?.rename(camera, flags.rename, output));
     if (flags.info || flags.all) await parts?.showInfo(host, camera, output);
     for (const set of this.#subdeviceSets) await attempt(set(camera).then((section) => output.show(section)));
     await attempt(
@@ -115,8 +146,9 @@ export class Command {
     // As in v4l2-ctl, the queries still run after a failed change, and show the resulting state.
     await this.#read(camera);
     await attempt(showProfiles(camera, flags, output));
+    if (flags.history) await attempt(sharing?.showHistory(camera, output));
     if (this.#seconds !== undefined) await attempt(parts?.measure(camera, this.#seconds, output));
-    await this.#pictures?.save(camera);
+    await pictures?.save(camera);
     if (this.#sleep !== undefined) await sleepThenQuery(camera, this.#sleep, output);
     if (flags.watch) {
       output.flush(0);
@@ -126,6 +158,7 @@ export class Command {
 
   /** A command for many cameras may only make changes, because each camera gets one line of output. */
   requireOnlyChanges(): void {
+    if (this.flags.each) throw invalid("--each goes with one host. With --hosts, use --cameras.");
     const other = this.flags.device === undefined ? this.actions.find((name) => !CHANGES.test(name)) : "device";
     if (other) throw invalid(`--${other} needs one host, with --host-name. --hosts and --cameras make changes.`);
   }

@@ -127,6 +127,17 @@ const OWN_FLAGS = {
   "import-profile": text,
   "profile-name": text,
   replace: flag,
+  each: list,
+  rename: text,
+  history: flag,
+  reserve: text,
+  release: flag,
+  "force-release": flag,
+  "create-token": text,
+  role: text,
+  for: text,
+  "list-tokens": flag,
+  "revoke-token": text,
   "list-hosts": flag,
   "host-name": text,
   hosts: text,
@@ -141,6 +152,7 @@ export const OPTIONS = { ...V4L2_CTL, ...MORE_V4L2_CTL, ...OWN_FLAGS };
 /** Default values for the flags whose number may be left out. */
 const DEFAULTS: Record<string, string> = {
   measure: "3",
+  reserve: "10m",
   "stream-mmap": "4",
   "stream-user": "4",
   "get-edid": "0",
@@ -212,14 +224,18 @@ function expandFlags(args: string[]): string[] {
   return expanded;
 }
 
-export function parseFlags(args: string[]): Flags {
+export function parseFlags(args: string[], warn = (_: string) => {}): Flags {
+  const devices: (string | undefined)[] = [];
   const expanded = expandFlags(args);
   // A lenient first pass finds mistakes for which we have clearer messages than parseArgs.
   for (const token of parseArgs({ args: expanded, options: OPTIONS, strict: false, tokens: true }).tokens) {
     if (token.kind === "positional")
       throw invalid(`"${token.value}" belongs to no flag. Put quotes around a value that has spaces.`);
     if (token.kind === "option" && !Object.hasOwn(OPTIONS, token.name)) refuse(token.rawName, token.name);
+    if (token.kind === "option" && token.name === "device") devices.push(token.value);
   }
+  if (devices.length > 1)
+    warn(`-d is given ${devices.length} times, and only the last counts: ${devices.at(-1)}. For several, use --each.`);
   try {
     return parseArgs({ args: expanded, options: OPTIONS }).values;
   } catch (error) {

@@ -58,6 +58,7 @@ function changeLines({
     source?.outputs.find(({ index }) => index === source.output);
   return [
     present !== undefined && (present ? `present at ${device?.path}` : "unplugged"),
+    device && present === undefined && `label: ${device.label ?? "none"}`,
     port &&
       `source: ${[port.name, source?.standard?.name ?? source?.timings?.name ?? [], port.status].flat().join(", ")}`,
     format && `format: ${format.format} ${format.width}x${format.height}`,

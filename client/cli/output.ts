@@ -27,6 +27,8 @@ export class Output {
   isSilent = false;
   #document: Record<string, unknown> = {};
   #errors: unknown[] = [];
+  /** Names the camera that notes and failures are about, in a command for several. */
+  #subject = "";
   #results: NodeJS.WriteStream = process.stdout;
 
   constructor(readonly json: boolean) {}
@@ -41,8 +43,8 @@ export class Output {
     else if (lines.length) this.#results.write(`${lines.map(safeLine).join("\n")}\n`);
   }
 
-  note(text: string): void {
-    if (!this.isSilent) process.stderr.write(`${printable(text)}\n`);
+  note(text: string, start = ""): void {
+    if (!this.isSilent) process.stderr.write(`${start}${printable(this.#subject + text)}\n`);
   }
 
   /** One line that is rewritten on a terminal, and repeated elsewhere. */
@@ -52,14 +54,28 @@ export class Output {
 
   fail(error: unknown): void {
     const problem = toProblem(error);
-    this.note(`v4l2-remote: ${problem.message}`);
+    this.note(problem.message, "v4l2-remote: ");
     this.#errors.push(problem);
     this.status ||= problem.errno || problem.code === "ADJUSTED" ? DEVICE_ERROR : COMMAND_ERROR;
   }
 
+  /** Runs one camera's part of the command, and returns its JSON results and errors instead of keeping them. */
+  async collect(subject: string, work: () => Promise<void>): Promise<{ errors?: unknown[] }> {
+    const outer = [this.#document, this.#errors, this.#subject] as const;
+    [this.#document, this.#errors, this.#subject] = [{}, [], `${subject}: `];
+    await work().catch((error) => this.fail(error));
+    const collected = this.#collected();
+    [this.#document, this.#errors, this.#subject] = outer;
+    return collected;
+  }
+
+  #collected(): { errors?: unknown[] } {
+    return { ...this.#document, ...(this.#errors.length && { errors: this.#errors }) };
+  }
+
   /** Prints the JSON results that have been collected so far. */
   flush(indent = 2): void {
-    const document = { ...this.#document, ...(this.#errors.length && { errors: this.#errors }) };
+    const document = this.#collected();
     if (this.json && Object.keys(document).length) this.#results.write(`${jsonText(document, indent)}\n`);
     [this.#document, this.#errors] = [{}, []];
   }

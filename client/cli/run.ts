@@ -10,7 +10,7 @@ import { Output } from "./output.ts";
 const { env } = process;
 
 async function main(args: string[], output: Output): Promise<void> {
-  const flags = parseFlags(args);
+  const flags = parseFlags(args, (warning) => output.note(warning));
   if (flags.help || args.length === 0) return console.log((await import("./usage.ts")).USAGE);
   if (flags.version) return console.log(`v4l2-remote ${packageVersion()}`);
   const command = await Command.create(flags, output);
@@ -31,7 +31,7 @@ async function main(args: string[], output: Output): Promise<void> {
     if (hasCode(error, "UNAUTHORIZED") && !found && !linkHasToken) error.message += tokenAdvice(local.url);
     throw error;
   });
-  await command.run(host).finally(() => host.close());
+  await command.run(host, local.url).finally(() => host.close());
 }
 
 const args = process.argv.slice(2);

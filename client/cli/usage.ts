@@ -4,7 +4,8 @@ Configures a camera on another machine, with v4l2-ctl's flags. Sets run first, a
 
   --url URL                    the agent, or the link that it prints (V4L2_REMOTE_URL; default: this machine's)
   --token TOKEN                (V4L2_REMOTE_TOKEN; default: that of this machine's agent, if you may read it)
-  -d, --device DEVICE          a number, a path, an id or bus info (default /dev/video0)
+  -d, --device DEVICE          a number, a path, an id, a label or bus info (default /dev/video0)
+  --each A,B,C   --each all    do the same to each camera; put {camera} in the names of output files
   --json                       print JSON
   --strict                     fail, and restore, if the driver adjusts anything
   --wait                       go on only once pan, tilt, zoom and focus have arrived
@@ -65,6 +66,16 @@ Pictures and changes
   --stream-mmap                take the driver's own frames, until interrupted
     --stream-to FILE   --stream-count FRAMES   --stream-skip FRAMES   --fps FPS
   --watch                      print changes until interrupted
+
+A shared lab                   TIME is 90s, 10m, 2h or 7d
+  --create-token NAME          print a token and a link, once; -d or --each limits it to those cameras
+    --role view|control   --for TIME
+  --list-tokens   --revoke-token NAME
+  --reserve [TIME]             keep others from changing the camera (default 10m); with the shared token, only
+                               while the command runs
+  --release   --force-release  end your own reservation, or with the main token anyone's
+  --history                    the last 200 changes, and who made them
+  --rename LABEL               give the camera a name that -d accepts; "" removes it
 
 Many hosts                     with --url nats://USER:PASSWORD@HOST:4222
   --list-hosts   --host-name NAME

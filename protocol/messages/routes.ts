@@ -12,7 +12,7 @@ export interface Route {
   /** Those that the body may give as well. */
   fields?: string[];
   /** The route gives only this part of what the method knows. */
-  part?: "lease" | "defaultProfile";
+  part?: "lease" | "defaultProfile" | "label";
   /** Its name in /openapi.json, if another route has the same method. */
   operationId?: string;
 }
@@ -22,7 +22,7 @@ export const MEASURE_SECONDS = 3;
 
 const APPLYING = ["strict", "dryRun", "partial", "wait"];
 const [DEVICE, PROFILE] = ["/devices/{id}", "/devices/{id}/profiles/{name}"];
-const [LEASE, DEFAULT_PROFILE] = [`${DEVICE}/lease`, `${DEVICE}/default-profile`];
+const [LABEL, LEASE, DEFAULT_PROFILE] = [`${DEVICE}/label`, `${DEVICE}/lease`, `${DEVICE}/default-profile`];
 const MEASURES = `Streams for some seconds, by default ${MEASURE_SECONDS}, and reports the rate that really arrives`;
 
 const get = (path: string, method: Route["method"], summary: string, ...options: string[]): Route => ({
@@ -94,6 +94,10 @@ export const ROUTES: Route[] = [
     summary: "Sets the controls, or only the named ones, to their defaults",
     fields: ["only"],
   },
+  get(`${DEVICE}/history`, "history", "The last 200 changes, oldest first, with their time and author"),
+  { ...get(LABEL, "state", "The name that a user has given the device, or null"), part: "label" },
+  { verb: "PUT", path: LABEL, method: "rename", summary: "Gives the device a label", fields: ["label"] },
+  { verb: "DELETE", path: LABEL, method: "rename", summary: "Removes the label", operationId: "clearLabel" },
   get(`${DEVICE}/measure`, "measure", MEASURES, "seconds"),
   {
     verb: "POST",

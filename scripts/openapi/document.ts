@@ -26,7 +26,11 @@ const PROFILE_FILE = {
   required: ["settings"],
 };
 
-const PARTS = { lease: nullable(lease), defaultProfile: object({ name: nullable(string) }) };
+const PARTS = {
+  label: object({ label: nullable(string) }),
+  lease: nullable(lease),
+  defaultProfile: object({ name: nullable(string) }),
+};
 
 const json = (schema: Schema) => ({ "application/json": { schema } });
 

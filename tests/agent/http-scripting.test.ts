@@ -46,7 +46,7 @@ suite("HTTP for scripts", (test) => {
   test("a token for another camera finds none of these routes", async (t) => {
     const { ask, connect } = await served(t);
     const { token } = await (await connect()).tokens.create({ name: "bo", role: "control", devices: [DEMO.sensor] });
-    for (const part of ["lease", "events", "frame", "measure", "default-profile"])
+    for (const part of ["lease", "events", "frame", "measure", "default-profile", "history", "label"])
       assert.equal((await ask(`GET ~/${part}`, undefined, { token })).outcome, "404 NOT_FOUND", part);
   });
 
@@ -73,6 +73,19 @@ suite("HTTP for scripts", (test) => {
     assert.deepEqual((await ask("GET ~/default-profile")).json, { name: "day" });
     await ask("DELETE ~/default-profile");
     assert.deepEqual((await ask("GET ~/default-profile")).json, { name: null });
+  });
+
+  test("a label is set, works in URLs and is removed, and the history names the author", async (t) => {
+    const { ask, connect } = await served(t);
+    const { token } = await (await connect()).tokens.create({ name: "ada", role: "control" });
+    await ask("PUT ~/label", { label: "Düse 1" });
+    const at = `devices/${encodeURIComponent("Düse 1")}`;
+    assert.deepEqual((await ask(`GET ${at}/label`)).json, { label: "Düse 1" });
+    await ask(`PATCH ${at}/settings`, { controls: { brightness: 9 } }, { token });
+    const { time: _, ...last } = (await ask(`GET ${at}/history`)).json.at(-1);
+    assert.deepEqual(last, { by: "ada", setting: "brightness", old: 128, new: 9 });
+    await ask("DELETE ~/label");
+    assert.deepEqual([(await ask("GET ~/label")).json, (await ask(`GET ${at}`)).status], [{ label: null }, 404]);
   });
 
   test("a frame is whole, fits its headers, and shows the last change even on a running stream", async (t) => {
@@ -113,7 +126,7 @@ suite("HTTP for scripts", (test) => {
     await (await (await connect({ name: "bo" })).open(camera.info.id)).setControl("brightness", 9);
     const { data } = await until(() => named.events.find(({ event }) => event === "change"));
     assert.deepEqual([named.events[0].event, named.events[0].data.format], ["state", (await camera.state()).format]);
-    assert.deepEqual([data.controls[0].name, data.controls[0].value], ["brightness", 9]);
+    assert.deepEqual([data.controls[0].name, data.controls[0].value, data.by], ["brightness", 9, "bo"]);
     await tokens.revoke("ada");
     await until(() => named.isEnded);
     assert.equal(main.isEnded, false);

@@ -18,6 +18,7 @@ const WRITES = [
   ["PUT ~/lease", { seconds: 5 }],
   ["DELETE ~/lease"],
   ["POST ~/reset"],
+  ["PUT ~/label", { label: "Nozzle" }],
 ];
 
 suite("plain HTTP", (test) => {
@@ -183,6 +184,7 @@ suite("plain HTTP", (test) => {
       lease: { seconds: 60 },
       setDefaultProfile: { name: "day" },
       resetControls: {},
+      rename: { label: "Nozzle" },
       postMeasure: { seconds: 0.2 },
     };
     let count = 0;
@@ -199,7 +201,7 @@ suite("plain HTTP", (test) => {
         count++;
       }
     }
-    assert.equal(count, 21);
+    assert.equal(count, 25);
     assert.match(document.components.schemas.Control.properties.movingTo.description, /on its way/);
   });
 });

@@ -65,7 +65,9 @@ export function deviceListLines(devices: DeviceInfo[], controllers: Map<string, 
   const hardware = ({ bus, id }: DeviceInfo) => bus || id;
   return [...new Set(byPath.map(hardware))].sort().flatMap((key) => {
     const nodes = byPath.filter((device) => hardware(device) === key);
-    const lines = nodes.map(({ path, problem }) => `\t${path}${problem ? ` (${problem.message})` : ""}`);
+    const lines = nodes.map(
+      ({ path, label, problem }) => `\t${path}${label ? ` "${label}"` : ""}${problem ? ` (${problem.message})` : ""}`,
+    );
     return [
       `${nodes[0]?.card ?? nodes[0]?.name} (${nodes[0]?.bus})${nodes[0]?.simulated ? " [simulated]" : ""}:`,
       ...lines,
