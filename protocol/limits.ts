@@ -55,6 +55,14 @@ export const LIMITS = {
   viewerCodecs: 4,
   /** HTTP requests that wait behind the one being answered. Browsers send none. */
   pipelinedRequests: 32,
+  /** One client's requests. Those beyond `atOnce` in one turn of the agent's event loop count against the rate. */
+  callRate: { atOnce: 16, burst: 20_000, perSecond: 5000 },
+  /** An HTTP request costs the agent several times what a call does. */
+  httpRate: { atOnce: 4, burst: 5000, perSecond: 1000 },
+  /** New connections from one address. The burst lets a lecture hall behind one router connect at once. */
+  connectionRate: { atOnce: 0, burst: 5000, perSecond: 500 },
+  /** A client that has passed its rate is refused, and not listened to, for this long. */
+  floodPauseMs: 1000,
   /** The headers of one HTTP request. A browser behind two proxies sends about 40. */
   headers: 128,
   /** How long a connection may stay without a valid hello. */

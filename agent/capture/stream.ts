@@ -2,6 +2,7 @@ import { EventEmitter } from "node:events";
 import { hasCode } from "../../protocol/errors.ts";
 import type { StreamState, StreamStatus } from "../../protocol/model/pictures.ts";
 import type { DeviceLease, LeaseHolder } from "../common/lease.ts";
+import { within } from "../common/wait.ts";
 import { CapturedFrame } from "../pictures/captured-frame.ts";
 import { Settling } from "../pictures/settling.ts";
 import type { PluggedDevice } from "../plugged/plugged-device.ts";
@@ -16,6 +17,8 @@ const TICK_MS = 1000;
 const FRESH_MS = 500;
 /** A frame that comes this long after the controls were written shows them, even if it is among the first. */
 const STALE_MS = 2000;
+/** How long a long run of changes waits for the picture after a restart. */
+const PICTURE_WAIT_MS = 2000;
 
 /** Where a stream can go from each state, beside `idle`. Any other change of state is late news, and is ignored. */
 const NEXT_STATES: Record<StreamState, StreamState[]> = {
@@ -42,6 +45,7 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
   #ticker?: NodeJS.Timeout;
   #isDiagnosing = false;
   #settling?: Settling;
+  #onPicture?: () => void;
   #keepAlive?: Consumer & { until: number; timer?: NodeJS.Timeout };
 
   constructor(
@@ -77,7 +81,7 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
     if (!this.#isAllowedToRun()) this.lease.check(consumer.client);
     this.consumers.set(consumer, performance.now());
     this.#askForBytes();
-    if (!this.#source && this.status.state !== "stalled") this.resume();
+    if (!this.#source && this.status.state !== "stalled") this.resume(consumer.client);
     consumer.stateChanged?.(this.status);
   }
 
@@ -127,13 +131,27 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
     return wasRunning;
   }
 
-  /** The start waits its turn in the queue, so that a run of changes costs one restart. */
-  resume(): void {
+  /**
+   * The start waits in the queue, so that a short run of changes costs one restart. A long run is interrupted until a
+   * picture has been shown. The start never overtakes the calls of the `client` that asks for it.
+   */
+  resume(client?: LeaseHolder): void {
     const { plugged } = this;
     if (this.consumers.size === 0) return;
     if (this.status.state === "idle") this.#enter("starting");
+    const picture = () =>
+      within(
+        PICTURE_WAIT_MS,
+        new Promise<void>((resolve) => {
+          this.#onPicture = resolve;
+        }),
+      );
     plugged
-      .run(() => this.#startSource(plugged), { mergeKey: "start stream" })
+      .run(() => this.#startSource(plugged), {
+        mergeKey: "start stream",
+        after: ({ party }) => party === client,
+        holdOvertaken: this.status.state === "paused" ? picture : undefined,
+      })
       .catch((error) => (plugged === this.plugged ? this.fail(error) : undefined));
   }
 
@@ -209,6 +227,7 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
     for (const consumer of consumers.keys()) consumer.receive?.(frame);
     if (!hasPicture) frame.release();
     else consumers.showNewest();
+    if (isWhole && !frame.isStale) this.#onPicture?.();
   }
 
   async #stopSource(): Promise<void> {

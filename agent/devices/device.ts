@@ -8,6 +8,7 @@ import { CachedFile, type Job } from "../plugged/cached-file.ts";
 import type { PluggedDevice } from "../plugged/plugged-device.ts";
 import type { Write } from "./attribute.ts";
 import type { History } from "./history.ts";
+import type { Caller } from "../plugged/turns.ts";
 import { StreamerMonitor } from "./streamer-monitor.ts";
 import { StreamerTracker } from "./streamer-tracker.ts";
 import { followTravel } from "./travel.ts";
@@ -20,6 +21,8 @@ export interface WriteOptions {
   despiteLease?: boolean;
   /** The author, for change events and the history. */
   by?: string;
+  /** Whose turn it takes in the queue. */
+  caller?: Caller;
   mergeKey?: string;
   isUrgent?: boolean;
 }
@@ -107,7 +110,7 @@ export class Device {
   /** Queues a job that changes the device. */
   async write<Value>(
     job: Job<Value>,
-    { client, despiteLease, by, mergeKey, isUrgent }: WriteOptions = {},
+    { client, despiteLease, by, caller, mergeKey, isUrgent }: WriteOptions = {},
   ): Promise<Value> {
     const plugged = this.plugged.requirePresent();
     if (!despiteLease) this.lease.check(client);
@@ -126,7 +129,7 @@ export class Device {
         this.history.add(changeSet.changes, by);
       }
     };
-    return plugged.run(work, { writes: true, mergeKey, isUrgent });
+    return plugged.run(work, { writes: true, caller, mergeKey, isUrgent });
   }
 
   setLabel(label: string | undefined, by?: string): void {

@@ -151,7 +151,10 @@ export class Registry extends EventEmitter<RegistryEvents> {
       void stream.fail(new V4l2Error("CONNECTION_LOST", "The agent is stopping."));
       for (const end of onShutdown) end();
     }
-    await within(drainMs, Promise.allSettled(devices.map(({ plugged }) => plugged.run(async () => {}))));
+    await within(
+      drainMs,
+      Promise.allSettled(devices.map(({ plugged }) => plugged.run(async () => {}, { after: () => true }))),
+    );
     this.#isClosed = true;
     clearTimeout(this.#settling);
     clearInterval(this.#roleChecks);

@@ -7,6 +7,7 @@ import type { VideoFile } from "../ioctl/video-file.ts";
 import type { CachedFile } from "../plugged/cached-file.ts";
 import { attribute, type Write } from "./attribute.ts";
 import type { History } from "./history.ts";
+import type { Caller } from "../plugged/turns.ts";
 import type { StreamerTracker } from "./streamer-tracker.ts";
 
 /** V4L2 has no event for a new format or rate. The same poll collects the queued events, which saves a thread. */
@@ -43,7 +44,7 @@ export class Watcher {
   }
 
   /** Sends the state that later changes are relative to. `isWanted` guards against a client that left meanwhile. */
-  add(listener: Listener, isWanted: () => boolean, isViewer: boolean): Promise<void> {
+  add(listener: Listener, isWanted: () => boolean, caller: Caller): Promise<void> {
     const job = async (file: VideoFile) => {
       const { state } = await this.update(file);
       if (!isWanted()) return;
@@ -53,7 +54,7 @@ export class Watcher {
       this.#startPolling();
       listener(encodeMessage({ event: "state", topic: this.topic, data: { ...state, ...this.device.status } }));
     };
-    return this.file.read(job, { isViewer });
+    return this.file.read(job, { caller });
   }
 
   remove(listener: Listener): void {

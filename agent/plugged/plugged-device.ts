@@ -16,6 +16,7 @@ import { ErrnoError, type FoundHolder, type Kernel, type KernelFile, type VideoN
 import { canBeBusy, isCapturing } from "./busy-probe.ts";
 import { describeNode, unprobedInfo } from "./describe.ts";
 import { DeviceQueue, type JobOptions } from "./queue.ts";
+import type { Caller } from "./turns.ts";
 
 /** A media node, a sensor and their permissions can each appear after the video node. */
 const SEARCH_MS = 2000;
@@ -161,7 +162,7 @@ export class PluggedDevice extends EventEmitter<{ vanished: []; info: [] }> {
   }
 
   /** Finds the device's place in a media graph. A media node that cannot be read is skipped. */
-  media(isViewer: boolean): Promise<MediaInfo | null> {
+  media(caller: Caller): Promise<MediaInfo | null> {
     const { media } = this.kernel;
     const readAt = async (path: string) => {
       const file = await media.openController(path);
@@ -176,7 +177,7 @@ export class PluggedDevice extends EventEmitter<{ vanished: []; info: [] }> {
       }
       return null;
     };
-    return this.run(search, { isViewer });
+    return this.run(search, { caller });
   }
 
   /** Asks what the device is, unless it has answered already. Permissions often arrive a moment after the node. */

@@ -1,30 +1,55 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
+import { type Caller, Turns } from "./turns.ts";
 
 /** While a device hangs, a new call waits this long for it to come back. */
 const GRACE_MS = 1000;
+/** The agent's own jobs wait this long behind older calls, so that a short run of changes costs one restart. */
+const OWN_WAIT_MS = 500;
 
 export interface JobOptions {
+  /** The client that asks. The agent's own jobs have none. */
+  caller?: Caller;
   writes?: boolean;
-  /** A waiting job with the same key is superseded, and shares this one's result. */
+  /** The same caller's waiting job with this key is superseded, and shares this one's result. */
   mergeKey?: string;
   /** The job goes ahead of all waiting jobs, even if the queue is full. */
   isUrgent?: boolean;
-  /** Viewers' jobs wait in a separate line, so that they cannot fill the main line or delay it for long. */
-  isViewer?: boolean;
+  /** For the agent's own job: the callers whose older jobs it never overtakes. */
+  after?: (caller: Caller) => boolean;
+  /** For the agent's own job: if it has overtaken calls, they wait after it until this resolves. */
+  holdOvertaken?: () => Promise<unknown>;
 }
 
 interface Job {
   serial: number;
+  /** When one of the agent's own jobs stops waiting for older calls. */
+  dueAt: number;
   options: JobOptions;
   work(): Promise<unknown>;
-  callers: { resolve(value: unknown): void; reject(error: unknown): void }[];
+  promises: { resolve(value: unknown): void; reject(error: unknown): void }[];
 }
 
-/** Runs one device's jobs one at a time, in order, and tells callers when the device stops answering. */
+function refuse(jobs: Job[], error: V4l2Error): void {
+  for (const { promises } of jobs) for (const { reject } of promises) reject(error);
+}
+
+async function execute({ work, promises }: Job): Promise<void> {
+  try {
+    const value = await work();
+    for (const { resolve } of promises) resolve(value);
+  } catch (error) {
+    for (const { reject } of promises) reject(error);
+  }
+}
+
+/** Runs one device's jobs one at a time, with clients taking turns, and tells them when the device stops answering. */
 export class DeviceQueue {
-  #waiting: Job[] = [];
-  #viewers: Job[] = [];
+  #urgent: Job[] = [];
+  #own: Job[] = [];
+  #turns = new Turns<Job>();
+  /** Calls that are older than this job wait for its `holdOvertaken`. */
+  #holder?: Job;
   #serial = 0;
   #running?: Job;
   #stalled = false;
@@ -46,21 +71,40 @@ export class DeviceQueue {
   }
 
   get hasUrgentJob(): boolean {
-    return this.#waiting[0]?.options.isUrgent === true;
+    return this.#urgent.length > 0;
   }
 
   run<Value>(work: () => Promise<Value>, options: JobOptions = {}): Promise<Value> {
     return new Promise((resolve, reject) => {
-      const line = options.isViewer ? this.#viewers : this.#waiting;
-      if (line.length >= LIMITS.callsPerDevice && !options.isUrgent)
+      const { caller, isUrgent } = options;
+      if (!isUrgent && (caller ? this.#turns.countLike(caller) : this.#own.length) >= LIMITS.callsPerDevice)
         throw new V4l2Error("LIMIT", `${LIMITS.callsPerDevice} calls are waiting for ${this.path}. Try again later.`);
-      const callers = this.#supersede(options.mergeKey);
-      callers.push({ resolve, reject });
-      line[options.isUrgent ? "unshift" : "push"]({ serial: this.#serial++, options, work, callers });
-      if (options.isUrgent) this.#onUrgent?.();
+      const superseded = this.#supersede(options);
+      const promises = superseded?.promises ?? [];
+      promises.push({ resolve, reject });
+      const dueAt = caller ? 0 : (superseded?.dueAt ?? performance.now() + OWN_WAIT_MS);
+      const job = { serial: this.#serial++, dueAt, options, work, promises };
+      if (isUrgent) {
+        this.#urgent.unshift(job);
+        this.#onUrgent?.();
+      } else if (caller) {
+        this.#turns.add(caller, job);
+        caller.queues.add(this);
+      } else this.#own.push(job);
       if (!this.#running) void this.#drain();
       else if (this.#stalled) this.#grace ??= setTimeout(() => this.#refuseWaiting(), GRACE_MS);
+      if (caller?.hasLeft) this.dropJobsOf(caller);
     });
+  }
+
+  /** A write that waits only for the agent's own work is kept, so that a poll cannot cost a script its last write. */
+  dropJobsOf(caller: Caller): void {
+    const [first] = this.#turns.lineOf(caller);
+    if (!first) return;
+    const isKept =
+      first.options.writes && !this.#running?.options.caller && !this.#turns.find((_, other) => other !== caller);
+    const error = new V4l2Error("CONNECTION_LOST", "The client has left, so its call was not sent.");
+    refuse(this.#take(caller, isKept ? 1 : 0), error);
   }
 
   /** Notes that a system call has returned, so the device is not hung. */
@@ -86,16 +130,8 @@ export class DeviceQueue {
     };
     wait.then(end, end);
     while (!isOver) {
-      const job = this.hasUrgentJob ? this.#waiting.shift() : undefined;
-      if (job)
-        await job.work().then(
-          (value) => {
-            for (const { resolve } of job.callers) resolve(value);
-          },
-          (error) => {
-            for (const { reject } of job.callers) reject(error);
-          },
-        );
+      const job = this.#urgent.shift();
+      if (job) await execute(job);
       else
         await this.untimed(
           new Promise((resolve) => {
@@ -107,40 +143,60 @@ export class DeviceQueue {
   }
 
   /** Merging looks back only across other mergeable jobs, so that no write overtakes one it may depend on. */
-  #supersede(key: string | undefined): Job["callers"] {
-    if (key === undefined) return [];
-    const index = this.#waiting
-      .map(({ options: { mergeKey } }) => mergeKey === undefined || mergeKey === key)
-      .lastIndexOf(true);
-    return this.#waiting[index]?.options.mergeKey === key
-      ? this.#waiting.splice(index, 1).flatMap(({ callers }) => callers)
-      : [];
+  #supersede({ caller, mergeKey: key, after }: JobOptions): Job | undefined {
+    if (key === undefined) return undefined;
+    // The merged job would wait for these callers too, and with it everyone who waits for the earlier one.
+    if (after && this.#turns.find((_, other) => after(other))) return undefined;
+    const line = caller ? this.#turns.lineOf(caller) : this.#own;
+    const index = line.map(({ options: { mergeKey } }) => mergeKey === undefined || mergeKey === key).lastIndexOf(true);
+    if (line[index]?.options.mergeKey !== key) return undefined;
+    return (caller ? this.#take(caller, index, 1) : this.#own.splice(index, 1))[0];
   }
 
-  /** Takes the oldest job, but never two viewers' jobs in a row while another job waits. */
+  #take(caller: Caller, index: number, count?: number): Job[] {
+    const jobs = this.#turns.remove(caller, index, count);
+    if (this.#turns.lineOf(caller).length === 0) caller.queues.delete(this);
+    return jobs;
+  }
+
+  #hasOlderCall({ serial }: Job, isOf: JobOptions["after"] = () => true): boolean {
+    return this.#turns.find((job, caller) => job.serial < serial && isOf(caller)) !== undefined;
+  }
+
   #next(): Job | undefined {
-    const job = this.#waiting[0];
-    const viewers = this.#viewers[0];
-    const isViewerTurn =
-      !job || (viewers && viewers.serial < job.serial && !job.options.isUrgent && !this.#running?.options.isViewer);
-    return (isViewerTurn ? this.#viewers : this.#waiting).shift();
+    if (this.hasUrgentJob) return this.#urgent.shift();
+    const caller = this.#turns.find(({ serial }) => serial > (this.#holder?.serial ?? -1));
+    // The agent takes one turn like any client, so two of its jobs in a row never overtake a call.
+    const mayOvertake = !caller || this.#running?.options.caller !== undefined;
+    const index = this.#own.findIndex((job) => {
+      const { after } = job.options;
+      if (!this.#hasOlderCall(job)) return true;
+      return mayOvertake && performance.now() >= job.dueAt && !(after && this.#hasOlderCall(job, after));
+    });
+    if (index >= 0) return this.#own.splice(index, 1)[0];
+    return caller && this.#take(caller, 0, 1)[0];
   }
 
   async #drain(): Promise<void> {
     for (let job = this.#next(); job; job = this.#next()) {
       this.#running = job;
       this.progress();
-      try {
-        const value = await job.work();
-        for (const { resolve } of job.callers) resolve(value);
-      } catch (error) {
-        for (const { reject } of job.callers) reject(error);
-      }
+      await execute(job);
+      const { caller, holdOvertaken } = job.options;
+      if (holdOvertaken && this.#hasOlderCall(job)) void this.#hold(job, holdOvertaken());
       // Node accepts one connection in each turn of its loop, and jobs that need no thread would never let it turn.
-      if (job.options.isViewer && this.#viewers.length) await new Promise(setImmediate);
+      if (caller && this.#turns.countLike(caller)) await new Promise(setImmediate);
+      if (caller) this.#turns.endTurn(caller);
     }
     this.#running = undefined;
     this.#stalled = false;
+  }
+
+  async #hold(job: Job, wait: Promise<unknown>): Promise<void> {
+    this.#holder = job;
+    await Promise.allSettled([wait]);
+    if (this.#holder === job) this.#holder = undefined;
+    if (!this.#running) void this.#drain();
   }
 
   /** The job itself runs on when the device returns, so that it never stops halfway. */
@@ -149,7 +205,7 @@ export class DeviceQueue {
     const writes = this.#running?.options.writes;
     const outcome = writes ? "The change may still take effect when it does. " : "";
     const message = `${this.path} has not answered for ${this.stallMs / 1000} s. ${outcome}Replug it if that goes on.`;
-    for (const { reject } of this.#running?.callers ?? [])
+    for (const { reject } of this.#running?.promises ?? [])
       reject(new V4l2Error("TIMEOUT", message, { outcomeUnknown: writes }));
     this.#refuseWaiting();
   }
@@ -159,7 +215,9 @@ export class DeviceQueue {
     this.#grace = undefined;
     if (!this.#stalled) return;
     const message = `${this.path} is stuck in an earlier call, so this one was not sent. Replug it if that goes on.`;
-    for (const { callers } of [...this.#waiting.splice(0), ...this.#viewers.splice(0)])
-      for (const { reject } of callers) reject(new V4l2Error("TIMEOUT", message));
+    const error = new V4l2Error("TIMEOUT", message);
+    refuse([...this.#urgent.splice(0), ...this.#own.splice(0)], error);
+    const anyCaller = () => this.#turns.find(() => true);
+    for (let caller = anyCaller(); caller; caller = anyCaller()) refuse(this.#take(caller, 0), error);
   }
 }

@@ -13,9 +13,13 @@ import { JSON_TYPE, leaseHolderOf, type RouteContext, sendText } from "./route.t
 const FORM_TYPE = /^\s*(application\/x-www-form-urlencoded|multipart\/form-data|text\/plain)/i;
 
 /** The client that stands for one request. The caller must make it leave. */
-export function clientFor({ services, identity, request }: RouteContext, send: Client["send"] = () => {}): Client {
-  const origin = { address: addressOf(request.socket), leaseHolder: leaseHolderOf(identity) };
-  return new Client(services, identity, origin, send);
+export function clientFor(context: RouteContext, send: Client["send"] = () => {}): Client {
+  const { services, identity, request, response } = context;
+  const address = addressOf(request.socket);
+  const origin = { address, leaseHolder: leaseHolderOf(identity), party: `HTTP from ${address}` };
+  const client = new Client(services, identity, origin, send);
+  response.once("close", () => client.caller.leave());
+  return client;
 }
 
 /**
@@ -60,7 +64,7 @@ async function resultOf(client: Client, route: Route, context: RouteContext): Pr
   if (method === "release" && !params.force) lease.check(client.leaseHolder);
   if (method === "measure") {
     if (answerIfHead(context.response, JSON_TYPE)) return undefined;
-    // A write is finished even if its client leaves, but a measurement would only keep the camera busy.
+    // A write that has started is finished even if its client leaves, but a measurement is ended.
     context.response.once("close", () => client.leave());
   }
   const result = await call(client, method, { ...params, handle }, size);

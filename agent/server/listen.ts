@@ -47,8 +47,13 @@ export async function listen(
   mount(server, "/", {
     handleRequest: handlers.handleRequest,
     handleUpgrade(request, socket, head) {
-      router.connectionOf(request.socket).release();
-      handlers.handleUpgrade(request, socket, head);
+      const connection = router.connectionOf(request.socket);
+      // Node has stopped listening for this socket's errors.
+      socket.on("error", () => socket.destroy());
+      connection.afterDelay(() => {
+        connection.release();
+        handlers.handleUpgrade(request, socket, head);
+      });
     },
   });
 

@@ -153,6 +153,7 @@ export class Router {
     if (!route) throw new V4l2Error("NOT_FOUND", "The agent has no such page.");
     const identity = route.check === "token" ? await this.login.identify(request, query) : NOBODY;
     if (request.socket.destroyed) return;
+    connection.countRequest(route.check === "token" ? identity : undefined);
     if (route.check === "token") connection.admit(identity.role);
     if (identity.name !== undefined)
       response.once(
@@ -167,6 +168,7 @@ export class Router {
     if (response.headersSent) return void response.destroy();
     if (problem.code === "UNAUTHORIZED") response.setHeader("www-authenticate", "Bearer");
     const status = error instanceof BodyTooLarge ? 413 : (STATUS[problem.code] ?? 503);
+    if (status === 429) response.setHeader("retry-after", /Try again in (\d+) s/.exec(problem.message)?.[1] ?? 1);
     if (isJson) sendText(response, status, `${JSON.stringify({ error: problem })}\n`, JSON_TYPE);
     else sendText(response, status, `${problem.code}: ${problem.message}\n`);
   }

@@ -4,6 +4,7 @@ import { LIMITS } from "../../protocol/limits.ts";
 import type { Role } from "../../protocol/model/access.ts";
 import type { Transport } from "../../protocol/wire/transport.ts";
 import type { BufferedConnection, Limits } from "../session/limits.ts";
+import { RateLimit } from "../session/rates.ts";
 
 /** A peer that is told to close gets this long to agree. */
 const CLOSE_WAIT_MS = 1000;
@@ -21,6 +22,7 @@ export class SocketTransport implements Transport, BufferedConnection {
   #unfinishedBytes = 0;
   #unfinishedChunks = 0;
   #unansweredPing?: Buffer;
+  #pingRate = new RateLimit(LIMITS.callRate);
 
   constructor(
     private readonly socket: WebSocket,
@@ -43,6 +45,8 @@ export class SocketTransport implements Transport, BufferedConnection {
       logDrop(message);
       this.close();
     });
+    for (const event of ["ping", "pong"])
+      socket.on(event, () => this.#pingRate.take() || this.pause(LIMITS.floodPauseMs));
     socket.on("ping", (data) => this.#answerPing(data));
     socket.on("close", () => limits.releaseBuffers(this));
   }
@@ -68,6 +72,12 @@ export class SocketTransport implements Transport, BufferedConnection {
       // msgpackr tags its input with a property, which is slow on a Buffer.
       message(new Uint8Array(data.buffer, data.byteOffset, data.length));
     });
+  }
+
+  pause(ms: number): void {
+    if (this.socket.isPaused) return;
+    this.socket.pause();
+    setTimeout(() => this.socket.resume(), ms).unref();
   }
 
   close(): void {

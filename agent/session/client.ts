@@ -13,6 +13,7 @@ import type { Device } from "../devices/device.ts";
 import { HeldMove } from "../devices/held-move.ts";
 import { visible } from "../devices/registry.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
+import { Caller } from "../plugged/turns.ts";
 import { HandleConsumers } from "./handle-consumers.ts";
 import { ClientQuota } from "./limits.ts";
 import { requireControl } from "./rights.ts";
@@ -50,7 +51,12 @@ export interface ClientOrigin {
   name?: string;
   /** Who holds its leases if its identity has no name. The default is the client itself, until it leaves. */
   leaseHolder?: LeaseHolder;
+  /** Whose turns it takes at a camera if its identity has no name. The default is its own. */
+  party?: unknown;
 }
+
+/** All viewers share one turn, so that a lecture hall cannot delay a change. */
+const VIEWERS = Symbol("viewers");
 
 let clientCount = 0;
 
@@ -58,6 +64,7 @@ let clientCount = 0;
 export class Client {
   readonly serial = ++clientCount;
   readonly quota: ClientQuota;
+  readonly caller: Caller;
   /** Who is named as the author of its changes. */
   readonly author: string;
   /** The same with its address, for the log. */
@@ -74,13 +81,14 @@ export class Client {
   constructor(
     readonly services: Services,
     readonly identity: Identity,
-    { address, name, leaseHolder }: ClientOrigin,
+    { address, name, leaseHolder, party }: ClientOrigin,
     readonly send: (message: Uint8Array) => void,
   ) {
     const knownAs = identity.name ?? name;
     this.author = knownAs ?? address;
     this.label = knownAs === undefined ? address : `${quote(knownAs)} at ${address}`;
     this.leaseHolder = identity.name ?? leaseHolder ?? this;
+    this.caller = new Caller(this.isViewer ? VIEWERS : (identity.name ?? party ?? this), this.isViewer);
     this.quota = new ClientQuota(services.limits, identity.role);
   }
 
@@ -140,6 +148,7 @@ export class Client {
 
   leave(): void {
     this.#gone = true;
+    this.caller.leave();
     this.watchDevices(false);
     for (const handle of this.#handles.keys()) this.close({ handle });
   }
@@ -153,7 +162,7 @@ export class Client {
   watch(address: Address): Promise<void> {
     const handle = this.handle(address);
     handle.watching = true;
-    return handle.device.watcher.add(this.send, () => handle.watching, this.isViewer);
+    return handle.device.watcher.add(this.send, () => handle.watching, this.caller);
   }
 
   unwatch(address: Address): void {
@@ -170,7 +179,7 @@ export class Client {
   read<Value>(address: Address, job: (target: DeviceTarget) => Promise<Value>): Promise<Value> {
     const { device } = this.handle(address);
     return device.file.read((file) => job(targetOf(device, file, address.queue)), {
-      isViewer: this.isViewer,
+      caller: this.caller,
     });
   }
 
@@ -201,6 +210,7 @@ export class Client {
     return device.write(logged, {
       client: this.leaseHolder,
       by: this.author,
+      caller: this.caller,
       mergeKey: mergeKey && `${this.serial} ${device.watcher.topic} ${mergeKey}`,
     });
   }

@@ -11,6 +11,7 @@ import { explainDelivery } from "../capture/shortfall.ts";
 import { Snapshot } from "../capture/snapshot.ts";
 import type { LeaseHolder } from "../common/lease.ts";
 import type { Device } from "../devices/device.ts";
+import type { Caller } from "../plugged/turns.ts";
 
 const cancelled = (task: Meter | Snapshot) =>
   new V4l2Error("CANCELLED", `The ${task instanceof Meter ? "measurement" : "snapshot"} was stopped before its end.`);
@@ -23,7 +24,12 @@ export class HandleConsumers {
   /** @param client The client that they serve, for the lease and for events. */
   constructor(
     private readonly device: Device,
-    private readonly client: { isViewer: boolean; leaseHolder: LeaseHolder; send(message: Uint8Array): void },
+    private readonly client: {
+      isViewer: boolean;
+      caller: Caller;
+      leaseHolder: LeaseHolder;
+      send(message: Uint8Array): void;
+    },
   ) {}
 
   /** The first request under a number starts that preview. */
@@ -66,7 +72,7 @@ export class HandleConsumers {
       this.#tasks.delete(meter);
       return stream.remove(meter);
     });
-    return file.read((open) => explainDelivery(open, delivery), { isViewer: this.client.isViewer });
+    return file.read((open) => explainDelivery(open, delivery), { caller: this.client.caller });
   }
 
   async stop(viewer: number): Promise<void> {

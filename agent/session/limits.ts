@@ -2,6 +2,7 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
 import type { Role } from "../../protocol/model/access.ts";
+import { RateLimits } from "./rates.ts";
 
 /** A session or an HTTP connection, which may have to make room for another. */
 export interface CountedConnection {
@@ -24,6 +25,11 @@ const agentIsFull = (more: string) => exceeded(`The agent serves ${LIMITS.connec
 
 export class Limits {
   readonly usage = { control: emptyUsage(), view: emptyUsage() };
+  readonly rates = {
+    calls: new RateLimits(LIMITS.callRate),
+    http: new RateLimits(LIMITS.httpRate),
+    connections: new RateLimits(LIMITS.connectionRate),
+  };
   /** Each set has its oldest connection first. */
   #connections: Record<Role | "anonymous", Set<CountedConnection>> = {
     anonymous: new Set(),

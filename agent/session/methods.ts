@@ -34,11 +34,18 @@ export const methods: Methods = {
 
   open: (client, { device, anyNode }) => client.open(device, anyNode),
 
-  async media({ services, isViewer, identity }, { device }) {
-    return (await services.registry.find(device, true, identity.devices)).plugged.media(isViewer);
+  async media({ services, caller, identity }, { device }) {
+    return (await services.registry.find(device, true, identity.devices)).plugged.media(caller);
   },
 
-  close: (client, params) => client.close(params),
+  async close(client, params) {
+    const { caller } = client;
+    const { plugged } = client.handle(params).device;
+    client.close(params);
+    // A program may disconnect once it has this reply, which would drop its earlier calls.
+    if (caller.queues.has(plugged.queue)) await plugged.run(async () => {}, { caller }).catch(plugged.ignoreFailure);
+  },
+
   watch: (client, params) => client.watch(params),
   unwatch: (client, params) => client.unwatch(params),
 

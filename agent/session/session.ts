@@ -9,6 +9,7 @@ import { check } from "../common/check.ts";
 import { UNTRUSTED } from "../common/log.ts";
 import { call, report } from "./call.ts";
 import { Client } from "./client.ts";
+import { RateLimit, TOO_FAST } from "./rates.ts";
 import type { Services } from "./services.ts";
 
 const BYTES_BEHIND_HELLO = 4 * LIMITS.helloBytes;
@@ -41,6 +42,9 @@ export class Session {
   /** Messages that have arrived while the hello is still being checked. */
   #queued?: Uint8Array[];
   #closed = false;
+  /** A named person's connections share a limit instead. */
+  #rate = new RateLimit(LIMITS.callRate);
+  #refusalsInARow = 0;
   #stopFollowingToken?: () => void;
   #helloTimer: NodeJS.Timeout;
 
@@ -165,8 +169,21 @@ export class Session {
     this.#send(encodeMessage({ id, result }));
   }
 
+  #isWithinRate({ identity: { name } }: Client): boolean {
+    const isWithin = name === undefined ? this.#rate.take() : this.services.limits.rates.calls.take(name);
+    this.#refusalsInARow = isWithin ? 0 : this.#refusalsInARow + 1;
+    if (isWithin) return true;
+    if (this.#refusalsInARow === 1) this.services.log(`${this.peer.address} sends too many requests`, UNTRUSTED);
+    if (this.transport.pause) this.transport.pause(LIMITS.floodPauseMs);
+    // All NATS sessions share one socket, so the only way to stop reading one of them is to end it.
+    else if (this.#refusalsInARow > LIMITS.callRate.perSecond) this.refuse(TOO_FAST);
+    return false;
+  }
+
   async #serve(client: Client, { id, method, params = {} }: Request, size: number): Promise<void> {
     try {
+      // A motor's stop is never refused.
+      if (!this.#isWithinRate(client) && method !== "stopMove") return this.#sendError(id, TOO_FAST);
       this.#send(encodeMessage({ id, result: await call(client, method, params, size) }));
     } catch (error) {
       this.#sendError(id, error);

@@ -6,6 +6,7 @@ import { which } from "../support/tools.ts";
 import { abuse } from "./abuse.ts";
 import { calls } from "./calls.ts";
 import { codec } from "./codec.ts";
+import { floods, runaway } from "./fairness.ts";
 import { command, memory, opening, size } from "./footprint.ts";
 import { ioctls } from "./ioctls.ts";
 import { inGuest } from "./lab.ts";
@@ -28,10 +29,12 @@ const DEFAULT_GROUPS = {
   opening,
   size,
   watchers,
+  floods,
   memory: (t) => memory(t, "the simulator", "/demo/video0"),
   nats: needing(apt("nats-server"), nats),
   "lab-ioctls": needing(labLack(), ioctls),
   "lab-memory": needing(labLack(), () => inGuest("memory")),
+  "lab-runaway": needing(labLack(), runaway),
 };
 
 /** Each of these takes from several minutes to a quarter of an hour. */
