@@ -5,9 +5,9 @@ import { encodeMessage } from "../../protocol/wire/msgpack.ts";
 import { StateTracker } from "../camera/state-tracker.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
 import type { CachedFile } from "../plugged/cached-file.ts";
+import type { Caller } from "../plugged/turns.ts";
 import { attribute, type Write } from "./attribute.ts";
 import type { History } from "./history.ts";
-import type { Caller } from "../plugged/turns.ts";
 import type { StreamerTracker } from "./streamer-tracker.ts";
 
 /** V4L2 has no event for a new format or rate. The same poll collects the queued events, which saves a thread. */
