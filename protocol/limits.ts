@@ -58,7 +58,7 @@ export const LIMITS = {
   /** One client's requests. Those beyond `atOnce` in one turn of the agent's event loop count against the rate. */
   callRate: { atOnce: 16, burst: 20_000, perSecond: 5000 },
   /** An HTTP request costs the agent several times what a call does. */
-  httpRate: { atOnce: 4, burst: 5000, perSecond: 1000 },
+  httpRate: { atOnce: 4, burst: 3000, perSecond: 500 },
   /** New connections from one address. The burst lets a lecture hall behind one router connect at once. */
   connectionRate: { atOnce: 0, burst: 5000, perSecond: 500 },
   /** A client that has passed its rate is refused, and not listened to, for this long. */

@@ -26,7 +26,7 @@ export class SocketTransport implements Transport, BufferedConnection {
 
   constructor(
     private readonly socket: WebSocket,
-    stream: Duplex,
+    private readonly stream: Duplex,
     private readonly limits: Limits,
     private readonly logDrop: (reason: string) => void,
   ) {
@@ -77,7 +77,12 @@ export class SocketTransport implements Transport, BufferedConnection {
   pause(ms: number): void {
     if (this.socket.isPaused) return;
     this.socket.pause();
-    setTimeout(() => this.socket.resume(), ms).unref();
+    // The rest of the chunk is still delivered. Its refusals go out in one write, and the pause counts from then.
+    this.stream.cork();
+    setImmediate(() => {
+      this.stream.uncork();
+      setTimeout(() => this.socket.resume(), ms).unref();
+    });
   }
 
   close(): void {

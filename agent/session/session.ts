@@ -13,6 +13,8 @@ import { RateLimit, TOO_FAST } from "./rates.ts";
 import type { Services } from "./services.ts";
 
 const BYTES_BEHIND_HELLO = 4 * LIMITS.helloBytes;
+/** A call beyond those that a connection may have waiting counts as this many. No working client sends one. */
+const EXCESS_CALL_COST = 20;
 
 interface Request {
   id: number;
@@ -45,6 +47,7 @@ export class Session {
   /** A named person's connections share a limit instead. */
   #rate = new RateLimit(LIMITS.callRate);
   #refusalsInARow = 0;
+  #unanswered = 0;
   #stopFollowingToken?: () => void;
   #helloTimer: NodeJS.Timeout;
 
@@ -170,7 +173,8 @@ export class Session {
   }
 
   #isWithinRate({ identity: { name } }: Client): boolean {
-    const isWithin = name === undefined ? this.#rate.take() : this.services.limits.rates.calls.take(name);
+    const cost = this.#unanswered > LIMITS.callsInFlight ? EXCESS_CALL_COST : 1;
+    const isWithin = name === undefined ? this.#rate.take(cost) : this.services.limits.rates.calls.take(name, cost);
     this.#refusalsInARow = isWithin ? 0 : this.#refusalsInARow + 1;
     if (isWithin) return true;
     if (this.#refusalsInARow === 1) this.services.log(`${this.peer.address} sends too many requests`, UNTRUSTED);
@@ -181,12 +185,14 @@ export class Session {
   }
 
   async #serve(client: Client, { id, method, params = {} }: Request, size: number): Promise<void> {
+    this.#unanswered++;
     try {
       // A motor's stop is never refused.
-      if (!this.#isWithinRate(client) && method !== "stopMove") return this.#sendError(id, TOO_FAST);
+      if (!this.#isWithinRate(client) && method !== "stopMove") await Promise.reject(TOO_FAST);
       this.#send(encodeMessage({ id, result: await call(client, method, params, size) }));
     } catch (error) {
       this.#sendError(id, error);
     }
+    this.#unanswered--;
   }
 }

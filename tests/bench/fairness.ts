@@ -40,7 +40,8 @@ export async function floods(t) {
       const quiet = await callTimes(camera);
       const flooder = fork("tests/bench/flooder.js", [new URL(url).port, kind, VIEW_TOKEN], { execArgv: [] });
       scope.after(() => flooder.kill());
-      await sleep(1000);
+      // A flood is served until it has used up its burst.
+      await sleep(2000);
       const loud = await callTimes(camera);
       row(`getParm in a flood of ${kind}, p50, against quiet`, "ms", median(loud), median(quiet), { most: 10 });
       row("The same, mean", "ms", mean(loud), mean(quiet), { most: 10 });
