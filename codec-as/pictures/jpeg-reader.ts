@@ -1,6 +1,7 @@
-// Checks whether a camera's JPEG is complete, and measures its brightness, without decoding it.
+// Reads a JPEG's header and walks its scan, which shows whether it is complete and how bright it is.
 import { huffmanTables, STANDARD_TABLES } from "./jpeg-tables.ts";
 import type { PixelWasm } from "./pixel-wasm.ts";
+import { type Plane, rowOf } from "./planes.ts";
 
 export const Marker = {
   baseline: 0xc0,
@@ -11,6 +12,8 @@ export const Marker = {
   scan: 0xda,
   steps: 0xdb,
   restartInterval: 0xdd,
+  jfif: 0xe0,
+  adobe: 0xee,
 } as const;
 
 /** `start` and `end` enclose what follows the marker and the length. */
@@ -21,6 +24,10 @@ export interface Segment {
 }
 
 const MAX_BLOCKS_PER_UNIT = 10;
+/** The number of 32-bit fields that assembly/pixels/jpeg-read.ts reads for each block. */
+const PLAN_FIELDS = 11;
+/** The scan's end is checked after each block, which may have read 64 values of 31 bits by then. */
+const OVERRUN_BYTES = 256;
 
 const wordAt = (bytes: Uint8Array, at: number) => ((bytes[at] ?? 0) << 8) | (bytes[at + 1] ?? 0);
 
@@ -50,25 +57,81 @@ export function readSize(bytes: Uint8Array): { width: number; height: number } |
   return header && { width: wordAt(bytes, header.start + 3), height: wordAt(bytes, header.start + 1) };
 }
 
-export interface Survey {
-  /** How many rows of MCUs are missing. A partly missing row counts as a fraction. */
-  missingRows: number;
-  /** Each component's mean, from 0 to 255. */
-  levels: number[];
+export interface Component {
+  id: number;
+  /** How many blocks it has in a unit. */
+  across: number;
+  down: number;
+  /** The quantiser's steps in zigzag order, if the JPEG defines them. */
+  steps?: Uint16Array;
+  dcTable: number;
+  acTable: number;
 }
 
-/** The DC step of each quantisation table. */
-function dcSteps(bytes: Uint8Array, segments: Segment[]): number[] {
-  const steps: number[] = [];
+/** A sequential JPEG with all of its components in one scan. A unit is what the standard calls an MCU. */
+export interface Scan {
+  bytes: Uint8Array;
+  segments: Segment[];
+  /** Where the coded data starts. */
+  start: number;
+  precision: number;
+  width: number;
+  height: number;
+  components: Component[];
+  columns: number;
+  rows: number;
+  restartInterval: number;
+}
+
+function stepTables(bytes: Uint8Array, segments: Segment[]): (Uint16Array | undefined)[] {
+  const starts: (number | undefined)[] = [];
+  const isWide = (at: number) => (bytes[at] ?? 0) & 16;
   for (const { marker, start, end } of segments) {
     for (let at = start; marker === Marker.steps && at < end; ) {
-      const name = bytes[at] ?? 0;
-      steps[name & 3] = name & 16 ? wordAt(bytes, at + 1) : (bytes[at + 1] ?? 0);
-      at += name & 16 ? 129 : 65;
+      const next = at + (isWide(at) ? 129 : 65);
+      if (next <= end) starts[(bytes[at] ?? 0) & 3] = at;
+      at = next;
     }
   }
-  return steps;
+  const read = (at: number) =>
+    new Uint16Array(64).map((_, place) => (isWide(at) ? wordAt(bytes, at + 1 + 2 * place) : (bytes[at + 1 + place] ?? 0)));
+  return starts.map((at) => (at === undefined ? undefined : read(at)));
 }
+
+/** undefined for the kinds of JPEG that cameras rarely send, such as progressive ones. */
+export function describeScan(bytes: Uint8Array, segments: Segment[]): Scan | undefined {
+  const find = (...markers: number[]) => segments.find(({ marker }) => markers.includes(marker))?.start;
+  const [header, restarts] = [find(Marker.baseline, Marker.extended), find(Marker.restartInterval)];
+  const [scan, byteAt] = [segments.at(-1), (at: number) => bytes[at] ?? 0];
+  const count = header === undefined ? 0 : byteAt(header + 5);
+  if (header === undefined || !scan || bytes[scan.start] !== count || count < 1 || count > 4) return undefined;
+  const steps = stepTables(bytes, segments);
+  const components = Array.from({ length: count }, (_, index) => {
+    const [at, tables] = [header + 6 + 3 * index, byteAt(scan.start + 2 + 2 * index)];
+    // A lone component's blocks are not grouped, whatever its header says.
+    const sampling = count === 1 ? 0x11 : byteAt(at + 1);
+    const [across, down, dcTable, acTable] = [sampling >> 4, sampling & 15, (tables >> 4) & 3, 4 + (tables & 3)];
+    return { id: byteAt(at), across, down, steps: steps[byteAt(at + 2)], dcTable, acTable };
+  });
+  const [width, height] = [wordAt(bytes, header + 3), wordAt(bytes, header + 1)];
+  if (!width || !height || !blocksPerUnit(components) || blocksPerUnit(components) > MAX_BLOCKS_PER_UNIT) return undefined;
+  const unitSize = (side: "across" | "down") => 8 * Math.max(1, ...components.map((component) => component[side]));
+  return {
+    bytes,
+    segments,
+    start: scan.end,
+    precision: byteAt(header),
+    width,
+    height,
+    components,
+    columns: Math.ceil(width / unitSize("across")),
+    rows: Math.ceil(height / unitSize("down")),
+    restartInterval: restarts === undefined ? 0 : wordAt(bytes, restarts),
+  };
+}
+
+export const blocksPerUnit = (components: Component[]): number =>
+  components.reduce((sum, { across, down }) => sum + across * down, 0);
 
 function loadTables(wasm: PixelWasm, frame: number, bytes: Uint8Array, segments: Segment[]): Set<number> {
   const standard = wasm.place(STANDARD_TABLES);
@@ -81,50 +144,72 @@ function loadTables(wasm: PixelWasm, frame: number, bytes: Uint8Array, segments:
   return new Set(tables.keys());
 }
 
-/** undefined for the kinds of JPEG that cameras rarely send, such as progressive ones. */
-export function survey(wasm: PixelWasm, bytes: Uint8Array, segments: Segment[]): Survey | undefined {
-  const find = (...markers: number[]) => segments.find(({ marker }) => markers.includes(marker))?.start;
-  const [header, restarts, scan] = [
-    find(Marker.baseline, Marker.extended),
-    find(Marker.restartInterval),
-    segments.at(-1),
-  ];
-  const count = header === undefined ? 0 : (bytes[header + 5] ?? 0);
-  if (header === undefined || !scan || bytes[scan.start] !== count || count < 1 || count > 4) return undefined;
-  const components = Array.from({ length: count }, (_, index) => {
-    // A lone component's blocks are not grouped, whatever its header says.
-    const sampling = count === 1 ? 0x11 : (bytes[header + 7 + 3 * index] ?? 0);
-    const tables = bytes[scan.start + 2 + 2 * index] ?? 0;
-    const [across, down, steps] = [sampling >> 4, sampling & 15, bytes[header + 8 + 3 * index] ?? 0];
-    return { across, down, steps, dc: (tables >> 4) & 3, ac: 4 + (tables & 3) };
-  });
-  const plan = components.flatMap(({ across, down, dc, ac }, index) => Array(across * down).fill([index, dc, ac]));
-  const unitsAlong = (at: number, side: "across" | "down") =>
-    Math.ceil(wordAt(bytes, at) / (8 * Math.max(1, ...components.map((component) => component[side]))));
-  const across = unitsAlong(header + 3, "across");
-  const units = across * unitsAlong(header + 1, "down");
-  wasm.clear();
+/** Where a component's samples go. */
+export interface Target {
+  plane: Plane;
+  /** The size that each block is decoded to. */
+  width: number;
+  height: number;
+  /** Addresses in the WebAssembly memory. */
+  steps: number;
+  patterns: number;
+}
+
+function planOf(components: Component[], targets: Target[]): Uint8Array {
+  const plan = new Int32Array(PLAN_FIELDS * blocksPerUnit(components));
+  let at = 0;
+  for (const [index, { across, down, dcTable, acTable }] of components.entries()) {
+    for (let block = 0; block < across * down; block++, at += PLAN_FIELDS) {
+      plan.set([index, dcTable, acTable], at);
+      const target = targets[index];
+      if (!target) continue;
+      const { plane, width, height, steps, patterns } = target;
+      const first = rowOf(plane, Math.floor(block / across) * height) + (block % across) * width;
+      const strides = [across * width, down * height * plane.pitch, plane.pitch];
+      plan.set([steps, patterns, width, 2 * width * height, first, ...strides], at + 3);
+    }
+  }
+  return new Uint8Array(plan.buffer);
+}
+
+/**
+ * Reads the scan as far as it is sound, and decodes it if there are `targets`. Returns the number of units read, and
+ * the sum of each component's DC values, or undefined if a Huffman table is missing.
+ */
+export function readScan(
+  wasm: PixelWasm,
+  { bytes, segments, start, components, columns, rows, restartInterval }: Scan,
+  targets: Target[] = [],
+): { units: number; sums: Int32Array } | undefined {
   const frame = wasm.place(bytes);
   const tables = loadTables(wasm, frame, bytes, segments);
-  const isDefined = components.every(({ dc, ac }) => tables.has(dc) && tables.has(ac));
-  if (!units || !isDefined || !plan.length || plan.length > MAX_BLOCKS_PER_UNIT) return undefined;
-  const sumsAt = wasm.place(new Uint8Array(16));
-  const interval = restarts === undefined ? 0 : wordAt(bytes, restarts);
-  const found = wasm.loops.readScan(
-    frame + scan.end,
-    frame + bytes.length,
-    units,
-    interval,
-    wasm.place(plan.flat()),
-    plan.length,
-    sumsAt,
-  );
-  const [sums, steps] = [new Int32Array(wasm.bytes.buffer, sumsAt, count), dcSteps(bytes, segments)];
+  if (!components.every(({ dcTable, acTable }) => tables.has(dcTable) && tables.has(acTable))) return undefined;
+  const room = bytes.length + OVERRUN_BYTES;
+  const [top, sums] = [wasm.reserve(room) + room, wasm.place(new Uint8Array(16))];
+  const [plan, blocks] = [wasm.place(planOf(components, targets)), blocksPerUnit(components)];
+  const end = frame + bytes.length;
+  const units = wasm.loops.readScan(frame + start, end, top, columns, rows, restartInterval, plan, blocks, sums);
+  return { units, sums: new Int32Array(wasm.bytes.buffer, sums, components.length) };
+}
+
+export interface Survey {
+  /** How many rows of units are missing. A partly missing row counts as a fraction. */
+  missingRows: number;
+  /** Each component's mean, from 0 to 255. */
+  levels: number[];
+}
+
+/** undefined for the kinds of JPEG that `describeScan` does not take. */
+export function survey(wasm: PixelWasm, bytes: Uint8Array, segments: Segment[]): Survey | undefined {
+  wasm.clear();
+  const scan = describeScan(bytes, segments);
+  const found = scan && readScan(wasm, scan);
+  if (!scan || !found) return undefined;
   return {
-    missingRows: (units - found) / across,
-    levels: components.map(
-      (each, index) =>
-        128 + ((sums[index] ?? 0) * (steps[each.steps] ?? 1)) / (8 * (found * each.across * each.down || 1)),
+    missingRows: (scan.columns * scan.rows - found.units) / scan.columns,
+    levels: scan.components.map(
+      ({ across, down, steps }, index) =>
+        128 + ((found.sums[index] ?? 0) * (steps?.[0] ?? 1)) / (8 * (found.units * across * down || 1)),
     ),
   };
 }

@@ -3,21 +3,22 @@ import { fromHex, huffmanTables, STANDARD_STEPS, STANDARD_TABLES, ZIGZAG } from 
 import type { PixelWasm } from "./pixel-wasm.ts";
 import { type Plane, rowOf, UNIT } from "./planes.ts";
 
-/** What other encoders call quality 80. */
-const STEP_SCALE = 0.4;
+const DEFAULT_QUALITY = 80;
 /** Six blocks of 64 values, each of up to 27 bits, if every byte needed stuffing. */
 const MAX_UNIT_BYTES = 2592;
 
-const STEPS = STANDARD_STEPS.map((steps) => steps.map((step) => Math.round(step * STEP_SCALE)));
+/** The steps for luma and for chroma, as libjpeg scales them. */
+function stepsAt(quality: number): Uint8Array[] {
+  const percent = quality < 50 ? Math.floor(5000 / quality) : 200 - 2 * quality;
+  // The last frequency's factor would not fit 16 bits with a step of 1.
+  const scaled = (step: number, index: number) => Math.max(index === 63 ? 2 : 1, Math.round((step * percent) / 100));
+  return STANDARD_STEPS.map((steps) => steps.map((step, index) => Math.min(255, scaled(step, index))));
+}
 
 const transposed = (index: number) => (index >> 3) | ((index & 7) << 3);
 
-const HEADER = Uint8Array.from([
-  ...fromHex("ffd8ffe000104a46494600010100000100010000ffdb0084"),
-  ...STEPS.flatMap((steps, table) => [table, ...ZIGZAG.map((index) => steps[index] ?? 0)]),
-  ...STANDARD_TABLES,
-  ...fromHex("ffc0001108"),
-]);
+const BEFORE_STEPS = fromHex("ffd8ffe000104a46494600010100000100010000ffdb0084");
+const BEFORE_SIZE = fromHex("ffc0001108");
 /** What follows the height and the width: three components in 4:2:0, and the start of their scan. */
 const AFTER_SIZE = fromHex("03012200021101031101ffda000c03010002110311003f00");
 
@@ -34,14 +35,16 @@ function codesOf(definition: Uint8Array): Uint32Array {
   return codes;
 }
 
-/** In the form that assembly/pixels/jpeg-write.ts reads. */
-function componentTable(steps: Uint8Array, number: number): number[] {
-  const factors = Int16Array.from({ length: 64 }, (_, index) =>
+const factorsOf = (steps: Uint8Array) =>
+  new Int16Array(64).map((_, index) =>
     Math.round(32_768 / ((steps[transposed(index)] ?? 1) * gainOf(index >> 3) * gainOf(index & 7))),
   );
+
+/** In the form that assembly/pixels/jpeg-write.ts reads, with room for the factors. */
+function componentTable(number: number): number[] {
   const definitions = new Map(huffmanTables(STANDARD_TABLES, 4, STANDARD_TABLES.length));
   const codes = [number, number + 4].map((table) => codesOf(STANDARD_TABLES.subarray(definitions.get(table))));
-  return [factors, ...codes].flatMap(({ buffer }) => [...new Uint8Array(buffer)]);
+  return [new Int16Array(64), ...codes].flatMap(({ buffer }) => [...new Uint8Array(buffer)]);
 }
 
 /** Pads a plane by repeating its last column and row, since a sharp edge there would cause ringing in the picture. */
@@ -61,23 +64,32 @@ export class JpegWriter {
 
   constructor(private readonly wasm: PixelWasm) {
     wasm.clear();
-    this.#tables = STEPS.map((steps, number) => wasm.place(componentTable(steps, number)));
+    this.#tables = [0, 1].map((number) => wasm.place(componentTable(number)));
     this.#order = wasm.place(ZIGZAG.map(transposed));
     wasm.keep();
   }
 
   /** The result is a view of the WebAssembly memory, which the next job overwrites. */
-  write({ width, height, planes }: Picture): Uint8Array {
+  write({ width, height, planes }: Picture, quality = DEFAULT_QUALITY): Uint8Array {
     const { wasm } = this;
     const [across, down, [y, cb, cr]] = [Math.ceil(width / UNIT), Math.ceil(height / UNIT), planes];
     for (const plane of planes) {
       const side = plane === y ? UNIT : UNIT / 2;
       padPlane(wasm.bytes, plane, across * side, down * side);
     }
-    const start = wasm.reserve(HEADER.length + 4 + AFTER_SIZE.length);
-    wasm.bytes.set(HEADER, start);
-    wasm.bytes.set([height >> 8, height, width >> 8, width, ...AFTER_SIZE], start + HEADER.length);
-    let end = start + HEADER.length + 4 + AFTER_SIZE.length;
+    const steps = stepsAt(quality);
+    for (const [number, each] of steps.entries())
+      wasm.bytes.set(new Uint8Array(factorsOf(each).buffer), this.#tables[number]);
+    const header = [
+      ...BEFORE_STEPS,
+      ...steps.flatMap((each, number) => [number, ...ZIGZAG.map((index) => each[index] ?? 0)]),
+      ...STANDARD_TABLES,
+      ...BEFORE_SIZE,
+      ...[height >> 8, height, width >> 8, width],
+      ...AFTER_SIZE,
+    ];
+    const start = wasm.place(header);
+    let end = start + header.length;
     wasm.loops.beginScan(this.#order, end);
     for (let row = 0; row < down; row++) {
       wasm.growTo(end + (across + 1) * MAX_UNIT_BYTES);

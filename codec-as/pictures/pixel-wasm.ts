@@ -5,6 +5,7 @@ type Loop<Result = void> = (...numbers: number[]) => Result;
 
 /** assembly/pixels describes each. */
 interface Loops extends Record<"pickBytes" | "pickBits" | "halve" | "halveDown" | "demosaic" | "mix", Loop> {
+  gather: Loop;
   beginScan: Loop;
   writeUnits: Loop<number>;
   endScan: Loop<number>;

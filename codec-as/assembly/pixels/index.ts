@@ -1,7 +1,8 @@
 // Inner loops only: ../../pictures decides what runs on which rows.
-export { readScan, useTable } from "./jpeg-read";
+export { useTable } from "./huffman";
+export { readScan } from "./jpeg-read";
 export { beginScan, endScan, writeUnits } from "./jpeg-write";
-export { demosaic, halve, halveDown, mix, pickBits, pickBytes } from "./rows";
+export { demosaic, gather, halve, halveDown, mix, pickBits, pickBytes } from "./rows";
 
 /** JavaScript owns the memory from here on. */
 export const freeMemory = heap.alloc(0);

@@ -1,134 +1,119 @@
-// Walks the Huffman codes of a baseline JPEG's scan without producing pixels. The input is untrusted.
+// Reads the scan of a baseline JPEG, with or without producing pixels. The input is untrusted.
+import { lookUp, peek, stoppedAt, tableAt, unstuff, valueAfter } from "./huffman";
+import { addPattern, beginBlock, endBlock } from "./patterns";
 
-const TABLES = 8;
-const LOOKUP_BITS = 9;
-/** A lookup table for short codes: for each Huffman table and prefix of the input, the code's length and symbol. */
-const lookup = memory.data(TABLES * (2 << LOOKUP_BITS), 2);
-/** Where each table's sixteen counts are, with its symbols after them. */
-const definitions = memory.data(TABLES * 4, 4);
+/** A plan has these 32-bit fields for each block of a unit. ../../pictures/jpeg-reader.ts writes them. */
+const COMPONENT = 0;
+const DC_TABLE = 4;
+const AC_TABLE = 8;
+/** The rest is zero if no pixels are wanted. The steps and the patterns are in zigzag order. */
+const STEPS = 12;
+const PATTERNS = 16;
+const WIDTH = 20;
+const PATTERN_BYTES = 24;
+/** Where the block of the first unit goes, and how far on those of the next unit and of the next row of units go. */
+const TARGET = 28;
+const UNIT_STRIDE = 32;
+const ROW_STRIDE = 36;
+const PITCH = 40;
+const BLOCK_BYTES = 44;
+
+const SIXTEEN_ZEROS = 0xf0;
+const FAILED = i32.MAX_VALUE;
+
 const lastValues = memory.data(4 * 4, 4);
 
-let input: usize = 0;
-let inputEnd: usize = 0;
-/** The next bits, from the top. */
-let bits: u32 = 0;
-let bitCount = 0;
-/** How many of the buffered bits are padding from beyond the end of the data. */
-let paddingBits = 0;
-
-export function useTable(table: i32, definition: usize): void {
-  store<usize>(definitions + 4 * table, definition);
-  const entries = lookup + table * (2 << LOOKUP_BITS);
-  memory.fill(entries, 0, 2 << LOOKUP_BITS);
-  let filled = 0;
-  let symbol = definition + 16;
-  for (let length = 1; length <= LOOKUP_BITS; length++) {
-    for (let count: i32 = load<u8>(definition + length - 1); count; count--, symbol++) {
-      const end = min(filled + (1 << (LOOKUP_BITS - length)), 1 << LOOKUP_BITS);
-      for (; filled < end; filled++) store<u16>(entries + 2 * filled, (length << 8) | load<u8>(symbol));
-    }
-  }
-}
-
-function refill(): void {
-  for (; bitCount <= 24; bitCount += 8) {
-    const byte: u32 = load<u8>(input);
-    if (input >= inputEnd || (byte === 0xff && load<u8>(input, 1) !== 0)) paddingBits += 8;
-    else {
-      bits |= byte << (24 - bitCount);
-      input += byte === 0xff ? 2 : 1;
-    }
-  }
-}
-
-function take(count: i32): i32 {
-  if (bitCount < count) refill();
-  const taken = (bits >> 1) >> (31 - count);
-  bits <<= count;
-  bitCount -= count;
-  return taken;
-}
-
-/** -1 if no code fits. */
-function readSymbol(table: i32): i32 {
-  if (bitCount < 16) refill();
-  const entry: i32 = load<u16>(lookup + table * (2 << LOOKUP_BITS) + 2 * (bits >> (32 - LOOKUP_BITS)));
-  if (entry) {
-    take(entry >> 8);
-    return entry & 255;
-  }
-  const definition = load<usize>(definitions + 4 * table);
-  let symbols = definition + 16;
-  let firstCode: u32 = 0;
-  for (let length = 1; length <= 16; length++) {
-    const count: u32 = load<u8>(definition + length - 1);
-    const index = (bits >> (32 - length)) - firstCode;
-    if (index < count) {
-      take(length);
-      return load<u8>(symbols + index);
-    }
-    symbols += count;
-    firstCode = (firstCode + count) << 1;
-  }
-  return -1;
-}
-
-function readBlock(component: i32, dcTable: i32, acTable: i32, sums: usize): bool {
-  const size = readSymbol(dcTable);
-  if (size < 0 || size > 15) return false;
-  const raw = take(size);
-  const value = load<i32>(lastValues + 4 * component) + (raw << 1 < 1 << size && size ? raw + 1 - (1 << size) : raw);
-  store<i32>(lastValues + 4 * component, value);
-  store<i32>(sums + 4 * component, load<i32>(sums + 4 * component) + value);
+/** Returns the position after the block's AC coefficients, or FAILED. */
+function readCoefficients(block: usize, top: usize, position: i32, isPainted: bool): i32 {
+  const table = tableAt(load<i32>(block, AC_TABLE));
+  const steps = load<usize>(block, STEPS);
+  const patterns = load<usize>(block, PATTERNS);
+  const bytes = load<i32>(block, PATTERN_BYTES);
+  // Enough bits for the next code are left over from the last, so its lookup need not wait for the load.
+  let ahead = peek(top, position);
   for (let place = 1; place < 64; place++) {
-    const symbol = readSymbol(acTable);
-    if (symbol < 0) return false;
-    if ((symbol & 15) === 0 && symbol !== 0xf0) break;
-    place += symbol >> 4;
-    take(symbol & 15);
+    const entry = inline.always(lookUp(table, ahead));
+    const bits = peek(top, position);
+    ahead = bits << u64(entry);
+    position += entry & 255;
+    if (!(entry & 0xf00) && entry >> 8 !== SIXTEEN_ZEROS) return entry ? position : FAILED;
+    place += entry >> 12;
+    if (place > 63) return FAILED;
+    if (!isPainted) continue;
+    const coefficient = inline.always(valueAfter(entry, bits)) * load<u16>(steps + 2 * place);
+    inline.always(addPattern(patterns + place * bytes, coefficient, bytes));
   }
-  return bitCount >= paddingBits;
+  return position;
 }
 
-function restart(): void {
-  bits = bitCount = paddingBits = 0;
-  memory.fill(lastValues, 0, 16);
+/** Returns the position after the block, or FAILED. */
+function readBlock(block: usize, top: usize, position: i32, sums: usize, column: i32, row: i32): i32 {
+  const bits = peek(top, position);
+  const entry = inline.always(lookUp(tableAt(load<i32>(block, DC_TABLE)), bits));
+  if (!entry || entry >> 12) return FAILED;
+  position += entry & 255;
+  const slot = 4 * load<i32>(block, COMPONENT);
+  const dc = load<i32>(lastValues + slot) + inline.always(valueAfter(entry, bits));
+  store<i32>(lastValues + slot, dc);
+  store<i32>(sums + slot, load<i32>(sums + slot) + dc);
+  const bytes = load<i32>(block, PATTERN_BYTES);
+  if (!bytes) return inline.always(readCoefficients(block, top, position, false));
+  const level = dc * load<u16>(load<usize>(block, STEPS));
+  const to = load<usize>(block, TARGET) + column * load<i32>(block, UNIT_STRIDE) + row * load<i32>(block, ROW_STRIDE);
+  // A block that becomes one sample is its DC value.
+  if (bytes === 2) {
+    store<u8>(to, max(0, min(255, (level + 8 * 128 + 4) >> 3)));
+    return inline.always(readCoefficients(block, top, position, false));
+  }
+  beginBlock(level, bytes);
+  position = inline.always(readCoefficients(block, top, position, true));
+  endBlock(to, load<i32>(block, PITCH), load<i32>(block, WIDTH), bytes);
+  return position;
 }
 
-/** Moves past the next marker, and says whether that is a restart. */
-function passRestartMarker(): bool {
-  for (; input + 1 < inputEnd; input++) {
-    const kind = load<u8>(input, 1);
-    if (load<u8>(input) !== 0xff || kind === 0 || kind === 0xff) continue;
-    input += 2;
-    return (kind & 0xf8) === 0xd0;
+/** Where the data goes on after the next marker, or 0 if that is no restart. */
+function afterRestartMarker(at: usize, end: usize): usize {
+  for (; at + 1 < end; at++) {
+    const kind = load<u8>(at, 1);
+    if (load<u8>(at) === 0xff && kind !== 0 && kind !== 0xff) return (kind & 0xf8) === 0xd0 ? at + 2 : 0;
   }
-  return false;
+  return 0;
 }
 
 /**
- * Returns how many of the `units` are there, and adds each component's DC values to `sums`.
- * @param plan Three bytes for each block of a unit: its component, its DC table and its AC table.
+ * Returns how many of the units are there, and adds each component's DC values to `sums`.
+ * @param top The end of room for a copy of the scan, and for the 256 bytes that a block may read beyond it.
  */
 export function readScan(
   from: usize,
   end: usize,
-  units: i32,
+  top: usize,
+  columns: i32,
+  rows: i32,
   restartInterval: i32,
   plan: usize,
   blocks: i32,
   sums: usize,
 ): i32 {
-  input = from;
-  inputEnd = end;
-  restart();
-  for (let unit = 0; unit < units; unit++) {
-    if (restartInterval && unit && unit % restartInterval === 0) {
-      if (!passRestartMarker()) return unit;
-      restart();
+  let position = 0;
+  let length = 0;
+  let nextRestart = 0;
+  for (let row = 0, unit = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++, unit++) {
+      if (unit === nextRestart) {
+        if (unit) from = afterRestartMarker(stoppedAt, end);
+        if (!from) return unit;
+        length = unstuff(from, end, top);
+        position = 0;
+        nextRestart += restartInterval;
+        store<u64>(lastValues, 0);
+        store<u64>(lastValues, 0, 8);
+      }
+      for (let block = plan; block < plan + blocks * BLOCK_BYTES; block += BLOCK_BYTES) {
+        position = readBlock(block, top, position, sums, column, row);
+        if (position > length) return unit;
+      }
     }
-    for (let step = plan; step < plan + 3 * blocks; step += 3)
-      if (!readBlock(load<u8>(step), load<u8>(step, 1), load<u8>(step, 2), sums)) return unit;
   }
-  return units;
+  return columns * rows;
 }

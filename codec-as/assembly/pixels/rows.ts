@@ -151,3 +151,13 @@ export function mix(
     v128.store64_lane(to + x, i8x16.narrow_i16x8_u(sums, sums), 0);
   }
 }
+
+/** Makes a row of samples that lie `step` bytes apart, such as a column, or a row from its end. */
+export function gather(from: usize, step: i32, to: usize, width: i32): void {
+  let x = 0;
+  for (; x + 4 <= width; x += 4, from += 4 * step) {
+    const first = u32(load<u8>(from)) | (u32(load<u8>(from + step)) << 8);
+    store<u32>(to + x, first | (u32(load<u8>(from + 2 * step)) << 16) | (u32(load<u8>(from + 3 * step)) << 24));
+  }
+  for (; x < width; x++, from += step) store<u8>(to + x, load<u8>(from));
+}
