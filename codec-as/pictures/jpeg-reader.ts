@@ -94,7 +94,9 @@ function stepTables(bytes: Uint8Array, segments: Segment[]): (Uint16Array | unde
     }
   }
   const read = (at: number) =>
-    new Uint16Array(64).map((_, place) => (isWide(at) ? wordAt(bytes, at + 1 + 2 * place) : (bytes[at + 1 + place] ?? 0)));
+    new Uint16Array(64).map((_, place) =>
+      isWide(at) ? wordAt(bytes, at + 1 + 2 * place) : (bytes[at + 1 + place] ?? 0),
+    );
   return starts.map((at) => (at === undefined ? undefined : read(at)));
 }
 
@@ -114,7 +116,8 @@ export function describeScan(bytes: Uint8Array, segments: Segment[]): Scan | und
     return { id: byteAt(at), across, down, steps: steps[byteAt(at + 2)], dcTable, acTable };
   });
   const [width, height] = [wordAt(bytes, header + 3), wordAt(bytes, header + 1)];
-  if (!width || !height || !blocksPerUnit(components) || blocksPerUnit(components) > MAX_BLOCKS_PER_UNIT) return undefined;
+  if (!width || !height || !blocksPerUnit(components) || blocksPerUnit(components) > MAX_BLOCKS_PER_UNIT)
+    return undefined;
   const unitSize = (side: "across" | "down") => 8 * Math.max(1, ...components.map((component) => component[side]));
   return {
     bytes,

@@ -34,7 +34,8 @@ export function orient(wasm: PixelWasm, picture: Picture, rotate = 0, mirror = f
     const [nextColumn, nextRow] = [fromRight ? -1 : 1, fromBottom ? -plane.pitch : plane.pitch];
     const [across, down] = isSideways ? [nextRow, nextColumn] : [nextColumn, nextRow];
     const result = newPlane(wasm, { ...plane, ...turned(width, height) });
-    for (let y = 0; y < result.height; y++) wasm.loops.gather(corner + y * down, across, rowOf(result, y), result.width);
+    for (let y = 0; y < result.height; y++)
+      wasm.loops.gather(corner + y * down, across, rowOf(result, y), result.width);
     return result;
   });
   return { ...turned(picture.width, picture.height), planes: planes as Picture["planes"] };
