@@ -22,6 +22,7 @@ const launcher = (entry: string, loaded: string): BuildOptions => ({
 const CLI_FILES = [
   `${CLI}/run.js`,
   `${CLI}/on-demand.js`,
+  `${CLI}/sharing.js`,
   `${CLI}/lab.js`,
   `${CLI}/usage.js`,
   "dist/protocol/errors.js",
