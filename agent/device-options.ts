@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import { invalid, quote } from "../protocol/errors.ts";
 import type { DeviceSetup } from "./plugged/plugged-device.ts";
 
-/** A value for each device, as a map or as a list of "DEVICE=VALUE". A device is an id, a path or a symlink. */
+/** A value for each device, as a map or as a list of "DEVICE=VALUE". A device is an id, a label or a path. */
 export type PerDevice<Value> = Record<string, Value> | string[];
 
 export interface DeviceOptions {

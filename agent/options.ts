@@ -20,7 +20,7 @@ export interface AgentOptions extends DeviceOptions {
   stateDir?: string;
   /** Add simulated devices: always, or with "fallback" only where there are no real ones. */
   demo?: boolean | "fallback";
-  /** Serve only these ids or paths. */
+  /** Serve only these ids, labels or paths. */
   devices?: string[];
   /** Other sites whose pages may connect, such as "https://lab.example". */
   allowOrigins?: string[];

@@ -80,6 +80,10 @@ suite("a restart hook", (test) => {
       "MJPG 640 480 29.97 100/2997",
       "MJPG 1920 1080 30 1/30",
     ]);
+    assert.deepEqual(
+      (await camera.history()).map((entry) => entry.by && entry.new),
+      [70, 15, "MJPG 640x480", 29.97, "MJPG 1920x1080", 30, 9],
+    );
     assert.equal((await camera.getControl("brightness")).value, 70);
   });
 
