@@ -6,7 +6,7 @@ import type { Change } from "../../protocol/model/state.ts";
 import { equal } from "../common/equal.ts";
 import { ABSENT, type VideoFile } from "../ioctl/video-file.ts";
 import { catalogueControls, describeControl } from "./controls/catalogue.ts";
-import { behaviourOf, governedBy, needsPolling } from "./controls/kinds.ts";
+import { governedBy, needsPolling } from "./controls/kinds.ts";
 import { readControls, withValues } from "./controls/read.ts";
 import { RecentWrites } from "./controls/write.ts";
 import { readFormat } from "./formats.ts";
@@ -25,8 +25,6 @@ const POLLED_CONTROLS_MS = 1000;
 
 /** A copy of a device's state, kept current through one descriptor's events and a few cheap reads. */
 export class StateTracker {
-  /** The ids of the controls that another program has set since the agent last moved a motor. */
-  readonly sentByOthers = new Set<number>();
   /** The controls that send no events at all. */
   #idsWithoutEvents: number[] = [];
   #polledAt = performance.now();
@@ -93,7 +91,7 @@ export class StateTracker {
   async #collectEvents(): Promise<void> {
     for (let count = 0; count < MAX_EVENTS; count++) {
       const event = await this.file.optional("VIDIOC_DQEVENT", {}, ["ENOENT", ...ABSENT]);
-      if (event?.type === EventType.CTRL) for (const ids of [this.#dirty, this.sentByOthers]) ids.add(event.id);
+      if (event?.type === EventType.CTRL) this.#dirty.add(event.id);
       // A new signal, or a control, can change the input's status and what it offers.
       if (event && (event.type === EventType.SOURCE_CHANGE || this.state.source.inputs.length > 1))
         this.#mayHaveNewSource = true;
@@ -101,8 +99,6 @@ export class StateTracker {
     }
     const written = this.file.memory.of(RecentWrites);
     for (const id of written) this.#dirty.add(id);
-    if ([...written].some((id) => behaviourOf({ id }).drives || behaviourOf({ id }).kind === "position"))
-      this.sentByOthers.clear();
     written.clear();
   }
 

@@ -6,9 +6,7 @@ import { isSetting } from "../../protocol/video/control-range.ts";
 import { differences, videoReadings } from "../apply/note-changes.ts";
 import { type ChangeSet, readableValue, type SettingChange } from "../camera/change-set.ts";
 import { needsPolling } from "../camera/controls/kinds.ts";
-import { isAt } from "../camera/controls/motors.ts";
 import type { DriverState } from "../camera/state.ts";
-import type { StateTracker } from "../camera/state-tracker.ts";
 
 /** A job that has just written to the device. */
 export interface Write {
@@ -22,21 +20,17 @@ export interface Part {
   entries: SettingChange[];
 }
 
-/** Leaves out what changes by itself: read-outs, values under an automatic mode, and a motor's progress. */
-function controlChange(old: Control | undefined, now: Control, tracker: StateTracker): SettingChange[] {
-  if (!old || !isSetting(old) || !isSetting(now) || now.flags & CtrlFlag.VOLATILE) return [];
-  if (now.kind === "position") {
-    const isOwn = (old.movingTo ?? now.movingTo) !== undefined || !tracker.sentByOthers.has(now.id);
-    if (isOwn || isAt(now, Number(old.value), Number(now.value))) return [];
-  }
+/** Leaves out what changes by itself: read-outs, and values under an automatic mode. `OthersMoves` follows motors. */
+function controlChange(old: Control | undefined, now: Control): SettingChange[] {
+  if (!old || !isSetting(old) || !isSetting(now) || now.flags & CtrlFlag.VOLATILE || now.kind === "position") return [];
   const [from, to] = [readableValue(old, old.value), readableValue(now, now.value)];
   return from === to ? [] : [{ setting: now.name, old: from, new: to }];
 }
 
-/** Splits the change from `before` to the tracker's state. The entries leave out what the change set already has. */
+/** Splits the change from `before` to `after`. The entries leave out what the change set already has. */
 export function attribute(
   before: DriverState,
-  tracker: StateTracker,
+  after: DriverState,
   { controls = [], ...geometry }: Change,
   changeSet?: ChangeSet,
 ): { others: Part; writer: Part } {
@@ -46,7 +40,7 @@ export function attribute(
   const rest = changeSet?.hasSideEffects ? writer : others;
   if (Object.keys(geometry).length) {
     rest.change = geometry;
-    const found = differences(videoReadings(before), videoReadings(tracker.state));
+    const found = differences(videoReadings(before), videoReadings(after));
     rest.entries.push(...found.filter(({ setting }) => !written(setting)));
   }
   for (const now of controls) {
@@ -54,7 +48,7 @@ export function attribute(
     const changesByItself = old && needsPolling(old) && needsPolling(now) && old.flags === now.flags;
     const part = written(now.name) ? writer : changesByItself ? others : rest;
     part.change.controls = [...(part.change.controls ?? []), now];
-    if (!written(now.name)) part.entries.push(...controlChange(old, now, tracker));
+    if (!written(now.name)) part.entries.push(...controlChange(old, now));
   }
   // A write that replaced a value which the watcher never saw came just after another program's.
   for (const old of before.controls) {

@@ -2,12 +2,14 @@ import { hasCode } from "../../protocol/errors.ts";
 import type { DeviceInfo } from "../../protocol/model/device.ts";
 import type { CameraState, Change } from "../../protocol/model/state.ts";
 import { encodeMessage } from "../../protocol/wire/msgpack.ts";
+import { Motors } from "../camera/controls/motors.ts";
 import { StateTracker } from "../camera/state-tracker.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
 import type { CachedFile } from "../plugged/cached-file.ts";
 import type { Caller } from "../plugged/turns.ts";
 import { attribute, type Write } from "./attribute.ts";
 import type { History } from "./history.ts";
+import { OthersMoves } from "./others-moves.ts";
 import type { StreamerTracker } from "./streamer-tracker.ts";
 
 /** V4L2 has no event for a new format or rate. The same poll collects the queued events, which saves a thread. */
@@ -28,6 +30,7 @@ export type Listener = (message: Uint8Array) => void;
 export class Watcher {
   #listeners = new Set<Listener>();
   #tracker?: StateTracker;
+  #moves = new OthersMoves();
   #timer?: NodeJS.Timeout;
   #isQueued = false;
   #isAbsent = false;
@@ -104,8 +107,10 @@ export class Watcher {
     if (tracker?.resume(file)) {
       const before = tracker.state;
       const change = await tracker.update();
+      const motors = file.memory.of(Motors);
+      this.device.history.add(this.#moves.update(tracker.state.controls, motors, write?.changeSet.changes));
       if (change || write) {
-        const { others, writer } = attribute(before, tracker, change ?? {}, write?.changeSet);
+        const { others, writer } = attribute(before, tracker.state, change ?? {}, write?.changeSet);
         this.device.history.add(others.entries);
         write?.changeSet.changes.push(...writer.entries);
         if (Object.keys(others.change).length) this.announce(others.change);
@@ -115,6 +120,7 @@ export class Watcher {
       return tracker;
     }
     tracker = this.#tracker = await StateTracker.create(file);
+    this.#moves = new OthersMoves();
     this.#isAbsent = false;
     await this.device.streamer.update(this.file.plugged, file, true);
     const { status, info } = this.device;

@@ -37,7 +37,7 @@ suite("the docs", (test) => {
         await runScript(
           t,
           page,
-          (script) => `const token = "${TOKEN}";\n${script.replace("ws://127.0.0.1:8740", url)}`,
+          (script) => `const token = "${TOKEN}";\n${script.replaceAll("ws://127.0.0.1:8740", url)}`,
         ),
         output,
       );

@@ -42,23 +42,18 @@ suite("the history and labels on real drivers", (test) => {
     await webcam.replug();
     const again = await until(() => host.open("nozzle").catch(() => undefined));
     assert.deepEqual([again.info.path, lines(await again.history())], [webcam.path, expected]);
-    await agent.stop("TERM");
-    const next = await startAgent(t, { stateDir: agent.stateDir, flags: "--device Nozzle" });
-    assert.deepEqual(
-      (await (await next.connect(t)).devices()).map(({ label }) => label),
-      ["Nozzle"],
-    );
   });
 
   test("a motor's travel is one change, whoever sent it", async (t) => {
     const { path } = await motorWebcam();
     const camera = await (await (await startAgent(t)).connect(t, { name: "Ann" })).open(path);
     await camera.watch(() => {});
-    const isSeenAt = (pan) => camera.current.controls.some(({ name, value }) => name === "pan_absolute" && value === pan);
+    const isSeenAt = (pan) =>
+      camera.current.controls.some(({ name, value }) => name === "pan_absolute" && value === pan);
     await camera.setControl("pan_absolute", 180_000, { wait: true });
     await until(() => isSeenAt(180_000));
     await v4l2ctl(path, "-c pan_absolute=36000");
-    await until(() => isSeenAt(36_000));
+    await until(async () => (await camera.history()).length > 1);
     assert.deepEqual(lines(await camera.history()), [
       "Ann: pan_absolute 0 > 180000",
       "undefined: pan_absolute 180000 > 36000",

@@ -27,6 +27,8 @@ export class Motors {
   #travels = new Map<number, Travel>();
   #readings = new Map<number, { value: number; since: number; seenAt: number }>();
   #commands = new Map<number, { value: number; holder?: object }>();
+  /** When the agent last set a speed or sent a step, by the id of the position that this moves. */
+  readonly drivenAt = new Map<number, number>();
 
   /** The ids of the position controls whose motors are moving to a target. */
   get travelling(): number[] {
@@ -39,6 +41,7 @@ export class Motors {
   recordCommand(control: Control, value: number, holder?: object): void {
     const { drives } = behaviourOf(control);
     const now = performance.now();
+    if (drives) this.drivenAt.set(drives, now);
     if (drives && (value || control.type === "button")) this.#travels.delete(drives);
     if (control.kind === "position" || control.kind === "motion") this.#commands.set(control.id, { value, holder });
     if (control.kind === "position" && !(control.flags & CtrlFlag.WRITE_ONLY))
