@@ -43,7 +43,8 @@ export class OthersMoves {
       } else if (last.move && (isSent || now - last.changedAt > REST_MS)) {
         const { from, isOwn } = last.move;
         // A gimbal's reading jitters by a step even at rest.
-        if (!isOwn && Math.abs(last.value - from) > Number(step)) changes.push({ setting: name, old: from, new: last.value });
+        if (!isOwn && Math.abs(last.value - from) > Number(step))
+          changes.push({ setting: name, old: from, new: last.value });
         next.move = undefined;
       }
     }
