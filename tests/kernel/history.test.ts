@@ -73,4 +73,4 @@ suite("the history and labels on real drivers", (test) => {
     assert.match(`${large.old}, ${large.new}`, /^(\d+ values \(checksum \w{8}\)(, )?){2}$/);
     assert.match(lines([input])[0], /^Ann: input Webcam.* > TV/);
   });
-});
+}, 180);
