@@ -19,7 +19,7 @@ function dialFromBrowser(address: Address, timeout: number): Promise<Transport> 
         new V4l2Error(
           "CONNECTION_FAILED",
           `Cannot connect to ${address.url}: the agent is not running, ` +
-            "or it needs --allow-origin for this page, or a proxy wants a login.",
+            "or it needs --allow-origin for this page, or its site or a proxy wants a login.",
         ),
       );
     socket.onopen = () => {

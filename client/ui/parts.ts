@@ -1,6 +1,7 @@
 // Small templates that several elements use.
 import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
+import type { DeviceInfo } from "../index.ts";
 import type { Notice } from "./models/notices.ts";
 
 export type View = TemplateResult | typeof nothing;
@@ -15,7 +16,8 @@ export function define(name: string, element: CustomElementConstructor): void {
 export function noticeView(notice: Notice | undefined): View {
   if (!notice) return nothing;
   const role = notice.kind === "error" ? "alert" : "status";
-  return html`<p part="notice" class="notice ${notice.kind}" role=${role}>${notice.text}</p>`;
+  const items = notice.items && html`<ul>${notice.items.map((item) => html`<li>${item}</li>`)}</ul>`;
+  return html`<div part="notice" class="notice ${notice.kind}" role=${role}>${notice.text}${items}</div>`;
 }
 
 interface ButtonOptions {
@@ -76,4 +78,12 @@ export function selectField<Value>(
 /** "29.97", or a dash for an unknown rate. */
 export function fpsText(fps: number | null | undefined): string {
   return fps ? String(Number(fps < 1 ? fps.toPrecision(3) : fps.toFixed(2))) : "–";
+}
+
+export const nameOf = ({ label, name }: DeviceInfo): string => label ?? name;
+
+/** A time of day, with the date if that is not today. */
+export function timeText(ms: number, timeStyle: "short" | "medium" = "short"): string {
+  const isToday = new Date(ms).toDateString() === new Date().toDateString();
+  return new Date(ms).toLocaleString(undefined, { timeStyle, dateStyle: isToday ? undefined : "medium" });
 }

@@ -88,6 +88,7 @@ export const base = css`
     border-radius: var(--radius);
     background: var(--surface);
   }
+  details.card { padding-block: 0.6em; }
   .stack {
     display: grid;
     grid-template-columns: minmax(0, 1fr);

@@ -44,7 +44,7 @@ export const TIERS = {
   agent: needs({}),
   nats: needs({ "nats-server": "nats-server", chromium: "chromium", openssl: "openssl" }),
   deb: needs({ lintian: "lintian", zbarimg: "zbar-tools", script: "bsdutils" }),
-  browser: needs({ chromium: "chromium", nginx: "nginx-light" }),
+  browser: needs({ chromium: "chromium", nginx: "nginx-light", zbarimg: "zbar-tools" }),
   firefox: needs({ "firefox-esr": "firefox-esr" }),
   client: needs({}),
   cli: needs({ curl: "curl", python3: "python3", nginx: "nginx-light" }),

@@ -1,4 +1,5 @@
-import { html, type PropertyDeclarations } from "lit";
+import "./people.ts";
+import { html, nothing, type PropertyDeclarations } from "lit";
 import { firstCamera, isListed } from "../../../protocol/video/listing.ts";
 import type { Camera, DeviceInfo, V4l2Error } from "../../index.ts";
 import { HostModel } from "../models/host-model.ts";
@@ -85,6 +86,8 @@ export class AppElement extends PageElement {
       );
     this.#first ??= firstCamera(devices)?.id;
     const [chosen, view] = [this.#chosen, fragment().get("view")];
+    const isMain = model.host?.identity.isMain === true;
+    const showsPeople = isMain && fragment().get("page") === "people";
     if (!chosen) {
       const advice = html`
         <p>
@@ -102,12 +105,21 @@ export class AppElement extends PageElement {
         </main>
       `;
     }
+    const isChosen = ({ id, path, label }: DeviceInfo) => !showsPeople && [id, path, label].includes(chosen);
     const link = (device: DeviceInfo) =>
-      deviceLink(device, linkWith({ device: device.id }), chosen === device.id || chosen === device.path);
+      deviceLink(device, linkWith({ device: device.id, page: undefined }), isChosen(device));
+    const peopleLink = html`
+      <li>
+        <a href=${linkWith({ page: "people" })} aria-current=${showsPeople}>
+          <strong>People</strong><span class="muted">Links for others</span>
+        </a>
+      </li>
+    `;
+    const people = html`<v4l2-people .host=${model.host} .devices=${devices}></v4l2-people>`;
     return html`
       <div class="layout">
-        <nav aria-label="Devices"><ul>${devices.filter(isListed).map(link)}</ul></nav>
-        <main>${cameraView(model.camera(chosen))}</main>
+        <nav aria-label="Devices"><ul>${devices.filter(isListed).map(link)}${isMain ? peopleLink : nothing}</ul></nav>
+        <main>${showsPeople ? people : cameraView(model.camera(chosen))}</main>
       </div>
     `;
   }
@@ -125,7 +137,8 @@ export class AppElement extends PageElement {
         : error
           ? "Not connected"
           : "Connecting";
-    return html`${headerView(host?.name ?? "", status, connected ? "on" : error ? "off" : "")}${this.#body(model)}`;
+    const subject = [host?.name, host?.identity.name].filter(Boolean).join(" · ");
+    return html`${headerView(subject, status, connected ? "on" : error ? "off" : "")}${this.#body(model)}`;
   }
 }
 

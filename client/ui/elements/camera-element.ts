@@ -9,6 +9,7 @@ import { PARTS } from "../part-names.ts";
 import { noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
 import { EventDispatcher } from "./event-dispatcher.ts";
+import { holderText } from "./reservation.ts";
 import { undoByKey, undoView } from "./undo.ts";
 
 /** Why the camera cannot be used or changed now, if there is a reason. */
@@ -27,7 +28,10 @@ function statusNotice(model: CameraModel): Notice | undefined {
   if (!model.present)
     return { kind: "error", text: "The camera is unplugged. It will be back here when it is plugged in." };
   if (state.lease && !model.holdsLease)
-    return { kind: "adjusted", text: `Reserved by ${state.lease.name}. You can watch, but not change anything.` };
+    return {
+      kind: "adjusted",
+      text: `Reserved by ${holderText(state.lease)}. You can watch, but not change anything.`,
+    };
   return host?.readOnly
     ? { kind: "info", text: "This link is view-only: you can watch, but not change anything." }
     : undefined;
@@ -97,10 +101,12 @@ export abstract class CameraElement extends LitElement {
     const { state, camera } = model;
     const body = state && camera ? this.view(state, model, camera.info) : nothing;
     if (this.nested) return body;
+    const { loss } = model.reservation;
+    const notices = [statusNotice(model), loss ? { kind: "error" as const, text: loss } : undefined];
     const hasUndo = this.offersUndo && state && !model.hostModel.host?.readOnly;
     return html`
       <div class="frame">
-        <div class="stack">${noticeView(statusNotice(model))} ${body} ${hasUndo ? undoView(model) : nothing}</div>
+        <div class="stack">${notices.map(noticeView)} ${body} ${hasUndo ? undoView(model) : nothing}</div>
       </div>
     `;
   }

@@ -108,7 +108,7 @@ class LabElement extends PageElement {
     const state = condition(member);
     const isFound = (text: string) => words.every((word) => `${name} ${state} ${text}`.toLowerCase().includes(word));
     const devices = (member.model.devices ?? []).filter(
-      (device) => isListed(device) && isFound(`${device.name} ${device.path}`),
+      (device) => isListed(device) && isFound(`${device.label ?? ""} ${device.name} ${device.path}`),
     );
     if (member.model.error?.code === "FORBIDDEN" || (devices.length === 0 && !isFound(""))) return nothing;
     const isCurrent = (id: string) => fragment().get("host") === name && fragment().get("device") === id;

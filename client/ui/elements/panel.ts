@@ -9,6 +9,7 @@ import { CameraElement } from "./camera-element.ts";
 import { streamerView } from "./streamer.ts";
 import "./controls.ts";
 import "./format.ts";
+import "./history.ts";
 import "./other-queue.ts";
 import "../picture/preview.ts";
 import "./profiles.ts";
@@ -28,11 +29,11 @@ const folded = (title: string, body: View, open = false) => html`
   </details>
 `;
 
-function headingView({ name, path, simulated, sensor }: DeviceInfo): View {
+function headingView({ name, label, path, simulated, sensor }: DeviceInfo): View {
   return html`
     <div class="row">
-      <h2>${name}</h2>
-      <span class="muted">${path}</span>
+      <h2>${label ?? name}</h2>
+      <span class="muted">${label ? `${name} · ` : nothing}${path}</span>
       ${sensor ? html`<span class="badge">Sensor at ${sensor.path}</span>` : nothing}
       ${simulated ? html`<span class="badge">Simulated</span>` : nothing}
     </div>
@@ -47,7 +48,6 @@ export class PanelElement extends CameraElement {
     css`
       :host { --preferred-width: 64em; }
       h2 { font-size: 1.35em; }
-      details.card { padding-block: 0.6em; }
       details.card > div { margin: 0.5em 0; }
       /* Not a grid, in which the picture could stick only within its own row. */
       .columns {
@@ -107,6 +107,7 @@ export class PanelElement extends CameraElement {
           ${card("Controls", html`<v4l2-controls nested .model=${model} .controls=${this.controls}></v4l2-controls>`)}
           ${card("Profiles", html`<v4l2-profiles nested .model=${model}></v4l2-profiles>`)}
           ${card("Share", html`<v4l2-tools nested .model=${model}></v4l2-tools>`)}
+          <v4l2-history nested .model=${model}></v4l2-history>
           ${folded("Advanced", advancedView(state, model, info))}
         </div>
       </div>

@@ -4,7 +4,7 @@ import { keyed } from "lit/directives/keyed.js";
 import { quote } from "../../../protocol/errors.ts";
 import type { DeviceInfo } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import { noticeView, type View } from "../parts.ts";
+import { nameOf, noticeView, type View } from "../parts.ts";
 import "./panel.ts";
 
 export const shellStyles = css`
@@ -103,9 +103,10 @@ export class PageElement extends LitElement {
   }
 }
 
-export function linkWith(changes: Record<string, string>): string {
+export function linkWith(changes: Record<string, string | undefined>): string {
   const entries = Object.entries({ ...Object.fromEntries(fragment()), ...changes });
-  return `#${entries.map(([key, value]) => `${key}=${encodeURIComponent(value)}`).join("&")}`;
+  const pairs = entries.flatMap(([key, value]) => (value === undefined ? [] : `${key}=${encodeURIComponent(value)}`));
+  return `#${pairs.join("&")}`;
 }
 
 export function headerView(subject: string, status: string, tone: "on" | "off" | ""): View {
@@ -123,7 +124,8 @@ export function headerView(subject: string, status: string, tone: "on" | "off" |
   `;
 }
 
-export function deviceLink({ name, path, kind, problem }: DeviceInfo, href: string, isCurrent: boolean): View {
+export function deviceLink(device: DeviceInfo, href: string, isCurrent: boolean): View {
+  const [name, { path, kind, problem }] = [nameOf(device), device];
   const remark = problem ? " · unavailable" : kind === "camera" ? "" : ` · ${kind}`;
   return html`
     <li>

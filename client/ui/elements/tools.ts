@@ -5,10 +5,32 @@ import type { CameraModel } from "../models/camera-model.ts";
 import { button, define, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
 import { CameraElement } from "./camera-element.ts";
+import { copySettingsView } from "./copy-settings.ts";
+import { reservationView } from "./reservation.ts";
 
-const LEASE_SECONDS = 3600;
+function renameView({ name, label = "" }: DeviceInfo, model: CameraModel): View {
+  // The agent lets only those rename who may see every camera.
+  if (model.identity?.devices) return nothing;
+  const rename = (event: SubmitEvent) => {
+    event.preventDefault();
+    const typed = String(new FormData(event.currentTarget as HTMLFormElement).get("label")).trim();
+    return model.act("label", async (camera) => void (await camera.rename(typed || null)));
+  };
+  return html`
+    <form @submit=${rename}>
+      <fieldset class="row fields" ?disabled=${!model.writable}>
+        <label class="field">
+          <span part="label">Camera name</span>
+          <input part="input" name="label" maxlength="64" placeholder=${name} .value=${label}>
+        </label>
+        <button part="button">Rename</button>
+      </fieldset>
+    </form>
+    ${noticeView(model.notices.get("label"))}
+  `;
+}
 
-/** Copying the settings as a command, and reserving the camera. */
+/** Copying the settings, and reserving and naming the camera. */
 class ToolsElement extends CameraElement {
   static override styles = [
     base,
@@ -36,42 +58,6 @@ class ToolsElement extends CameraElement {
     );
   }
 
-  #leaseView({ lease }: CameraState, model: CameraModel): View {
-    if (lease && model.holdsLease) {
-      const release = () => model.act("lease", async (camera) => void (await camera.release()));
-      return html`
-        <div class="row">
-          <p class="grow">You have reserved this camera for up to an hour, while this page shows it.</p>
-          ${button("Release", release)}
-        </div>
-      `;
-    }
-    const reserve = (event: SubmitEvent) => {
-      event.preventDefault();
-      const name = String(new FormData(event.currentTarget as HTMLFormElement).get("name"));
-      return model.act("lease", async (camera) => {
-        // The change event for the lease arrives before the reply does.
-        model.holdsLease = true;
-        await camera.lease(name, { seconds: LEASE_SECONDS }).catch((error) => {
-          model.holdsLease = false;
-          throw error;
-        });
-        return undefined;
-      });
-    };
-    return html`
-      <form @submit=${reserve}>
-        <fieldset class="row fields" ?disabled=${!model.writable}>
-          <label class="field">
-            <span part="label">Keep others from changing it</span>
-            <input part="input" name="name" required maxlength="64" placeholder="Your name" autocomplete="name">
-          </label>
-          <button part="button">Reserve</button>
-        </fieldset>
-      </form>
-    `;
-  }
-
   protected view(state: CameraState, model: CameraModel, info: DeviceInfo): View {
     const command = () => html`
       <textarea readonly rows="5" aria-label="v4l2-ctl command" .value=${v4l2ctlCommand(info, state)}></textarea>
@@ -79,7 +65,7 @@ class ToolsElement extends CameraElement {
     return html`
       <div>${button("Copy as v4l2-ctl command", () => this.#copy(model))}</div>
       ${this.#showsCommand ? command() : nothing} ${noticeView(model.notices.get("command"))}
-      ${this.#leaseView(state, model)} ${noticeView(model.notices.get("lease"))}
+      ${reservationView(state.lease, model)} ${renameView(info, model)} ${copySettingsView(info, model)}
     `;
   }
 }

@@ -6,6 +6,7 @@ import type {
   DeviceInfo,
   Fraction,
   Host,
+  Identity,
   Profile,
   Settings,
   V4l2Error,
@@ -13,6 +14,7 @@ import type {
 import { History, type Step } from "./history.ts";
 import { Model } from "./model.ts";
 import { adjustment, type Notice, Notices } from "./notices.ts";
+import { Reservation } from "./reservation.ts";
 import { fingerprint, type StateSelector, selectMode, selectSettings } from "./selectors.ts";
 
 type Action = (camera: Camera) => Promise<Notice | undefined>;
@@ -39,7 +41,7 @@ export class CameraModel extends Model {
   error?: V4l2Error;
   present = true;
   profiles: Profile[] = [];
-  holdsLease = false;
+  readonly reservation = new Reservation();
   readonly notices = new Notices(() => this.state);
   readonly history = new History();
   /** The number of pending changes in each part of the page. */
@@ -63,6 +65,14 @@ export class CameraModel extends Model {
 
   get available(): boolean {
     return this.hostModel.connected && this.present && this.state !== undefined;
+  }
+
+  get identity(): Identity | undefined {
+    return this.hostModel.host?.identity;
+  }
+
+  get holdsLease(): boolean {
+    return this.reservation.isOwn(this.state?.lease, this.identity);
   }
 
   get writable(): boolean {
@@ -126,7 +136,8 @@ export class CameraModel extends Model {
     void this.camera?.close();
     this.#unsubscribe();
     this.camera = this.error = this.requested = this.#triedWith = undefined;
-    [this.present, this.holdsLease] = [true, false];
+    this.present = true;
+    this.reservation.forget();
     this.notices.prune(() => true);
     this.history.clear();
   }
@@ -138,8 +149,7 @@ export class CameraModel extends Model {
   /** Opening is tried again whenever the device list changes. */
   #follow(): void {
     const { devices, connected } = this.hostModel;
-    // A lease ends with its connection.
-    if (!connected) this.holdsLease = false;
+    if (!connected) this.reservation.disconnected();
     if (!this.camera && !this.#opening && devices && devices !== this.#triedWith) {
       this.#triedWith = devices;
       const device = this.device || firstCamera(devices)?.id;
@@ -155,6 +165,7 @@ export class CameraModel extends Model {
       camera = await this.hostModel.host?.open(device);
       await Promise.all([camera?.watch((change) => this.#onChange(change)), camera && this.#loadProfiles(camera)]);
       if (this.live) [this.camera, this.error] = [camera, undefined];
+      this.reservation.follow(this.state?.lease ?? null, this.identity);
     } catch (error) {
       this.error = error as V4l2Error;
     }
@@ -178,7 +189,7 @@ export class CameraModel extends Model {
     this.present = present ?? this.present;
     if (refreshed && this.camera) void this.#loadProfiles(this.camera);
     if (streamer === null) this.notices.prune(({ code }) => code === "BUSY");
-    if (lease === null) this.holdsLease = false;
+    if (lease !== undefined) this.reservation.follow(lease, this.identity, change.by);
     if (present !== undefined || this.#asked?.mode !== this.#mode()) this.requested = undefined;
     this.notices.prune((_, place) => present !== undefined || (place === "profiles" && profiles !== undefined));
     this.changed({ type: "v4l2-change", detail: change });

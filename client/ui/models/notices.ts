@@ -4,6 +4,8 @@ import { fingerprint, type StateSelector } from "./selectors.ts";
 export interface Notice {
   kind: "error" | "adjusted" | "done" | "info";
   text: string;
+  /** A list that follows the text. */
+  items?: string[];
   code?: ErrorCode;
 }
 

@@ -1,0 +1,78 @@
+import { css, html, nothing } from "lit";
+import type { CameraState, HistoryEntry } from "../../index.ts";
+import type { CameraModel } from "../models/camera-model.ts";
+import { define, noticeView, timeText, type View } from "../parts.ts";
+import { base } from "../styles.ts";
+import { CameraElement } from "./camera-element.ts";
+
+/** A dragged slider changes the state many times a second. */
+const RELOAD_MS = 500;
+
+/** The camera's latest changes, newest first. They are loaded only while the list is open. */
+class HistoryElement extends CameraElement {
+  static override styles = [
+    base,
+    css`
+      .list { max-height: 22em; margin-top: 0.5em; overflow: auto; }
+      table { width: 100%; border-collapse: collapse; font-size: 0.9em; }
+      th { color: var(--muted); font-weight: 500; text-align: start; }
+      th, td { padding: 0.3em 0.6em 0.3em 0; border-bottom: 1px solid var(--border); overflow-wrap: anywhere; }
+      td:first-child { white-space: nowrap; }
+    `,
+  ];
+
+  #isOpen = false;
+  #entries?: HistoryEntry[];
+  #error?: string;
+  /** The state that the entries were asked for in. */
+  #loadedFor?: CameraState;
+  #isLoading = false;
+
+  async #load(state: CameraState, { camera }: CameraModel): Promise<void> {
+    if (!this.#isOpen || this.#isLoading || this.#loadedFor === state) return;
+    [this.#isLoading, this.#loadedFor] = [true, state];
+    try {
+      [this.#entries, this.#error] = [await camera?.history(), undefined];
+    } catch (error) {
+      this.#error = (error as Error).message;
+    }
+    this.requestUpdate();
+    await new Promise((resolve) => setTimeout(resolve, RELOAD_MS));
+    this.#isLoading = false;
+    this.requestUpdate();
+  }
+
+  protected view(state: CameraState, model: CameraModel): View {
+    void this.#load(state, model);
+    const toggled = (event: Event) => {
+      [this.#isOpen, this.#loadedFor] = [(event.currentTarget as HTMLDetailsElement).open, undefined];
+      this.requestUpdate();
+    };
+    const row = (entry: HistoryEntry) => html`
+      <tr>
+        <td>${timeText(entry.time, "medium")}</td>
+        <td>${entry.by ?? (entry.setting === "lease" ? "–" : html`<span class="muted">Another program</span>`)}</td>
+        <td>${state.controls.find(({ name }) => name === entry.setting)?.label ?? entry.setting}</td>
+        <td>${entry.old ?? "–"} → ${entry.new ?? "–"}</td>
+      </tr>
+    `;
+    const table = (entries: HistoryEntry[]) => html`
+      <div class="list" tabindex="0" role="region" aria-label="Latest changes">
+        <table>
+          <thead><tr><th>Time</th><th>Who</th><th>Setting</th><th>Change</th></tr></thead>
+          <tbody>${[...entries].reverse().map(row)}</tbody>
+        </table>
+      </div>
+    `;
+    const none = html`<p class="muted">Nothing has been changed since the agent started.</p>`;
+    return html`
+      <details part="card" class="card" @toggle=${toggled}>
+        <summary>History</summary>
+        ${this.#entries?.length ? table(this.#entries) : this.#entries ? none : nothing}
+        ${noticeView(this.#error ? { kind: "error", text: this.#error } : undefined)}
+      </details>
+    `;
+  }
+}
+
+define("v4l2-history", HistoryElement);
