@@ -12,6 +12,7 @@ import { ioctls } from "./ioctls.ts";
 import { inGuest } from "./lab.ts";
 import { nats } from "./nats.ts";
 import { pixels } from "./pixels.ts";
+import { recompress } from "./recompress.ts";
 import { deafViewer, snapshots, standIn, streaming } from "./streaming.ts";
 import { scoped } from "./support.ts";
 import { watchers } from "./watchers.ts";
@@ -25,6 +26,7 @@ const DEFAULT_GROUPS = {
   calls: (t) => calls(t, "the simulator", "/demo/video0", 2000),
   codec,
   pixels,
+  recompress: needing(which("djpeg") ? undefined : "To run it: sudo apt install libjpeg-turbo-progs", recompress),
   command,
   opening,
   size,
