@@ -8,6 +8,7 @@ interface Loops extends Record<"pickBytes" | "pickBits" | "halve" | "halveDown" 
   gather: Loop;
   beginScan: Loop;
   writeUnits: Loop<number>;
+  writeRecorded: Loop;
   endScan: Loop<number>;
   useTable: Loop;
   readScan: Loop<number>;

@@ -1,5 +1,6 @@
 import sharp from "sharp";
 import { convert } from "#built/codec-as/pictures/convert";
+import { fitTable } from "#built/codec-as/pictures/huffman-codes";
 import { orient } from "#built/codec-as/pictures/orient";
 import { cjpeg, detailedJpeg, detailedPixels } from "../support/detailed-frames.ts";
 import { ffmpeg, layoutOf, likeness, noise } from "../support/pictures.ts";
@@ -168,10 +169,21 @@ suite("the quality of a JPEG", (test) => {
     const original = djpeg(source);
     for (const quality of [1, 5, 15, 33, 50, 75, 90, 95]) {
       const ours = simd.recompress(source, { quality });
-      const theirs = cjpeg(original.data, 640, 360, `-baseline -quality ${quality}`);
+      const theirs = cjpeg(original.data, 640, 360, `-baseline -quality ${quality}${quality < 80 ? " -optimize" : ""}`);
       assert.deepEqual(stepsOf(ours), stepsOf(theirs));
       assert.ok(ours.length < theirs.length * 1.05, `${ours.length} and ${theirs.length} bytes at ${quality}`);
       assertAlike(djpeg(ours), original, likeness(djpeg(theirs).data, original.data) - 0.7, `quality ${quality}`);
+    }
+  });
+
+  test("a fitted Huffman table has no code of over 16 bits, and leaves the code of all ones unused", () => {
+    const doubling = Array.from({ length: 26 }, (_, symbol) => 2 ** symbol);
+    for (const counts of [doubling, [0, 0, 7], Array(162).fill(3)]) {
+      const table = fitTable(Uint32Array.from(counts));
+      const [lengths, symbols] = [[...table.subarray(0, 16)], [...table.subarray(16)]];
+      const used = counts.flatMap((count, symbol) => (count ? [symbol] : []));
+      assert.deepEqual([lengths.reduce((a, b) => a + b), symbols.sort((a, b) => a - b)], [used.length, used]);
+      assert.ok(lengths.reduce((share, count, index) => share + count / 2 ** (index + 1), 0) < 1);
     }
   });
 

@@ -1,7 +1,7 @@
 // Inner loops only: ../../pictures decides what runs on which rows.
 export { useTable } from "./huffman";
 export { readScan } from "./jpeg-read";
-export { beginScan, endScan, writeUnits } from "./jpeg-write";
+export { beginScan, endScan, writeRecorded, writeUnits } from "./jpeg-write";
 export { demosaic, gather, halve, halveDown, mix, pickBits, pickBytes } from "./rows";
 
 /** JavaScript owns the memory from here on. */

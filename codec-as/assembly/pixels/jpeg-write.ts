@@ -1,9 +1,10 @@
-// The scan of a baseline JPEG in 4:2:0. ../../pictures/jpeg-tables.ts makes the tables.
+// The scan of a baseline JPEG in 4:2:0. ../../pictures/jpeg-writer.ts makes the tables.
 import { quantise } from "./dct";
 
 /** A component's table: 64 factors, then each symbol's code and length, for DC and for AC. */
 const DC_CODES = 128;
 const AC_CODES = DC_CODES + 4 * 256;
+const TABLE_BYTES = AC_CODES + 4 * 256;
 const SIXTEEN_ZEROS = 0xf0;
 const END_OF_BLOCK = 0;
 
@@ -12,7 +13,10 @@ const block = memory.data(128, 16);
 const zigzagBits = memory.data(8 * 256 * 8, 8);
 
 let zigzag: usize = 0;
+let tables: usize = 0;
 let output: usize = 0;
+/** If set, the output is a list of values for `writeRecorded`, and the tables count each symbol's uses. */
+let isRecording = false;
 let bits: u64 = 0;
 let bitCount = 0;
 let lastY = 0;
@@ -36,14 +40,23 @@ function drain(): void {
   output += 4;
 }
 
+function writeCode(entry: u32, size: i32, valueBits: i32): void {
+  const length = (entry & 255) + size;
+  bits = (bits << u64(length)) | u64(((entry >> 8) << size) | valueBits);
+  bitCount += length;
+  if (bitCount >= 32) drain();
+}
+
 /** Writes the code for a run of zeros and a value, and then the value. */
 function writeValue(codes: usize, run: i32, value: i32): void {
   const size = 32 - clz(abs(value));
-  const entry = load<u32>(codes + 4 * (run + size));
-  const length = (entry & 255) + size;
-  bits = (bits << u64(length)) | u64(((entry >> 8) << size) | ((value + (value >> 31)) & ((1 << size) - 1)));
-  bitCount += length;
-  if (bitCount >= 32) drain();
+  const entry = codes + 4 * (run + size);
+  const valueBits = (value + (value >> 31)) & ((1 << size) - 1);
+  if (isRecording) {
+    store<u32>(entry, load<u32>(entry) + 1);
+    store<u32>(output, ((entry - tables) << 16) | (size << 12) | valueBits);
+    output += 4;
+  } else inline.always(writeCode(load<u32>(entry), size, valueBits));
 }
 
 /** Returns its DC value. */
@@ -65,8 +78,11 @@ function writeBlock(from: usize, pitch: i32, table: usize, last: i32): i32 {
   return dc;
 }
 
-/** @param order For each place of the zigzag, the coefficient's index in a block. The same for every scan. */
-export function beginScan(order: usize, to: usize): void {
+/**
+ * @param order For each place of the zigzag, the coefficient's index in a block. The same for every scan.
+ * @param bothTables The table for luma, followed by that for chroma.
+ */
+export function beginScan(order: usize, bothTables: usize, to: usize, records: bool): void {
   for (let place = 0; place < 64 && !zigzag; place++) {
     const index: i32 = load<u8>(order + place);
     for (let byte = 0; byte < 256; byte++) {
@@ -75,28 +91,29 @@ export function beginScan(order: usize, to: usize): void {
     }
   }
   zigzag = order;
+  tables = bothTables;
   output = to;
+  isRecording = records;
   bitCount = lastY = lastCb = lastCr = 0;
 }
 
 /** Writes a row of 16x16 pixel units, and returns the end of the output. */
-export function writeUnits(
-  y: usize,
-  pitch: i32,
-  cb: usize,
-  cr: usize,
-  chromaPitch: i32,
-  units: i32,
-  lumaTable: usize,
-  chromaTable: usize,
-): usize {
+export function writeUnits(y: usize, pitch: i32, cb: usize, cr: usize, chromaPitch: i32, units: i32): usize {
   for (let unit = 0; unit < units; unit++) {
     for (let quarter = 0; quarter < 4; quarter++)
-      lastY = writeBlock(y + 16 * unit + 8 * (quarter & 1) + 8 * (quarter >> 1) * pitch, pitch, lumaTable, lastY);
-    lastCb = writeBlock(cb + 8 * unit, chromaPitch, chromaTable, lastCb);
-    lastCr = writeBlock(cr + 8 * unit, chromaPitch, chromaTable, lastCr);
+      lastY = writeBlock(y + 16 * unit + 8 * (quarter & 1) + 8 * (quarter >> 1) * pitch, pitch, tables, lastY);
+    lastCb = writeBlock(cb + 8 * unit, chromaPitch, tables + TABLE_BYTES, lastCb);
+    lastCr = writeBlock(cr + 8 * unit, chromaPitch, tables + TABLE_BYTES, lastCr);
   }
   return output;
+}
+
+/** Writes recorded values with the codes that the tables have now. */
+export function writeRecorded(from: usize, end: usize): void {
+  for (; from < end; from += 4) {
+    const value = load<u32>(from);
+    inline.always(writeCode(load<u32>(tables + (value >> 16)), (value >> 12) & 15, value & 0xfff));
+  }
 }
 
 /** Fills the last byte with ones, and returns the end of the output. */
