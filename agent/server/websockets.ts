@@ -57,6 +57,8 @@ export class WebSockets {
     limits.addAnonymous(waiting);
     try {
       const peer = { address, identity: await this.login.identifyUpgrade(request) };
+      // The session counts itself, and counting both would close another connection.
+      limits.remove(waiting);
       this.#server.handleUpgrade(request, stream, head, (socket) => this.#startSession(socket, stream, peer));
     } catch (error) {
       const { code, message } = report(this.services, error);
