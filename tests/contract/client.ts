@@ -49,7 +49,10 @@ export function clientContract(transport, setUp) {
       await until(() => changes.length === 1);
       await writer.setControl("gain", 3);
       await until(() => changes.length === 2);
-      assert.deepEqual(changes.map(Object.keys), [["frameRate"], ["controls"]]);
+      assert.deepEqual(changes.map(Object.keys), [
+        ["frameRate", "by"],
+        ["controls", "by"],
+      ]);
       assert.deepEqual(watcher.current, await writer.state());
     });
 
