@@ -3,9 +3,8 @@ import { meanLevels } from "../../codec-as/pictures/levels.ts";
 import type { Format } from "../../protocol/model/modes.ts";
 import type { Frame } from "../../protocol/model/pictures.ts";
 import type { TakenFrame } from "../kernel/frame-ring.ts";
-import { ThreadPool } from "../threads/pool.ts";
 import type { JpegCheck, WholeJpeg } from "./jpeg-check.ts";
-import type { PixelCalls } from "./pixel-worker.ts";
+import { costOf, PixelQueue } from "./pixel-queue.ts";
 import type { RawLayout } from "./raw-layout.ts";
 import { keyOf, type PictureOptions, type Variant, variantOf } from "./variant.ts";
 
@@ -18,16 +17,10 @@ const LAG_MS = 200;
 /** A raw frame keeps its slot in the stream's ring while its JPEG is made, and the stream needs the other slots. */
 const MAX_HELD_FRAMES = 2;
 
-let pixelPool: ThreadPool<PixelCalls> | undefined;
-
-/** One thread makes the JPEGs for all cameras, which leaves a small host its other cores. */
-function pixelThread(): ThreadPool<PixelCalls> {
-  pixelPool ??= new ThreadPool<PixelCalls>(new URL("./pixel-worker.js", import.meta.url), { maxThreads: 1 });
-  return pixelPool;
-}
+const pixelQueue = new PixelQueue();
 
 /** The JPEGs that are being made for each stream. */
-const workInProgress = new WeakMap<StreamMode, { frame: CapturedFrame; key: number }[]>();
+const workInProgress = new WeakMap<StreamMode, { frame: CapturedFrame; variant: Variant }[]>();
 
 /** What all frames share, from one start of a stream to its stop. */
 export interface StreamMode {
@@ -96,7 +89,7 @@ export class CapturedFrame {
   picture(options: PictureOptions = {}): Frame | Promise<Frame> {
     const variant = this.#variantOf(options);
     const key = keyOf(variant);
-    const picture = this.#pictures.get(key) ?? this.#makePicture(variant, key);
+    const picture = this.#pictures.get(key) ?? this.#makePicture(variant);
     this.#pictures.set(key, picture);
     return picture;
   }
@@ -108,9 +101,11 @@ export class CapturedFrame {
   mustSkip(options: PictureOptions): boolean {
     const earlier = (workInProgress.get(this.mode) ?? []).filter(({ frame }) => frame !== this);
     if (earlier.length === 0) return false;
-    const key = keyOf(this.#variantOf(options));
-    const holdsTooMany = this.mode.layout && new Set(earlier.map(({ frame }) => frame)).size >= MAX_HELD_FRAMES;
-    return holdsTooMany || earlier.some((work) => work.key === key);
+    const wanted = this.#variantOf(options);
+    if (!this.mode.layout) return earlier.some(({ variant }) => keyOf(variant) === keyOf(wanted));
+    // All pictures of one size are made of the same raw frame, so that large ones leave a frame for small ones.
+    const held = new Set(earlier.map(({ frame }) => frame));
+    return held.size >= MAX_HELD_FRAMES || earlier.some(({ variant }) => variant.halvings === wanted.halvings);
   }
 
   /** The driver's bytes, with the planes joined, in memory that outlasts the frame. */
@@ -131,32 +126,27 @@ export class CapturedFrame {
     return variantOf(layout?.source ?? format, layout !== undefined, options);
   }
 
-  #makePicture(variant: Variant, key: number): Frame | Promise<Frame> {
-    const {
-      layout,
-      source,
-      format: { format, width, height },
-    } = this.mode;
-    const {
-      sequence,
-      timestamp,
-      taken: { bytes },
-    } = this;
+  #makePicture(variant: Variant): Frame | Promise<Frame> {
+    const { sequence, timestamp, mode } = this;
+    const { format, width, height } = mode.format;
+    const [{ layout, source }, { bytes }] = [mode, this.taken];
     this.#file ??= this.#jpeg?.file();
-    const frame = { format, width, height, sequence, timestamp, jpeg: this.#file ?? null, source };
-    if (this.#file && key) return this.#finish(frame, key, pixelThread().call("recompress", this.#file, variant));
+    const jpeg = this.#file ?? null;
+    const frame = { format, width, height, sequence, timestamp, jpeg, source };
+    const cost = costOf(frame, variant.halvings);
+    if (jpeg && keyOf(variant)) {
+      const made = pixelQueue.run(cost, (thread) => thread.call("recompress", jpeg, variant));
+      return this.#finish(frame, variant, made);
+    }
     if (!layout || !bytes) return frame;
     this.#references++;
-    const made = pixelThread().call("compress", bytes, layout.source, variant);
-    return this.#finish(
-      frame,
-      key,
-      made.finally(() => this.release()),
-    );
+    const compressed = pixelQueue.run(cost, (thread) => thread.call("compress", bytes, layout.source, variant));
+    const made = compressed.finally(() => this.release());
+    return this.#finish(frame, variant, made);
   }
 
-  async #finish(frame: Frame, key: number, made: Promise<Partial<Frame> | undefined>): Promise<Frame> {
-    const work = { frame: this, key };
+  async #finish(frame: Frame, variant: Variant, made: Promise<Partial<Frame> | undefined>): Promise<Frame> {
+    const work = { frame: this, variant };
     const all = workInProgress.get(this.mode) ?? [];
     workInProgress.set(this.mode, all);
     all.push(work);

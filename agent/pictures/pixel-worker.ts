@@ -1,3 +1,4 @@
+import { constants, getPriority, setPriority } from "node:os";
 import { convert, type Picture } from "../../codec-as/pictures/convert.ts";
 import { decode } from "../../codec-as/pictures/jpeg-decoder.ts";
 import { JpegWriter } from "../../codec-as/pictures/jpeg-writer.ts";
@@ -10,8 +11,18 @@ import type { Variant } from "./variant.ts";
 
 type Compressed = Size & { jpeg: Uint8Array };
 
+/** This leaves the thread a third of the weight of the agent's others, so a busy host still makes pictures. */
+const NICENESS = 5;
+
 const wasm = await PixelWasm.load();
 const writer = new JpegWriter(wasm);
+
+try {
+  // Linux gives each thread its own priority. Elsewhere the call would lower that of the whole process.
+  if (process.platform === "linux") setPriority(Math.min(getPriority() + NICENESS, constants.priority.PRIORITY_LOW));
+} catch {
+  // A sandbox may forbid the call, and pictures can be made without it.
+}
 
 function finish(upright: Picture, { rotate, mirror, quality }: Variant): Compressed {
   const picture = orient(wasm, upright, rotate, mirror);

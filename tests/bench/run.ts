@@ -11,6 +11,7 @@ import { command, memory, opening, size } from "./footprint.ts";
 import { ioctls } from "./ioctls.ts";
 import { inGuest } from "./lab.ts";
 import { nats } from "./nats.ts";
+import { overload } from "./overload.ts";
 import { pixels } from "./pixels.ts";
 import { recompress } from "./recompress.ts";
 import { deafViewer, snapshots, standIn, streaming } from "./streaming.ts";
@@ -27,6 +28,7 @@ const DEFAULT_GROUPS = {
   codec,
   pixels,
   recompress: needing(which("djpeg") ? undefined : "To run it: sudo apt install libjpeg-turbo-progs", recompress),
+  overload,
   command,
   opening,
   size,
