@@ -15,7 +15,8 @@ suite("sharing the pixel threads", (test) => {
       while (order.length < 60) await job("small", 1);
     };
     await Promise.all([...large, viewer(), viewer()]);
-    assert.ok(order.indexOf("large") >= 10 && order.lastIndexOf("large") <= 45, order.join(" "));
+    // Ten small jobs cost as much as one large one.
+    assert.ok(order.indexOf("large") >= 9 && order.lastIndexOf("large") <= 22, order.join(" "));
   });
 
   test("a small job does not wait for a long queue of large ones", async () => {
