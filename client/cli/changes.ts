@@ -1,13 +1,13 @@
 // The flags that set something.
 import { V4l2Error } from "../../protocol/errors.ts";
+import { type AreaArgument, parseArea } from "../../protocol/node/flags/area.ts";
+import type { Flags } from "../../protocol/node/flags/flags.ts";
+import { numberOrText, parseControls } from "../../protocol/node/flags/suboptions.ts";
 import { parseRate } from "../../protocol/video/rate.ts";
 import type { ApplyResult, Camera, Queue, Settings } from "../index.ts";
-import { type AreaArgument, parseArea } from "./area-request.ts";
 import type { EdidWrite } from "./edid.ts";
-import type { Flags } from "./flags.ts";
 import { FormatArgument } from "./format-request.ts";
 import { isPosition, standardRequest, TimingsArgument } from "./source-request.ts";
-import { numberOrText, parseControls } from "./suboptions.ts";
 
 interface QueueChanges {
   queue: Queue;

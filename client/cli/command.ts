@@ -1,9 +1,9 @@
 import { hasCode, invalid } from "../../protocol/errors.ts";
+import { type Flags, PICTURE_MODIFIERS } from "../../protocol/node/flags/flags.ts";
 import { parseDecimal } from "../../protocol/text/decimal.ts";
 import { timerDelay } from "../../protocol/wire/timer-delay.ts";
 import type { ApplyResult, Camera, Host } from "../index.ts";
 import { Changes } from "./changes.ts";
-import { type Flags, PICTURE_MODIFIERS } from "./flags.ts";
 import type * as OnDemand from "./on-demand.ts";
 import { openDevice } from "./open-device.ts";
 import type { Output } from "./output.ts";

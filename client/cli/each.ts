@@ -1,7 +1,7 @@
 // --each, which runs the command on one camera after another.
 import { invalid, V4l2Error } from "../../protocol/errors.ts";
+import type { Flags } from "../../protocol/node/flags/flags.ts";
 import type { Camera, DeviceInfo, Host } from "../index.ts";
-import type { Flags } from "./flags.ts";
 import type { Output } from "./output.ts";
 
 const FILE_FLAGS = ["snapshot", "mjpeg", "stream-to"] as const;

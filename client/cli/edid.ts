@@ -2,13 +2,13 @@
 import { writeFileSync } from "node:fs";
 import { invalid, V4l2Error } from "../../protocol/errors.ts";
 import { IMPORT_BYTES } from "../../protocol/limits.ts";
+import type { Flags } from "../../protocol/node/flags/flags.ts";
+import { Suboptions } from "../../protocol/node/flags/suboptions.ts";
 import { blocksOf, bytesFromHex, checksumOf, EDID_BLOCK, hexOf, parseEdid } from "../../protocol/video/edid.ts";
 import type { Camera } from "../index.ts";
-import type { Flags } from "./flags.ts";
 import { readInput } from "./input-file.ts";
 import type { Output, Section } from "./output.ts";
 import { edidInfoLines, edidLines } from "./print/edid.ts";
-import { Suboptions } from "./suboptions.ts";
 
 export interface EdidWrite {
   pad: number;

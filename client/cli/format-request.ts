@@ -1,68 +1,14 @@
 import { fourcc, type Structs } from "../../codec-as/index.ts";
 import { V4l2Error } from "../../protocol/errors.ts";
+import { colourIn, FORMAT_KEYS, fieldIn, given } from "../../protocol/node/flags/format.ts";
+import { numberOrText, Suboptions } from "../../protocol/node/flags/suboptions.ts";
 import { bufferType } from "../../protocol/video/buffer-type.ts";
 import { formatOfStruct } from "../../protocol/video/format.ts";
 import { pickFormat } from "../../protocol/video/modes.ts";
 import type { Camera, Format, FormatRequest, Queue } from "../index.ts";
-import { numberOrText, Suboptions } from "./suboptions.ts";
 
-const FIELDS = [
-  "any",
-  "none",
-  "top",
-  "bottom",
-  "interlaced",
-  "seq_tb",
-  "seq_bt",
-  "alternate",
-  "interlaced_tb",
-  "interlaced_bt",
-];
-const COLORSPACES = [
-  "default",
-  "smpte170m",
-  "smpte240m",
-  "rec709",
-  "bt878",
-  "470m",
-  "470bg",
-  "jpeg",
-  "srgb",
-  "oprgb",
-  "bt2020",
-  "raw",
-  "dcip3",
-];
-const TRANSFERS = ["default", "709", "srgb", "oprgb", "smpte240m", "none", "dcip3", "smpte2084"];
-const ENCODINGS = ["default", "601", "709", "xv601", "xv709", "", "bt2020", "bt2020c", "smpte240m"];
-const QUANTIZATIONS = ["default", "full-range", "lim-range"];
-const KEYS = [
-  "width",
-  "height",
-  "pixelformat",
-  "field",
-  "bytesperline",
-  "sizeimage",
-  "colorspace",
-  "xfer",
-  "ycbcr",
-  "quantization",
-];
 /** V4L2_PIX_FMT_FLAG_SET_CSC: without it a capture driver ignores the colour fields. */
 const SET_CSC = 2;
-
-const given = <Fields extends object>(fields: Fields) =>
-  Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<Fields>;
-
-export const fieldIn = (options: Suboptions) => options.choice("field", FIELDS);
-
-export const colourIn = (options: Suboptions) =>
-  given({
-    colorspace: options.choice("colorspace", COLORSPACES),
-    xfer_func: options.choice("xfer", TRANSFERS),
-    ycbcr_enc: options.choice("ycbcr", ENCODINGS),
-    quantization: options.choice("quantization", QUANTIZATIONS),
-  });
 
 /** The parsed argument of a format flag. */
 export class FormatArgument {
@@ -72,7 +18,7 @@ export class FormatArgument {
   #colour;
 
   constructor(flag: string, lists: string[]) {
-    const options = new Suboptions(flag, lists, KEYS, "pixelformat");
+    const options = new Suboptions(flag, lists, FORMAT_KEYS, "pixelformat");
     const format = options.text("pixelformat");
     this.#format = format === undefined ? undefined : numberOrText(format);
     this.#request = given({ ...options.numbers("width", "height"), field: fieldIn(options) });

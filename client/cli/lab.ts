@@ -2,10 +2,10 @@
 import { readFile } from "node:fs/promises";
 import { invalid, V4l2Error } from "../../protocol/errors.ts";
 import { tlsFrom } from "../../protocol/nats/credentials.ts";
+import type { Flags } from "../../protocol/node/flags/flags.ts";
 import type { ApplyResult, ConnectOptions } from "../index.ts";
 import { connectLab, type Lab, type SweepResult } from "../nats/index.ts";
 import type { Command } from "./command.ts";
-import type { Flags } from "./flags.ts";
 import type { Output } from "./output.ts";
 
 async function openLab(url: string, flags: Flags): Promise<Lab> {

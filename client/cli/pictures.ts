@@ -1,11 +1,11 @@
 // --snapshot, --mjpeg and --stream-mmap.
 import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
+import { type Flags, PICTURE_MODIFIERS } from "../../protocol/node/flags/flags.ts";
 import { parseDecimal } from "../../protocol/text/decimal.ts";
 import { describeHolder } from "../../protocol/text/holder.ts";
 import { faultIn, OPTION_RANGES, ROTATIONS } from "../../protocol/video/picture-options.ts";
 import type { Camera, PictureOptions, StreamStatus } from "../index.ts";
-import { type Flags, PICTURE_MODIFIERS } from "./flags.ts";
 import type { Output } from "./output.ts";
 import { OutputFile } from "./output-file.ts";
 import { RecordingStats } from "./recording-stats.ts";

@@ -3,8 +3,8 @@
 import { parse } from "node:path";
 import { fromProblem, toProblem } from "../../protocol/errors.ts";
 import { IMPORT_BYTES, LIMITS } from "../../protocol/limits.ts";
+import type { Flags } from "../../protocol/node/flags/flags.ts";
 import type { Camera, Profile } from "../index.ts";
-import type { Flags } from "./flags.ts";
 import { readInput } from "./input-file.ts";
 import type { Output } from "./output.ts";
 

@@ -4,11 +4,12 @@ import { BufType, CtrlFlag } from "../../codec-as/index.ts";
 import { fromProblem, V4l2Error } from "../../protocol/errors.ts";
 import { isPrivateControl } from "../../protocol/model/control.ts";
 import { SELECTION_TARGETS } from "../../protocol/model/selections.ts";
+import { parseTarget, targetWord } from "../../protocol/node/flags/area.ts";
+import type { Flags } from "../../protocol/node/flags/flags.ts";
+import { numberOrText } from "../../protocol/node/flags/suboptions.ts";
 import { pickFormat } from "../../protocol/video/modes.ts";
 import { selectionTargetCode } from "../../protocol/video/selection.ts";
 import type { Camera, Control, Format, Queue } from "../index.ts";
-import { parseTarget, targetWord } from "./area-request.ts";
-import type { Flags } from "./flags.ts";
 import { FormatArgument } from "./format-request.ts";
 import type { Section } from "./output.ts";
 import { controlListLines, valueLines } from "./print/controls.ts";
@@ -23,7 +24,6 @@ import {
   timingsCapabilityLines,
 } from "./print/sources.ts";
 import { blocks, typeName } from "./print/words.ts";
-import { numberOrText } from "./suboptions.ts";
 
 export interface Query {
   run(camera: Camera): Promise<Section>;

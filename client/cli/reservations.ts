@@ -1,10 +1,10 @@
 // --reserve, --release and --force-release.
 import { quote, V4l2Error } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
+import type { Flags } from "../../protocol/node/flags/flags.ts";
 import type { Camera, Host } from "../index.ts";
 import { parseDuration, timeText } from "./duration.ts";
 import { titleOf } from "./each.ts";
-import type { Flags } from "./flags.ts";
 import type { Output } from "./output.ts";
 
 /** How early the news that a lease has run out may arrive, by this machine's clock. */

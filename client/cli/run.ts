@@ -1,9 +1,9 @@
 import { hasCode, invalid } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
+import { parseFlags } from "../../protocol/node/flags/flags.ts";
 import { packageVersion } from "../../protocol/node/package.ts";
 import { connect } from "../index.ts";
 import { Command } from "./command.ts";
-import { parseFlags } from "./flags.ts";
 import { findLocalAgent, tokenAdvice } from "./local-agent.ts";
 import { Output } from "./output.ts";
 

@@ -1,7 +1,7 @@
 import { V4l2Error } from "../../protocol/errors.ts";
+import { numberOrText, Suboptions } from "../../protocol/node/flags/suboptions.ts";
 import type { Camera, Settings } from "../index.ts";
 import { TIMING_KEYS } from "../timing-keys.ts";
-import { numberOrText, Suboptions } from "./suboptions.ts";
 
 /** v4l2-ctl's short names, as v4l2_std_id. Some letters stand for a whole group of variants. */
 const SHORT_NAMES = new Map(

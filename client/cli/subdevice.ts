@@ -2,12 +2,13 @@
 import { Which } from "../../codec-as/constants.ts";
 import { invalid, quote, type V4l2Error } from "../../protocol/errors.ts";
 import { SELECTION_TARGETS } from "../../protocol/model/selections.ts";
+import { SELECTION_FLAGS, selectionFlags, targetWord } from "../../protocol/node/flags/area.ts";
+import type { Flags } from "../../protocol/node/flags/flags.ts";
+import { colourIn, fieldIn } from "../../protocol/node/flags/format.ts";
+import { Suboptions } from "../../protocol/node/flags/suboptions.ts";
 import { parseRate } from "../../protocol/video/rate.ts";
 import { selectionTargetCode } from "../../protocol/video/selection.ts";
 import type { Camera } from "../index.ts";
-import { SELECTION_FLAGS, selectionFlags, targetWord } from "./area-request.ts";
-import type { Flags } from "./flags.ts";
-import { colourIn, fieldIn } from "./format-request.ts";
 import type { Section } from "./output.ts";
 import { BUS_CODES } from "./print/bus-codes.ts";
 import {
@@ -18,7 +19,6 @@ import {
   padSelectionLine,
   sizeRangeLine,
 } from "./print/subdevices.ts";
-import { Suboptions } from "./suboptions.ts";
 
 export type Step = (camera: Camera) => Promise<Section>;
 /** Checks a flag's arguments, and returns a function that gives the ioctl's name, its result and the lines to print. */

@@ -1,13 +1,13 @@
 // --create-token, --list-tokens and --revoke-token.
 import { invalid, quote } from "../../protocol/errors.ts";
 import { LIMITS } from "../../protocol/limits.ts";
+import type { Flags } from "../../protocol/node/flags/flags.ts";
 import { runningAgents } from "../../protocol/node/local-agents.ts";
 import { isEveryInterface, isLoopback, pageAddress } from "../../protocol/node/page-address.ts";
 import { parseAddress } from "../address.ts";
 import type { DeviceInfo, Host, Role, TokenInfo } from "../index.ts";
 import { parseDuration, timeText } from "./duration.ts";
 import { namedByEach } from "./each.ts";
-import type { Flags } from "./flags.ts";
 import { openDevice } from "./open-device.ts";
 import type { Output } from "./output.ts";
 

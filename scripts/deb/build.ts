@@ -17,8 +17,8 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import * as agent from "../../agent/flags.ts";
-import { OPTIONS } from "../../client/cli/flags.ts";
 import { USAGE } from "../../client/cli/usage.ts";
+import { OPTIONS } from "../../protocol/node/flags/flags.ts";
 import { bashCompletion, type Command, changelog, copyright, manPage } from "./documents.ts";
 import { installLibraries } from "./libraries.ts";
 

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { edidInfoLines } from "../../client/cli/print/edid.ts";
 import { decimals } from "../../client/cli/print/words.ts";
-import { parseControls } from "../../client/cli/suboptions.ts";
+import { parseControls } from "../../protocol/node/flags/suboptions.ts";
 import { assertColours, bars, barsIn } from "../support/bars.ts";
 import { cliFor } from "../support/commands.ts";
 import { sampleEdid } from "../support/edid.ts";

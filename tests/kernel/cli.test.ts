@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { parseFlags } from "../../client/cli/flags.ts";
+import { parseFlags } from "../../protocol/node/flags/flags.ts";
 import { cliFor } from "../support/commands.ts";
 import { sampleEdid } from "../support/edid.ts";
 import { assert, scratchFolder, suite } from "../support/suite.ts";

@@ -1,6 +1,6 @@
 import type { Structs } from "../../../codec-as/index.ts";
+import { SELECTION_FLAGS } from "../../../protocol/node/flags/area.ts";
 import type { Fraction } from "../../index.ts";
-import { SELECTION_FLAGS } from "../area-request.ts";
 import { BUS_CODES } from "./bus-codes.ts";
 import { rectText } from "./device.ts";
 import { colourRows, fieldName, seconds } from "./formats.ts";

@@ -1,6 +1,6 @@
 import { parseArgs } from "node:util";
-import { invalid } from "../../protocol/errors.ts";
-import { suggestion } from "../../protocol/text/names.ts";
+import { invalid } from "../../errors.ts";
+import { suggestion } from "../../text/names.ts";
 import { UNSUPPORTED_FLAGS, whyUnsupported } from "./unsupported-flags.ts";
 
 const flag = { type: "boolean" } as const;

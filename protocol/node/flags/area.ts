@@ -1,6 +1,6 @@
-import { invalid, quote } from "../../protocol/errors.ts";
-import { SELECTION_TARGETS, type SelectionTarget } from "../../protocol/model/selections.ts";
-import type { Rect } from "../index.ts";
+import { invalid, quote } from "../../errors.ts";
+import { SELECTION_TARGETS, type SelectionTarget } from "../../model/selections.ts";
+import type { Rect } from "../../types.ts";
 import { Suboptions } from "./suboptions.ts";
 
 /** A target as v4l2-ctl spells it, such as crop_default for cropDefault. */

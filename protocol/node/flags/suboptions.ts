@@ -1,9 +1,9 @@
 // The key=value,key=value lists that v4l2-ctl's flags take.
 
-import { invalid, quote, V4l2Error } from "../../protocol/errors.ts";
-import { suggestion } from "../../protocol/text/names.ts";
-import { parseSize } from "../../protocol/text/size.ts";
-import type { ControlInput } from "../index.ts";
+import { invalid, quote, V4l2Error } from "../../errors.ts";
+import type { ControlInput } from "../../model/settings.ts";
+import { suggestion } from "../../text/names.ts";
+import { parseSize } from "../../text/size.ts";
 
 export class Suboptions {
   #values = new Map<string, string>();
