@@ -11,8 +11,10 @@ import {
 } from "../protocol/messages/results.ts";
 import type { Shape } from "../protocol/model/shapes.ts";
 import { decodeMessage, encodeMessage } from "../protocol/wire/msgpack.ts";
+import { MessageParts } from "../protocol/wire/parts.ts";
 import { timerDelay } from "../protocol/wire/timer-delay.ts";
 import type { Transport } from "../protocol/wire/transport.ts";
+import { ANSWER_MS, SilenceWatch } from "./silence-watch.ts";
 
 export type AgentEvent = { [Name in EventName]: { event: Name; topic?: string; data: EventData<Name> } }[Exclude<
   EventName,
@@ -20,6 +22,8 @@ export type AgentEvent = { [Name in EventName]: { event: Name; topic?: string; d
 >];
 
 const ROUND_TRIP_PERIOD_MS = 30_000;
+/** An older agent gives no sign of life during one large message, so it gets this long while a call is waiting. */
+const OLDER_ANSWER_MS = 40_000;
 
 interface Call {
   method: Method;
@@ -65,6 +69,10 @@ export class Connection {
   /** The shortest call of this period and of the one before, so that a change of route is noticed. */
   #shortest = { ms: Infinity, earlierMs: Infinity, since: 0 };
   #ended?: V4l2Error;
+  #parts = new MessageParts();
+  #silence?: SilenceWatch;
+  /** When each unanswered ping was sent. */
+  #pings = new Map<number, number>();
 
   constructor(
     private readonly transport: Transport,
@@ -73,7 +81,32 @@ export class Connection {
     transport.receive(
       (message) => this.#receive(message),
       () => this.end(new V4l2Error("CONNECTION_LOST", "The connection to the agent was lost.")),
+      () => this.#silence?.heard(),
     );
+  }
+
+  /** Ends the connection once the agent falls silent. `showsProgress` says whether it has that feature. */
+  watchForSilence(showsProgress: boolean): void {
+    if (this.#ended) return;
+    this.#silence = new SilenceWatch({
+      ping: () => this.#ping(),
+      allowedMs: () => (showsProgress || this.#calls.size === 0 ? ANSWER_MS : Math.max(OLDER_ANSWER_MS, this.timeout)),
+      onSilent: () => this.end(new V4l2Error("CONNECTION_LOST", "The agent has stopped answering.")),
+    });
+  }
+
+  /** A ping has no deadline, and does not wait behind other calls. A refusal is as good as any other answer. */
+  #ping(): void {
+    if (this.#ended) return;
+    const id = this.#nextId();
+    this.#pings.set(id, performance.now());
+    this.#inFlight++;
+    this.transport.send(encodeRequest(id, "ping", {}));
+  }
+
+  #nextId(): number {
+    this.#lastId = (this.#lastId + 1) >>> 0;
+    return this.#lastId;
   }
 
   /** The time that a call takes on the idle link. */
@@ -81,7 +114,7 @@ export class Connection {
     return Math.min(this.#shortest.ms, this.#shortest.earlierMs);
   }
 
-  #noteRoundTrip({ method, startedAt }: Call): void {
+  #noteRoundTrip({ method, startedAt }: Pick<Call, "method" | "startedAt">): void {
     // A request for a frame waits for that frame.
     if (method === "nextFrame" || method === "nextRawFrame" || method === "measure") return;
     const now = performance.now();
@@ -98,8 +131,7 @@ export class Connection {
   call<Name extends Method>(method: Name, params: Params<Name>, extraMs = 0): Promise<Result<Name>> {
     return new Promise((resolve, reject) => {
       if (this.#ended) throw new V4l2Error("CONNECTION_LOST", `${this.#ended.message} ${method} was not sent.`);
-      this.#lastId = (this.#lastId + 1) >>> 0;
-      const id = this.#lastId;
+      const id = this.#nextId();
       const unsent = encodeRequest(id, method, params);
       const allowedMs = this.timeout + extraMs;
       const expire = () => this.#abandon(id, "TIMEOUT", `The agent did not answer within ${allowedMs / 1000} s.`);
@@ -121,6 +153,7 @@ export class Connection {
   end(reason: V4l2Error): void {
     if (this.#ended) return;
     this.#ended = reason;
+    this.#silence?.stop();
     for (const id of this.#calls.keys()) this.#abandon(id, reason.code, reason.message);
     this.transport.close();
     this.onEnd(reason);
@@ -167,11 +200,18 @@ export class Connection {
 
   #receive(bytes: Uint8Array): void {
     if (this.#ended) return;
+    this.#silence?.heard();
     try {
-      if (bytes.length > LIMITS.replyBytes)
+      if (Math.max(bytes.length, this.#parts.bytes) > LIMITS.replyBytes)
         throw new V4l2Error("LIMIT", `The agent sent more than ${LIMITS.replyBytes} bytes at once.`);
-      const { id, result, error, event, topic, data } = expect(agentMessage, decodeMessage(bytes), "message");
-      if (id !== undefined) {
+      const { id, result, error, event, topic, data, part, more } = expect(agentMessage, decodeMessage(bytes), "message");
+      if (part) {
+        const whole = this.#parts.add(part, !more);
+        if (whole) this.#receive(whole);
+      } else if (id !== undefined) {
+        const startedAt = this.#pings.get(id);
+        this.#pings.delete(id);
+        if (startedAt !== undefined) this.#noteRoundTrip({ method: "ping", startedAt });
         const call = this.#calls.get(id);
         const method = call?.method;
         if (call) this.#noteRoundTrip(call);

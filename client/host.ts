@@ -1,7 +1,7 @@
 import type { Abi } from "../codec-as/abi.ts";
 import { type Codec, loadCodec } from "../codec-as/codec.ts";
 import { hasCode, V4l2Error } from "../protocol/errors.ts";
-import { PROTOCOL_VERSION } from "../protocol/limits.ts";
+import { PROGRESS, PROTOCOL_VERSION } from "../protocol/limits.ts";
 import type { Identity } from "../protocol/model/access.ts";
 import type { DeviceInfo } from "../protocol/model/device.ts";
 import type { MediaInfo } from "../protocol/model/media.ts";
@@ -14,8 +14,6 @@ import { Handle } from "./handle.ts";
 import { HostTokens } from "./tokens.ts";
 
 const TIMEOUT_MS = 30_000;
-/** Pings detect a connection that has died without closing. */
-const PING_MS = 15_000;
 const FIRST_RETRY_MS = 200;
 const LAST_RETRY_MS = 10_000;
 
@@ -44,7 +42,8 @@ export interface Link {
 }
 
 async function handshake(dial: Dial, { token, name, timeout = TIMEOUT_MS }: ConnectOptions): Promise<Link> {
-  const connection = new Connection(await dial(timerDelay(timeout)), timeout);
+  const transport = await dial(timerDelay(timeout));
+  const connection = new Connection(transport, timeout);
   try {
     const {
       version,
@@ -57,6 +56,7 @@ async function handshake(dial: Dial, { token, name, timeout = TIMEOUT_MS }: Conn
       version: PROTOCOL_VERSION,
       token,
       client: name,
+      parts: transport.reportsProgress ? undefined : true,
     });
     if (version !== PROTOCOL_VERSION)
       throw new V4l2Error(
@@ -86,7 +86,6 @@ export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }>
   #status: HostStatus = "connected";
   #error?: V4l2Error;
   #watchingDevices = false;
-  #ping?: ReturnType<typeof setInterval>;
   #retry?: ReturnType<typeof setTimeout>;
 
   /** @internal */
@@ -173,15 +172,10 @@ export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }>
     this.emit("status", status);
   }
 
-  #attach({ connection }: Link): void {
+  #attach({ connection, features }: Link): void {
     connection.onEvent = (event) => this.#dispatch(event);
-    connection.onEnd = (reason) => {
-      clearInterval(this.#ping);
-      this.#recover(reason, FIRST_RETRY_MS);
-    };
-    const silent = new V4l2Error("CONNECTION_LOST", "The agent has stopped answering.");
-    const ping = () => connection.call("ping", {}).catch((error) => error.outcomeUnknown && connection.end(silent));
-    this.#ping = setInterval(ping, PING_MS);
+    connection.onEnd = (reason) => this.#recover(reason, FIRST_RETRY_MS);
+    connection.watchForSilence(features.includes(PROGRESS));
   }
 
   #dispatch(event: AgentEvent): void {

@@ -1,4 +1,5 @@
 // Node 20 has no WebSocket. package.json's "browser" field keeps this file, and ws, out of bundles.
+import type { Socket } from "node:net";
 import { WebSocket } from "ws";
 import { V4l2Error } from "../protocol/errors.ts";
 import { LIMITS } from "../protocol/limits.ts";
@@ -20,6 +21,8 @@ export async function dialFromNode(address: Address, timeout: number): Promise<T
     handshakeTimeout: timeout,
     auth: login && `${login.user}:${login.password}`,
   });
+  let stream: Socket | undefined;
+  socket.on("upgrade", (response) => (stream = response.socket));
   await new Promise((resolve, reject) => {
     const fail = ([cause, cure]: Failure) =>
       reject(new V4l2Error("CONNECTION_FAILED", `Cannot connect to ${url}: ${cause}. ${cure}`));
@@ -49,15 +52,18 @@ export async function dialFromNode(address: Address, timeout: number): Promise<T
     });
   });
   return {
+    reportsProgress: true,
     send: (message) => socket.send(message),
     close() {
       socket.close();
       setTimeout(() => socket.terminate(), CLOSE_WAIT_MS).unref();
     },
     // Plain arrays, so that results are the same in Node and in browsers.
-    receive: (message, closed) =>
+    receive(message, closed, progress) {
+      if (progress) stream?.on("data", progress);
       socket
         .on("message", (data: Uint8Array) => message(new Uint8Array(data.buffer, data.byteOffset, data.length)))
-        .on("close", closed),
+        .on("close", closed);
+    },
   };
 }

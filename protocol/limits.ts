@@ -4,6 +4,8 @@ export const PROTOCOL_VERSION = 1;
 export const DEFAULT_PORT = 8740;
 /** In a hello's `features`: the agent takes `quality`, `rotate` and `mirror`, and can pace frames to the link. */
 export const PACED_FRAMES = "paced-frames";
+/** In a hello's `features`: the agent takes `parts` in a hello, and sends `receiving` during a slow request. */
+export const PROGRESS = "progress";
 /** The query of a WebSocket address whose hello will have a token. */
 export const TOKEN_FOLLOWS = "auth=hello";
 

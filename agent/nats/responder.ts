@@ -142,7 +142,7 @@ export class Responder {
     const address = `NATS user ${user}`;
     let session: Session | undefined;
     const buffers: BufferedConnection = {
-      bufferedBytes: () => channel.unfinishedBytes,
+      bufferedBytes: () => channel.unfinishedBytes + channel.queuedBytes,
       get role() {
         return session?.role;
       },
@@ -156,6 +156,11 @@ export class Responder {
       maxPayload: () => this.nats.info?.max_payload,
       // A hello that is only a little too large is told why.
       maxMessage: () => (session?.role ? LIMITS.requestBytes : 2 * LIMITS.helloBytes),
+      queued: () => {
+        if (channel.queuedBytes <= LIMITS.queuedOutputBytes) return limits.checkBuffers(buffers);
+        log(`dropped a NATS session: ${LIMITS.queuedOutputBytes} bytes are waiting for its link`, UNTRUSTED);
+        channel.close();
+      },
       ended: () => {
         this.#channels.delete(replies);
         limits.releaseBuffers(buffers);

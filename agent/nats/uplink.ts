@@ -5,7 +5,10 @@ import { type Log, UNTRUSTED } from "../common/log.ts";
 /** Asking the server costs a round trip, so it is asked only after this much. */
 const CONFIRM_BYTES = 1 << 20;
 
-/** Publishes sessions' frames, and limits how many bytes of them wait for a slow link. The NATS client does not. */
+/**
+ * Publishes sessions' frames, and limits how many bytes of them the NATS client holds, which it does not do itself.
+ * Each session's window keeps far below this, unless its client answers pings that it has not yet received.
+ */
 export class Uplink {
   #unconfirmed = 0;
   #isConfirming = false;

@@ -7,7 +7,7 @@ import { UNTRUSTED } from "../common/log.ts";
 import type { BufferedConnection, CountedConnection } from "../session/limits.ts";
 import { TOO_FAST } from "../session/rates.ts";
 import type { Services } from "../session/services.ts";
-import { stopParsing } from "./node-parser.ts";
+import { stopParsing } from "./node-internals.ts";
 
 export const addressOf = ({ remoteAddress }: Socket): string => remoteAddress ?? "a local socket";
 

@@ -1,7 +1,7 @@
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
-import { filterUpgrades } from "./node-parser.ts";
+import { filterUpgrades } from "./node-internals.ts";
 import type { MountedRequest } from "./router.ts";
 import { refuseUpgrade } from "./websockets.ts";
 

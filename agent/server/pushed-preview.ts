@@ -7,7 +7,12 @@ import type { Consumer } from "../capture/consumers.ts";
 import { Preview } from "../capture/preview.ts";
 import type { Stream } from "../capture/stream.ts";
 import type { LeaseHolder } from "../common/lease.ts";
+import { LinkEstimate } from "../link/link-estimate.ts";
 import type { CapturedFrame } from "../pictures/captured-frame.ts";
+import { Backlog } from "./backlog.ts";
+
+/** The kernel does not announce that a frame has arrived, so with `quality=auto` it is asked this often until then. */
+const ARRIVAL_POLL_MS = 5;
 
 /** A handler ends the preview by throwing. */
 export interface PreviewHandlers {
@@ -17,13 +22,16 @@ export interface PreviewHandlers {
   onTick(timeout: V4l2Error | undefined): void;
 }
 
-export const hasUnsentBytes = ({ socket }: ServerResponse): boolean => (socket?.writableLength ?? 0) > 0;
-
 /** A preview that writes to an HTTP response, whenever the client has taken the last frame. */
 export class PushedPreview implements Consumer {
   readonly client: LeaseHolder | undefined;
   #preview: Preview;
+  #backlog: Backlog;
   #blockedSeconds = 0;
+  #allowedBytes = 0;
+  /** Where each frame that the link has not confirmed ends, in the socket's bytes. */
+  #frameEnds: number[] = [];
+  #poll?: NodeJS.Timeout;
   /** Set while it runs. */
   #reject?: (error: unknown) => void;
 
@@ -36,6 +44,8 @@ export class PushedPreview implements Consumer {
     this.client = options.client;
     this.#preview = new Preview(stream, this);
     this.#preview.options = options;
+    this.#backlog = new Backlog(response.socket);
+    if (options.quality === "auto") this.#preview.link = new LinkEstimate(0);
   }
 
   /** Resolves when the client leaves, and rejects when the stream fails. */
@@ -51,17 +61,20 @@ export class PushedPreview implements Consumer {
       });
     } finally {
       this.#reject = undefined;
+      clearTimeout(this.#poll);
       this.response.off("close", leave);
       await this.stream.remove(this);
     }
   }
 
   show(frame: CapturedFrame): Promise<void> | undefined {
-    return hasUnsentBytes(this.response) ? undefined : this.#preview.offer(frame);
+    return this.#backlog.update().isBehind ? undefined : this.#preview.offer(frame);
   }
 
   tick(timeout: V4l2Error | undefined): void {
-    this.#blockedSeconds = hasUnsentBytes(this.response) ? this.#blockedSeconds + 1 : 0;
+    const { isBehind, allowedBytes } = this.#backlog.update();
+    if (allowedBytes > this.#allowedBytes) [this.#allowedBytes, this.#blockedSeconds] = [allowedBytes, 0];
+    else if (isBehind) this.#blockedSeconds++;
     if (this.#blockedSeconds * 1000 >= LIMITS.idleViewerMs) this.response.destroy();
     try {
       if (this.#reject) this.handlers.onTick(timeout);
@@ -76,11 +89,26 @@ export class PushedPreview implements Consumer {
   }
 
   deliver(picture: Frame, noPicture: string | undefined): void {
-    this.#blockedSeconds = 0;
     try {
       if (this.#reject) this.handlers.onFrame(picture, noPicture);
     } catch (error) {
       this.fail(error);
     }
+    if (!this.#preview.link) return;
+    this.#frameEnds.push(this.response.socket?.bytesWritten ?? 0);
+    this.#confirmArrivals();
   }
+
+  #confirmArrivals = (): void => {
+    const { link } = this.#preview;
+    clearTimeout(this.#poll);
+    if (!link || !this.#reject) return;
+    const { arrivedBytes, isReaderBehind, roundTripMs } = this.#backlog.update();
+    link.roundTripMs = roundTripMs;
+    while (!isReaderBehind && (this.#frameEnds[0] ?? Infinity) <= arrivedBytes) {
+      this.#frameEnds.shift();
+      link.confirmed(performance.now());
+    }
+    if (this.#frameEnds.length) this.#poll = setTimeout(this.#confirmArrivals, ARRIVAL_POLL_MS);
+  };
 }

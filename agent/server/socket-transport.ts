@@ -22,6 +22,7 @@ export class SocketTransport implements Transport, BufferedConnection {
   #unfinishedBytes = 0;
   #unfinishedChunks = 0;
   #unansweredPing?: Buffer;
+  #progress?: () => void;
   #pingRate = new RateLimit(LIMITS.callRate);
 
   constructor(
@@ -37,6 +38,7 @@ export class SocketTransport implements Transport, BufferedConnection {
       this.#unfinishedBytes = Math.min(this.#unfinishedBytes + length, most);
       this.#unfinishedChunks = this.#unfinishedBytes ? this.#unfinishedChunks + 1 : 0;
       if (this.#unfinishedBytes && !stream.destroyed) limits.checkBuffers(this);
+      if (this.#unfinishedBytes > 0) this.#progress?.();
     });
     for (const event of ["message", "ping", "pong"])
       socket.on(event, ({ length }: Buffer) => (this.#unfinishedBytes -= frameBytes(length)));
@@ -66,7 +68,8 @@ export class SocketTransport implements Transport, BufferedConnection {
     if (socket.bufferedAmount) this.limits.checkBuffers(this);
   }
 
-  receive(message: (bytes: Uint8Array) => void, closed: () => void): void {
+  receive(message: (bytes: Uint8Array) => void, closed: () => void, progress?: () => void): void {
+    this.#progress = progress;
     this.socket.on("close", closed).on("message", (data: Buffer) => {
       this.#unfinishedChunks = 0;
       // msgpackr tags its input with a property, which is slow on a Buffer.

@@ -1,9 +1,10 @@
 import { toProblem, V4l2Error } from "../../protocol/errors.ts";
-import { LIMITS, PACED_FRAMES, PROTOCOL_VERSION } from "../../protocol/limits.ts";
+import { LIMITS, PACED_FRAMES, PROGRESS, PROTOCOL_VERSION } from "../../protocol/limits.ts";
 import { requestSchemas } from "../../protocol/messages/requests.ts";
 import type { Result } from "../../protocol/messages/results.ts";
 import type { Identity, Role } from "../../protocol/model/access.ts";
 import { decodeMessage, encodeMessage } from "../../protocol/wire/msgpack.ts";
+import { sendInParts } from "../../protocol/wire/parts.ts";
 import type { Transport } from "../../protocol/wire/transport.ts";
 import { check } from "../common/check.ts";
 import { UNTRUSTED } from "../common/log.ts";
@@ -15,6 +16,8 @@ import type { Services } from "./services.ts";
 const BYTES_BEHIND_HELLO = 4 * LIMITS.helloBytes;
 /** A call beyond those that a connection may have waiting counts as this many. No working client sends one. */
 const EXCESS_CALL_COST = 20;
+/** While one request takes long to arrive, the client is told this often that the agent is there. */
+const RECEIVING_MS = 1000;
 
 interface Request {
   id: number;
@@ -44,6 +47,9 @@ export class Session {
   /** Messages that have arrived while the hello is still being checked. */
   #queued?: Uint8Array[];
   #closed = false;
+  #takesParts = false;
+  /** When an unfinished request began, or the client was last told of it. */
+  #receivingSince?: number;
   /** A named person's connections share a limit instead. */
   #rate = new RateLimit(LIMITS.callRate);
   #refusalsInARow = 0;
@@ -61,6 +67,8 @@ export class Session {
     transport.receive(
       (message) => this.#receive(message),
       () => this.#end(),
+      // Where the transport itself shows progress, it does so at both ends.
+      transport.reportsProgress ? undefined : () => this.#noteReceiving(),
     );
     services.limits.addAnonymous(this);
   }
@@ -84,8 +92,18 @@ export class Session {
   }
 
   #send = (message: Uint8Array): void => {
-    if (!this.#closed) this.transport.send(message);
+    if (this.#closed) return;
+    if (this.#takesParts) sendInParts(message, (part) => this.transport.send(part));
+    else this.transport.send(message);
   };
+
+  #noteReceiving(): void {
+    const now = performance.now();
+    this.#receivingSince ??= now;
+    if (!this.#client || now - this.#receivingSince < RECEIVING_MS) return;
+    this.#receivingSince = now;
+    this.#send(encodeMessage({ event: "receiving", data: {} }));
+  }
 
   #sendError(id: number | undefined, error: unknown): void {
     this.#send(encodeMessage({ id, error: report(this.services, error) }));
@@ -102,6 +120,7 @@ export class Session {
 
   #receive(bytes: Uint8Array): void {
     if (this.#closed) return;
+    this.#receivingSince = undefined;
     let id: number | undefined;
     try {
       const limit = this.#client ? LIMITS.requestBytes : LIMITS.helloBytes;
@@ -127,7 +146,8 @@ export class Session {
 
   #handleHello({ id, method, params }: Request): void {
     if (method !== "hello") throw new V4l2Error("UNAUTHORIZED", "The first request must be hello, with the token.");
-    const { version, token, client: name } = check(requestSchemas.hello, params, "hello");
+    const { version, token, client: name, parts = false } = check(requestSchemas.hello, params, "hello");
+    this.#takesParts = parts;
     // A client gives the newest version that it knows, and gets the one that will be spoken.
     if (version < PROTOCOL_VERSION)
       throw new V4l2Error(
@@ -167,7 +187,7 @@ export class Session {
       host: hostName,
       readOnly: identity.role === "view",
       identity,
-      features: [PACED_FRAMES],
+      features: [PACED_FRAMES, PROGRESS],
     };
     this.#send(encodeMessage({ id, result }));
   }

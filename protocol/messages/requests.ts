@@ -116,7 +116,7 @@ export const PARM_FIELDS = ["mode", "timeperframe", "extendedmode", "buffers"] a
 /** Each method's parameters. */
 export const requestSchemas = {
   // Unknown keys are allowed here, so that a newer client can add fields.
-  hello: v.object({ version: u32, token: v.optional(text), client: v.optional(name) }),
+  hello: v.object({ version: u32, token: v.optional(text), client: v.optional(name), parts: flag }),
   ping: fields({}),
   devices: fields({ watch: flag }),
   tokens: fields({}),

@@ -114,4 +114,6 @@ export const agentMessage = partial({
   event: string,
   topic: string,
   data: anything,
+  part: bytes,
+  more: boolean,
 });

@@ -1,5 +1,4 @@
 import type { NatsConnection } from "@nats-io/nats-core";
-import type { NatsConnectionImpl } from "@nats-io/nats-core/internal";
 import { V4l2Error } from "../errors.ts";
 import { reasonOf, type TlsFault, tlsFault } from "../text/network-errors.ts";
 import type { NatsOptions } from "./options.ts";
@@ -38,22 +37,26 @@ export function natsError(servers: string[], error: unknown): V4l2Error {
   );
 }
 
-export async function dialNats(
+/**
+ * The library tries a server again once the wall clock has passed its last attempt by the delay. After a step back it
+ * would wait for as long as the step, so then a delay that has always passed is given from time to time.
+ */
+function reconnectDelays(): () => number {
+  let [latestDate, forcedAt] = [0, -Infinity];
+  return () => {
+    const delay = RECONNECT_MS * (1 + Math.random() / 2);
+    latestDate = Math.max(latestDate, Date.now());
+    if (Date.now() >= latestDate || performance.now() - forcedAt < delay) return delay;
+    forcedAt = performance.now();
+    return -Infinity;
+  };
+}
+
+export function dialNats(
   connect: (options: NatsOptions) => Promise<NatsConnection>,
   options: NatsOptions,
 ): Promise<NatsConnection> {
-  let nats: NatsConnection | undefined;
-
-  // The library spaces its attempts by the wall clock, so after a step back it would wait for as long as the step.
-  function reconnectDelayHandler(): number {
-    for (const server of (nats as NatsConnectionImpl | undefined)?.protocol.servers.getServers() ?? [])
-      server.lastConnect = Math.min(server.lastConnect, Date.now());
-    return RECONNECT_MS * (1 + Math.random() / 2);
-  }
-
-  const connected = await connect({ ...options, reconnectDelayHandler }).catch((error) =>
+  return connect({ ...options, reconnectDelayHandler: reconnectDelays() }).catch((error) =>
     Promise.reject(natsError(options.servers, error)),
   );
-  nats = connected;
-  return connected;
 }

@@ -4,6 +4,11 @@ export interface Transport {
   close(): void;
   /** Stops reading for a while, where the transport can. */
   pause?(ms: number): void;
-  /** Called once, before any message can arrive. `closed` is called once, whichever end closes. */
-  receive(message: (message: Uint8Array) => void, closed: () => void): void;
+  /** Set if `receive` reports progress, so that the peer need not split large messages to show that it is there. */
+  readonly reportsProgress?: boolean;
+  /**
+   * Called once, before any message can arrive. `closed` is called once, whichever end closes. `progress` may be called
+   * when something less than a whole message has come from the peer.
+   */
+  receive(message: (message: Uint8Array) => void, closed: () => void, progress?: () => void): void;
 }

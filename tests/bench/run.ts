@@ -14,6 +14,7 @@ import { nats } from "./nats.ts";
 import { overload } from "./overload.ts";
 import { pixels } from "./pixels.ts";
 import { recompress } from "./recompress.ts";
+import { slowMjpeg } from "./slow-mjpeg.ts";
 import { deafViewer, snapshots, standIn, streaming } from "./streaming.ts";
 import { scoped } from "./support.ts";
 import { watchers } from "./watchers.ts";
@@ -44,6 +45,7 @@ const DEFAULT_GROUPS = {
 /** Each of these takes from several minutes to a quarter of an hour. */
 const LONG_GROUPS = {
   abuse,
+  "slow-mjpeg": slowMjpeg,
   "lab-calls": needing(labLack(), () => inGuest("calls")),
   "lab-streaming": needing(labLack() ?? apt("ustreamer"), streaming),
   "lab-stand-in": needing(labLack() ?? apt("ustreamer"), standIn),

@@ -1,7 +1,7 @@
 // Many connections that each send thousands of small pieces, all ready in one turn of the agent's event loop.
 import { once } from "node:events";
 import { encode } from "@msgpack/msgpack";
-import { filterUpgrades, stopParsing } from "#built/agent/server/node-parser";
+import { filterUpgrades, stopParsing } from "#built/agent/server/node-internals";
 import { agentProcess } from "../support/commands.ts";
 import { rawClient } from "../support/raw-client.ts";
 import { simulate, TOKEN, VIEW_TOKEN } from "../support/simulator.ts";

@@ -11,6 +11,7 @@ import type { FoundHolder, Kernel, KernelFile, MediaNodes, OpenWatch, VideoNode 
 import { detectAbi } from "./abi.ts";
 import { devicesNamed, findNodes, statOf } from "./find-nodes.ts";
 import type { HolderSearch } from "./holders.ts";
+import { crashesKoffi } from "./koffi-support.ts";
 import { LinuxFile } from "./linux-file.ts";
 import { openWatchOn } from "./open-watch.ts";
 import type { Syscalls } from "./syscalls.ts";
@@ -67,8 +68,7 @@ export class LinuxKernel implements Kernel {
 
   /** Rejects with advice if this machine cannot make the system calls. */
   async check(machine: string): Promise<void> {
-    // On these processors, koffi crashes with an illegal instruction.
-    if (/^armv[56]/.test(machine))
+    if (crashesKoffi(machine))
       throw new V4l2Error(
         "UNSUPPORTED",
         `This is an ${machine} board, as the Pi 1 and the first Pi Zero are, ` +

@@ -2,9 +2,10 @@ import { randomBytes } from "node:crypto";
 import type { ServerResponse } from "node:http";
 import type { Stream } from "../../capture/stream.ts";
 import { isInternal } from "../../common/errors.ts";
+import { Backlog } from "../backlog.ts";
 import type { HttpConnection } from "../http-connection.ts";
 import { Multipart } from "../multipart.ts";
-import { hasUnsentBytes, PushedPreview } from "../pushed-preview.ts";
+import { PushedPreview } from "../pushed-preview.ts";
 import type { HeldCamera } from "./held-camera.ts";
 import { placeholder } from "./placeholder.ts";
 import { RateCounter } from "./rate-counter.ts";
@@ -68,7 +69,7 @@ export class Viewer {
           const { state } = stream.status;
           if (state === "stalled" || state === "no-signal") last = null;
           // A camera that is only slow, or is changing its mode, has its last picture repeated.
-          if (last) this.#send(last);
+          if (last) this.#sendFiller(last);
           else if (state !== "starting") this.#sendPlaceholder().catch(() => this.response.destroy());
         },
       },
@@ -76,12 +77,15 @@ export class Viewer {
   }
 
   #send(jpeg: Uint8Array): void {
-    if (hasUnsentBytes(this.response)) return;
     this.sent.count();
     MULTIPART.writePart(this.response, jpeg, this.connection);
   }
 
+  #sendFiller(jpeg: Uint8Array): void {
+    if (!new Backlog(this.response.socket).update().isBehind) this.#send(jpeg);
+  }
+
   async #sendPlaceholder(): Promise<void> {
-    this.#send(await placeholder(this.camera.size));
+    this.#sendFiller(await placeholder(this.camera.size));
   }
 }

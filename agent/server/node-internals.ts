@@ -1,5 +1,5 @@
-// The only file that touches private fields of Node: the HTTP parser that it keeps on each socket. Where the fields
-// are missing, these functions do nothing, and Node behaves as it does by default.
+// The only file that touches private fields of Node: the HTTP parser and the descriptor that it keeps on each socket.
+// Where the fields are missing, these functions do nothing, and Node behaves as it does by default.
 import type { IncomingMessage } from "node:http";
 import type { Socket } from "node:net";
 
@@ -10,6 +10,12 @@ interface ParsedSocket extends Socket {
     incoming?: IncomingMessage | null;
     onIncoming?: (request: IncomingMessage & { upgrade: boolean }, keepAlive: boolean) => unknown;
   } | null;
+}
+
+/** A TLS socket's handle gives the descriptor of the connection below it. A closed socket has none. */
+export function descriptorOf(socket: Socket & { _handle?: { fd?: unknown } | null }): number | undefined {
+  const fd = socket._handle?.fd;
+  return typeof fd === "number" && fd >= 0 ? fd : undefined;
 }
 
 /** This result of `onIncoming` tells the parser that what follows is not HTTP. */
