@@ -204,7 +204,11 @@ export class Connection {
     try {
       if (Math.max(bytes.length, this.#parts.bytes) > LIMITS.replyBytes)
         throw new V4l2Error("LIMIT", `The agent sent more than ${LIMITS.replyBytes} bytes at once.`);
-      const { id, result, error, event, topic, data, part, more } = expect(agentMessage, decodeMessage(bytes), "message");
+      const { id, result, error, event, topic, data, part, more } = expect(
+        agentMessage,
+        decodeMessage(bytes),
+        "message",
+      );
       if (part) {
         const whole = this.#parts.add(part, !more);
         if (whole) this.#receive(whole);

@@ -48,6 +48,7 @@ function carry(from, to, link) {
       if (packet) to.write(packet);
       else to.end();
       held -= packet?.length ?? 0;
+      link.carriedBytes += packet?.length ?? 0;
     }
     if (held < ROUTER_BYTES + (link.bitsPerSecond * link.roundTripMs) / 16_000) from.resume();
     timer = waiting[0] && setTimeout(pass, waiting[0].dueAt - performance.now());
@@ -72,7 +73,7 @@ function carry(from, to, link) {
 
 /** A proxy on loopback. Its `bitsPerSecond` and `roundTripMs` can be changed while it runs. */
 export async function slowLink(t, port, { bitsPerSecond = 1e6, roundTripMs = 150 } = {}) {
-  const link = { bitsPerSecond, roundTripMs };
+  const link = { bitsPerSecond, roundTripMs, carriedBytes: 0 };
   const sockets = [];
   const server = createServer({ allowHalfOpen: true, noDelay: true }, (near) => {
     const far = connect({ port: Number(port), host: "127.0.0.1", allowHalfOpen: true, noDelay: true });
