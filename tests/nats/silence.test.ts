@@ -81,7 +81,7 @@ suite("a silent link", (test) => {
 
     async function download(host) {
       const camera = await host.open((await host.devices())[0].id);
-      assert.ok((await camera.snapshot({ skip: 0 })).jpeg.length > 90_000);
+      assert.ok((await camera.snapshot({ skip: 0 })).length > 90_000);
       assert.equal(host.status, "connected");
     }
     async function upload(host) {
@@ -127,7 +127,7 @@ suite("a silent link", (test) => {
     const { url } = await simulate(t, [detailedWebcam(1280, 720)]);
     const sizes = [];
     const host = await hostAt(t, async () => ({ ...(await wholeMessages(url, sizes)()), reportsProgress: true }));
-    const { jpeg } = await (await host.open((await host.devices())[0].id)).snapshot({ skip: 0 });
+    const jpeg = await (await host.open((await host.devices())[0].id)).snapshot({ skip: 0 });
     assert.ok(Math.max(...sizes) > jpeg.length);
   });
 }, 120);
