@@ -2,6 +2,7 @@ import type { Socket } from "node:net";
 import { machine } from "node:os";
 import { crashesKoffi } from "../kernel/linux/koffi-support.ts";
 import type { TcpInfo } from "../kernel/linux/tcp-info.ts";
+import { ReaderPace } from "../link/reader-pace.ts";
 import { descriptorOf } from "./node-internals.ts";
 
 /** Bytes may wait on the way for this long, which also covers a peer that delays its acknowledgements. */
@@ -30,6 +31,7 @@ function loadTcpInfo(): void {
  */
 export class Backlog {
   #info?: TcpInfo;
+  #pace = new ReaderPace();
   #widestWindow = 0;
   #narrowSince?: number;
 
@@ -47,6 +49,7 @@ export class Backlog {
     if (!this.isReaderBehind || unsentBytes || !windowBytes) this.#narrowSince = undefined;
     else if (this.#narrowSince === undefined) this.#narrowSince = performance.now();
     else if (performance.now() - this.#narrowSince > NARROW_MS) this.#widestWindow = windowBytes;
+    this.#pace.observe(this.isReaderBehind, this.socket?.bytesWritten ?? 0, this.allowedBytes);
     return this;
   }
 
@@ -61,6 +64,11 @@ export class Backlog {
   /** Whether bytes have arrived that the program at the other end has not read. */
   get isReaderBehind(): boolean {
     return this.#info !== undefined && this.#info.windowBytes < OPEN_SHARE * this.#widestWindow;
+  }
+
+  /** Whether a slow reader is being given time to empty buffers that TCP does not show. */
+  get isPacing(): boolean {
+    return this.#pace.isBusy;
   }
 
   /** How many of the socket's `bytesWritten` have arrived. */

@@ -68,7 +68,8 @@ export class PushedPreview implements Consumer {
   }
 
   show(frame: CapturedFrame): Promise<void> | undefined {
-    return this.#backlog.update().isBehind ? undefined : this.#preview.offer(frame);
+    const { isBehind, isPacing } = this.#backlog.update();
+    return isBehind || isPacing ? undefined : this.#preview.offer(frame);
   }
 
   tick(timeout: V4l2Error | undefined): void {
@@ -103,9 +104,9 @@ export class PushedPreview implements Consumer {
     const { link } = this.#preview;
     clearTimeout(this.#poll);
     if (!link || !this.#reject) return;
-    const { arrivedBytes, isReaderBehind, roundTripMs } = this.#backlog.update();
+    const { arrivedBytes, isReaderBehind, isPacing, roundTripMs } = this.#backlog.update();
     link.roundTripMs = roundTripMs;
-    while (!isReaderBehind && (this.#frameEnds[0] ?? Infinity) <= arrivedBytes) {
+    while (!isReaderBehind && !isPacing && (this.#frameEnds[0] ?? Infinity) <= arrivedBytes) {
       this.#frameEnds.shift();
       link.confirmed(performance.now());
     }
