@@ -1,7 +1,7 @@
 /** A reader is slow once it has held the sender up this many times, for this share of at least this long. */
-const [SLOW_BLOCKS, SLOW_SHARE, SLOW_MS] = [3, 0.3, 2000];
+const [SLOW_BLOCKS, SLOW_SHARE, SLOW_MS] = [3, 0.2, 2000];
 /** A reader that has not held the sender up for this long starts with a clean record. */
-const FORGET_MS = 3000;
+const FORGET_MS = 4000;
 /** A slow reader is sent this share of what it was seen to take. */
 const SHARE = 0.85;
 /** The limit is lifted after this long, to see whether it is still needed. Each time that it is, it lasts longer. */

@@ -4,6 +4,7 @@ import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { connect as connectTls, createServer as createTlsServer } from "node:tls";
 import { tcpInfo } from "#built/agent/kernel/linux/tcp-info";
+import { ReaderPace } from "#built/agent/link/reader-pace";
 import { Backlog } from "#built/agent/server/backlog";
 import { descriptorOf } from "#built/agent/server/node-internals";
 import { certificate } from "../support/certificates.ts";
@@ -74,11 +75,37 @@ suite("a slow reader of MJPEG", (test) => {
     assert.equal(descriptorOf(writer.destroy()), undefined);
   });
 
-  test("has only a few frames on their way", async (t) => {
+  test("comes to have no frame waiting behind another, even through a proxy", async (t) => {
     const written = writtenParts(t);
     const arrived = arrivingParts(t, await streamUrl(t, (port) => slowLink(t, port, { bitsPerSecond: 2e6 })));
-    await until(() => arrived.length >= 6);
-    assert.ok(written.length - arrived.length <= 6, `${written.length} were written, and ${arrived.length} arrived`);
+    await until(() => arrived.length >= 6 && written.length - arrived.length <= 1, 50);
+  });
+
+  test("is limited to less than it takes, for a while, and one that only hiccups is not", (t) => {
+    let now = 0;
+    performance.now = () => now;
+    t.after(() => delete performance.now);
+    /** Takes 100 KB each second, and is blocked for this long each time. */
+    function readerBlockedFor(ms) {
+      const pace = new ReaderPace();
+      for (let second = 0; second < 4; second++) {
+        now = 1000 * second;
+        pace.observe(true, 100_000 * (second + 1), 100_000 * second);
+        now += ms;
+        pace.observe(false, 100_000 * (second + 1), 100_000 * (second + 1));
+      }
+      return pace;
+    }
+    function isBusyAfter(pace, at, writtenBytes, ms) {
+      now = at;
+      pace.observe(false, writtenBytes, writtenBytes);
+      now += ms;
+      return pace.isBusy;
+    }
+    assert.equal(isBusyAfter(readerBlockedFor(50), 6000, 500_000, 0), false);
+    assert.equal(isBusyAfter(readerBlockedFor(900), 6000, 500_000, 1050), true);
+    assert.equal(isBusyAfter(readerBlockedFor(900), 6000, 500_000, 1500), false);
+    assert.equal(isBusyAfter(readerBlockedFor(900), 60_000, 500_000, 0), false);
   });
 
   test("gets smaller frames with quality=auto", async (t) => {

@@ -7,6 +7,7 @@ import { arrivingParts, writtenParts } from "../support/slow-reader.ts";
 import { sleep } from "../support/suite.ts";
 import { median, row, scoped } from "./support.ts";
 
+/** The first quarter is left out, since the agent takes some seconds to measure a proxy. */
 const SECONDS = 40;
 const FILE = fileURLToPath(import.meta.url);
 
@@ -17,15 +18,8 @@ async function measure(t, where, query, through) {
   const written = writtenParts(t);
   const arrived = arrivingParts(t, `http://127.0.0.1:${link.port}/devices/${id}/stream.mjpg?token=${TOKEN}${query}`);
   await sleep(SECONDS * 1000);
-  const late = arrived.map((part, index) => ({ ...part, age: part.at - written[index].at }));
+  const late = arrived.map((part, index) => ({ ...part, age: part.at - written[index].at })).filter(({at}) => at > performance.now() - 750 * SECONDS);
   const fps = ((late.length - 1) * 1000) / (late.at(-1).at - late[0].at);
-  if (process.env.TRACE)
-    console.log(
-      late
-        .filter((_, i) => !query || i % 6 === 0)
-        .map((p) => `${((p.at - late[0].at) / 1000).toFixed(0)}s:${p.age | 0}/${p.bytes >> 10}k`)
-        .join(" "),
-    );
   row(
     `Age of a frame of stream.mjpg${query.replace("&", "?")} ${where} (${fps.toFixed(1)} fps), against its transfer`,
     "ms",
