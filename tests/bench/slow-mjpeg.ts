@@ -18,7 +18,9 @@ async function measure(t, where, query, through) {
   const written = writtenParts(t);
   const arrived = arrivingParts(t, `http://127.0.0.1:${link.port}/devices/${id}/stream.mjpg?token=${TOKEN}${query}`);
   await sleep(SECONDS * 1000);
-  const late = arrived.map((part, index) => ({ ...part, age: part.at - written[index].at })).filter(({at}) => at > performance.now() - 750 * SECONDS);
+  const late = arrived
+    .map((part, index) => ({ ...part, age: part.at - written[index].at }))
+    .filter(({ at }) => at > performance.now() - 750 * SECONDS);
   const fps = ((late.length - 1) * 1000) / (late.at(-1).at - late[0].at);
   row(
     `Age of a frame of stream.mjpg${query.replace("&", "?")} ${where} (${fps.toFixed(1)} fps), against its transfer`,
