@@ -53,7 +53,7 @@ async function runTier([node, tier], isAlone) {
   totals.failed += failed;
 }
 
-const needsQemu = (tier) => /^(kernel|sensors|arm|service)/.test(tier);
+const needsQemu = (tier) => /^(kernel|sensors|pi5|arm|service)/.test(tier);
 const allTiers = Object.keys(TIERS);
 const named = process.argv.slice(2);
 const quickTiers = allTiers.filter((tier) => !needsQemu(tier));

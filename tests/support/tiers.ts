@@ -64,4 +64,5 @@ export const TIERS = {
     (process.getuid() === 0 ? undefined : "It needs root, to make a Debian root."),
   arm: () => labLack() ?? needs({ "qemu-system-aarch64": "qemu-system-arm" })(),
   sensors: () => labLack() ?? needs({ cam: "libcamera-tools libcamera-ipa" })(),
+  pi5: labLack,
 };

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { buildDeb } from "../../support/deb.ts";
 import { which } from "../../support/tools.ts";
 import { cached } from "./cache.ts";
-import { imageWithSensors, kernelImage, PICK_MODULES } from "./image.ts";
+import { imageWithPi5, imageWithSensors, kernelImage, PICK_MODULES } from "./image.ts";
 
 /** An apt for the architecture $1, with lists of its own and nothing installed, so that the host's stays as it is. */
 const OTHER_APT = `
@@ -98,6 +98,8 @@ const BOARDS = {
   benchmark: { ...THIS_MACHINE, ...pc("max") },
   /** Its further modules are in /run, not yet loaded. */
   sensors: { ...THIS_MACHINE, image: imageWithSensors },
+  /** Linux 6.12. The receivers of a Raspberry Pi 5 and of an IPU6 are in /run, not yet loaded. */
+  pi5: { ...THIS_MACHINE, image: imageWithPi5 },
   /** It boots systemd, and has two versions of the package in /opt, not yet installed. */
   debian: {
     ...PC,

@@ -55,6 +55,24 @@ const WITH_SENSORS = `${UNPACK}
   pick_modules virtio_pci v4l2-fwnode videobuf2-dma-contig $(modinfo -F depends image/{imx219,ov5647}.ko | tr , ' ')
 `;
 
+/** $2 is the receiver, which is built once for each board that it can be. */
+const WITH_PI_5 = `${UNPACK}
+  source=linux-source-$(cut -d. -f1,2 <<<"$release")
+  apt-get download "$source"
+  dpkg-deb -x "$source"_*.deb tree
+  mkdir build
+  tar -I 'xz -T0' -xf "tree/usr/src/$source.tar.xz" -C build --occurrence --strip-components 4 \\
+    "$source"/drivers/media/i2c/{imx219.c,tc358743.c,tc358743_regs.h}
+  for board in pi5_model pi5_imx219 pi5_tc358743 ipu6_model; do printf %s "$2" >build/$board.c; done
+  sed -i '/^static struct i2c_driver/a .id_table = (const struct i2c_device_id[]){ { "imx219" }, {} },' build/imx219.c
+  echo obj-m += $(cd build; ls *.c | sed 's/c$/o/') >build/Kbuild
+  make -s -j2 -C "tree/usr/src/$headers" M="$PWD/build" CONFIG_DEBUG_INFO_BTF_MODULES= modules
+  cp build/*.ko image/
+  rm -r image/modules
+  pick_modules virtio_pci $(modinfo -F depends build/*.ko | tr , ' ')
+`;
+
+const sourceOf = (name) => readFileSync(new URL(name, import.meta.url), "utf8");
 const kernelPackage = () => process.env.LAB_KERNEL ?? "linux-image-amd64";
 
 /**
@@ -66,5 +84,10 @@ export function kernelImage(name = kernelPackage()) {
 
 /** The same, with vimc, imx219, ov5647 and a board for each of those two. */
 export function imageWithSensors(name = kernelPackage()) {
-  return cached(`${name}-sensors`, WITH_SENSORS, name, readFileSync(new URL("csi.c", import.meta.url), "utf8"));
+  return cached(`${name}-sensors`, WITH_SENSORS, name, sourceOf("csi.c"));
+}
+
+/** Linux 6.12, with imx219, tc358743 and the boards of pi5.c. */
+export function imageWithPi5(name = "linux-image-6.12-amd64") {
+  return cached(`${name}-pi5`, WITH_PI_5, name, sourceOf("pi5.c"));
 }
