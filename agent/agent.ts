@@ -89,19 +89,23 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
   const metrics = new Metrics();
   const streamLog = new StreamLog(log);
   const profiles = new Profiles(await ProfileStore.open(stateDir), log);
+  const cameras = await new StoredCameras(stateDir).load(log);
   const registry = new Registry({
     codec,
     kernels,
     stallMs: tuning.stallMs ?? STALL_MS,
     twins: await loadTwinPorts(stateDir, log),
-    labels: await new StoredCameras(stateDir).load(log),
+    labels: cameras,
     only: options.devices,
     setups,
     guardControls: (file) => profiles.guardStream(file),
     log,
   });
   registry.on("arrived", (device) => void profiles.restore(device));
-  registry.on("added", (device) => profiles.followStreamer(device));
+  registry.on("added", (device) => {
+    device.orientation = cameras.orientationOf(device.info.id);
+    profiles.followStreamer(device);
+  });
   registry.on("added", ({ stream, info, lease }) => {
     leases.restore(lease);
     stream.on("frame", ({ damaged }) => metrics.frames.count(damaged ? "damaged" : "good"));
@@ -116,6 +120,7 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
   });
   const services: Services = {
     hostName: hostname(),
+    cameras,
     codec,
     registry,
     access,

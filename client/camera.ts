@@ -306,6 +306,11 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return this.info;
   }
 
+  /** Stores how the page turns its view of this camera. It appears in the state as `orientation`. */
+  async setOrientation({ rotate, mirror }: Partial<model.Orientation>): Promise<void> {
+    await this.#handle.call("setOrientation", { rotate, mirror });
+  }
+
   /** The other programs that have the device open, as far as the agent's user can see them. */
   holders(): Promise<model.Holder[]> {
     return this.#handle.call("holders", {});

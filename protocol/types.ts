@@ -15,7 +15,16 @@ export type {
   SizeChoice,
   Streaming,
 } from "./model/modes.ts";
-export type { Delivery, Frame, Measurement, RawFrame, Shortfall, StreamState, StreamStatus } from "./model/pictures.ts";
+export type {
+  Delivery,
+  Frame,
+  Measurement,
+  Orientation,
+  RawFrame,
+  Shortfall,
+  StreamState,
+  StreamStatus,
+} from "./model/pictures.ts";
 export type { Scaling, Selections, SelectionTarget } from "./model/selections.ts";
 export type { ApplyOptions, ApplyResult, ControlInput, FormatRequest, Settings, Values } from "./model/settings.ts";
 export type { BtTimings, Port, Signal, Source, Standard, Timings } from "./model/source.ts";

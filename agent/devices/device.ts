@@ -1,4 +1,5 @@
 import type { DeviceInfo, Lease } from "../../protocol/model/device.ts";
+import type { Orientation } from "../../protocol/model/pictures.ts";
 import type { Change } from "../../protocol/model/state.ts";
 import { ChangeSet } from "../camera/change-set.ts";
 import type { ControlGuard } from "../capture/start-source.ts";
@@ -45,6 +46,7 @@ export class Device {
   readonly onRestarting = new Set<() => void>();
   /** How many clients have it open. */
   users = 0;
+  orientation?: Orientation;
   label?: string;
   /** A sub-device is given the lease of its camera. */
   lease: DeviceLease;
@@ -79,6 +81,7 @@ export class Device {
       stream: this.stream.status,
       streamer: this.streamer.current,
       hasRestartHook: this.plugged.setup.restartHook !== undefined,
+      orientation: this.orientation,
     };
   }
 

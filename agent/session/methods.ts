@@ -142,6 +142,17 @@ export const methods: Methods = {
     return device.info;
   },
 
+  async setOrientation(client, { rotate = 0, mirror = false, ...address }) {
+    client.requireControl();
+    const { device } = client.handle(address);
+    device.lease.check(client.leaseHolder);
+    const orientation = { rotate, mirror };
+    await client.services.cameras.setOrientation(device.info.id, orientation);
+    device.orientation = orientation;
+    device.announce({ orientation, by: client.author });
+    client.record(device, { orientation });
+  },
+
   holders: (client, params) => client.handle(params).device.plugged.requirePresent().holders(),
 
   nextFrame: (client, params) => client.handle(params).consumers.nextFrame(params),

@@ -1,6 +1,8 @@
 import { join } from "node:path";
 import * as v from "valibot";
 import { quote, toProblem, V4l2Error } from "../../protocol/errors.ts";
+import type { Orientation } from "../../protocol/model/pictures.ts";
+import { ROTATIONS } from "../../protocol/video/picture-options.ts";
 import type { Log } from "../common/log.ts";
 import { type Labels, labelKey } from "../devices/labels.ts";
 import { JsonFile } from "./json-file.ts";
@@ -8,7 +10,13 @@ import { JsonFile } from "./json-file.ts";
 // Unknown fields are kept, so that this agent does not lose what a newer one has stored.
 const schema = v.looseObject({
   version: v.literal(1),
-  cameras: v.record(v.string(), v.looseObject({ label: v.optional(v.string()) })),
+  cameras: v.record(
+    v.string(),
+    v.looseObject({
+      label: v.optional(v.string()),
+      orientation: v.optional(v.object({ rotate: v.picklist(ROTATIONS), mirror: v.boolean() })),
+    }),
+  ),
 });
 type Content = v.InferOutput<typeof schema>;
 
@@ -41,6 +49,18 @@ export class StoredCameras implements Labels {
 
   idOf(label: string): string | undefined {
     return ownerOf(this.#cameras, label);
+  }
+
+  orientationOf(id: string): Orientation | undefined {
+    return this.#cameras[id]?.orientation;
+  }
+
+  async setOrientation(id: string, orientation: Orientation): Promise<void> {
+    const { cameras } = await this.#file.update((stored) => ({
+      ...stored,
+      cameras: { ...stored.cameras, [id]: { ...stored.cameras[id], orientation } },
+    }));
+    this.#cameras = cameras;
   }
 
   async set(id: string, label: string | undefined): Promise<void> {

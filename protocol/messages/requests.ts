@@ -157,6 +157,7 @@ export const requestSchemas = {
   lease: fields({ ...handle, name: v.optional(name), seconds: integer(1, LIMITS.leaseSeconds) }),
   release: fields({ ...handle, force: flag }),
   history: fields(handle),
+  setOrientation: fields({ ...handle, rotate: appearance.rotate, mirror: flag }),
   rename: fields({ ...handle, label: v.nullable(text) }),
   profiles: fields(handle),
   saveProfile: fields({ ...handle, name, settings: v.optional(settingsSchema) }),

@@ -76,6 +76,7 @@ export const resultShapes = {
   lease,
   release: nothing,
   history: array(historyEntry),
+  setOrientation: nothing,
   rename: deviceInfo,
   profiles,
   saveProfile: profiles,

@@ -8,6 +8,7 @@ import {
   number,
   type ObjectOf,
   object,
+  oneOf,
   optional,
   type Shape,
   string,
@@ -31,6 +32,16 @@ const frameFields = {
 /** Its size is that of the JPEG. */
 export interface Frame extends ObjectOf<typeof frameFields> {}
 export const frame: Shape<Frame> = object(frameFields);
+
+const orientationFields = {
+  /** Clockwise, in degrees. */
+  rotate: oneOf(0, 90, 180, 270),
+  /** Left and right are swapped, after the rotation. */
+  mirror: boolean,
+};
+/** How a camera's picture must be turned to look upright. */
+export interface Orientation extends ObjectOf<typeof orientationFields> {}
+export const orientation: Shape<Orientation> = object(orientationFields);
 
 const rawFrameFields = {
   format: string,

@@ -1,7 +1,7 @@
 import { control } from "./control.ts";
 import { deviceInfo, holder, lease, profile } from "./device.ts";
 import { format, formatModes, frameRate, streaming } from "./modes.ts";
-import { streamStatus } from "./pictures.ts";
+import { orientation, streamStatus } from "./pictures.ts";
 import { selections } from "./selections.ts";
 import {
   array,
@@ -33,6 +33,8 @@ const parts = {
   streamer: optional(nullable(holder)),
   /** The agent can change the mode of a busy camera, by restarting its streamer. */
   hasRestartHook: optional(boolean),
+  /** How the page turns its view of this camera. Pictures themselves are turned only on request. */
+  orientation: optional(orientation),
 };
 export interface CameraState extends ObjectOf<typeof parts> {}
 export const cameraState: Shape<CameraState> = object(parts);

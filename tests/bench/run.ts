@@ -15,6 +15,7 @@ import { overload } from "./overload.ts";
 import { pixels } from "./pixels.ts";
 import { recompress } from "./recompress.ts";
 import { slowMjpeg } from "./slow-mjpeg.ts";
+import { slowPreview } from "./slow-preview.ts";
 import { deafViewer, snapshots, standIn, streaming } from "./streaming.ts";
 import { scoped } from "./support.ts";
 import { watchers } from "./watchers.ts";
@@ -34,6 +35,7 @@ const DEFAULT_GROUPS = {
   opening,
   size,
   watchers,
+  "slow-preview": slowPreview,
   floods,
   memory: (t) => memory(t, "the simulator", "/demo/video0"),
   nats: needing(apt("nats-server"), nats),

@@ -105,8 +105,10 @@ suite("the picture", (test) => {
     await preview.getByText("That address gives no picture").waitFor({ state: "detached" });
     assert.equal(await preview.locator("img").evaluate((image) => image.naturalWidth), 320);
     const parts = (frame) =>
-      frame.locator("header, nav, .control, .chips, .screen").evaluateAll((all) => all.map((each) => each.className));
-    assert.deepEqual(await Promise.all([controls, format, preview].map(parts)), [["control"], ["chips"], ["screen "]]);
+      frame
+        .locator("header, nav, .control, div.chips, .screen")
+        .evaluateAll((all) => all.map((each) => each.className.trim()));
+    assert.deepEqual(await Promise.all([controls, format, preview].map(parts)), [["control"], ["chips"], ["screen"]]);
     const heightOfScreen = async () => (await preview.locator(".screen").boundingBox()).height;
     await button(preview, "Full screen").click();
     await until(async () => (await heightOfScreen()) > 380);

@@ -3,6 +3,7 @@ import type { CameraState, Rect } from "../../index.ts";
 import { fieldGroup } from "../inputs/field-group.ts";
 import { whenHeld } from "../inputs/touch.ts";
 import type { CameraModel } from "../models/camera-model.ts";
+import { matrixOf, turnedSize } from "../models/orientation.ts";
 import { button, define, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
 import { CameraElement } from "./camera-element.ts";
@@ -77,27 +78,16 @@ class AreaElement extends CameraElement {
   #preventScroll = { passive: false, handleEvent: (event: Event) => this.#draft && event.preventDefault() };
 
   #drag(down: PointerEvent, shape: SVGGraphicsElement, handle: DragHandle, from: Rect, bounds: Rect): void {
-    const scale = shape.getScreenCTM()?.a ?? 1;
+    // The view may be turned, so the pointer's path is taken back into the camera's own coordinates.
+    const toCamera = shape.getScreenCTM()?.inverse();
+    const start = new DOMPoint(down.clientX, down.clientY).matrixTransform(toCamera);
     shape.setPointerCapture(down.pointerId);
     this.#draft = from;
     this.requestUpdate();
     shape.onpointermove = ({ clientX, clientY }) => {
-      const [left, width] = dragAxis(
-        from.left,
-        from.width,
-        bounds.left,
-        bounds.width,
-        handle[0],
-        (clientX - down.clientX) / scale,
-      );
-      const [top, height] = dragAxis(
-        from.top,
-        from.height,
-        bounds.top,
-        bounds.height,
-        handle[1],
-        (clientY - down.clientY) / scale,
-      );
+      const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(toCamera);
+      const [left, width] = dragAxis(from.left, from.width, bounds.left, bounds.width, handle[0], x - start.x);
+      const [top, height] = dragAxis(from.top, from.height, bounds.top, bounds.height, handle[1], y - start.y);
       this.#draft = { left, top, width, height };
       this.requestUpdate();
     };
@@ -140,24 +130,31 @@ class AreaElement extends CameraElement {
       send: (area) => this.#set(area),
       after: button("Reset", () => this.#set("default"), { label: `Reset ${target}` }),
     });
+    const shown = turnedSize(bounds, model.orientation);
+    const toView = matrixOf(model.orientation).translate(
+      -bounds.left - bounds.width / 2,
+      -bounds.top - bounds.height / 2,
+    );
     return html`
       <svg
-        viewBox="${bounds.left} ${bounds.top} ${bounds.width} ${bounds.height}"
+        viewBox="${-shown.width / 2} ${-shown.height / 2} ${shown.width} ${shown.height}"
         role="img"
         aria-label="The ${target} area within ${bounds.width} by ${bounds.height}"
         @touchmove=${this.#preventScroll}
         @contextmenu=${this.#preventScroll}
       >
-        <rect class="bounds" x=${bounds.left} y=${bounds.top} width=${bounds.width} height=${bounds.height}></rect>
-        <rect
-          class="area ${this.#draft ? "held" : ""}"
-          x=${rect.left}
-          y=${rect.top}
-          width=${rect.width}
-          height=${rect.height}
-          @pointerdown=${grab([0, 0])}
-        ></rect>
-        ${CORNERS.map(corner)}
+        <g transform=${toView.toString()}>
+          <rect class="bounds" x=${bounds.left} y=${bounds.top} width=${bounds.width} height=${bounds.height}></rect>
+          <rect
+            class="area ${this.#draft ? "held" : ""}"
+            x=${rect.left}
+            y=${rect.top}
+            width=${rect.width}
+            height=${rect.height}
+            @pointerdown=${grab([0, 0])}
+          ></rect>
+          ${CORNERS.map(corner)}
+        </g>
       </svg>
       <p class="muted for-fingers">Rest a finger on the area or a corner, then drag.</p>
       <fieldset aria-label=${target} ?disabled=${!model.writable}>${fields}</fieldset>

@@ -1,9 +1,10 @@
 import { css, html, nothing } from "lit";
 import { Cid } from "../../../codec-as/constants.ts";
 import { canStop, isSetting } from "../../../protocol/video/control-range.ts";
-import type { Control } from "../../index.ts";
+import type { Control, Orientation } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { type MotorInput, Motors } from "../models/motors.ts";
+import { matrixOf } from "../models/orientation.ts";
 import { inputOf, noticeView, type View } from "../parts.ts";
 import { canDrive, holdButton } from "./motion.ts";
 
@@ -12,14 +13,28 @@ const PAN = [Cid.PAN_SPEED, Cid.PAN_ABSOLUTE];
 const TILT = [Cid.TILT_SPEED, Cid.TILT_ABSOLUTE];
 const ZOOM = [Cid.ZOOM_CONTINUOUS, Cid.ZOOM_ABSOLUTE];
 
-const PAD_BUTTONS = [
-  { area: "left", label: "Pan left", sign: "←", axis: PAN, direction: -1, keys: ["ArrowLeft"] },
-  { area: "up", label: "Tilt up", sign: "↑", axis: TILT, direction: 1, keys: ["ArrowUp"] },
-  { area: "down", label: "Tilt down", sign: "↓", axis: TILT, direction: -1, keys: ["ArrowDown"] },
-  { area: "right", label: "Pan right", sign: "→", axis: PAN, direction: 1, keys: ["ArrowRight"] },
+/** `x` and `y` point right and down in the view. */
+const DIRECTIONS = [
+  { area: "left", label: "Pan left", sign: "←", x: -1, y: 0, keys: ["ArrowLeft"] },
+  { area: "up", label: "Tilt up", sign: "↑", x: 0, y: -1, keys: ["ArrowUp"] },
+  { area: "down", label: "Tilt down", sign: "↓", x: 0, y: 1, keys: ["ArrowDown"] },
+  { area: "right", label: "Pan right", sign: "→", x: 1, y: 0, keys: ["ArrowRight"] },
+];
+const ZOOM_BUTTONS = [
   { area: "in", label: "Zoom in", sign: "+", axis: ZOOM, direction: 1, keys: ["+", "="] },
   { area: "out", label: "Zoom out", sign: "−", axis: ZOOM, direction: -1, keys: ["-"] },
 ] as const;
+
+/** Each direction gets the motor that moves the camera that way in the view, however that is turned. */
+function padButtonsFor(orientation: Orientation) {
+  const toCamera = matrixOf(orientation).inverse();
+  const directions = DIRECTIONS.map((button) => {
+    const { x, y } = toCamera.transformPoint(button);
+    const isPan = Math.abs(x) > Math.abs(y);
+    return { ...button, axis: isPan ? PAN : TILT, direction: Math.sign(isPan ? x : -y) as 1 | -1 };
+  });
+  return [...directions, ...ZOOM_BUTTONS];
+}
 
 export const padStyles = css`
   .pad {
@@ -70,7 +85,7 @@ function speedView(motors: Motors, speeds: Control[]): View {
 export function padView(controls: Control[], model: CameraModel): View {
   const motors = Motors.of(model);
   const usable = controls.filter((each) => (each.kind === "motion" ? canStop(each) : isSetting(each) && each.kind));
-  const padButtons = PAD_BUTTONS.flatMap((padButton) => {
+  const padButtons = padButtonsFor(model.orientation).flatMap((padButton) => {
     const [control] = padButton.axis.flatMap((id) => usable.filter((each) => each.id === id && each.kind !== "value"));
     return control
       ? { ...padButton, push: { control, direction: padButton.direction, place: "pad" } satisfies MotorInput }

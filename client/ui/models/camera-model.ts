@@ -7,6 +7,7 @@ import type {
   Fraction,
   Host,
   Identity,
+  Orientation,
   Profile,
   Settings,
   V4l2Error,
@@ -14,6 +15,7 @@ import type {
 import { History, type Step } from "./history.ts";
 import { Model } from "./model.ts";
 import { adjustment, type Notice, Notices } from "./notices.ts";
+import { UPRIGHT } from "./orientation.ts";
 import { Reservation } from "./reservation.ts";
 import { fingerprint, type StateSelector, selectMode, selectSettings } from "./selectors.ts";
 
@@ -49,6 +51,7 @@ export class CameraModel extends Model {
   #asked?: { rate: Fraction; mode: string };
   #unsubscribe = () => {};
   #triedWith?: DeviceInfo[];
+  #ownOrientation?: Orientation;
   #opening = false;
   #undoing = Promise.resolve(true);
 
@@ -69,6 +72,22 @@ export class CameraModel extends Model {
 
   get identity(): Identity | undefined {
     return this.hostModel.host?.identity;
+  }
+
+  get orientation(): Orientation {
+    return this.#ownOrientation ?? this.state?.orientation ?? UPRIGHT;
+  }
+
+  /** Turns the view at once. The agent remembers it, unless this page may not change the camera. */
+  orient(orientation: Orientation): void {
+    this.#ownOrientation = orientation;
+    this.changed();
+    if (!this.writable) return;
+    void this.act("orientation", async (camera) => {
+      await camera.setOrientation(orientation);
+      if (this.#ownOrientation === orientation) this.#ownOrientation = undefined;
+      return undefined;
+    });
   }
 
   get holdsLease(): boolean {

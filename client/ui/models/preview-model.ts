@@ -1,4 +1,5 @@
-import type { Camera, Frame, Measurement, V4l2Error } from "../../index.ts";
+import type { Camera, Frame, Measurement, Orientation, PictureOptions, V4l2Error } from "../../index.ts";
+import { Arrivals } from "./arrivals.ts";
 import type { CameraModel } from "./camera-model.ts";
 import { Model } from "./model.ts";
 import { fingerprint } from "./selectors.ts";
@@ -6,17 +7,17 @@ import { fingerprint } from "./selectors.ts";
 const HISTORY = 60;
 
 export interface Screen {
-  /** The width that a picture should have, in device pixels; undefined for the camera's own. */
-  width(): number | undefined;
-  draw(jpeg: Uint8Array): Promise<void>;
+  pictureOptions(): PictureOptions;
+  draw(jpeg: Uint8Array, orientation: Orientation): Promise<void>;
 }
 
 /** Streams and measures while the user wants it, the camera is there, and the tab can be seen. */
 export class PreviewModel extends Model {
   wanted = false;
   error?: V4l2Error;
-  /** The latest frame's format and whether it had a picture. It is undefined until a frame arrives. */
-  frame?: Pick<Frame, "format"> & { hasPicture: boolean };
+  /** What the latest frame was like. It is undefined until a frame arrives. */
+  frame?: Pick<Frame, "format" | "width"> & { hasPicture: boolean };
+  arrivals = new Arrivals();
   /** The newest is last. */
   history: Measurement[] = [];
   #run?: AbortController;
@@ -30,6 +31,11 @@ export class PreviewModel extends Model {
     private readonly screen: Screen,
   ) {
     super();
+  }
+
+  /** When the last picture came, if the next is overdue. */
+  get overdueSince(): number | undefined {
+    return this.frame && this.arrivals.overdueSince(this.cameraModel.state?.frameRate.fps);
   }
 
   toggle(): void {
@@ -71,7 +77,7 @@ export class PreviewModel extends Model {
     if (mode !== this.#mode) [this.#mode, this.error, this.history] = [mode, undefined, []];
     const shouldRun = this.wanted && available && !document.hidden;
     if (shouldRun && camera && !this.#run) {
-      this.#run = new AbortController();
+      [this.#run, this.arrivals] = [new AbortController(), new Arrivals()];
       const { signal } = this.#run;
       this.resize();
       this.#measure(camera, signal).catch((error) => signal.aborted || this.#fail(error));
@@ -98,10 +104,12 @@ export class PreviewModel extends Model {
   }
 
   async #show(camera: Camera, signal: AbortSignal): Promise<void> {
-    for await (const { jpeg, format } of camera.frames({ width: this.screen.width(), signal })) {
-      if (jpeg) await this.screen.draw(jpeg);
-      if (signal.aborted || this.frame?.format === format) continue;
-      this.frame = { format, hasPicture: jpeg !== null };
+    for await (const { jpeg, format, width } of camera.frames({ ...this.screen.pictureOptions(), signal })) {
+      if (jpeg) await this.screen.draw(jpeg, this.cameraModel.orientation);
+      const wasOverdue = this.overdueSince !== undefined;
+      this.arrivals.add();
+      if (signal.aborted || (this.frame?.format === format && this.frame.width === width && !wasOverdue)) continue;
+      this.frame = { format, width, hasPicture: jpeg !== null };
       this.changed();
     }
   }

@@ -1,62 +1,81 @@
-import { html, nothing } from "lit";
-import { keyed } from "lit/directives/keyed.js";
-import type { View } from "../parts.ts";
+/** An image says nothing when its stream stops, so a new one is loaded this often, and takes its place. */
+const RELOAD_MS = 5000;
+/** An image that has no picture after this long counts as failed. */
+const LOAD_MS = 4000;
 
-/** Streamers are restarted for every change of their settings. */
-const RETRY_MS = 5000;
+/** Resolves at the image's first picture, or to undefined if it gets none. */
+function load(url: string, isReadable: boolean, signal: AbortSignal): Promise<HTMLImageElement | undefined> {
+  const image = Object.assign(new Image(), { draggable: false, referrerPolicy: "no-referrer" });
+  if (isReadable) image.crossOrigin = "anonymous";
+  return new Promise((resolve) => {
+    const finish = (isLoaded: boolean) => {
+      clearTimeout(timer);
+      signal.removeEventListener("abort", fail);
+      image.onload = image.onerror = null;
+      if (!isLoaded) image.removeAttribute("src");
+      resolve(isLoaded ? image : undefined);
+    };
+    const fail = () => finish(false);
+    const timer = setTimeout(fail, LOAD_MS);
+    signal.addEventListener("abort", fail);
+    Object.assign(image, { onload: () => finish(true), onerror: fail, src: url });
+  });
+}
+
+/** The browser would give a second image of the same address the first one's stream. */
+function uncached(url: string): string {
+  const [address = ""] = url.split("#");
+  return `${address}${address.includes("?") ? "&" : "?"}_=${Date.now()}`;
+}
 
 /** Shows another program's stream in an image. CORS is tried first, so that the pixels can be read if it is allowed. */
 export class OtherStream {
-  #url = "";
-  #loadMode: "readable" | "plain" | "broken" = "readable";
-  #retry?: ReturnType<typeof setTimeout>;
-  /** The address failed to load, and has not loaded since. */
+  /** The latest image that has had a picture. */
+  image?: HTMLImageElement;
+  /** When the address last gave a picture, if it has failed since. */
+  stoppedAt?: number;
+  /** The address has never given a picture. */
   hasFailed = false;
+  #url = "";
+  #running?: AbortController;
 
   constructor(private readonly changed: () => void) {}
 
-  get isShown(): boolean {
-    return this.#url !== "" && this.#loadMode !== "broken";
-  }
-
   get isReadable(): boolean {
-    return this.#url !== "" && this.#loadMode === "readable";
+    return Boolean(this.image?.crossOrigin) && this.stoppedAt === undefined;
   }
 
   follow(url: string): void {
     if (url === this.#url) return;
-    clearTimeout(this.#retry);
-    [this.#url, this.#loadMode, this.hasFailed] = [url, "readable", false];
+    this.#running?.abort();
+    this.#show(undefined);
+    [this.#url, this.stoppedAt, this.hasFailed] = [url, undefined, false];
+    this.#running = new AbortController();
+    if (url) void this.#run(url, this.#running.signal);
   }
 
-  view(name: string): View {
-    if (!this.isShown) return nothing;
-    const failed = ({ currentTarget }: Event) => {
-      if (!(currentTarget as Element).isConnected) return;
-      this.#loadMode = this.#loadMode === "readable" ? "plain" : "broken";
-      this.hasFailed ||= this.#loadMode === "broken";
-      if (this.#loadMode === "broken") this.#retry = setTimeout(again, RETRY_MS);
+  async #run(url: string, signal: AbortSignal): Promise<void> {
+    let loadedAt: number | undefined;
+    while (!signal.aborted) {
+      const address = loadedAt === undefined ? url : uncached(url);
+      const isReadable = !this.image || Boolean(this.image.crossOrigin);
+      let image = await load(address, isReadable, signal);
+      if (!image && isReadable && !signal.aborted && (!this.image || this.stoppedAt))
+        image = await load(address, false, signal);
+      if (signal.aborted) return void image?.removeAttribute("src");
+      if (image) {
+        loadedAt = performance.now();
+        this.#show(image);
+      }
+      [this.stoppedAt, this.hasFailed] = [image ? undefined : loadedAt, loadedAt === undefined];
       this.changed();
-    };
-    const again = () => {
-      this.#loadMode = "readable";
-      this.changed();
-    };
-    const loaded = () => {
-      this.hasFailed = false;
-      this.changed();
-    };
-    const image = html`
-      <img
-        alt="Another program's stream of ${name}"
-        draggable="false"
-        referrerpolicy="no-referrer"
-        crossorigin=${this.isReadable ? "anonymous" : nothing}
-        src=${this.#url}
-        @error=${failed}
-        @load=${loaded}
-      >
-    `;
-    return html`${keyed(`${this.#loadMode} ${this.#url}`, image)}`;
+      await new Promise((resolve) => setTimeout(resolve, image ? RELOAD_MS : RELOAD_MS / 5));
+    }
+  }
+
+  #show(image: HTMLImageElement | undefined): void {
+    // An image that has left the page goes on loading its stream.
+    this.image?.removeAttribute("src");
+    this.image = image;
   }
 }

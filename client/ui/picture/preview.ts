@@ -4,17 +4,48 @@ import { CameraElement } from "../elements/camera-element.ts";
 import { deviceValue } from "../inputs/device-value.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { ModelSubscription } from "../models/model.ts";
+import { turnedRight } from "../models/orientation.ts";
 import { PreviewModel } from "../models/preview-model.ts";
 import { remembered } from "../models/remembered.ts";
-import { button, define, inputOf, noticeView, type View } from "../parts.ts";
+import { button, define, fpsText, inputOf, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
 import { OtherStream } from "./other-stream.ts";
 import { rateStyles, ratesView } from "./rates.ts";
-import { Screen, screenStyles } from "./screen.ts";
+import { Screen } from "./screen.ts";
+import { screenStyles } from "./screen-styles.ts";
 import { statisticsStyles } from "./statistics.ts";
 import { saveStill } from "./still.ts";
 
 const NO_PICTURE = "That address gives no picture. It must be a JPEG or an MJPEG stream.";
+
+const AGE_CHECK_MS = 500;
+
+function ageText(ms: number): string {
+  const seconds = Math.round(ms / 1000);
+  return `No new picture for ${seconds < 120 ? `${seconds} s` : `${Math.round(seconds / 60)} min`}`;
+}
+
+/** The camera's rate beside the one that reaches this page. */
+function linkView({ history, frame, arrivals: { fps } }: PreviewModel): View {
+  const camera = history.at(-1)?.fps;
+  if (!camera || !fps || !frame?.hasPicture) return nothing;
+  const rounded = (rate: number) => fpsText(rate < 3 ? Number(rate.toPrecision(2)) : Math.round(rate));
+  return html`<p class="muted">Camera ${rounded(camera)} fps; your link ${rounded(fps)} fps at ${frame.width} wide</p>`;
+}
+
+function orientationView(model: CameraModel): View {
+  const { orientation } = model;
+  const mirror = () => model.orient({ ...orientation, mirror: !orientation.mirror });
+  return html`
+    <div class="row">
+      ${button("Rotate view", () => model.orient(turnedRight(orientation)))}
+      <span class="chips">
+        <button part="button" aria-pressed=${orientation.mirror} @click=${mirror}>Mirror view</button>
+      </span>
+    </div>
+    ${noticeView(model.notices.get("orientation"))}
+  `;
+}
 
 function caption({ wanted, frame, cameraModel }: PreviewModel, streamer: string): string {
   if (frame)
@@ -35,8 +66,10 @@ const STATE_LABELS: Record<string, string> = {
 };
 
 /** The agent's stream, which other clients may have started. */
-function streamView(stream: StreamStatus, { wanted: isOurs, frame }: PreviewModel): View {
+function streamView(stream: StreamStatus, { wanted: isOurs, frame, overdueSince }: PreviewModel): View {
   if (stream.state === "idle") return nothing;
+  if (overdueSince && /running|settling/.test(stream.state))
+    return html`<span class="badge">Waiting for a picture</span>`;
   // The "running" state can arrive before the first picture does.
   const state = stream.state === "running" && isOurs && !frame ? "starting" : stream.state;
   const own = `${isOurs ? "" : "The agent streams for another viewer. "}Other programs cannot stream now.`;
@@ -68,6 +101,7 @@ export class PreviewElement extends CameraElement {
 
   /** Another program's MJPEG stream of this camera, shown while the preview is off. */
   declare streamUrl?: string;
+  #ageTimer?: ReturnType<typeof setInterval>;
   #preview?: PreviewModel;
   #screen = new Screen(this, () => this.#preview?.resize());
   #other = new OtherStream(() => this.requestUpdate());
@@ -85,24 +119,38 @@ export class PreviewElement extends CameraElement {
     return this.#preview;
   }
 
-  #screenView(preview: PreviewModel, name: string, streamer: string, isFrozen: boolean): View {
+  override connectedCallback(): void {
+    super.connectedCallback();
+    // No event says that pictures have stopped, so their age is looked at regularly.
+    this.#ageTimer = setInterval(
+      () => (this.#preview?.frame ?? this.#other.image) && this.requestUpdate(),
+      AGE_CHECK_MS,
+    );
+  }
+
+  override disconnectedCallback(): void {
+    super.disconnectedCallback();
+    clearInterval(this.#ageTimer);
+    this.#other.follow("");
+  }
+
+  #screenView(preview: PreviewModel, name: string, streamer: string): View {
     const [model, other] = [preview.cameraModel, this.#other];
+    const { image } = other;
+    if (image) image.alt = `Another program's stream of ${name}`;
     const isOurs = preview.frame?.hasPicture === true;
     const content = html`
-      <canvas class=${isFrozen ? "frozen" : ""} role="img" aria-label="Live picture from ${name}" ?hidden=${!isOurs}>
-      </canvas>
-      ${other.isShown ? other.view(name) : html`<p role="status">${caption(preview, streamer)}</p>`}
+      <canvas role="img" aria-label="Live picture from ${name}" ?hidden=${!isOurs}></canvas>
+      ${image ?? html`<p role="status">${caption(preview, streamer)}</p>`}
     `;
-    const canSave = model.available && (!other.isShown || other.isReadable);
-    const save = () => {
-      const { picture } = this.#screen;
-      return model.act("still", (camera) =>
-        saveStill(camera, picture instanceof HTMLImageElement ? picture : undefined),
-      );
-    };
+    const lastAt = isOurs ? preview.overdueSince : other.stoppedAt;
+    const canSave = model.available && (!image || other.isReadable);
+    const save = () => model.act("still", (camera) => saveStill(camera, model.orientation, image));
     const showing = {
-      hasPicture: isOurs || other.isShown,
-      isReadable: isOurs ? !isFrozen : other.isReadable,
+      hasPicture: isOurs || image !== undefined,
+      isReadable: isOurs ? lastAt === undefined : other.isReadable,
+      overdue: lastAt === undefined ? undefined : ageText(performance.now() - lastAt),
+      orientation: model.orientation,
       saveStill: canSave ? save : undefined,
     };
     return this.#screen.view(content, showing, this.nested === true);
@@ -134,19 +182,21 @@ export class PreviewElement extends CameraElement {
     // Older agents do not report it.
     const stream = state.stream ?? { state: preview.frame ? "running" : "idle" };
     const isFrozen = stream.state === "stalled" || stream.state === "no-signal";
+    const isLive = !isFrozen && preview.overdueSince === undefined;
     const toggle = button(wanted ? "Stop preview" : "Start preview", () => preview.toggle(), {
       look: wanted ? undefined : "primary",
       disabled: !model.available && !wanted,
     });
     const offersAddress = !wanted && (url || error?.code === "BUSY");
     return html`
-      ${this.#screenView(preview, name, streamer, isFrozen)}
+      ${this.#screenView(preview, name, streamer)}
       <div part=${this.nested ? "card" : nothing} class="stack ${this.nested ? "card" : ""}">
         <div class="row">${toggle} ${streamView(stream, preview)}</div>
         ${noticeView(isFrozen ? { kind: "error", text: stream.reason ?? "" } : undefined)}
         ${noticeView(error && { kind: "error", text: error.message })} ${noticeView(model.notices.get("still"))}
         ${offersAddress ? this.#addressView(url, storageKey, streamer) : nothing}
-        ${ratesView(model, isFrozen ? [] : preview.history)}
+        ${isLive ? linkView(preview) : nothing} ${ratesView(model, isLive ? preview.history : [])}
+        ${preview.frame?.hasPicture || this.#other.image ? orientationView(model) : nothing}
       </div>
     `;
   }

@@ -1,97 +1,11 @@
-import { css, html, type LitElement, nothing, type ReactiveController } from "lit";
-import type { Rect, Size } from "../../index.ts";
+import { html, type LitElement, nothing, type ReactiveController } from "lit";
+import { classMap } from "lit/directives/class-map.js";
+import type { Orientation, PictureOptions, Rect, Size } from "../../index.ts";
+import { drawTurned, matrixOf } from "../models/orientation.ts";
 import type { View } from "../parts.ts";
 import { PictureStatistics } from "./statistics.ts";
 
 const STATISTICS_MS = 250;
-
-export const screenStyles = css`
-  .viewer {
-    display: grid;
-    grid-template-columns: minmax(0, 1fr);
-    gap: 0.3em;
-    color: inherit;
-  }
-  .stage {
-    position: relative;
-    min-height: 0;
-    overflow: hidden;
-    border-radius: calc(var(--radius) * 0.7);
-  }
-  .screen {
-    position: relative;
-    display: flex;
-    width: 100%;
-    max-height: var(--picture-height, 80vh);
-    aspect-ratio: 16 / 9;
-    overflow: auto;
-    outline-offset: -2px;
-    background: #0b0d11;
-    color: #c3c9d6;
-  }
-  .screen p {
-    max-width: 26em;
-    margin: auto;
-    padding: 0.6em;
-    text-align: center;
-  }
-  canvas, img {
-    position: absolute;
-    width: 100%;
-    height: 100%;
-    object-fit: contain;
-  }
-  .actual :is(canvas, img) {
-    position: static;
-    flex: none;
-    width: auto;
-    height: auto;
-    margin: auto;
-    cursor: grab;
-  }
-  .frozen { opacity: 0.35; }
-  .corner {
-    position: absolute;
-    top: 0.4em;
-    right: 0.4em;
-    display: flex;
-    gap: 0.3em;
-  }
-  .corner button {
-    display: grid;
-    place-items: center;
-    width: 2.4em;
-    padding: 0;
-    border-color: #fff5;
-    background: #1a1e26;
-    color: #fff;
-  }
-  .corner [aria-pressed="true"] { background: #fff; color: #1a1e26; }
-  .corner svg {
-    width: 1.2em;
-    fill: none;
-    stroke: currentColor;
-    stroke-width: 2;
-  }
-  .viewer:is(:fullscreen, :popover-open) {
-    position: fixed;
-    inset: 0;
-    grid-template-rows: minmax(0, 1fr);
-    width: auto;
-    height: auto;
-    margin: 0;
-    padding: 0.4em;
-    border: 0;
-    border-radius: 0;
-    background: var(--surface);
-    color: var(--text);
-  }
-  .viewer:is(:fullscreen, :popover-open) .screen {
-    height: 100%;
-    max-height: none;
-    aspect-ratio: auto;
-  }
-`;
 
 type Picture = HTMLCanvasElement | HTMLImageElement;
 
@@ -118,6 +32,9 @@ export interface ScreenState {
   hasPicture: boolean;
   /** The picture is live, and its pixels may be read. */
   isReadable: boolean;
+  /** Set if the picture is no longer live. It says how old the picture is. */
+  overdue?: string;
+  orientation: Orientation;
   saveStill?(): unknown;
 }
 
@@ -126,7 +43,6 @@ export class Screen implements ReactiveController {
   #statistics = new PictureStatistics();
   #isActualSize = false;
   #timer?: ReturnType<typeof setInterval>;
-  #image?: HTMLImageElement;
   #askedWidth = 0;
   #resizes = new ResizeObserver(() => (this.#fittedWidth() > this.#askedWidth * 1.2 ? this.resized() : undefined));
 
@@ -155,30 +71,26 @@ export class Screen implements ReactiveController {
     return Math.max(160, Math.round((this.#find(".stage")?.clientWidth ?? 0) * devicePixelRatio * 0.8));
   }
 
-  width(): number | undefined {
+  /** People focus by the 1:1 view, so that gets the camera's own pixels, however slow the link is. */
+  pictureOptions(): PictureOptions {
     this.#askedWidth = this.#isActualSize ? Infinity : this.#fittedWidth();
-    return this.#isActualSize ? undefined : this.#askedWidth;
+    return this.#isActualSize ? {} : { width: this.#askedWidth, quality: "auto" };
   }
 
-  async draw(jpeg: Uint8Array): Promise<void> {
+  async draw(jpeg: Uint8Array, orientation: Orientation): Promise<void> {
     // A damaged frame is skipped.
     const bitmap = await createImageBitmap(new Blob([jpeg as Uint8Array<ArrayBuffer>])).catch(() => undefined);
     const canvas = this.#find<HTMLCanvasElement>("canvas");
     if (!bitmap || !canvas) return;
-    if (canvas.width !== bitmap.width || canvas.height !== bitmap.height) {
-      Object.assign(canvas, { width: bitmap.width, height: bitmap.height });
-      this.#centre();
-    }
-    canvas.getContext("2d")?.drawImage(bitmap, 0, 0);
+    const { width, height } = canvas;
+    drawTurned(canvas, bitmap, bitmap, orientation);
+    if (canvas.width !== width || canvas.height !== height) this.#centre();
     bitmap.close();
   }
 
   hostUpdated(): void {
-    const [stage, image] = [this.#find(".stage"), this.#find<HTMLImageElement>("img")];
+    const stage = this.#find(".stage");
     if (stage) this.#resizes.observe(stage);
-    // An image that has left the page goes on loading its stream.
-    if (image !== this.#image) this.#image?.removeAttribute("src");
-    this.#image = image;
   }
 
   hostDisconnected(): void {
@@ -243,9 +155,10 @@ export class Screen implements ReactiveController {
     if (pointerType === "mouse" && buttons === 1) (currentTarget as Element).scrollBy(-movementX, -movementY);
   };
 
-  view(content: View, { hasPicture, isReadable, saveStill }: ScreenState, isCard: boolean): View {
+  view(content: View, { hasPicture, isReadable, overdue, orientation, saveStill }: ScreenState, isCard: boolean): View {
     this.#analyse(isReadable && this.element.isConnected);
     const [isActual, isFull] = [this.#isActualSize && hasPicture, this.#isFull];
+    const isSideways = orientation.rotate % 180 !== 0;
     const size = cornerButton("Zoom 1:1", "1:1", () => this.#toggleSize(), isActual);
     const full = cornerButton(
       "Full screen",
@@ -264,10 +177,12 @@ export class Screen implements ReactiveController {
         <div class="stage">
           <div
             part="picture"
-            class="screen ${isActual ? "actual" : ""}"
+            class=${classMap({ screen: true, actual: isActual, frozen: Boolean(overdue), sideways: isSideways })}
+            .style=${`--turn: ${matrixOf(orientation)}`}
             tabindex=${isActual ? 0 : nothing}
             @pointermove=${this.#drag}
           >${content}</div>
+          ${overdue ? html`<p class="age" role="status">${overdue}</p>` : nothing}
           <div class="corner">
             ${hasPicture ? size : nothing}
             ${saveStill ? cornerButton("Save a still", icon("M10 2v11M5 8l5 5 5-5M2 18h16"), saveStill) : nothing}
