@@ -7,3 +7,4 @@ export { PanelElement } from "./elements/panel.ts";
 export { ProfilesElement } from "./elements/profiles.ts";
 export { PreviewElement } from "./picture/preview.ts";
 export type { ElementEvents } from "./tags.ts";
+export { type Messages, setMessages } from "./text/messages.ts";

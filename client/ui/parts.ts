@@ -3,6 +3,7 @@ import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
 import type { DeviceInfo } from "../index.ts";
 import type { Notice } from "./models/notices.ts";
+import { numberText, t } from "./text/messages.ts";
 
 export type View = TemplateResult | typeof nothing;
 
@@ -17,7 +18,8 @@ export function noticeView(notice: Notice | undefined): View {
   if (!notice) return nothing;
   const role = notice.kind === "error" ? "alert" : "status";
   const items = notice.items && html`<ul>${notice.items.map((item) => html`<li>${item}</li>`)}</ul>`;
-  return html`<div part="notice" class="notice ${notice.kind}" role=${role}>${notice.text}${items}</div>`;
+  const detail = notice.detail && html`<details><summary>${t("error.details")}</summary>${notice.detail}</details>`;
+  return html`<div part="notice" class="notice ${notice.kind}" role=${role}>${notice.text}${items}${detail}</div>`;
 }
 
 interface ButtonOptions {
@@ -77,13 +79,7 @@ export function selectField<Value>(
 
 /** "29.97", or a dash for an unknown rate. */
 export function fpsText(fps: number | null | undefined): string {
-  return fps ? String(Number(fps < 1 ? fps.toPrecision(3) : fps.toFixed(2))) : "–";
+  return fps ? numberText(Number(fps < 1 ? fps.toPrecision(3) : fps.toFixed(2)), 6) : "–";
 }
 
 export const nameOf = ({ label, name }: DeviceInfo): string => label ?? name;
-
-/** A time of day, with the date if that is not today. */
-export function timeText(ms: number, timeStyle: "short" | "medium" = "short"): string {
-  const isToday = new Date(ms).toDateString() === new Date().toDateString();
-  return new Date(ms).toLocaleString(undefined, { timeStyle, dateStyle: isToday ? undefined : "medium" });
-}

@@ -1,3 +1,4 @@
 // The bundle that the agent serves. Its elements talk to that agent unless told otherwise.
 import "./set-default-url.ts";
-import "./index.ts";
+
+export { setMessages } from "./index.ts";

@@ -10,9 +10,9 @@ export const base = css`
     --muted: var(--v4l2-muted, light-dark(#596173, #a0a8b8));
     --border: var(--v4l2-border, light-dark(#d7dbe3, #343b49));
     --radius: var(--v4l2-radius, 10px);
-    --warning: light-dark(#7a4b00, #f5c26b);
-    --danger: light-dark(#b3231c, #ff9d96);
-    --good: light-dark(#146c38, #72d99a);
+    --warning: var(--v4l2-warning, light-dark(#7a4b00, #f5c26b));
+    --danger: var(--v4l2-danger, light-dark(#b3231c, #ff9d96));
+    --good: var(--v4l2-good, light-dark(#146c38, #72d99a));
     display: block;
     box-sizing: border-box;
     max-width: 100%;
@@ -133,6 +133,7 @@ export const base = css`
     overflow-wrap: anywhere;
   }
   .notice strong { color: var(--text); }
+  .notice summary { padding-bottom: 0; font-weight: 400; }
   .notice ul { margin: 0.2em 0 0.4em; }
   .notice.error { --tone: var(--danger); }
   .notice.adjusted { --tone: var(--warning); }

@@ -48,8 +48,8 @@ suite("the page's view", (test) => {
     await until(async () => (await pad.camera.getControl("tilt_speed")).value > 0);
     await pad.page.keyboard.up("ArrowRight");
 
-    const { page, camera } = await visit(t, { device: DEMO.sensor });
-    await camera.apply({ crop: { left: 400, top: 300, width: 640, height: 480 } });
+    const { page, camera } = await visit(t, { device: DEMO.grabber });
+    await camera.apply({ crop: { left: 100, top: 100, width: 320, height: 200 } });
     await camera.setOrientation({ rotate: 90 });
     await page.reload();
     const area = page.locator("rect.area").first();
@@ -59,8 +59,8 @@ suite("the page's view", (test) => {
     await page.mouse.down();
     await page.mouse.move(x + width / 2, y + height / 2 + 10, { steps: 3 });
     await page.mouse.up();
-    await until(async () => (await camera.selections()).crop.left > 400);
-    assert.ok(Math.abs((await camera.selections()).crop.top - 300) < 16);
+    await until(async () => (await camera.selections()).crop.left > 100);
+    assert.ok(Math.abs((await camera.selections()).crop.top - 100) < 16);
   });
 
   test("on a slow link it shrinks and shows both rates, and 1:1 and a still have the camera's own pixels", async (t) => {

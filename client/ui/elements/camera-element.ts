@@ -1,4 +1,4 @@
-import { type CSSResultGroup, html, LitElement, nothing, type PropertyDeclarations } from "lit";
+import { type CSSResultGroup, html, nothing, type PropertyDeclarations } from "lit";
 import { isListed } from "../../../protocol/video/listing.ts";
 import type { Camera, CameraState, DeviceInfo } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
@@ -8,6 +8,7 @@ import type { Notice } from "../models/notices.ts";
 import { PARTS } from "../part-names.ts";
 import { noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
+import { BaseElement } from "./base-element.ts";
 import { EventDispatcher } from "./event-dispatcher.ts";
 import { holderText } from "./reservation.ts";
 import { undoByKey, undoView } from "./undo.ts";
@@ -38,7 +39,7 @@ function statusNotice(model: CameraModel): Notice | undefined {
 }
 
 /** An element that shows one camera, named by its `url`, `token` and `device` attributes. */
-export abstract class CameraElement extends LitElement {
+export abstract class CameraElement extends BaseElement {
   static override properties: PropertyDeclarations = {
     url: {},
     token: {},

@@ -1,8 +1,9 @@
 import { css, html, nothing } from "lit";
 import type { CameraState, HistoryEntry } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import { define, noticeView, timeText, type View } from "../parts.ts";
+import { define, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
+import { timeText } from "../text/messages.ts";
 import { CameraElement } from "./camera-element.ts";
 
 /** A dragged slider changes the state many times a second. */

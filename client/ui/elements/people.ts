@@ -1,9 +1,11 @@
-import { css, html, LitElement, nothing, type PropertyDeclarations, svg } from "lit";
+import { css, html, nothing, type PropertyDeclarations, svg } from "lit";
 import { encode } from "uqr";
 import { isListed } from "../../../protocol/video/listing.ts";
 import type { DeviceInfo, Host, NewToken, Role, TokenInfo } from "../../index.ts";
-import { button, define, inputOf, nameOf, noticeView, timeText, type View } from "../parts.ts";
+import { button, define, inputOf, nameOf, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
+import { timeText } from "../text/messages.ts";
+import { BaseElement } from "./base-element.ts";
 
 const DAY = 86_400;
 const DURATIONS: [seconds: number, label: string][] = [
@@ -41,7 +43,7 @@ function linkView({ name, token }: NewToken): View {
 }
 
 /** The named tokens of an agent: making one, with its link, and revoking one. */
-class PeopleElement extends LitElement {
+class PeopleElement extends BaseElement {
   static override properties: PropertyDeclarations = { host: { attribute: false }, devices: { attribute: false } };
   static override styles = [
     base,

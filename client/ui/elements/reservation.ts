@@ -1,7 +1,8 @@
 import { html, nothing } from "lit";
 import type { Lease } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import { button, noticeView, timeText, type View } from "../parts.ts";
+import { button, noticeView, type View } from "../parts.ts";
+import { timeText } from "../text/messages.ts";
 
 const DURATIONS: [seconds: number, label: string][] = [
   [900, "15 minutes"],

@@ -1,10 +1,12 @@
 // The frame that a whole page has: a header, a list of devices, and the chosen one.
-import { css, html, LitElement } from "lit";
+
+import { css, html } from "lit";
 import { keyed } from "lit/directives/keyed.js";
 import { quote } from "../../../protocol/errors.ts";
 import type { DeviceInfo } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { nameOf, noticeView, type View } from "../parts.ts";
+import { BaseElement } from "./base-element.ts";
 import "./panel.ts";
 
 export const shellStyles = css`
@@ -89,7 +91,7 @@ export function fragment(): URLSearchParams {
 }
 
 /** An element that renders again whenever the URL's fragment changes. */
-export class PageElement extends LitElement {
+export class PageElement extends BaseElement {
   #navigated = () => this.requestUpdate();
 
   override connectedCallback(): void {

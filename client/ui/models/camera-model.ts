@@ -14,7 +14,7 @@ import type {
 } from "../../index.ts";
 import { History, type Step } from "./history.ts";
 import { Model } from "./model.ts";
-import { adjustment, type Notice, Notices } from "./notices.ts";
+import { adjustment, errorNotice, type Notice, Notices } from "./notices.ts";
 import { UPRIGHT } from "./orientation.ts";
 import { Reservation } from "./reservation.ts";
 import { fingerprint, type StateSelector, selectMode, selectSettings } from "./selectors.ts";
@@ -119,7 +119,7 @@ export class CameraModel extends Model {
       notice = await (step ? this.history.record(camera, step, () => action(camera)) : action(camera));
     } catch (thrown) {
       error = thrown as V4l2Error;
-      notice = { kind: "error", text: error.message, code: error.code };
+      notice = errorNotice(error);
     }
     count(-1);
     this.notices.set(place, notice, dependsOn);
@@ -197,7 +197,7 @@ export class CameraModel extends Model {
     try {
       this.profiles = await camera.profiles.list();
     } catch (error) {
-      this.notices.set("profiles", { kind: "error", text: (error as Error).message }, () => null);
+      this.notices.set("profiles", errorNotice(error as V4l2Error), () => null);
     }
     this.changed();
   }

@@ -1,4 +1,6 @@
-import type { CameraState, ErrorCode } from "../../index.ts";
+import type { CameraState, ErrorCode, Problem } from "../../index.ts";
+import { isEnglish, type PlainKey, t } from "../text/messages.ts";
+import { ENGLISH } from "../text/messages-en.ts";
 import { fingerprint, type StateSelector } from "./selectors.ts";
 
 export interface Notice {
@@ -6,7 +8,18 @@ export interface Notice {
   text: string;
   /** A list that follows the text. */
   items?: string[];
+  /** The agent's own words, with the ioctl and the errno, which are shown on request. */
+  detail?: string;
   code?: ErrorCode;
+}
+
+/** Leads with what happened and what to do. The agent's message is in English, and may name an ioctl. */
+export function errorNotice({ code, message, errno }: Problem): Notice {
+  const key = `error.${code}`;
+  const lead = t(Object.hasOwn(ENGLISH, key) ? (key as PlainKey) : "error.other");
+  const notice = { kind: "error", code: code as ErrorCode } as const;
+  if (errno || /VIDIOC_/.test(message)) return { ...notice, text: lead, detail: message };
+  return isEnglish() ? { ...notice, text: message } : { ...notice, text: lead, items: [message] };
 }
 
 export function adjustment(...reasons: (string | undefined)[]): Notice | undefined {
