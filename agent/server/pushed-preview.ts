@@ -32,6 +32,7 @@ export class PushedPreview implements Consumer {
   /** Where each frame that the link has not confirmed ends, in the socket's bytes. */
   #frameEnds: number[] = [];
   #poll?: NodeJS.Timeout;
+  #polledAt = 0;
   /** Set while it runs. */
   #reject?: (error: unknown) => void;
 
@@ -90,6 +91,7 @@ export class PushedPreview implements Consumer {
   }
 
   deliver(picture: Frame, noPicture: string | undefined): void {
+    if (this.#frameEnds.length === 0) this.#polledAt = performance.now();
     try {
       if (this.#reject) this.handlers.onFrame(picture, noPicture);
     } catch (error) {
@@ -106,9 +108,12 @@ export class PushedPreview implements Consumer {
     if (!link || !this.#reject) return;
     const { arrivedBytes, isReaderBehind, isPacing, roundTripMs } = this.#backlog.update();
     link.roundTripMs = roundTripMs;
+    // A poll that comes late, on a busy host, must not make the link look slow.
+    const arrivedAt = Math.min(performance.now(), this.#polledAt + ARRIVAL_POLL_MS);
+    this.#polledAt = performance.now();
     while (!isReaderBehind && !isPacing && (this.#frameEnds[0] ?? Infinity) <= arrivedBytes) {
       this.#frameEnds.shift();
-      link.confirmed(performance.now());
+      link.confirmed(arrivedAt);
     }
     if (this.#frameEnds.length) this.#poll = setTimeout(this.#confirmArrivals, ARRIVAL_POLL_MS);
   };

@@ -99,6 +99,7 @@ export class Channel implements Transport {
   }
 
   deliver(frame: Uint8Array): void {
+    if (!this.#open) return;
     const [kind, high = 0, middle = 0, low = 0] = frame;
     this.#silentBeats = 0;
     this.#progress?.();
