@@ -136,7 +136,7 @@ suite("decoding a camera's JPEG at a smaller size", (test) => {
     const below = (limit) => Math.floor(random() * limit);
     const pair = [await recompressor("simd"), await recompressor("scalar")];
     const other = cjpeg(noise(3 * 48 * 48), 48, 48, "-optimize -quality 90 -sample 1x1");
-    const rounds = process.env.SOAK ? 200_000 : 3000;
+    const rounds = Number(process.env.FUZZ_ROUNDS ?? 3000);
     let decoded = 0;
     for (let round = 0; round < rounds; round++) {
       let jpeg = Buffer.from(seeds[round % seeds.length]);
