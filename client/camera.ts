@@ -212,6 +212,11 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return this.#handle.call("detect", {});
   }
 
+  /** Sets whether the agent's own stream takes on the timings of the signal. It does until this turns it off. */
+  async followSignal(follow: boolean): Promise<void> {
+    await this.#handle.call("followSignal", { follow });
+  }
+
   /** The EDID of an input or a sub-device's pad, by default the current input's. It is empty while none is set. */
   getEdid({ pad }: { pad?: number } = {}): Promise<Uint8Array> {
     return this.#handle.call("edid", { pad });

@@ -27,7 +27,7 @@ export type {
 } from "./model/pictures.ts";
 export type { Scaling, Selections, SelectionTarget } from "./model/selections.ts";
 export type { ApplyOptions, ApplyResult, ControlInput, FormatRequest, Settings, Values } from "./model/settings.ts";
-export type { BtTimings, Port, Signal, Source, Standard, Timings } from "./model/source.ts";
+export type { BtTimings, DigitalSignal, Port, Signal, Source, Standard, Timings } from "./model/source.ts";
 export type { CameraState, Change } from "./model/state.ts";
 export type { ModeWish } from "./video/modes.ts";
 export type { Rate } from "./video/rate.ts";

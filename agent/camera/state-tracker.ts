@@ -13,6 +13,7 @@ import { readFormat } from "./formats.ts";
 import { listModes } from "./modes.ts";
 import { type Parm, readParm } from "./parm.ts";
 import { readSelection } from "./selections.ts";
+import { readSignal } from "./signal.ts";
 import { listPorts, readPort, readStandardId } from "./source.ts";
 import { type DriverState, readGeometry } from "./state.ts";
 import { readTimings } from "./timings.ts";
@@ -20,14 +21,15 @@ import { readTimings } from "./timings.ts";
 /** V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK. A memory-to-memory device is written and watched through one descriptor. */
 const ALLOW_FEEDBACK = 2;
 const MAX_EVENTS = 2048;
-/** Reading a control can cost a bus transfer, so those that change with no event are read less often. */
-const POLLED_CONTROLS_MS = 1000;
+/** Reading a control or a signal can cost a bus transfer, so what changes with no event is read less often. */
+const SLOW_POLL_MS = 1000;
 
 /** A copy of a device's state, kept current through one descriptor's events and a few cheap reads. */
 export class StateTracker {
   /** The controls that send no events at all. */
   #idsWithoutEvents: number[] = [];
   #polledAt = performance.now();
+  #isPollDue = false;
   /** Kept separately, because the state does not include the capability flags. */
   #parm?: Parm;
   #mayHaveNewSource = false;
@@ -74,6 +76,8 @@ export class StateTracker {
 
   /** What has changed since the last call, if anything. */
   async update(): Promise<Change | undefined> {
+    this.#isPollDue = performance.now() - this.#polledAt >= SLOW_POLL_MS;
+    if (this.#isPollDue) this.#polledAt = performance.now();
     await this.#collectEvents();
     const parm = await readParm(this.file, this.queue);
     const isCurrent = !this.#mayHaveNewSource && equal(parm, this.#parm) && (await this.#matchesDevice());
@@ -105,13 +109,15 @@ export class StateTracker {
   /** A cheap check for changes. It queries only features that the device has, and nothing that needs a USB transfer. */
   async #matchesDevice(): Promise<boolean> {
     const { file, queue } = this;
-    const { format, source, selections } = this.state;
+    const { format, source, signal, selections } = this.state;
     return (
       equal(format, await readFormat(file, queue)) &&
       (source.inputs.length < 2 || source.input === ((await readPort(file, "input")) ?? null)) &&
       (source.outputs.length < 2 || source.output === ((await readPort(file, "output")) ?? null)) &&
       (!source.standard || source.standard.id === narrow((await readStandardId(file)) ?? 0n)) &&
       (!source.timings || equal(source.timings, await readTimings(file))) &&
+      // Not every receiver passes a bridge's events on to its video node.
+      (!signal || !this.#isPollDue || equal(signal, await readSignal(file, source.timings))) &&
       (!selections.crop || equal(selections.crop, await readSelection(file, queue, "crop"))) &&
       (!selections.compose || equal(selections.compose, await readSelection(file, queue, "compose")))
     );
@@ -133,8 +139,7 @@ export class StateTracker {
   }
 
   async #changedControls(): Promise<Control[]> {
-    const isPollDue = performance.now() - this.#polledAt >= POLLED_CONTROLS_MS;
-    if (isPollDue) this.#polledAt = performance.now();
+    const isPollDue = this.#isPollDue;
     const dirty = [...this.#dirty, ...(isPollDue ? this.#idsWithoutEvents : [])].flatMap((id) => [
       id,
       ...governedBy({ id }),

@@ -14,14 +14,17 @@ import { readFormat } from "./formats.ts";
 import { listModes } from "./modes.ts";
 import { readFrameRate, readParm, streamingOf } from "./parm.ts";
 import { readSelections } from "./selections.ts";
+import { readSignal } from "./signal.ts";
 import { readSource } from "./source.ts";
 
-export type DriverState = Omit<CameraState, "lease" | "stream" | "streamer" | "hasRestartHook">;
+export type DriverState = Omit<CameraState, "lease" | "stream" | "streamer" | "hasRestartHook" | "followsSignal">;
 
 /** Reads the settings that depend on each other: source, format, selections and rate. */
 export async function readGeometry(file: VideoFile, queue: Queue): Promise<Omit<DriverState, "modes" | "controls">> {
+  const source = await readSource(file);
   return {
-    source: await readSource(file),
+    source,
+    signal: await readSignal(file, source.timings),
     format: await readFormat(file, queue),
     selections: await readSelections(file, queue),
     frameRate: await readFrameRate(file, queue),

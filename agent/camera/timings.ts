@@ -9,7 +9,7 @@ import { ABSENT, type VideoFile } from "../ioctl/video-file.ts";
 
 type RawTimings = Structs["v4l2_dv_timings"];
 
-function fromRaw(raw: RawTimings | undefined): Timings | null {
+export function timingsOf(raw: RawTimings | undefined): Timings | null {
   if (!raw?.bt) return null;
   const { bt } = raw;
   const fullWidth = bt.width + bt.hfrontporch + bt.hsync + bt.hbackporch;
@@ -34,16 +34,16 @@ function fromRaw(raw: RawTimings | undefined): Timings | null {
 }
 
 export async function readTimings(file: VideoFile): Promise<Timings | null> {
-  return fromRaw(await file.optional("VIDIOC_G_DV_TIMINGS", {}));
+  return timingsOf(await file.optional("VIDIOC_G_DV_TIMINGS", {}));
 }
 
 export async function detectTimings(file: VideoFile): Promise<Timings | null> {
-  return fromRaw(await file.optional("VIDIOC_QUERY_DV_TIMINGS", {}, [...ABSENT, "ENOLINK", "ENOLCK", "ERANGE"]));
+  return timingsOf(await file.optional("VIDIOC_QUERY_DV_TIMINGS", {}, [...ABSENT, "ENOLINK", "ENOLCK", "ERANGE"]));
 }
 
 export async function listTimings(file: VideoFile): Promise<Timings[]> {
   const entries = await enumerate(file, "VIDIOC_ENUM_DV_TIMINGS", (index) => ({ index }));
-  return entries.flatMap(({ timings }) => fromRaw(timings) ?? []);
+  return entries.flatMap(({ timings }) => timingsOf(timings) ?? []);
 }
 
 export async function resolveTimings(file: VideoFile, wanted: number | string | BtTimings): Promise<BtTimings> {

@@ -4,9 +4,12 @@ import { PIXEL_FORMATS } from "../../codec-as/pictures/formats.ts";
 import { hasCode, V4l2Error } from "../../protocol/errors.ts";
 import type { Format } from "../../protocol/model/modes.ts";
 import { fpsOf } from "../../protocol/video/fraction.ts";
+import { readEdid } from "../camera/edid.ts";
 import { listFormats, listModes } from "../camera/modes.ts";
 import { readParm } from "../camera/parm.ts";
+import { readSignal } from "../camera/signal.ts";
 import { listPorts, NO_PICTURE, readPort } from "../camera/source.ts";
+import { readTimings } from "../camera/timings.ts";
 import { ignoreRefusal } from "../common/errors.ts";
 import { hasErrno } from "../ioctl/errno.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
@@ -16,6 +19,12 @@ export const JPEG_FORMATS = ["MJPG", "JPEG"];
 /** exposure_time_absolute counts in 100 µs. */
 export const EXPOSURE_UNITS_PER_SECOND = 10_000;
 const MAX_SUGGESTIONS = 4;
+const SIGNAL_FAULTS = {
+  locked: undefined,
+  none: "no signal",
+  unstable: "an unstable signal",
+  "out-of-range": "a signal that is out of its range",
+};
 
 /** A mode that needs less of the bus: the same size compressed, or else the next smaller size. */
 export async function lighterMode(
@@ -83,7 +92,18 @@ async function missingSignal(file: VideoFile): Promise<string | undefined> {
   const current = await readPort(file, "input");
   const input = (await listPorts(file, "input")).find(({ index }) => index === current);
   const faults = input?.status.filter((flag) => NO_PICTURE.includes(flag)) ?? [];
-  return faults.length ? `The input ${input?.name} reports ${faults.join(", ").replaceAll("_", " ")}.` : undefined;
+  const subject = input ? `The input ${input.name}` : "The input";
+  const timings = await readTimings(file);
+  const signal = await readSignal(file, timings);
+  if (signal?.differs) {
+    const cure = "Set the detected timings, or let the agent follow the signal.";
+    return `${subject} is set to ${timings?.name}, but its signal is ${signal.timings?.name}. ${cure}`;
+  }
+  const fault = faults.join(", ").replaceAll("_", " ") || (signal && SIGNAL_FAULTS[signal.status]);
+  if (!fault) return undefined;
+  const lacksEdid = signal && (await readEdid(file))?.length === 0;
+  const advice = lacksEdid ? " It has no EDID, and a source sends nothing until one is set." : "";
+  return `${subject} reports ${fault}.${advice}`;
 }
 
 /** If the queries fail, the silence counts as a stall. */

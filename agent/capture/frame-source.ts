@@ -5,7 +5,7 @@ import type { StreamMode } from "../pictures/captured-frame.ts";
 export interface SilenceCause {
   /** The longer of the frame interval and the exposure, or 0 if neither is known. */
   frameMs: number;
-  /** Set if the input has no signal. It says so in a sentence. */
+  /** Set if the input has no signal, or one that differs from its timings. It says so in a sentence. */
   noSignal?: string;
 }
 

@@ -10,6 +10,7 @@ import type { PluggedDevice } from "../plugged/plugged-device.ts";
 import type { Caller } from "../plugged/turns.ts";
 import type { Write } from "./attribute.ts";
 import type { History } from "./history.ts";
+import { SignalFollower } from "./signal-follower.ts";
 import { StreamerMonitor } from "./streamer-monitor.ts";
 import { StreamerTracker } from "./streamer-tracker.ts";
 import { followTravel } from "./travel.ts";
@@ -32,6 +33,9 @@ function leaseText(lease: Lease | null): string | null {
   return lease?.person && lease.person !== lease.name ? `${lease.person} (${lease.name})` : (lease?.name ?? null);
 }
 
+/** The author of the timings that the agent sets by itself. */
+const SIGNAL_AUTHOR = "the signal";
+
 let instanceCount = 0;
 
 /** One piece of hardware under its stable id. Its clients, stream, watcher and lease stay with it across a replug. */
@@ -52,6 +56,7 @@ export class Device {
   lease: DeviceLease;
   #instances = new Set<Device>();
   #monitor?: StreamerMonitor;
+  #follower: SignalFollower;
 
   /** @param instanceOf Set on the instance that `open` makes for one client of a memory-to-memory device. */
   constructor(
@@ -62,7 +67,11 @@ export class Device {
   ) {
     this.file = new CachedFile(plugged);
     this.lease = instanceOf?.lease ?? new DeviceLease(this.info.id, (old, by) => this.#leaseChanged(old, by));
-    this.stream = new Stream(plugged, this.lease, guardControls).on("state", (stream) => this.announce({ stream }));
+    const beforeStart: ControlGuard = (file) => this.#follower.beforeStart(file).then(() => guardControls(file));
+    this.stream = new Stream(plugged, this.lease, beforeStart).on("state", (stream) => this.announce({ stream }));
+    this.#follower = new SignalFollower(this.stream, this.file, (job) =>
+      this.#writeNow(this.plugged, job, SIGNAL_AUTHOR),
+    );
     const topic = instanceOf ? `${this.info.id}#${++instanceCount}` : this.info.id;
     this.watcher = new Watcher(topic, this.file, this);
     this.streamer.on("change", () => this.announce({ streamer: this.streamer.current }));
@@ -82,6 +91,7 @@ export class Device {
       streamer: this.streamer.current,
       hasRestartHook: this.plugged.setup.restartHook !== undefined,
       orientation: this.orientation,
+      followsSignal: this.#follower.isOn,
     };
   }
 
@@ -120,17 +130,7 @@ export class Device {
     const work = async () => {
       // Someone may have taken the lease while this job waited.
       if (!despiteLease) this.lease.check(client);
-      const changeSet = new ChangeSet(() => this.#updateWatcher(plugged));
-      const noted: Job<Value> = (file) => changeSet.collect(file, job);
-      try {
-        return await (this.instanceOf ? this.file.use(plugged, noted) : this.#withNewFile(plugged, noted, isUrgent));
-      } finally {
-        this.stream.changedAt = performance.now();
-        void followTravel(plugged, this.file);
-        // Watchers hear before the writer's reply, so a client's watched state already holds its own change.
-        await this.#updateWatcher(plugged, { by, changeSet });
-        this.history.add(changeSet.changes, by);
-      }
+      return this.#writeNow(plugged, job, by, isUrgent);
     };
     return plugged.run(work, { writes: true, caller, mergeKey, isUrgent });
   }
@@ -140,6 +140,13 @@ export class Device {
     this.history.add([{ setting: "label", old: this.label ?? null, new: label ?? null }], by);
     this.label = label;
     this.announce({ device: this.info, by });
+  }
+
+  setFollowsSignal(isOn: boolean, by?: string): void {
+    if (isOn === this.#follower.isOn) return;
+    this.history.add([{ setting: "follow signal", old: isOn ? "off" : "on", new: isOn ? "on" : "off" }], by);
+    this.#follower.isOn = isOn;
+    this.announce({ followsSignal: isOn, by });
   }
 
   stillRestarting(): void {
@@ -169,6 +176,21 @@ export class Device {
     for (const { watcher, file } of this.#withInstances()) {
       watcher.unplugged();
       file.closeIfUnused();
+    }
+  }
+
+  /** Call it from a job in the device's queue. */
+  async #writeNow<Value>(plugged: PluggedDevice, job: Job<Value>, by?: string, isUrgent?: boolean): Promise<Value> {
+    const changeSet = new ChangeSet(() => this.#updateWatcher(plugged));
+    const noted: Job<Value> = (file) => changeSet.collect(file, job);
+    try {
+      return await (this.instanceOf ? this.file.use(plugged, noted) : this.#withNewFile(plugged, noted, isUrgent));
+    } finally {
+      this.stream.changedAt = performance.now();
+      void followTravel(plugged, this.file);
+      // Watchers hear before the writer's reply, so a client's watched state already holds its own change.
+      await this.#updateWatcher(plugged, { by, changeSet });
+      this.history.add(changeSet.changes, by);
     }
   }
 

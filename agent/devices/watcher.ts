@@ -15,7 +15,10 @@ import type { StreamerTracker } from "./streamer-tracker.ts";
 /** V4L2 has no event for a new format or rate. The same poll collects the queued events, which saves a thread. */
 const POLL_MS = 250;
 
-export type AgentState = Pick<CameraState, "lease" | "stream" | "streamer" | "hasRestartHook" | "orientation">;
+export type AgentState = Pick<
+  CameraState,
+  "lease" | "stream" | "streamer" | "hasRestartHook" | "orientation" | "followsSignal"
+>;
 
 interface WatchedDevice {
   readonly info: DeviceInfo;

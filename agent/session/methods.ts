@@ -103,6 +103,14 @@ export const methods: Methods = {
   listTimings: (client, params) => client.read(params, ({ file }) => listTimings(file)),
   detect: (client, params) => client.write(params, "sensed the signal", ({ file }) => detectSignal(file)),
 
+  followSignal(client, params) {
+    client.requireControl();
+    const { device } = client.handle(params);
+    device.lease.check(client.leaseHolder);
+    device.setFollowsSignal(params.follow, client.author);
+    client.record(device, { followsSignal: params.follow });
+  },
+
   edid: (client, params) =>
     client.read(params, async ({ file }) => {
       return (await readEdid(file, params.pad)) ?? Promise.reject(lacksEdid(file, params.pad, "EINVAL"));

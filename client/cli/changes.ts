@@ -3,6 +3,7 @@ import { V4l2Error } from "../../protocol/errors.ts";
 import { type AreaArgument, parseArea } from "../../protocol/node/flags/area.ts";
 import type { Flags } from "../../protocol/node/flags/flags.ts";
 import { numberOrText, parseControls } from "../../protocol/node/flags/suboptions.ts";
+import { parseBoolean } from "../../protocol/text/boolean.ts";
 import { parseRate } from "../../protocol/video/rate.ts";
 import type { ApplyResult, Camera, Queue, Settings } from "../index.ts";
 import type { EdidWrite } from "./edid.ts";
@@ -39,6 +40,7 @@ function queueChanges(flags: Flags, queue: Queue): QueueChanges {
 export class Changes {
   #queues: QueueChanges[];
   #timings?: TimingsArgument;
+  #followsSignal?: boolean;
   #controls?: Settings["controls"];
 
   constructor(
@@ -49,6 +51,8 @@ export class Changes {
     // The output queue goes first, because an encoder's raw format limits its coded format.
     this.#queues = [queueChanges(flags, "output"), queueChanges(flags, "capture")].filter(isAsked);
     this.#timings = flags["set-dv-bt-timings"] && new TimingsArgument(flags["set-dv-bt-timings"]);
+    const follow = flags["follow-signal"];
+    this.#followsSignal = follow === undefined ? undefined : parseBoolean("--follow-signal", follow);
     this.#controls = flags["set-ctrl"] && parseControls(flags["set-ctrl"]);
   }
 
@@ -65,6 +69,7 @@ export class Changes {
       if (Object.keys(settings).length) await applied(await camera.apply(settings, { queue, strict, wait }));
     };
 
+    if (this.#followsSignal !== undefined) await camera.followSignal(this.#followsSignal);
     if (profile !== undefined) await applied(await camera.profiles.apply(profile, { strict, wait }));
     for (const { edid, pad } of this.edids) await camera.setEdid(edid, { pad });
     for (const side of ["input", "output"] as const) {

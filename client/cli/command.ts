@@ -17,7 +17,7 @@ import type { Step } from "./subdevice.ts";
 const MODIFIERS = /^(url|token|device|each|role|for|json|strict|replace|profile-name|host-name|hosts|cameras|nats-.*)$/;
 /** These are not actions either, but v4l2-ctl accepts a command that has nothing else. */
 const STYLES = /^(concise|verbose|silent|wrapper|fix-edid-checksums|stream-(poll|lossless|no-query))$/;
-const CHANGES = /^(set-(?!subdev).*|clear-edid|wait|(import|apply|save|default|no-default)-profile)$/;
+const CHANGES = /^(set-(?!subdev).*|clear-edid|follow-signal|wait|(import|apply|save|default|no-default)-profile)$/;
 /** Scripts run these on every /dev/video* to find the cameras, so they also work on nodes without video. */
 const DISCOVERY = /^(info|all|get-priority|list-(devices|formats.*|ctrls.*))$/;
 /** These actions need no camera. */

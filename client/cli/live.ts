@@ -42,6 +42,8 @@ function changeLines({
   present,
   device,
   source,
+  signal,
+  followsSignal,
   format,
   selections,
   frameRate,
@@ -61,6 +63,9 @@ function changeLines({
     device && present === undefined && `label: ${device.label ?? "none"}`,
     port &&
       `source: ${[port.name, source?.standard?.name ?? source?.timings?.name ?? [], port.status].flat().join(", ")}`,
+    signal &&
+      `signal: ${signal.timings?.name ?? signal.status}${signal.differs ? ", which differs from the timings" : ""}`,
+    followsSignal !== undefined && !refreshed && `follow signal: ${followsSignal ? "on" : "off"}`,
     format && `format: ${format.format} ${format.width}x${format.height}`,
     selections?.crop && `crop: ${rectText(selections.crop)}`,
     selections?.compose && `compose: ${rectText(selections.compose)}`,

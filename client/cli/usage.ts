@@ -33,6 +33,7 @@ Inputs and signals             by number or by name
   --list-standards   -S, --get-standard   -s, --set-standard STANDARD   --get-detected-standard
   --list-dv-timings   --get-dv-timings   --query-dv-timings   --set-dv-bt-timings index=N|query|1280x720p60|FIELDS
   --get-dv-timings-cap
+  --follow-signal on|off       whether the agent's own stream takes on the timings of the signal
 
 EDID                           PAD is an input's number; files are on this machine, in hexadecimal or raw
   --set-edid pad=PAD,file=FILE [--fix-edid-checksums]   --clear-edid [PAD]   --info-edid [PAD]

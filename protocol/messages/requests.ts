@@ -138,6 +138,7 @@ export const requestSchemas = {
   source: fields(handle),
   listTimings: fields(handle),
   detect: fields(handle),
+  followSignal: fields({ ...handle, follow: v.boolean() }),
   edid: fields({ ...handle, pad: v.optional(u32) }),
   setEdid: fields({ ...handle, pad: v.optional(u32), edid }),
   controls: fields({ ...handle, only: v.optional(v.pipe(v.array(controlKey), v.maxLength(LIMITS.controlsPerApply))) }),

@@ -60,6 +60,7 @@ export const resultShapes = {
   source,
   listTimings: array(timings),
   detect: signal,
+  followSignal: nothing,
   edid: bytes,
   setEdid: nothing,
   controls: array(control),

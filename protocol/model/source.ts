@@ -7,6 +7,7 @@ import {
   number,
   type ObjectOf,
   object,
+  oneOf,
   record,
   type Shape,
   string,
@@ -75,3 +76,14 @@ const signalFields = {
 /** What the current input senses. */
 export interface Signal extends ObjectOf<typeof signalFields> {}
 export const signal: Shape<Signal> = object(signalFields);
+
+const digitalSignalFields = {
+  status: oneOf("locked", "none", "unstable", "out-of-range"),
+  /** What the source sends. It is null unless the status is "locked". */
+  timings: nullable(timings),
+  /** The source sends another size or rate than the input is set to. */
+  differs: boolean,
+};
+/** The signal on an input that has timings, such as HDMI. */
+export interface DigitalSignal extends ObjectOf<typeof digitalSignalFields> {}
+export const digitalSignal: Shape<DigitalSignal> = object(digitalSignalFields);

@@ -15,7 +15,7 @@ import {
   type Shape,
   string,
 } from "./shapes.ts";
-import { source } from "./source.ts";
+import { digitalSignal, source } from "./source.ts";
 
 const parts = {
   /** null while the device has none, like a loopback before its producer starts. */
@@ -25,6 +25,10 @@ const parts = {
   modes: array(formatModes),
   selections,
   source,
+  /** null unless the current input can sense timings. Older agents do not report it. */
+  signal: optional(nullable(digitalSignal)),
+  /** The agent's own stream sets the input to the timings of its signal. */
+  followsSignal: optional(boolean),
   controls: array(control),
   lease: nullable(lease),
   /** Older agents do not report it. */

@@ -21,6 +21,7 @@ const WRITES = [
   ["move", { speeds: {} }],
   ["apply", { settings }],
   ["detect"],
+  ["followSignal", { follow: false }],
   ["setEdid", { pad: 2, edid: "" }],
   ["lease", { name: "x", seconds: 9 }],
   ["saveProfile", { name: "new" }],

@@ -107,6 +107,7 @@ const OWN_FLAGS = {
   strict: flag,
   wait: flag,
   watch: flag,
+  "follow-signal": text,
   measure: text,
   snapshot: text,
   mjpeg: text,
