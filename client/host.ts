@@ -3,7 +3,7 @@ import { type Codec, loadCodec } from "../codec-as/codec.ts";
 import { hasCode, V4l2Error } from "../protocol/errors.ts";
 import { PROGRESS, PROTOCOL_VERSION } from "../protocol/limits.ts";
 import type { Identity } from "../protocol/model/access.ts";
-import type { DeviceInfo } from "../protocol/model/device.ts";
+import type { Activity, DeviceInfo } from "../protocol/model/device.ts";
 import type { MediaInfo } from "../protocol/model/media.ts";
 import { timerDelay } from "../protocol/wire/timer-delay.ts";
 import type { Transport } from "../protocol/wire/transport.ts";
@@ -142,6 +142,14 @@ export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }>
   async open(device: string, { anyNode }: { anyNode?: boolean } = {}): Promise<Camera> {
     const { connection } = this.link;
     return new Camera(new Handle(this, connection, await connection.call("open", { device, anyNode }), anyNode));
+  }
+
+  /**
+   * Which devices are streaming or reserved, with a thumbnail of those that stream. It starts no camera.
+   * @param probe Also looks for other programs' streams, which wakes idle USB cameras for a moment.
+   */
+  activity({ probe }: { probe?: boolean } = {}): Promise<Activity[]> {
+    return this.link.connection.call("activity", { probe });
   }
 
   /** The media controller that a node belongs to, if it has one that the agent may read. */

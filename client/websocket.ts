@@ -8,22 +8,38 @@ function withLogin(address: Address): string {
   return login ? url.replace("//", `//${encodeURIComponent(login.user)}:${encodeURIComponent(login.password)}@`) : url;
 }
 
+/** A browser reports that its Content-Security-Policy has blocked a socket only after the socket has failed. */
+const VIOLATION_WAIT_MS = 100;
+
 function dialFromBrowser(address: Address, timeout: number): Promise<Transport> {
   return new Promise((resolve, reject) => {
-    const socket = new WebSocket(withLogin(address));
+    const listening = new AbortController();
+    const fail = (cause: string) => {
+      listening.abort();
+      reject(new V4l2Error("CONNECTION_FAILED", `Cannot connect to ${address.url}: ${cause}.`));
+    };
+    const { origin } = new URL(address.url);
+    const blocked = () => fail(`this page's Content-Security-Policy forbids it. Add ${origin} to its connect-src`);
+    globalThis.addEventListener?.(
+      "securitypolicyviolation",
+      ({ blockedURI }) => blockedURI.startsWith(origin) && blocked(),
+      listening,
+    );
+    let socket: WebSocket;
+    try {
+      socket = new WebSocket(withLogin(address));
+    } catch {
+      return blocked();
+    }
     const timer = setTimeout(() => socket.close(), timeout);
     socket.binaryType = "arraybuffer";
-    // Browsers keep the reason from scripts.
-    socket.onclose = () =>
-      reject(
-        new V4l2Error(
-          "CONNECTION_FAILED",
-          `Cannot connect to ${address.url}: the agent is not running, ` +
-            "or it needs --allow-origin for this page, or its site or a proxy wants a login.",
-        ),
-      );
+    // Browsers keep any other reason from scripts.
+    const unknown =
+      "the agent is not running, or it needs --allow-origin for this page, or its site or a proxy wants a login";
+    socket.onerror = socket.onclose = () => setTimeout(() => fail(unknown), VIOLATION_WAIT_MS);
     socket.onopen = () => {
       clearTimeout(timer);
+      listening.abort();
       resolve({
         send: (message) => socket.send(message as Uint8Array<ArrayBuffer>),
         close: () => socket.close(),

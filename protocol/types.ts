@@ -2,7 +2,7 @@
 export type { Identity, NewToken, Role, TokenInfo } from "./model/access.ts";
 export type { Fraction, Problem, Rect, Size, Wide } from "./model/basics.ts";
 export type { Control, ControlValue } from "./model/control.ts";
-export type { DeviceInfo, Holder, Lease, Profile, Queue } from "./model/device.ts";
+export type { Activity, DeviceInfo, Holder, Lease, Profile, Queue } from "./model/device.ts";
 export type { HistoryEntry, HistoryValue } from "./model/history.ts";
 export type { MediaInfo } from "./model/media.ts";
 export type {

@@ -29,7 +29,19 @@ const EVENTS = [
   ["v4l2-error", "V4l2Error", "Connecting, opening, a change or the preview has failed."],
 ];
 
-const PROPERTIES = ["accent", "on-accent", "surface", "text", "muted", "border", "radius", "font"];
+const PROPERTIES = [
+  "accent",
+  "on-accent",
+  "surface",
+  "text",
+  "muted",
+  "border",
+  "danger",
+  "warning",
+  "good",
+  "radius",
+  "font",
+];
 const MODULE = "dist/client/ui/index.js";
 
 function declarationOf([tagName, name, description, names]: (typeof ELEMENTS)[number]): object {

@@ -30,6 +30,7 @@ export const ROUTES: Route[] = [
   { verb: "GET", path: "/page.css", check: "origin", handle: asset("page.css") },
   { verb: "GET", path: "/icon.svg", check: "origin", handle: asset("icon.svg") },
   { verb: "GET", path: "/ui.js", check: "origin", handle: asset("ui.js") },
+  { verb: "GET", path: "/qr-code.js", check: "origin", handle: asset("qr-code.js") },
   { verb: "GET", path: "/lab", check: "origin", handle: asset("lab.html") },
   { verb: "GET", path: "/lab.js", check: "origin", handle: asset("lab.js") },
   { verb: "GET", path: "/openapi.json", check: "origin", handle: asset("openapi.json") },

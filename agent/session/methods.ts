@@ -1,5 +1,6 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import { parseEdid } from "../../protocol/video/edid.ts";
+import { isListed } from "../../protocol/video/listing.ts";
 import { chooseMode } from "../../protocol/video/modes.ts";
 import { applyOrRestart } from "../apply/apply-or-restart.ts";
 import { setFrameRate, setParm } from "../apply/frame-rate.ts";
@@ -13,6 +14,8 @@ import { readSelections } from "../camera/selections.ts";
 import { detectSignal, readSource } from "../camera/source.ts";
 import { readSettings, readState } from "../camera/state.ts";
 import { listTimings } from "../camera/timings.ts";
+import { activityOf } from "../devices/activity.ts";
+import type { Device } from "../devices/device.ts";
 import { accessMethods } from "./access-methods.ts";
 import { applyFor, controlMethods } from "./control-methods.ts";
 import type { Methods } from "./method-types.ts";
@@ -30,6 +33,13 @@ export const methods: Methods = {
   devices(client, { watch }) {
     if (watch !== undefined) client.watchDevices(watch);
     return client.services.registry.list(client.identity.devices);
+  },
+
+  activity({ services: { registry }, identity, caller }, { probe }) {
+    const isWanted = ({ info }: Device) =>
+      isListed(info) && !info.problem && (identity.devices?.includes(info.id) ?? true);
+    const prober = ({ info }: Device) => (probe && info.kind === "camera" ? caller : undefined);
+    return Promise.all(registry.devices.filter(isWanted).map((device) => activityOf(device, prober(device))));
   },
 
   open: (client, { device, anyNode }) => client.open(device, anyNode),

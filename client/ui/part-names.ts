@@ -11,5 +11,5 @@ export const PARTS = {
   notice: "An error or a remark",
   picture: "The preview's screen",
   pad: "The pan, tilt and zoom pad",
-  undo: "The bar with the Undo button",
+  undo: "What holds the Undo button",
 };

@@ -49,7 +49,7 @@ export const base = css`
     color: inherit;
     max-width: 100%;
   }
-  button, select, textarea, input, summary { scroll-margin: var(--covered-above, 0) 0 4em; }
+  button, select, textarea, input, summary { scroll-margin: var(--covered-above, 4em) 0 1em; }
   button, select, textarea, input:not([type="range"], [type="checkbox"]) {
     min-height: 2.4em;
     min-width: 0;
@@ -138,29 +138,44 @@ export const base = css`
   .notice.error { --tone: var(--danger); }
   .notice.adjusted { --tone: var(--warning); }
   .notice.done { --tone: var(--good); }
-  .undo {
-    position: sticky;
-    bottom: 0.6em;
-    z-index: 2;
+  .icon {
+    flex: none;
+    width: 1.2em;
+    height: 1.2em;
+    fill: none;
+    stroke: currentColor;
+    stroke-width: 1.7;
+    stroke-linecap: round;
+    stroke-linejoin: round;
+  }
+  button.tool {
     display: grid;
-    justify-items: end;
-    gap: 0.4em;
-    pointer-events: none;
+    place-items: center;
+    width: 2.4em;
+    padding: 0;
+    border-color: transparent;
+    background: none;
+    font-weight: 600;
+  }
+  button.tool[aria-pressed="true"] { background: var(--accent); color: var(--on-accent); }
+  .undo {
+    display: flex;
+    justify-content: end;
+    min-width: 0;
+    margin-inline-start: auto;
   }
   .undo button {
-    overflow: hidden;
-    border-color: var(--accent);
-    box-shadow: 0 2px 8px #0004;
-    text-overflow: ellipsis;
-    white-space: nowrap;
-    pointer-events: auto;
+    display: flex;
+    align-items: center;
+    gap: 0.4em;
+    min-height: 2.1em;
+    padding-block: 0;
   }
-  .undo [aria-disabled="true"] {
-    color: var(--muted);
-    border-color: var(--border);
-    box-shadow: none;
-  }
-  .undo [aria-disabled="true"]:not(:focus-visible) { visibility: hidden; }
+  .undo span { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+  .undo [aria-disabled="true"] { border-color: transparent; color: var(--muted); cursor: default; }
+  .badge.on { color: var(--good); }
+  .badge.off { color: var(--danger); }
+  .badge.held { color: var(--warning); }
   .unseen {
     position: absolute;
     width: 1px;

@@ -119,6 +119,7 @@ export const requestSchemas = {
   hello: v.object({ version: u32, token: v.optional(text), client: v.optional(name), parts: flag }),
   ping: fields({}),
   devices: fields({ watch: flag }),
+  activity: fields({ probe: flag }),
   tokens: fields({}),
   createToken: fields({ ...identitySchema.entries, seconds: v.optional(integer(1, LIMITS.tokenSeconds)) }),
   revokeToken: fields({ name }),

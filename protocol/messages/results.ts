@@ -2,7 +2,7 @@
 import { identity, newToken, tokenInfo } from "../model/access.ts";
 import { problem } from "../model/basics.ts";
 import { control } from "../model/control.ts";
-import { deviceInfo, holder, lease, profile } from "../model/device.ts";
+import { activity, deviceInfo, holder, lease, profile } from "../model/device.ts";
 import { historyEntry } from "../model/history.ts";
 import { mediaInfo } from "../model/media.ts";
 import { format, formatModes, frameRate, grantedRate, intervals, mode } from "../model/modes.ts";
@@ -41,6 +41,7 @@ export const resultShapes = {
   }),
   ping: nothing,
   devices: array(deviceInfo),
+  activity: array(activity),
   tokens: array(tokenInfo),
   createToken: newToken,
   revokeToken: array(tokenInfo),

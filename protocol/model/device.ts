@@ -2,6 +2,8 @@ import { problem } from "./basics.ts";
 import {
   array,
   boolean,
+  bytes,
+  nullable,
   number,
   type ObjectOf,
   object,
@@ -57,6 +59,18 @@ const leaseFields = {
 };
 export interface Lease extends ObjectOf<typeof leaseFields> {}
 export const lease: Shape<Lease> = object(leaseFields);
+
+const activityFields = {
+  id: string,
+  /** The agent or another program is taking frames from it. */
+  isStreaming: boolean,
+  lease: nullable(lease),
+  /** A small JPEG, if one could be had without starting the camera. */
+  thumbnail: optional(bytes),
+};
+/** What is going on with one camera. */
+export interface Activity extends ObjectOf<typeof activityFields> {}
+export const activity: Shape<Activity> = object(activityFields);
 
 const profileFields = {
   name: string,

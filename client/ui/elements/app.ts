@@ -1,22 +1,21 @@
+import { icon } from "../icons.ts";
+import { ActivityModel } from "../models/activity-model.ts";
+import { errorNotice } from "../models/notices.ts";
+import { t } from "../text/messages.ts";
+import { deviceLink, deviceListStyles } from "./device-list.ts";
+import { undoView } from "./undo.ts";
 import "./people.ts";
 import { html, nothing, type PropertyDeclarations } from "lit";
+import { repeat } from "lit/directives/repeat.js";
 import { firstCamera, isListed } from "../../../protocol/video/listing.ts";
 import type { Camera, DeviceInfo, V4l2Error } from "../../index.ts";
+import type { CameraModel } from "../models/camera-model.ts";
 import { HostModel } from "../models/host-model.ts";
 import { ModelSubscription } from "../models/model.ts";
 import { define, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
 import { EventDispatcher } from "./event-dispatcher.ts";
-import {
-  cameraView,
-  deviceLink,
-  fragment,
-  headerView,
-  linkWith,
-  messageView,
-  PageElement,
-  shellStyles,
-} from "./shell.ts";
+import { cameraView, fragment, headerView, linkWith, messageView, PageElement, shellStyles } from "./shell.ts";
 
 function tokenView(error: V4l2Error): View {
   const submit = (event: SubmitEvent) => {
@@ -28,15 +27,15 @@ function tokenView(error: V4l2Error): View {
   };
   const wasGiven = fragment().has("token");
   return messageView(
-    wasGiven ? "Wrong token" : "Token needed",
+    wasGiven ? t("token.wrong") : t("token.needed"),
     html`
-      ${noticeView({ kind: wasGiven ? "error" : "info", text: error.message })}
+      ${noticeView({ ...errorNotice(error), kind: wasGiven ? "error" : "info" })}
       <form class="row fields" @submit=${submit}>
         <label class="field">
-          <span part="label">Token</span>
+          <span part="label">${t("token.label")}</span>
           <input part="input" name="token" type="password" required autocomplete="current-password">
         </label>
-        <button part="button" class="primary">Connect</button>
+        <button part="button" class="primary">${t("token.connect")}</button>
       </form>
     `,
   );
@@ -45,16 +44,23 @@ function tokenView(error: V4l2Error): View {
 /** `<v4l2-app>`: a whole page for one agent. The token, the device and the view come from the address's fragment. */
 export class AppElement extends PageElement {
   static override properties: PropertyDeclarations = { url: {} };
-  static override styles = [base, shellStyles];
+  static override styles = [base, shellStyles, deviceListStyles];
 
   declare url?: string;
   /** The camera that was shown first stays selected, even if it is unplugged or another one sorts before it. */
   #first?: string;
+  #activity?: ActivityModel;
   #events = new EventDispatcher(this);
 
   constructor() {
     super();
     new ModelSubscription(this, () => this.#model);
+    new ModelSubscription(this, () => this.#activityModel());
+    new ModelSubscription(this, () => this.#cameraModel());
+  }
+
+  #cameraModel(): CameraModel | undefined {
+    return this.#chosen && this.#model.devices && !this.#showsPeople ? this.#model.camera(this.#chosen) : undefined;
   }
 
   get #model(): HostModel {
@@ -76,51 +82,80 @@ export class AppElement extends PageElement {
     this.#events.update(undefined, devices && this.#chosen && error?.code !== "UNAUTHORIZED" ? undefined : error);
   }
 
+  /** With one device there is nothing to choose, so no list is shown. */
+  get #listed(): DeviceInfo[] {
+    const { devices = [], gone } = this.#model;
+    const all = [...devices, ...gone].filter(isListed);
+    return all.length > 1 || (all[0] && !this.#isChosen(all[0])) ? all : [];
+  }
+
+  get #showsPeople(): boolean {
+    return this.#model.host?.identity.isMain === true && fragment().get("page") === "people";
+  }
+
+  #isChosen({ id, path, label }: DeviceInfo): boolean {
+    return !this.#showsPeople && [id, path, label].includes(this.#chosen ?? "");
+  }
+
+  #activityModel(): ActivityModel | undefined {
+    if (this.#listed.length === 0 || fragment().get("view")) return undefined;
+    if (this.#activity?.hostModel !== this.#model) this.#activity = new ActivityModel(this.#model);
+    return this.#activity;
+  }
+
+  /** @internal */
+  protected override willUpdate(): void {
+    super.willUpdate();
+    this.#first ??= firstCamera(this.#model.devices ?? [])?.id;
+  }
+
+  #listView({ gone }: HostModel): View {
+    const link = (device: DeviceInfo) =>
+      deviceLink(device, {
+        href: linkWith({ device: device.id, page: undefined }),
+        isCurrent: this.#isChosen(device),
+        activity: this.#activity?.byId.get(device.id),
+        isGone: gone.includes(device),
+      });
+    const links = repeat(this.#listed, ({ id }) => id, link);
+    const nav = html`<nav class="names-camera" aria-label=${t("page.devices")}><ul>${links}</ul></nav>`;
+    return this.#listed.length ? nav : nothing;
+  }
+
   #body(model: HostModel): View {
-    const { devices, error } = model;
+    const { devices, error, host } = model;
     if (error?.code === "UNAUTHORIZED") return tokenView(error);
+    if (!devices && !error) return messageView(t("status.connecting"), nothing);
     if (!devices)
       return messageView(
-        error ? "Cannot reach the agent" : "Connecting…",
-        noticeView(error && { kind: "error", text: `${error.message} Trying again…` }),
+        t("page.unreachable"),
+        html`${noticeView(error && errorNotice(error))}<p>${t("page.retrying")}</p>`,
       );
-    this.#first ??= firstCamera(devices)?.id;
     const [chosen, view] = [this.#chosen, fragment().get("view")];
-    const isMain = model.host?.identity.isMain === true;
-    const showsPeople = isMain && fragment().get("page") === "people";
-    if (!chosen) {
-      const advice = html`
-        <p>
-          Plug one into ${model.host?.name}, and it appears here.
-          To look around without one, start the agent with --demo.
-        </p>
-      `;
-      return messageView("No cameras", advice);
-    }
-    if (view) {
+    if (chosen && view) {
       return html`
         <main class="part">
-          <h1 class="unseen">Camera ${view}</h1>
+          <h1 class="unseen">${t("page.part")}</h1>
           ${cameraView(model.camera(chosen), view)}
         </main>
       `;
     }
-    const isChosen = ({ id, path, label }: DeviceInfo) => !showsPeople && [id, path, label].includes(chosen);
-    const link = (device: DeviceInfo) =>
-      deviceLink(device, linkWith({ device: device.id, page: undefined }), isChosen(device));
-    const peopleLink = html`
-      <li>
-        <a href=${linkWith({ page: "people" })} aria-current=${showsPeople}>
-          <strong>People</strong><span class="muted">Links for others</span>
-        </a>
-      </li>
+    const people = this.#showsPeople && html`<v4l2-people .host=${host} .devices=${devices}></v4l2-people>`;
+    const main = people || (chosen && cameraView(model.camera(chosen)));
+    if (!main) return messageView(t("page.noCameras"), html`<p>${t("page.plugIn", { host: host?.name ?? "" })}</p>`);
+    return html`<div class="layout">${this.#listView(model)}<main>${main}</main></div>`;
+  }
+
+  #actions({ host, connected }: HostModel): View {
+    const camera = this.#cameraModel();
+    const people = html`
+      <a href=${linkWith({ page: "people" })} aria-current=${this.#showsPeople}>
+        ${icon("people")} <span>${t("people.title")}</span>
+      </a>
     `;
-    const people = html`<v4l2-people .host=${model.host} .devices=${devices}></v4l2-people>`;
     return html`
-      <div class="layout">
-        <nav aria-label="Devices"><ul>${devices.filter(isListed).map(link)}${isMain ? peopleLink : nothing}</ul></nav>
-        <main>${showsPeople ? people : cameraView(model.camera(chosen))}</main>
-      </div>
+      ${camera?.state && !host?.readOnly ? undoView(camera) : nothing}
+      ${connected && host?.identity.isMain ? people : nothing}
     `;
   }
 
@@ -128,17 +163,12 @@ export class AppElement extends PageElement {
     const model = this.#model;
     const { host, error, connected } = model;
     if (fragment().get("view")) return this.#body(model);
-    const status = connected
-      ? host?.readOnly
-        ? "View only"
-        : "Connected"
-      : host?.status === "reconnecting"
-        ? "Reconnecting"
-        : error
-          ? "Not connected"
-          : "Connecting";
+    const offline =
+      host?.status === "reconnecting" ? "header.reconnecting" : error ? "header.offline" : "header.connecting";
+    const status = connected ? (host?.readOnly ? "header.viewOnly" : "header.connected") : offline;
+    const tone = connected ? (host?.readOnly ? "" : "on") : error ? "off" : "";
     const subject = [host?.name, host?.identity.name].filter(Boolean).join(" · ");
-    return html`${headerView(subject, status, connected ? "on" : error ? "off" : "")}${this.#body(model)}`;
+    return html`${headerView(subject, t(status), tone, this.#actions(model))}${this.#body(model)}`;
   }
 }
 

@@ -5,7 +5,9 @@ import { whenHeld } from "../inputs/touch.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { matrixOf, turnedSize } from "../models/orientation.ts";
 import { button, define, noticeView, type View } from "../parts.ts";
+import { CropBackdrop } from "../picture/crop-backdrop.ts";
 import { base } from "../styles.ts";
+import { t } from "../text/messages.ts";
 import { CameraElement } from "./camera-element.ts";
 
 /** Which edge a grip moves along each axis: -1 the near one, 1 the far one, 0 the whole rectangle. */
@@ -35,23 +37,28 @@ function dragAxis(
   return [moved, start + length - moved];
 }
 
+const outline = ({ left, top, width, height }: Rect) => `M${left} ${top}h${width}v${height}h${-width}z`;
+
 /** The crop or compose rectangle inside its bounds: to drag, or to type. */
 class AreaElement extends CameraElement {
   static override properties: PropertyDeclarations = { target: {} };
   static override styles = [
     base,
     css`
+      .layers { position: relative; }
+      canvas { position: absolute; width: 100%; height: 100%; object-fit: contain; }
       svg {
+        position: relative;
         display: block;
         width: 100%;
-        max-height: 13em;
+        max-height: 16em;
         overflow: visible;
         user-select: none;
         -webkit-touch-callout: none;
       }
-      .bounds { fill: color-mix(in srgb, var(--muted) 16%, transparent); }
+      .bounds { fill: color-mix(in srgb, var(--muted) 30%, transparent); fill-rule: evenodd; }
       .area {
-        fill: color-mix(in srgb, var(--accent) 22%, transparent);
+        fill: transparent;
         stroke: var(--accent);
         stroke-width: 2;
         vector-effect: non-scaling-stroke;
@@ -64,7 +71,7 @@ class AreaElement extends CameraElement {
         vector-effect: non-scaling-stroke;
         cursor: crosshair;
       }
-      .area.held { fill: color-mix(in srgb, var(--accent) 45%, transparent); }
+      .area.held { fill: color-mix(in srgb, var(--accent) 20%, transparent); }
       @media not (any-pointer: coarse) {
         .for-fingers { display: none; }
       }
@@ -73,6 +80,7 @@ class AreaElement extends CameraElement {
 
   declare target: "crop" | "compose";
   #draft?: Rect;
+  #backdrop = new CropBackdrop(this, () => (this.target === "crop" ? this.cameraModel : undefined));
 
   /** A listener can stop the page from scrolling during a drag only if it was added before the touch began. */
   #preventScroll = { passive: false, handleEvent: (event: Event) => this.#draft && event.preventDefault() };
@@ -100,7 +108,7 @@ class AreaElement extends CameraElement {
   }
 
   #set(area: Rect | "default"): Promise<unknown> {
-    return this.cameraModel.apply(this.target, this.target, { [this.target]: area });
+    return this.cameraModel.apply(this.target, t(`step.${this.target}`), { [this.target]: area });
   }
 
   protected view({ selections, format }: CameraState, model: CameraModel): View {
@@ -125,10 +133,10 @@ class AreaElement extends CameraElement {
       ></circle>
     `;
     const fields = fieldGroup({
-      labels: { left: "Left", top: "Top", width: "Width", height: "Height" },
+      labels: { left: t("area.left"), top: t("area.top"), width: t("area.width"), height: t("area.height") },
       values: rect,
       send: (area) => this.#set(area),
-      after: button("Reset", () => this.#set("default"), { label: `Reset ${target}` }),
+      after: button(t("area.reset"), () => this.#set("default"), { label: t(`area.${target}Reset`) }),
     });
     const shown = turnedSize(bounds, model.orientation);
     const toView = matrixOf(model.orientation).translate(
@@ -136,28 +144,31 @@ class AreaElement extends CameraElement {
       -bounds.top - bounds.height / 2,
     );
     return html`
-      <svg
-        viewBox="${-shown.width / 2} ${-shown.height / 2} ${shown.width} ${shown.height}"
-        role="img"
-        aria-label="The ${target} area within ${bounds.width} by ${bounds.height}"
-        @touchmove=${this.#preventScroll}
-        @contextmenu=${this.#preventScroll}
-      >
-        <g transform=${toView.toString()}>
-          <rect class="bounds" x=${bounds.left} y=${bounds.top} width=${bounds.width} height=${bounds.height}></rect>
-          <rect
-            class="area ${this.#draft ? "held" : ""}"
-            x=${rect.left}
-            y=${rect.top}
-            width=${rect.width}
-            height=${rect.height}
-            @pointerdown=${grab([0, 0])}
-          ></rect>
-          ${CORNERS.map(corner)}
-        </g>
-      </svg>
-      <p class="muted for-fingers">Rest a finger on the area or a corner, then drag.</p>
-      <fieldset aria-label=${target} ?disabled=${!model.writable}>${fields}</fieldset>
+      <div class="layers">
+        ${this.#backdrop.canvas}
+        <svg
+          viewBox="${-shown.width / 2} ${-shown.height / 2} ${shown.width} ${shown.height}"
+          role="img"
+          aria-label=${t("area.within", { width: bounds.width, height: bounds.height })}
+          @touchmove=${this.#preventScroll}
+          @contextmenu=${this.#preventScroll}
+        >
+          <g transform=${toView.toString()}>
+            <path class="bounds" d=${outline(bounds) + outline(rect)}></path>
+            <rect
+              class="area ${this.#draft ? "held" : ""}"
+              x=${rect.left}
+              y=${rect.top}
+              width=${rect.width}
+              height=${rect.height}
+              @pointerdown=${grab([0, 0])}
+            ></rect>
+            ${CORNERS.map(corner)}
+          </g>
+        </svg>
+      </div>
+      <p class="muted for-fingers">${t("area.fingers")}</p>
+      <fieldset aria-label=${t(`area.${target}`)} ?disabled=${!model.writable}>${fields}</fieldset>
       ${noticeView(model.notices.get(target))}
     `;
   }

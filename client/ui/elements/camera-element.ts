@@ -4,10 +4,11 @@ import type { Camera, CameraState, DeviceInfo } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { HostModel } from "../models/host-model.ts";
 import { ModelSubscription } from "../models/model.ts";
-import type { Notice } from "../models/notices.ts";
+import { errorNotice, type Notice } from "../models/notices.ts";
 import { PARTS } from "../part-names.ts";
 import { noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
+import { t } from "../text/messages.ts";
 import { BaseElement } from "./base-element.ts";
 import { EventDispatcher } from "./event-dispatcher.ts";
 import { holderText } from "./reservation.ts";
@@ -17,25 +18,21 @@ import { undoByKey, undoView } from "./undo.ts";
 function statusNotice(model: CameraModel): Notice | undefined {
   const { host, devices, error } = model.hostModel;
   const { state } = model;
-  if (host?.status === "reconnecting")
-    return { kind: "error", text: "The connection to the agent is lost. Reconnecting…" };
+  if (host?.status === "reconnecting") return { kind: "error", text: t("status.lost") };
   const failure = error ?? model.error;
-  if (failure) return { kind: "error", text: failure.message };
+  if (failure) return errorNotice(failure);
   if (!state)
     return {
       kind: "info",
-      text: devices?.some(isListed) === false ? "No cameras. Plug one in." : "Connecting…",
+      text: devices?.some(isListed) === false ? t("status.noCameras") : t("status.connecting"),
     };
-  if (!model.present)
-    return { kind: "error", text: "The camera is unplugged. It will be back here when it is plugged in." };
+  if (!model.present) return { kind: "error", text: t("status.unplugged") };
   if (state.lease && !model.holdsLease)
     return {
       kind: "adjusted",
-      text: `Reserved by ${holderText(state.lease)}. You can watch, but not change anything.`,
+      text: t("status.reserved", { name: holderText(state.lease) }),
     };
-  return host?.readOnly
-    ? { kind: "info", text: "This link is view-only: you can watch, but not change anything." }
-    : undefined;
+  return host?.readOnly ? { kind: "info", text: t("status.viewOnly") } : undefined;
 }
 
 /** An element that shows one camera, named by its `url`, `token` and `device` attributes. */
@@ -46,6 +43,7 @@ export abstract class CameraElement extends BaseElement {
     device: {},
     model: { attribute: false },
     nested: { type: Boolean },
+    inPage: { attribute: false },
   };
   static override styles: CSSResultGroup = base;
 
@@ -58,6 +56,8 @@ export abstract class CameraElement extends BaseElement {
   declare model?: CameraModel;
   /** @internal The enclosing element shows the camera's condition, and sends the events. */
   declare nested?: boolean;
+  /** @internal The enclosing page has the Undo button in its header. */
+  declare inPage?: boolean;
 
   /** @internal */
   protected readonly offersUndo: boolean = false;
@@ -97,17 +97,28 @@ export abstract class CameraElement extends BaseElement {
   /** @internal */
   protected abstract view(state: CameraState, model: CameraModel, info: DeviceInfo): View;
 
+  /** @internal What stands above the notices. */
+  protected headerView(undo: View): View {
+    return undo;
+  }
+
   override render(): unknown {
     const model = this.cameraModel;
     const { state, camera } = model;
     const body = state && camera ? this.view(state, model, camera.info) : nothing;
     if (this.nested) return body;
     const { loss } = model.reservation;
-    const notices = [statusNotice(model), loss ? { kind: "error" as const, text: loss } : undefined];
-    const hasUndo = this.offersUndo && state && !model.hostModel.host?.readOnly;
+    const notices = [
+      statusNotice(model),
+      loss ? { kind: "error" as const, text: loss } : undefined,
+      model.notices.get("undo"),
+    ];
+    const hasUndo = this.offersUndo && !this.inPage && state && !model.hostModel.host?.readOnly;
     return html`
       <div class="frame">
-        <div class="stack">${notices.map(noticeView)} ${body} ${hasUndo ? undoView(model) : nothing}</div>
+        <div class="stack">
+          ${this.headerView(hasUndo ? undoView(model) : nothing)} ${notices.map(noticeView)} ${body}
+        </div>
       </div>
     `;
   }

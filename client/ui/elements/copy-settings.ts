@@ -1,10 +1,11 @@
 import { html, nothing } from "lit";
 import { repeat } from "lit/directives/repeat.js";
 import { isListed } from "../../../protocol/video/listing.ts";
-import type { DeviceInfo, Host, Settings } from "../../index.ts";
+import type { DeviceInfo, Host, Settings, V4l2Error } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import type { Notice } from "../models/notices.ts";
+import { errorNotice, type Notice } from "../models/notices.ts";
 import { nameOf, noticeView, type View } from "../parts.ts";
+import { t } from "../text/messages.ts";
 
 /** Where one camera points means nothing to another, and copying it would start motors. */
 const AIM = ["pan_absolute", "tilt_absolute"];
@@ -19,13 +20,14 @@ async function copyTo(host: Host, target: DeviceInfo, { controls = {}, ...mode }
       .apply({ ...mode, controls: Object.fromEntries(wanted) }, { partial: true })
       .finally(() => camera.close());
     const misfits = [
-      ...failed.map(({ setting, message }) => `${setting}: ${message}`),
+      ...failed.map((each) => `${each.setting}: ${errorNotice(each).text}`),
       ...adjusted.map(({ reason }) => reason),
     ];
-    if (misfits.length === 0) return { kind: "done", text: `Copied to ${name}.` };
-    return { kind: "adjusted", text: `Copied to ${name}, except for what did not fit:`, items: misfits };
+    if (misfits.length === 0) return { kind: "done", text: t("copy.done", { name }) };
+    return { kind: "adjusted", text: t("copy.partly", { name }), items: misfits };
   } catch (error) {
-    return { kind: "error", text: `Nothing was copied to ${name}. ${(error as Error).message}` };
+    const notice = errorNotice(error as V4l2Error);
+    return { ...notice, text: t("copy.failed", { name, reason: notice.text }) };
   }
 }
 
@@ -38,7 +40,7 @@ export function copySettingsView({ id, kind }: DeviceInfo, model: CameraModel): 
     event.preventDefault();
     const chosen = new FormData(event.currentTarget as HTMLFormElement).getAll("target");
     model.notices.prune((_, place) => place.startsWith("copy"));
-    if (chosen.length === 0) void model.act("copy", async () => ({ kind: "info", text: "Choose a camera first." }));
+    if (chosen.length === 0) void model.act("copy", async () => ({ kind: "info", text: t("copy.choose") }));
     for (const target of others.filter((each) => chosen.includes(each.id)))
       void model.act(placeOf(target), async (camera) => copyTo(host, target, await camera.settings()));
   };
@@ -50,12 +52,12 @@ export function copySettingsView({ id, kind }: DeviceInfo, model: CameraModel): 
   `;
   return html`
     <details>
-      <summary>Copy settings to other cameras</summary>
+      <summary>${t("copy.title")}</summary>
       <form @submit=${copy}>
         <fieldset class="stack" ?disabled=${!model.available}>
           ${repeat(others, (target) => target.id, choice)}
-          <p class="muted">This copies the mode and the controls, except pan and tilt.</p>
-          <div><button part="button">Copy settings</button></div>
+          <p class="muted">${t("copy.hint")}</p>
+          <div><button part="button">${t("copy.button")}</button></div>
           ${["copy", ...others.map(placeOf)].map((place) => noticeView(model.notices.get(place)))}
         </fieldset>
       </form>

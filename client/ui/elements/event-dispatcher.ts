@@ -1,4 +1,8 @@
 import type { Camera, V4l2Error } from "../../index.ts";
+import { ancestorsOf } from "./base-element.ts";
+
+/** The nodes that each event has passed through, by its detail, until the present task ends. */
+const reachedBy = new WeakMap<object, Set<Node>>();
 
 /** Dispatches an element's events, which bubble and cross shadow roots. */
 export class EventDispatcher {
@@ -7,8 +11,19 @@ export class EventDispatcher {
 
   constructor(private readonly element: HTMLElement) {}
 
-  send({ type, detail }: { type: string; detail: unknown }): void {
-    this.element.dispatchEvent(new CustomEvent(type, { detail, bubbles: true, composed: true }));
+  /** Elements that share a camera all get its events, but whatever surrounds several of them gets each only once. */
+  send({ type, detail }: { type: string; detail: object }): void {
+    const reached = reachedBy.get(detail) ?? new Set<Node>();
+    if (reached.size === 0) setTimeout(() => reachedBy.delete(detail));
+    reachedBy.set(detail, reached);
+    const path = ancestorsOf(this.element);
+    const last = path[path.findIndex((node) => reached.has(node)) - 1];
+    for (const node of path) reached.add(node);
+    const event = new CustomEvent(type, { detail, bubbles: true, composed: true });
+    const stop = (passing: Event) => passing === event && event.stopPropagation();
+    last?.addEventListener(type, stop);
+    this.element.dispatchEvent(event);
+    last?.removeEventListener(type, stop);
   }
 
   /** Reports a newly opened camera, and reports a failure only once, however often the attempt is repeated. */

@@ -5,6 +5,7 @@ import { fieldGroup } from "../inputs/field-group.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { define, fpsText, noticeView, selectField, type View } from "../parts.ts";
 import { base } from "../styles.ts";
+import { t } from "../text/messages.ts";
 import { CameraElement } from "./camera-element.ts";
 import { ModeDraft } from "./mode-draft.ts";
 import { streamerView } from "./streamer.ts";
@@ -12,37 +13,41 @@ import "./frame-rate.ts";
 
 type Apply = (label: string, settings: Settings) => Promise<unknown>;
 
+const sizeText = ({ width, height }: Size) => `${width} × ${height}`;
+
 function sizeView({ format, modes }: CameraState, apply: Apply): View {
   if (!format) return nothing;
   const sizes = modes.find((entry) => entry.format === format.format)?.sizes ?? [];
   const discrete = sizes.filter((size) => size.type === "discrete");
-  const setSize = (size: Size) => apply("size", size);
+  const setSize = (size: Size) => apply(t("step.size"), size);
   if (discrete.length === 0)
-    return fieldGroup({ labels: { width: "Width", height: "Height" }, values: format, send: setSize });
+    return fieldGroup({ labels: { width: t("area.width"), height: t("area.height") }, values: format, send: setSize });
   const fastest = ({ intervals }: SizeChoice) =>
     Math.max(0, ...intervals.map((choice) => fpsOf(choice.type === "discrete" ? choice.interval : choice.min) ?? 0));
   const choices = discrete
     .sort((a, b) => b.width * b.height - a.width * a.height)
     .map((size) => ({
       value: { width: size.width, height: size.height },
-      label: `${size.width} × ${size.height}${fastest(size) ? `, up to ${fpsText(fastest(size))} fps` : ""}`,
+      label: fastest(size) ? t("format.upTo", { size: sizeText(size), fps: fpsText(fastest(size)) }) : sizeText(size),
       selected: size.width === format.width && size.height === format.height,
     }));
-  return selectField("Size", choices, setSize, `${format.width} × ${format.height}`);
+  return selectField(t("format.size"), choices, setSize, sizeText(format));
 }
 
 function sourceView(source: Source, timings: Timings[], apply: Apply): View {
-  const ports = (label: string, side: "input" | "output") => {
+  const ports = (side: "input" | "output") => {
     const choices = source[`${side}s`].map(({ index, name }) => ({
       value: index,
       label: name,
       selected: index === source[side],
     }));
-    return choices.length > 1 ? selectField(label, choices, (index) => apply(side, { [side]: index })) : nothing;
+    return choices.length > 1
+      ? selectField(t(`format.${side}`), choices, (index) => apply(t(`step.${side}`), { [side]: index }))
+      : nothing;
   };
   const standards = source.standards.map(({ id, name, interval }) => ({
     value: id,
-    label: `${name}, ${fpsText(fpsOf(interval))} fps`,
+    label: `${name}, ${fpsText(fpsOf(interval))} ${t("unit.fps")}`,
     selected: id === source.standard?.id,
   }));
   const listed = timings.map(({ name }, index) => ({
@@ -51,18 +56,28 @@ function sourceView(source: Source, timings: Timings[], apply: Apply): View {
     selected: name === source.timings?.name,
   }));
   const fields = [
-    ports("Input", "input"),
-    ports("Output", "output"),
+    ports("input"),
+    ports("output"),
     standards.length
-      ? selectField("Standard", standards, (standard) => apply("standard", { standard }), source.standard?.name)
+      ? selectField(
+          t("format.standard"),
+          standards,
+          (standard) => apply(t("step.standard"), { standard }),
+          source.standard?.name,
+        )
       : nothing,
     source.timings
-      ? selectField("Timings", listed, (index) => apply("timings", { timings: index }), source.timings.name)
+      ? selectField(
+          t("format.timings"),
+          listed,
+          (index) => apply(t("step.timings"), { timings: index }),
+          source.timings.name,
+        )
       : nothing,
   ];
   const status =
     source.inputs.find(({ index }) => index === source.input)?.status.filter((flag) => flag.startsWith("no_")) ?? [];
-  const lacks = `This input reports ${status.join(", ").replaceAll("_", " ")}.`;
+  const lacks = t("format.reports", { status: status.join(", ").replaceAll("_", " ") });
   return html`
     ${fields.some((field) => field !== nothing) ? html`<div class="row fields">${fields}</div>` : nothing}
     ${noticeView(status.length ? { kind: "adjusted", text: lacks } : undefined)}
@@ -109,16 +124,16 @@ export class FormatElement extends CameraElement {
       selected: entry.format === format?.format,
     }));
     this.#loadTimings(source, model);
-    const setFormat = (value: string) => choose("format", { format: value });
+    const setFormat = (value: string) => choose(t("step.format"), { format: value });
     const none = html`
-      <p class="muted">This device has no format yet. A loopback gets one when its producer starts.</p>
+      <p class="muted">${t("format.none")}</p>
     `;
     return html`
       ${this.nested ? nothing : streamerView(state)}
       <fieldset class="stack" ?disabled=${!model.writable}>
         ${sourceView(source, this.#timings.list, apply)} ${format ? nothing : none}
         <div class="row fields">
-          ${modes.length ? selectField("Format", formats, setFormat, format?.format) : nothing}
+          ${modes.length ? selectField(t("format.format"), formats, setFormat, format?.format) : nothing}
           ${sizeView(state, choose)}
         </div>
         ${draft.isActive ? draft.view(state, model) : nothing}

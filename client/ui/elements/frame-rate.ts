@@ -6,6 +6,7 @@ import type { CameraModel } from "../models/camera-model.ts";
 import { adjustment } from "../models/notices.ts";
 import { define, fpsText, inputOf, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
+import { t, withDecimalPoint } from "../text/messages.ts";
 import { CameraElement } from "./camera-element.ts";
 import { streamerView } from "./streamer.ts";
 
@@ -34,7 +35,7 @@ export class FrameRateElement extends CameraElement {
   protected view(state: CameraState, model: CameraModel): View {
     const { support, fps, intervals } = state.frameRate;
     const set = (rate: Rate) =>
-      model.changeMode("rate", "frame rate", async (camera) => {
+      model.changeMode("rate", t("step.rate"), async (camera) => {
         const { requested, reason } = await camera.setFrameRate(rate);
         model.requested = requested;
         return adjustment(reason);
@@ -46,30 +47,32 @@ export class FrameRateElement extends CameraElement {
         <button
           part="button ${isCurrent ? "selected" : ""}"
           aria-pressed=${isCurrent}
-          aria-label="${label} fps"
+          aria-label=${t("rate.value", { fps: label })}
           @click=${() => set({ interval })}
         >${label}</button>
       `;
     };
     const range = intervals.find((choice) => choice.type !== "discrete");
-    const span = range ? `${fpsText(fpsOf(range.max))} to ${fpsText(fpsOf(range.min))} fps` : "fps";
+    const span = range
+      ? t("rate.range", { least: fpsText(fpsOf(range.max)), most: fpsText(fpsOf(range.min)) })
+      : t("rate.any");
     // A phone's number pads have no slash.
     const entry = html`
       <label class="row">
         <input
           part="input"
           size="10"
-          aria-label="Frames per second"
+          aria-label=${t("rate.entry")}
           ${deviceValue(fps ? fpsText(fps) : "")}
-          @change=${(event: Event) => set(inputOf(event).value)}
+          @change=${(event: Event) => set(withDecimalPoint(inputOf(event).value))}
         >
-        <span class="muted">${span}, or a fraction such as 30000/1001</span>
+        <span class="muted">${span}</span>
       </label>
     `;
+    const fixed = fps ? t("rate.value", { fps: fpsText(fps) }) : t("rate.unknown");
     const body = {
-      unsupported: () => html`<p>This device does not report a frame rate.</p>`,
-      fixed: () =>
-        html`<p>${fps ? `${fpsText(fps)} fps` : "Unknown"} <span class="muted">(fixed in this mode)</span></p>`,
+      unsupported: () => html`<p>${t("rate.unsupported")}</p>`,
+      fixed: () => html`<p>${fixed} <span class="muted">${t("rate.fixed")}</span></p>`,
       adjustable: () => html`
         <div class="stack">
           <div class="chips">${offeredRates(intervals).map(button)}</div>
@@ -80,7 +83,7 @@ export class FrameRateElement extends CameraElement {
     return html`
       ${this.nested ? nothing : streamerView(state)}
       <fieldset ?disabled=${!model.writable}>
-        <legend part="label">Frame rate (fps)</legend>
+        <legend part="label">${t("rate.legend")}</legend>
         ${body[support]()}
       </fieldset>
       ${noticeView(model.notices.get("rate"))}

@@ -1,13 +1,15 @@
 import { css, html, nothing } from "lit";
-import type { CameraState, HistoryEntry } from "../../index.ts";
+import type { CameraState, HistoryEntry, V4l2Error } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
+import { errorNotice } from "../models/notices.ts";
 import { define, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
-import { timeText } from "../text/messages.ts";
+import { t, timeText } from "../text/messages.ts";
 import { CameraElement } from "./camera-element.ts";
 
 /** A dragged slider changes the state many times a second. */
 const RELOAD_MS = 500;
+const COLUMNS = ["time", "who", "setting", "change"] as const;
 
 /** The camera's latest changes, newest first. They are loaded only while the list is open. */
 class HistoryElement extends CameraElement {
@@ -24,7 +26,7 @@ class HistoryElement extends CameraElement {
 
   #isOpen = false;
   #entries?: HistoryEntry[];
-  #error?: string;
+  #error?: V4l2Error;
   /** The state that the entries were asked for in. */
   #loadedFor?: CameraState;
   #isLoading = false;
@@ -35,7 +37,7 @@ class HistoryElement extends CameraElement {
     try {
       [this.#entries, this.#error] = [await camera?.history(), undefined];
     } catch (error) {
-      this.#error = (error as Error).message;
+      this.#error = error as V4l2Error;
     }
     this.requestUpdate();
     await new Promise((resolve) => setTimeout(resolve, RELOAD_MS));
@@ -52,25 +54,25 @@ class HistoryElement extends CameraElement {
     const row = (entry: HistoryEntry) => html`
       <tr>
         <td>${timeText(entry.time, "medium")}</td>
-        <td>${entry.by ?? (entry.setting === "lease" ? "–" : html`<span class="muted">Another program</span>`)}</td>
+        <td>${entry.by ?? (entry.setting === "lease" ? "–" : t("streamer.other"))}</td>
         <td>${state.controls.find(({ name }) => name === entry.setting)?.label ?? entry.setting}</td>
         <td>${entry.old ?? "–"} → ${entry.new ?? "–"}</td>
       </tr>
     `;
     const table = (entries: HistoryEntry[]) => html`
-      <div class="list" tabindex="0" role="region" aria-label="Latest changes">
+      <div class="list" tabindex="0" role="region" aria-label=${t("history.list")}>
         <table>
-          <thead><tr><th>Time</th><th>Who</th><th>Setting</th><th>Change</th></tr></thead>
+          <thead><tr>${COLUMNS.map((name) => html`<th>${t(`history.${name}`)}</th>`)}</tr></thead>
           <tbody>${[...entries].reverse().map(row)}</tbody>
         </table>
       </div>
     `;
-    const none = html`<p class="muted">Nothing has been changed since the agent started.</p>`;
+    const none = html`<p class="muted">${t("history.none")}</p>`;
     return html`
       <details part="card" class="card" @toggle=${toggled}>
-        <summary>History</summary>
+        <summary>${t("history.title")}</summary>
         ${this.#entries?.length ? table(this.#entries) : this.#entries ? none : nothing}
-        ${noticeView(this.#error ? { kind: "error", text: this.#error } : undefined)}
+        ${noticeView(this.#error && errorNotice(this.#error))}
       </details>
     `;
   }

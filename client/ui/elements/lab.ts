@@ -2,26 +2,22 @@ import { css, html, nothing } from "lit";
 import { repeat } from "lit/directives/repeat.js";
 import { isListed } from "../../../protocol/video/listing.ts";
 import type { DeviceInfo } from "../../index.ts";
+import type { CameraModel } from "../models/camera-model.ts";
 import { type LabHostEntry, LabModel } from "../models/lab-model.ts";
 import { ModelSubscription } from "../models/model.ts";
+import { errorNotice } from "../models/notices.ts";
 import { button, define, inputOf, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
-import {
-  cameraView,
-  deviceLink,
-  fragment,
-  headerView,
-  linkWith,
-  messageView,
-  PageElement,
-  shellStyles,
-} from "./shell.ts";
+import { type PlainKey, t } from "../text/messages.ts";
+import { deviceLink, deviceListStyles } from "./device-list.ts";
+import { cameraView, fragment, headerView, linkWith, messageView, PageElement, shellStyles } from "./shell.ts";
+import { undoView } from "./undo.ts";
 
-function condition({ model: { connected, error, devices }, agents }: LabHostEntry): string {
-  if (agents > 1) return "Duplicate name";
-  if (connected) return devices?.some(isListed) === false ? "No cameras" : "";
-  if (error?.code === "UNAUTHORIZED") return "Needs the token";
-  return error ? "Offline" : "Connecting";
+function condition({ model: { connected, error, devices }, agents }: LabHostEntry): PlainKey | undefined {
+  if (agents > 1) return "lab.duplicate";
+  if (connected) return devices?.some(isListed) === false ? "page.noCameras" : undefined;
+  if (error?.code === "UNAUTHORIZED") return "lab.needsToken";
+  return error ? "lab.offline" : "header.connecting";
 }
 
 /** `<v4l2-lab>`: a whole page for every host on a NATS server. */
@@ -29,6 +25,7 @@ class LabElement extends PageElement {
   static override styles = [
     base,
     shellStyles,
+    deviceListStyles,
     css`
       nav h2 { color: var(--muted); font: 600 0.85em ui-monospace, monospace; }
       nav .host {
@@ -39,7 +36,7 @@ class LabElement extends PageElement {
       @media (min-width: 50.01em) {
         nav {
           position: sticky;
-          top: 1em;
+          top: 4.2em;
           max-height: calc(100vh - 6em);
           overflow-y: auto;
           padding: 0.3em;
@@ -61,6 +58,12 @@ class LabElement extends PageElement {
   constructor() {
     super();
     new ModelSubscription(this, () => this.#model);
+    new ModelSubscription(this, () => this.#cameraModel());
+  }
+
+  #cameraModel(): CameraModel | undefined {
+    const device = fragment().get("device");
+    return device ? this.#model?.members.get(fragment().get("host") ?? "")?.model.camera(device) : undefined;
   }
 
   #loginView(): View {
@@ -77,27 +80,27 @@ class LabElement extends PageElement {
     };
     const error = this.#model?.error;
     return messageView(
-      "Connect to a lab",
+      t("lab.title"),
       html`
         <form class="stack" @submit=${submit}>
           <label class="field">
-            <span>NATS WebSocket address</span>
+            <span>${t("lab.address")}</span>
             <input name="url" required placeholder="wss://nats.example:8443" value=${fragment().get("nats") ?? ""}>
           </label>
           <label class="field">
-            <span>User</span>
+            <span>${t("lab.user")}</span>
             <input name="user" autocomplete="username" value=${fragment().get("user") ?? ""}>
           </label>
           <label class="field">
-            <span>Password</span>
+            <span>${t("lab.password")}</span>
             <input name="password" type="password" autocomplete="current-password">
           </label>
           <label class="field">
-            <span>Agents' token, if the server has no users</span>
+            <span>${t("lab.token")}</span>
             <input name="token" type="password" autocomplete="off">
           </label>
-          ${noticeView(error && { kind: "error", text: error.message })}
-          <button class="primary" ?disabled=${this.#model !== undefined && !error}>Connect</button>
+          ${noticeView(error && errorNotice(error))}
+          <button class="primary" ?disabled=${this.#model !== undefined && !error}>${t("token.connect")}</button>
         </form>
       `,
     );
@@ -105,7 +108,9 @@ class LabElement extends PageElement {
 
   #hostView(name: string, member: LabHostEntry, lab: LabModel): View {
     const words = this.#search.toLowerCase().split(/\s+/).filter(Boolean);
-    const state = condition(member);
+    const key = condition(member);
+    const state = key ? t(key) : "";
+    const tone = key?.startsWith("lab.") ? "off" : "";
     const isFound = (text: string) => words.every((word) => `${name} ${state} ${text}`.toLowerCase().includes(word));
     const devices = (member.model.devices ?? []).filter(
       (device) => isListed(device) && isFound(`${device.label ?? ""} ${device.name} ${device.path}`),
@@ -113,14 +118,17 @@ class LabElement extends PageElement {
     if (member.model.error?.code === "FORBIDDEN" || (devices.length === 0 && !isFound(""))) return nothing;
     const isCurrent = (id: string) => fragment().get("host") === name && fragment().get("device") === id;
     const link = (device: DeviceInfo) =>
-      deviceLink(device, linkWith({ host: name, device: device.id }), isCurrent(device.id));
-    const forget = button("Forget", () => lab.forget(name), { look: "quiet", label: `Forget ${name}` });
+      deviceLink(device, { href: linkWith({ host: name, device: device.id }), isCurrent: isCurrent(device.id) });
+    const forget = button(t("lab.forget"), () => lab.forget(name), {
+      look: "quiet",
+      label: t("lab.forgetHost", { name }),
+    });
     return html`
       <section aria-label=${name}>
         <div class="row host">
           <h2>${name}</h2>
-          ${state ? html`<span class="badge ${/^(Offline|Dup|Needs)/.test(state) ? "off" : ""}">${state}</span>` : ""}
-          ${state === "Offline" ? forget : nothing}
+          ${state ? html`<span class="badge ${tone}">${state}</span>` : ""}
+          ${key === "lab.offline" ? forget : nothing}
         </div>
         <ul>${devices.map(link)}</ul>
       </section>
@@ -129,14 +137,12 @@ class LabElement extends PageElement {
 
   #labView(lab: LabModel): View {
     const members = [...lab.members].sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true }));
-    const [chosen, device] = [lab.members.get(fragment().get("host") ?? "")?.model, fragment().get("device")];
+    const camera = this.#cameraModel();
     const search = (event: Event) => {
       this.#search = inputOf(event).value;
       this.requestUpdate();
     };
-    const hint = members.length
-      ? "Choose a camera."
-      : "No hosts yet. Start an agent with --nats and --name, and it appears here.";
+    const hint = members.length ? t("lab.choose") : t("lab.empty");
     const hosts = repeat(
       members,
       ([name]) => name,
@@ -144,23 +150,27 @@ class LabElement extends PageElement {
     );
     return html`
       <div class="layout">
-        <nav class="stack" aria-label="Hosts and cameras">
-          <input type="search" aria-label="Search hosts and cameras" placeholder="Search" @input=${search}>
+        <nav class="stack" aria-label=${t("lab.list")}>
+          <input type="search" aria-label=${t("lab.searchLabel")} placeholder=${t("lab.search")} @input=${search}>
           ${hosts}
         </nav>
-        <main>${chosen && device ? cameraView(chosen.camera(device)) : html`<p class="card">${hint}</p>`}</main>
+        <main>${camera ? cameraView(camera) : html`<p class="card">${hint}</p>`}</main>
       </div>
     `;
   }
 
   override render(): unknown {
     const lab = this.#model;
-    if (!lab?.ready)
-      return html`${headerView("", lab && !lab.error ? "Connecting" : "Not connected", "")}${this.#loginView()}`;
+    const status = t(lab && !lab.error ? "header.connecting" : "header.offline");
+    if (!lab?.ready) return html`${headerView("", status, "")}${this.#loginView()}`;
     const reachable = [...lab.members.values()].filter(({ model }) => model.error?.code !== "FORBIDDEN");
     const online = reachable.filter(({ model }) => model.connected).length;
-    const subject = `${online} of ${reachable.length} hosts online`;
-    const header = lab.error ? headerView(subject, "Reconnecting", "off") : headerView(subject, "Connected", "on");
+    const subject = t("lab.online", { online, total: reachable.length });
+    const camera = this.#cameraModel();
+    const undo = camera?.writable ? undoView(camera) : nothing;
+    const header = lab.error
+      ? headerView(subject, t("header.reconnecting"), "off", undo)
+      : headerView(subject, t("header.connected"), "on", undo);
     return html`${header}${this.#labView(lab)}`;
   }
 }

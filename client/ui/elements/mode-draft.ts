@@ -3,6 +3,7 @@ import { fpsOf } from "../../../protocol/video/fraction.ts";
 import type { CameraState, Fraction, Settings } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { button, fpsText, selectField, type View } from "../parts.ts";
+import { t } from "../text/messages.ts";
 import { offeredRates } from "./frame-rate.ts";
 
 type Choices = Pick<Settings, "format" | "width" | "height"> & { interval?: Fraction };
@@ -59,10 +60,10 @@ export class ModeDraft {
     const { intervals, fps } = shown.frameRate;
     const rates = offeredRates(intervals).map((interval) => ({
       value: interval,
-      label: `${fpsText(fpsOf(interval))} fps`,
+      label: t("rate.value", { fps: fpsText(fpsOf(interval)) }),
       selected: fpsText(fpsOf(interval)) === fpsText(fps),
     }));
-    const name = shown.streamer?.pid ? shown.streamer.command : "the streamer";
+    const program = shown.streamer?.pid ? shown.streamer.command : t("draft.streamer");
     const isChanged = model.state !== undefined && modeText(shown) !== modeText(model.state);
     const chooseRate = (interval: Fraction) => this.choose({ interval });
     const send = () => this.#send(shown, model);
@@ -71,11 +72,11 @@ export class ModeDraft {
       this.changed();
     };
     return html`
-      ${rates.length ? selectField("Frame rate", rates, chooseRate, fpsText(fps)) : nothing}
+      ${rates.length ? selectField(t("draft.rate"), rates, chooseRate, fpsText(fps)) : nothing}
       <div class="row">
-        ${button(`Apply and restart ${name}`, send, { look: "primary", disabled: !isChanged })}
-        ${isChanged && !this.#isSending ? button("Discard", discard, { look: "quiet" }) : nothing}
-        <span class="muted" role="status">${this.#isSending ? `Restarting ${name}…` : nothing}</span>
+        ${button(t("draft.apply", { program }), send, { look: "primary", disabled: !isChanged })}
+        ${isChanged && !this.#isSending ? button(t("draft.discard"), discard, { look: "quiet" }) : nothing}
+        <span class="muted" role="status">${this.#isSending ? t("draft.restarting", { program }) : nothing}</span>
       </div>
     `;
   }
@@ -87,7 +88,7 @@ export class ModeDraft {
     this.changed();
     const { width, height } = format;
     const settings = { format: format.format, width, height, fps: interval ? { interval } : undefined };
-    if ((await model.apply("format", "mode", settings)) && sent === this.#choices) this.#choices = undefined;
+    if ((await model.apply("format", t("step.mode"), settings)) && sent === this.#choices) this.#choices = undefined;
     this.#isSending = false;
     this.changed();
   }

@@ -1,17 +1,18 @@
 import { css, html, nothing, type PropertyDeclarations } from "lit";
 import type { CameraState, DeviceInfo } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import { define, type View } from "../parts.ts";
+import { define, nameOf, type View } from "../parts.ts";
 import { base } from "../styles.ts";
+import { t } from "../text/messages.ts";
 import { advancedView } from "./advanced.ts";
-import "./area.ts";
 import { CameraElement } from "./camera-element.ts";
 import { streamerView } from "./streamer.ts";
+import "../picture/preview.ts";
+import "./area.ts";
 import "./controls.ts";
 import "./format.ts";
 import "./history.ts";
 import "./other-queue.ts";
-import "../picture/preview.ts";
 import "./profiles.ts";
 import "./tools.ts";
 
@@ -29,17 +30,6 @@ const folded = (title: string, body: View, open = false) => html`
   </details>
 `;
 
-function headingView({ name, label, path, simulated, sensor }: DeviceInfo): View {
-  return html`
-    <div class="row">
-      <h2>${label ?? name}</h2>
-      <span class="muted">${label ? `${name} · ` : nothing}${path}</span>
-      ${sensor ? html`<span class="badge">Sensor at ${sensor.path}</span>` : nothing}
-      ${simulated ? html`<span class="badge">Simulated</span>` : nothing}
-    </div>
-  `;
-}
-
 /** `<v4l2-panel>`: everything about one camera. */
 export class PanelElement extends CameraElement {
   static override properties: PropertyDeclarations = { streamUrl: { attribute: "stream-url" }, controls: {} };
@@ -47,32 +37,36 @@ export class PanelElement extends CameraElement {
     base,
     css`
       :host { --preferred-width: 64em; }
-      h2 { font-size: 1.35em; }
+      h2 { font-size: 1.3em; }
+      .title { display: var(--title-display, flex); }
       details.card > div { margin: 0.5em 0; }
       /* Not a grid, in which the picture could stick only within its own row. */
-      .columns {
+      .columns, .column {
         display: flex;
         flex-direction: column;
         gap: 0.8em;
-        max-width: 46em;
       }
-      .with-preview { --covered-above: 45vh; }
-      v4l2-preview { display: contents; --picture-height: 30vh; }
+      .columns { max-width: 46em; }
+      .with-preview { --covered-above: 55vh; --picture-height: 30vh; }
+      /* In one column, the controls come straight after the picture. */
+      .column, v4l2-preview { display: contents; }
+      .with-preview .column > * { order: 2; }
+      .with-preview .column > .controls { order: 1; }
       @container (min-width: 46em) {
         .columns.with-preview {
-          --covered-above: 0;
+          --covered-above: 4em;
+          --picture-height: 52vh;
           display: grid;
-          grid-template-columns: minmax(0, 1.15fr) minmax(0, 1fr);
+          grid-template-columns: minmax(0, 1.25fr) minmax(0, 1fr);
           align-items: start;
           max-width: none;
         }
-        v4l2-preview {
-          --picture-height: 55vh;
-          display: flex;
-          flex-direction: column;
+        .with-preview .column { display: flex; }
+        .with-preview .column:first-child {
+          --viewer-top: 0;
           position: sticky;
-          top: 0.8em;
-          max-height: calc(100vh - 6em);
+          top: calc(var(--header-height, 0em) + 0.8em);
+          max-height: calc(100vh - var(--header-height, 0em) - 1.6em);
           overflow-y: auto;
         }
       }
@@ -87,6 +81,21 @@ export class PanelElement extends CameraElement {
   protected override readonly offersUndo = true;
 
   /** @internal */
+  protected override headerView(undo: View): View {
+    const info = this.camera?.info;
+    if (!info) return nothing;
+    const { path, simulated, sensor } = info;
+    return html`
+      <div class="row title">
+        <h2>${nameOf(info)}</h2>
+        <span class="muted">${path}</span>
+        ${sensor ? html`<span class="badge">${t("panel.sensor", { path: sensor.path })}</span>` : nothing}
+        ${simulated ? html`<span class="badge">${t("device.simulated")}</span>` : nothing} ${undo}
+      </div>
+    `;
+  }
+
+  /** @internal */
   protected view(state: CameraState, model: CameraModel, info: DeviceInfo): View {
     const hasPreview = info.kind === "camera" || info.sensor !== undefined;
     const { canCrop, canCompose } = state.selections;
@@ -97,18 +106,19 @@ export class PanelElement extends CameraElement {
     `;
     const area = (target: string) => html`<v4l2-area nested target=${target} .model=${model}></v4l2-area>`;
     return html`
-      ${headingView(info)} ${streamerView(state)}
+      ${streamerView(state)}
       <div class="columns ${hasPreview ? "with-preview" : ""}">
-        ${hasPreview ? preview : nothing}
-        <div class="stack">
-          ${card("Mode", mode)}
-          ${canCrop ? folded("Crop", area("crop"), true) : nothing}
-          ${canCompose ? folded("Compose", area("compose"), !canCrop) : nothing}
-          ${card("Controls", html`<v4l2-controls nested .model=${model} .controls=${this.controls}></v4l2-controls>`)}
-          ${card("Profiles", html`<v4l2-profiles nested .model=${model}></v4l2-profiles>`)}
-          ${card("Share", html`<v4l2-tools nested .model=${model}></v4l2-tools>`)}
+        <div class="column">${hasPreview ? preview : nothing} ${card(t("panel.mode"), mode)}</div>
+        <div class="column">
+          <section part="card" class="card controls" aria-label=${t("panel.controls")}>
+            <v4l2-controls nested .model=${model} .controls=${this.controls}></v4l2-controls>
+          </section>
+          ${canCrop ? folded(t("area.crop"), area("crop"), true) : nothing}
+          ${canCompose ? folded(t("area.compose"), area("compose"), !canCrop) : nothing}
+          ${card(t("panel.profiles"), html`<v4l2-profiles nested .model=${model}></v4l2-profiles>`)}
+          ${card(t("panel.share"), html`<v4l2-tools nested .model=${model}></v4l2-tools>`)}
           <v4l2-history nested .model=${model}></v4l2-history>
-          ${folded("Advanced", advancedView(state, model, info))}
+          ${folded(t("panel.advanced"), advancedView(state, model, info))}
         </div>
       </div>
     `;

@@ -1,43 +1,41 @@
-import { css, html, nothing, type PropertyDeclarations, svg } from "lit";
-import { encode } from "uqr";
+import { css, html, nothing, type PropertyDeclarations } from "lit";
 import { isListed } from "../../../protocol/video/listing.ts";
-import type { DeviceInfo, Host, NewToken, Role, TokenInfo } from "../../index.ts";
+import type { DeviceInfo, Host, NewToken, Role, TokenInfo, V4l2Error } from "../../index.ts";
+import { errorNotice } from "../models/notices.ts";
 import { button, define, inputOf, nameOf, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
-import { timeText } from "../text/messages.ts";
+import { durationText, t, timeText } from "../text/messages.ts";
 import { BaseElement } from "./base-element.ts";
 
 const DAY = 86_400;
-const DURATIONS: [seconds: number, label: string][] = [
-  [3600, "1 hour"],
-  [DAY, "1 day"],
-  [7 * DAY, "1 week"],
-  [180 * DAY, "6 months"],
-];
-const QUIET_ZONE = 4;
+const DURATIONS = [
+  [3600, 1, "hour"],
+  [DAY, 1, "day"],
+  [7 * DAY, 1, "week"],
+  [183 * DAY, 6, "month"],
+] as const;
 
-/** It is dark on light in either theme, since scanners need that. */
-function qrView(text: string): View {
-  const { data, size } = encode(text, { border: QUIET_ZONE });
-  const squares = data.flatMap((row, y) => row.map((isDark, x) => (isDark ? `M${x} ${y}h1v1h-1z` : "")));
+/** The encoder is loaded only when a link is made. */
+async function qrView(text: string): Promise<View> {
+  const { size, path } = (await import("../qr-code.ts")).qrCode(text);
   return html`
-    <svg class="qr" viewBox="0 0 ${size} ${size}" role="img" aria-label="QR code of the link">
-      ${svg`<path d=${squares.join("")}></path>`}
-    </svg>
+    <svg class="qr" viewBox="0 0 ${size} ${size}" role="img" aria-label=${t("people.qr")}><path d=${path}></path></svg>
   `;
 }
 
-function linkView({ name, token }: NewToken): View {
-  const link = `${location.origin}${location.pathname}#token=${token}`;
+const linkOf = ({ token }: NewToken) => `${location.origin}${location.pathname}#token=${token}`;
+
+function linkView(created: NewToken, qr: View): View {
+  const link = linkOf(created);
   const select = (event: Event) => inputOf(event).select();
   const isLocal = /^(localhost|127\.|\[::1\])/.test(location.hostname);
-  const local = "This address works only on this computer. Open this page by the host's name to get one for others.";
+  const local = t("people.local");
   return html`
-    <section part="card" class="card stack" aria-label="New link">
-      <h3>The link for ${name}</h3>
-      <p>Send it now. The agent keeps only a hash of its token, and cannot show it again.</p>
-      <input part="input" readonly aria-label="Link" .value=${link} @focus=${select}>
-      ${qrView(link)} ${noticeView(isLocal ? { kind: "adjusted", text: local } : undefined)}
+    <section part="card" class="card stack" aria-label=${t("people.newLink")}>
+      <h3>${t("people.linkFor", { name: created.name })}</h3>
+      <p>${t("people.once")}</p>
+      <input part="input" readonly aria-label=${t("people.link")} .value=${link} @focus=${select}>
+      ${qr} ${noticeView(isLocal ? { kind: "adjusted", text: local } : undefined)}
     </section>
   `;
 }
@@ -50,6 +48,7 @@ class PeopleElement extends BaseElement {
     css`
       :host { max-width: 46em; }
       h2 { font-size: 1.35em; }
+      /* Scanners need dark on light, in either theme. */
       .qr { width: 14em; background: #fff; shape-rendering: crispEdges; }
     `,
   ];
@@ -58,7 +57,8 @@ class PeopleElement extends BaseElement {
   declare devices: DeviceInfo[];
   #tokens: TokenInfo[] = [];
   #created?: NewToken;
-  #error?: string;
+  #qr: View = nothing;
+  #error?: V4l2Error;
 
   override firstUpdated(): void {
     void this.#run(async () => {});
@@ -70,7 +70,7 @@ class PeopleElement extends BaseElement {
       await action();
       [this.#tokens, this.#error] = [await this.host.tokens.list(), undefined];
     } catch (error) {
-      this.#error = (error as Error).message;
+      this.#error = error as V4l2Error;
     }
     this.requestUpdate();
   }
@@ -88,6 +88,8 @@ class PeopleElement extends BaseElement {
         seconds: Number(fields.get("seconds")) || undefined,
       });
       form.reset();
+      // The link is shown even if its code cannot be.
+      this.#qr = await qrView(linkOf(this.#created)).catch((): View => nothing);
     });
     await this.updateComplete;
     if (!this.#error) this.renderRoot.querySelector<HTMLElement>("[readonly]")?.focus();
@@ -95,10 +97,10 @@ class PeopleElement extends BaseElement {
 
   #tokenView = ({ name, role, devices, expires }: TokenInfo): View => {
     const cameraName = (id: string) => this.devices.filter((each) => each.id === id).map(nameOf)[0] ?? id;
-    const cameras = devices?.map(cameraName).join(", ") ?? "all cameras";
-    const rights = `${role === "view" ? "Watches" : "Controls"} ${cameras}`;
+    const cameras = devices?.map(cameraName).join(", ") ?? t("people.all");
+    const rights = t(role === "view" ? "people.watches" : "people.controls", { cameras });
     const revoke = () =>
-      confirm(`Revoke the link of ${name}? Their pages, scripts and reservations end at once.`) &&
+      confirm(t("people.confirmRevoke", { name })) &&
       this.#run(async () => {
         await this.host.tokens.revoke(name);
         if (this.#created?.name === name) this.#created = undefined;
@@ -107,14 +109,16 @@ class PeopleElement extends BaseElement {
       <div part="row" class="row">
         <p class="grow">
           <strong>${name}</strong>
-          <span class="muted">${rights}${expires ? `, until ${timeText(expires)}` : nothing}</span>
+          <span class="muted">${expires ? t("people.until", { rights, time: timeText(expires) }) : rights}</span>
         </p>
-        ${button("Revoke", revoke, { look: "quiet", label: `Revoke ${name}` })}
+        ${button(t("people.revoke"), revoke, { look: "quiet", label: t("people.revokeName", { name }) })}
       </div>
     `;
   };
 
   #formView(): View {
+    const duration = ([seconds, count, unit]: (typeof DURATIONS)[number]) =>
+      html`<option value=${seconds}>${durationText(count, unit)}</option>`;
     const choice = (device: DeviceInfo) => html`
       <label class="row">
         <input part="input" type="checkbox" name="device" value=${device.id}>
@@ -123,44 +127,44 @@ class PeopleElement extends BaseElement {
     `;
     return html`
       <form part="card" class="card stack" @submit=${this.#create}>
-        <h3>Give someone a link</h3>
+        <h3>${t("people.give")}</h3>
         <div class="row fields">
           <label class="field">
-            <span part="label">Name</span>
+            <span part="label">${t("people.name")}</span>
             <input part="input" name="name" required maxlength="64" autocomplete="off">
           </label>
           <label class="field">
-            <span part="label">May</span>
+            <span part="label">${t("people.role")}</span>
             <select part="select" name="role">
-              <option value="view">Watch</option>
-              <option value="control">Watch and change</option>
+              <option value="view">${t("people.view")}</option>
+              <option value="control">${t("people.control")}</option>
             </select>
           </label>
           <label class="field">
-            <span part="label">Valid for</span>
+            <span part="label">${t("people.duration")}</span>
             <select part="select" name="seconds">
-              <option value="">Until revoked</option>
-              ${DURATIONS.map(([seconds, label]) => html`<option value=${seconds}>${label}</option>`)}
+              <option value="">${t("people.forever")}</option>
+              ${DURATIONS.map(duration)}
             </select>
           </label>
         </div>
         <fieldset class="stack">
-          <legend part="label">Only these cameras. With none chosen, the link is for all.</legend>
+          <legend part="label">${t("people.only")}</legend>
           ${this.devices.filter(isListed).map(choice)}
         </fieldset>
-        <div><button part="button" class="primary">Make link</button></div>
+        <div><button part="button" class="primary">${t("people.make")}</button></div>
       </form>
     `;
   }
 
   override render(): unknown {
-    const none = html`<p class="muted">Nobody has a link of their own yet.</p>`;
+    const none = html`<p class="muted">${t("people.none")}</p>`;
     return html`
       <div class="stack">
-        <h2>People</h2>
-        ${this.#formView()} ${noticeView(this.#error ? { kind: "error", text: this.#error } : undefined)}
-        ${this.#created ? linkView(this.#created) : nothing}
-        <section part="card" class="card stack" aria-label="People with a link">
+        <h2>${t("people.title")}</h2>
+        ${this.#formView()} ${noticeView(this.#error && errorNotice(this.#error))}
+        ${this.#created ? linkView(this.#created, this.#qr) : nothing}
+        <section part="card" class="card stack" aria-label=${t("people.list")}>
           ${this.#tokens.length ? this.#tokens.map(this.#tokenView) : none}
         </section>
       </div>

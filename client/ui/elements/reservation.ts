@@ -2,15 +2,10 @@ import { html, nothing } from "lit";
 import type { Lease } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { button, noticeView, type View } from "../parts.ts";
-import { timeText } from "../text/messages.ts";
+import { durationText, t, timeText } from "../text/messages.ts";
 
-const DURATIONS: [seconds: number, label: string][] = [
-  [900, "15 minutes"],
-  [3600, "1 hour"],
-  [14_400, "4 hours"],
-  [86_400, "24 hours"],
-];
-const DEFAULT_SECONDS = 3600;
+const MINUTES = [15, 60, 240, 1440];
+const DEFAULT_MINUTES = 60;
 
 export function holderText({ name, person = name }: Lease): string {
   return person === name ? name : `${person} (${name})`;
@@ -18,23 +13,23 @@ export function holderText({ name, person = name }: Lease): string {
 
 function ownView({ expires, person }: Lease, model: CameraModel): View {
   const release = () => model.act("lease", async (camera) => void (await model.reservation.release(camera)));
-  const scope = person === undefined ? "It ends sooner if this page stops showing it." : "Your scripts can use it too.";
+  const scope = t(person === undefined ? "lease.onPage" : "lease.personal");
   return html`
     <div class="row">
-      <p class="grow">You have reserved this camera until ${timeText(expires)}. ${scope}</p>
-      ${button("Release", release)}
+      <p class="grow">${t("lease.own", { time: timeText(expires) })} ${scope}</p>
+      ${button(t("lease.release"), release)}
     </div>
   `;
 }
 
 function othersView(lease: Lease, model: CameraModel): View {
   const end = () =>
-    confirm(`End the reservation of ${holderText(lease)}? That goes into the camera's history.`) &&
+    confirm(t("lease.confirmEnd", { name: holderText(lease) })) &&
     model.act("lease", async (camera) => void (await camera.release({ force: true })));
   return html`
     <div class="row">
-      <p class="grow">${holderText(lease)} has this camera until ${timeText(lease.expires)}.</p>
-      ${model.identity?.isMain ? button("End their reservation", end, { disabled: !model.available }) : nothing}
+      <p class="grow">${t("lease.others", { name: holderText(lease), time: timeText(lease.expires) })}</p>
+      ${model.identity?.isMain ? button(t("lease.end"), end, { disabled: !model.available }) : nothing}
     </div>
   `;
 }
@@ -51,21 +46,23 @@ function formView(model: CameraModel): View {
   };
   const nameField = html`
     <label class="field">
-      <span part="label">Keep others from changing it</span>
-      <input part="input" name="name" required maxlength="64" placeholder="Your name" autocomplete="name">
+      <span part="label">${t("lease.nameLabel")}</span>
+      <input part="input" name="name" required maxlength="64" placeholder=${t("lease.name")} autocomplete="name">
     </label>
   `;
-  const option = ([seconds, label]: [number, string]) =>
-    html`<option value=${seconds} ?selected=${seconds === DEFAULT_SECONDS}>${label}</option>`;
+  const option = (minutes: number) => {
+    const label = minutes < 60 ? durationText(minutes, "minute") : durationText(minutes / 60, "hour");
+    return html`<option value=${minutes * 60} ?selected=${minutes === DEFAULT_MINUTES}>${label}</option>`;
+  };
   return html`
     <form @submit=${reserve}>
       <fieldset class="row fields" ?disabled=${!model.writable}>
         ${model.identity?.name === undefined ? nameField : nothing}
         <label class="field">
-          <span part="label">Reserve for</span>
-          <select part="select" name="seconds">${DURATIONS.map(option)}</select>
+          <span part="label">${t("lease.duration")}</span>
+          <select part="select" name="seconds">${MINUTES.map(option)}</select>
         </label>
-        <button part="button">Reserve</button>
+        <button part="button">${t("lease.reserve")}</button>
       </fieldset>
     </form>
   `;

@@ -1,11 +1,11 @@
 // The frame that a whole page has: a header, a list of devices, and the chosen one.
 
-import { css, html } from "lit";
+import { css, html, nothing } from "lit";
 import { keyed } from "lit/directives/keyed.js";
 import { quote } from "../../../protocol/errors.ts";
-import type { DeviceInfo } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import { nameOf, noticeView, type View } from "../parts.ts";
+import { noticeView, type View } from "../parts.ts";
+import { selectLanguage, t } from "../text/messages.ts";
 import { BaseElement } from "./base-element.ts";
 import "./panel.ts";
 
@@ -15,21 +15,36 @@ export const shellStyles = css`
     display: grid;
     grid-template-columns: minmax(11em, 80em);
   }
-  header {
-    padding: 0.7em 1.3em;
+  :host { --header-height: 3.2em; }
+  header.row {
+    position: sticky;
+    top: 0;
+    z-index: 3;
+    flex-wrap: nowrap;
+    height: var(--header-height);
+    padding: 0 1.3em;
     border-bottom: 1px solid var(--border);
     background: var(--surface);
+    white-space: nowrap;
   }
+  header .subject { flex: 1 1 0; overflow: hidden; text-overflow: ellipsis; }
+  header a {
+    display: flex;
+    align-items: center;
+    gap: 0.4em;
+    padding: 0.45em;
+    color: inherit;
+    text-decoration: none;
+  }
+  header a:hover, header a[aria-current="true"] { color: var(--accent); }
   h1 { font-size: 1.05em; }
-  header svg { width: 1.6em; fill: var(--accent); }
-  header circle { fill: var(--on-accent); }
-  header circle:first-of-type {
+  .logo { flex: none; width: 1.6em; fill: var(--accent); }
+  .logo circle { fill: var(--on-accent); }
+  .logo circle:first-of-type {
     fill: none;
     stroke: var(--on-accent);
     stroke-width: 3;
   }
-  .badge.on { color: var(--good); }
-  .badge.off { color: var(--danger); }
   .layout {
     display: grid;
     grid-template-columns: 15em minmax(0, 1fr);
@@ -38,27 +53,9 @@ export const shellStyles = css`
     margin: auto;
     padding: 1.3em;
   }
-  ul {
-    display: grid;
-    grid-template-columns: minmax(0, 1fr);
-    gap: 0.2em;
-    margin: 0;
-    padding: 0;
-    list-style: none;
-  }
-  li a {
-    display: block;
-    padding: 0.5em 0.8em;
-    border: 1px solid transparent;
-    border-radius: var(--radius);
-    color: inherit;
-    text-decoration: none;
-    overflow-wrap: anywhere;
-  }
-  li a:hover, li a[aria-current="true"] { border-color: var(--border); background: var(--surface); }
-  li a[aria-current="true"] strong { color: var(--accent); }
-  li strong { display: block; font-weight: 600; }
+  .layout:not(:has(nav)) { grid-template-columns: minmax(0, 1fr); max-width: 90em; }
   .part {
+    --header-height: 0em;
     min-height: 100vh;
     padding: 0.8em;
     background: var(--surface);
@@ -69,18 +66,17 @@ export const shellStyles = css`
     padding: 1em;
   }
   @media (max-width: 50em) {
-    header { padding-inline: 0.8em; }
+    header.row { padding-inline: 0.8em; }
     .layout {
       grid-template-columns: minmax(0, 1fr);
       gap: 0.6em;
-      padding: 0.8em;
+      padding: 0.6em;
     }
-    ul {
-      display: flex;
-      overflow-x: auto;
-      padding: 0.3em;
-      margin: -0.3em;
-      white-space: nowrap;
+    /* The list names the camera already, and the picture needs the room. */
+    nav.names-camera + main { --title-display: none; }
+    header :is(h1, a span, .badge.on) {
+      position: absolute;
+      clip-path: inset(50%);
     }
   }
 `;
@@ -99,6 +95,18 @@ export class PageElement extends BaseElement {
     addEventListener("hashchange", this.#navigated);
   }
 
+  /** @internal */
+  protected override willUpdate(): void {
+    const asked = fragment().get("lang");
+    if (asked) this.lang = asked;
+    // The agent's own page declares no language, and screen readers need one.
+    const root = document.documentElement;
+    if (root.lang && !("langIsGuessed" in root.dataset)) return;
+    const language = selectLanguage(this.languages);
+    root.dataset.langIsGuessed = "";
+    if (root.lang !== language) root.lang = language;
+  }
+
   override disconnectedCallback(): void {
     super.disconnectedCallback();
     removeEventListener("hashchange", this.#navigated);
@@ -111,28 +119,19 @@ export function linkWith(changes: Record<string, string | undefined>): string {
   return `#${pairs.join("&")}`;
 }
 
-export function headerView(subject: string, status: string, tone: "on" | "off" | ""): View {
+export function headerView(subject: string, status: string, tone: "on" | "off" | "", actions: View = nothing): View {
   return html`
     <header class="row">
-      <svg viewBox="0 0 32 32" aria-hidden="true">
+      <svg class="logo" viewBox="0 0 32 32" aria-hidden="true">
         <rect width="32" height="32" rx="8"></rect>
         <circle cx="16" cy="16" r="8"></circle>
         <circle cx="16" cy="16" r="2.5"></circle>
       </svg>
       <h1>v4l2-remote</h1>
-      <span class="muted grow">${subject}</span>
+      <span class="muted subject">${subject}</span>
+      ${actions}
       <span class="badge ${tone}" role="status">${status}</span>
     </header>
-  `;
-}
-
-export function deviceLink(device: DeviceInfo, href: string, isCurrent: boolean): View {
-  const [name, { path, kind, problem }] = [nameOf(device), device];
-  const remark = problem ? " · unavailable" : kind === "camera" ? "" : ` · ${kind}`;
-  return html`
-    <li>
-      <a href=${href} aria-current=${isCurrent}><strong>${name}</strong><span class="muted">${path}${remark}</span></a>
-    </li>
   `;
 }
 
@@ -144,9 +143,11 @@ export function cameraView(model: CameraModel, view = ""): unknown {
     ["preview", html`<v4l2-preview .model=${model} .streamUrl=${stream}></v4l2-preview>`],
     ["format", html`<v4l2-format .model=${model}></v4l2-format>`],
   ]);
-  if (!view)
-    return keyed(model, html`<v4l2-panel .model=${model} .streamUrl=${stream} .controls=${controls}></v4l2-panel>`);
-  const text = `There is no view ${quote(view)}. The views are ${[...parts.keys()].join(", ")}.`;
+  const panel = html`
+    <v4l2-panel .model=${model} .inPage=${true} .streamUrl=${stream} .controls=${controls}></v4l2-panel>
+  `;
+  if (!view) return keyed(model, panel);
+  const text = t("page.noView", { view: quote(view), views: [...parts.keys()].join(", ") });
   return keyed(model, parts.get(view) ?? noticeView({ kind: "error", text }));
 }
 

@@ -4,6 +4,7 @@ import { v4l2ctlCommand } from "../command.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { button, define, noticeView, type View } from "../parts.ts";
 import { base } from "../styles.ts";
+import { t } from "../text/messages.ts";
 import { CameraElement } from "./camera-element.ts";
 import { copySettingsView } from "./copy-settings.ts";
 import { reservationView } from "./reservation.ts";
@@ -20,10 +21,10 @@ function renameView({ name, label = "" }: DeviceInfo, model: CameraModel): View 
     <form @submit=${rename}>
       <fieldset class="row fields" ?disabled=${!model.writable}>
         <label class="field">
-          <span part="label">Camera name</span>
+          <span part="label">${t("tools.name")}</span>
           <input part="input" name="label" maxlength="64" placeholder=${name} .value=${label}>
         </label>
-        <button part="button">Rename</button>
+        <button part="button">${t("tools.rename")}</button>
       </fieldset>
     </form>
     ${noticeView(model.notices.get("label"))}
@@ -54,18 +55,19 @@ class ToolsElement extends CameraElement {
     // The newer clipboard API is missing over plain http.
     const isCopied = document.execCommand("copy");
     await model.act("command", async () =>
-      isCopied ? { kind: "done", text: "Copied." } : { kind: "info", text: "Selected. Copy it with the keyboard." },
+      isCopied ? { kind: "done", text: t("tools.copied") } : { kind: "info", text: t("tools.selected") },
     );
   }
 
   protected view(state: CameraState, model: CameraModel, info: DeviceInfo): View {
     const command = () => html`
-      <textarea readonly rows="5" aria-label="v4l2-ctl command" .value=${v4l2ctlCommand(info, state)}></textarea>
+      <textarea readonly rows="5" aria-label=${t("tools.command")} .value=${v4l2ctlCommand(info, state)}></textarea>
     `;
     return html`
-      <div>${button("Copy as v4l2-ctl command", () => this.#copy(model))}</div>
+      <div>${button(t("tools.copy"), () => this.#copy(model))}</div>
       ${this.#showsCommand ? command() : nothing} ${noticeView(model.notices.get("command"))}
-      ${reservationView(state.lease, model)} ${renameView(info, model)} ${copySettingsView(info, model)}
+      <div class="stack">${reservationView(state.lease, model)}</div>
+      ${renameView(info, model)} ${copySettingsView(info, model)}
     `;
   }
 }

@@ -1,14 +1,18 @@
 import { html } from "lit";
+import { icon } from "../icons.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import { noticeView, type View } from "../parts.ts";
+import type { View } from "../parts.ts";
+import { t } from "../text/messages.ts";
 
 /** The button stays in place and keeps the focus when there is nothing left to undo. */
 export function undoView(model: CameraModel): View {
   const step = model.writable ? model.history.last : undefined;
+  const undo = () => step && model.undo();
   return html`
     <div part="undo" class="undo">
-      ${noticeView(model.notices.get("undo"))}
-      <button part="button" aria-disabled=${!step} @click=${() => step && model.undo()}>Undo ${step?.label}</button>
+      <button part="button" aria-disabled=${!step} @click=${undo}>
+        ${icon("undo")} <span>${step ? t("undo.step", { step: step.label }) : t("undo")}</span>
+      </button>
     </div>
   `;
 }

@@ -43,6 +43,8 @@ export class CameraModel extends Model {
   error?: V4l2Error;
   present = true;
   profiles: Profile[] = [];
+  /** What the preview shows, already turned, while it runs. */
+  livePicture?: CanvasImageSource;
   readonly reservation = new Reservation();
   readonly notices = new Notices(() => this.state);
   readonly history = new History();
@@ -83,7 +85,7 @@ export class CameraModel extends Model {
     this.#ownOrientation = orientation;
     this.changed();
     if (!this.writable) return;
-    void this.act("orientation", async (camera) => {
+    void this.act("view", async (camera) => {
       await camera.setOrientation(orientation);
       if (this.#ownOrientation === orientation) this.#ownOrientation = undefined;
       return undefined;

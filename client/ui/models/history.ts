@@ -2,6 +2,7 @@ import { fromProblem } from "../../../protocol/errors.ts";
 import { settingOf } from "../../../protocol/video/control-range.ts";
 import { geometrySettings } from "../../../protocol/video/geometry.ts";
 import type { Camera, CameraState, Control, ControlValue } from "../../index.ts";
+import { t } from "../text/messages.ts";
 import { adjustment, type Notice } from "./notices.ts";
 import { fingerprint } from "./selectors.ts";
 
@@ -60,7 +61,7 @@ async function restore(camera: Camera, entry: Entry, now: CameraState): Promise<
   const isModeOurs = [before, after].some((state) => isSame(geometrySettings(state), geometrySettings(now)));
   const ours = controls.filter((control) => agree(control, after, now) || agree(control, before, now));
   const left = controls.filter((control) => !ours.includes(control)).map(({ label }) => label);
-  if (hasMode && !isModeOurs) left.unshift("the mode");
+  if (hasMode && !isModeOurs) left.unshift(t("undo.mode"));
   const settings = {
     ...(hasMode && isModeOurs && geometrySettings(before)),
     controls: Object.fromEntries(ours.map((control) => [control.id, settingOf(control) as ControlValue])),
@@ -68,7 +69,7 @@ async function restore(camera: Camera, entry: Entry, now: CameraState): Promise<
   const { adjusted, failed, granted } = await camera.apply(settings, { partial: true });
   if (failed[0] && (hasMode || !Object.keys(granted.controls ?? {}).length)) throw fromProblem(failed[0]);
   return adjustment(
-    left.length ? `Changed again since, and so left alone: ${left.join("; ")}.` : undefined,
+    left.length ? t("undo.left", { names: left.join("; ") }) : undefined,
     ...failed.map(({ message }) => message),
     ...adjusted.map(({ reason }) => reason),
   );

@@ -12,6 +12,8 @@ const shared = new Map<string, HostModel>();
 export class HostModel extends Model {
   host?: Host;
   devices?: DeviceInfo[];
+  /** The devices that were listed earlier, and are not now. */
+  gone: DeviceInfo[] = [];
   /** Why there is no connection. */
   error?: V4l2Error;
   #cameras = new Map<string, CameraModel>();
@@ -61,10 +63,12 @@ export class HostModel extends Model {
     clearTimeout(this.#retry);
     this.host?.close();
     this.host = this.devices = this.error = undefined;
+    this.gone = [];
   }
 
   #attach(host: Host): void {
     const show = (devices: DeviceInfo[]) => {
+      this.gone = [...this.gone, ...(this.devices ?? [])].filter(({ id }) => !devices.some((each) => each.id === id));
       this.devices = devices;
       this.changed();
     };

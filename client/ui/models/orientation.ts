@@ -1,4 +1,4 @@
-import type { Orientation, Size } from "../../index.ts";
+import type { Orientation, Rect, Size } from "../../index.ts";
 
 export const UPRIGHT: Orientation = { rotate: 0, mirror: false };
 
@@ -27,4 +27,17 @@ export function drawTurned(
   const context = canvas.getContext("2d");
   context?.setTransform(new DOMMatrix().translate(width / 2, height / 2).multiply(matrixOf(orientation)));
   context?.drawImage(picture, -size.width / 2, -size.height / 2);
+}
+
+/** Takes a rectangle in shares of the view, and returns the part of `area` in the camera's picture that it shows. */
+export function partShown(shares: Rect, orientation: Orientation, area: Rect): Rect {
+  const toCamera = new DOMMatrix().translate(0.5, 0.5).multiply(matrixOf(orientation).inverse()).translate(-0.5, -0.5);
+  const a = toCamera.transformPoint({ x: shares.left, y: shares.top });
+  const b = toCamera.transformPoint({ x: shares.left + shares.width, y: shares.top + shares.height });
+  return {
+    left: Math.round(area.left + Math.min(a.x, b.x) * area.width),
+    top: Math.round(area.top + Math.min(a.y, b.y) * area.height),
+    width: Math.round(Math.abs(a.x - b.x) * area.width),
+    height: Math.round(Math.abs(a.y - b.y) * area.height),
+  };
 }

@@ -1,4 +1,5 @@
 import type { Camera, Identity, Lease } from "../../index.ts";
+import { t } from "../text/messages.ts";
 
 /** Knows whether a camera's lease is this page's own, and notices when it is lost. */
 export class Reservation {
@@ -35,7 +36,7 @@ export class Reservation {
     const isOwn = this.isOwn(lease, identity);
     const isOwnDoing = this.#isReleasing || (by !== undefined && by === identity?.name);
     if (this.#wasOwn && !isOwn && !isOwnDoing)
-      this.loss = by === undefined ? "Your reservation has ended." : `Your reservation was ended by ${by}.`;
+      this.loss = by === undefined ? t("lease.ended") : t("lease.endedBy", { name: by });
     if (isOwn) this.loss = undefined;
     this.#wasOwn = isOwn;
   }
@@ -43,7 +44,7 @@ export class Reservation {
   disconnected(): void {
     if (!this.#isOnConnection) return;
     this.forget();
-    this.loss = "Your reservation ended when the connection was lost. Reserve the camera again.";
+    this.loss = t("lease.lost");
   }
 
   forget(): void {

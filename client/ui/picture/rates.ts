@@ -3,6 +3,7 @@ import { fpsOf } from "../../../protocol/index.ts";
 import type { Measurement, Shortfall } from "../../index.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { button, fpsText, noticeView, type View } from "../parts.ts";
+import { isEnglish, numberText, t } from "../text/messages.ts";
 
 const [WIDTH, HEIGHT] = [300, 40];
 const MIN_PLOT_STEPS = 15;
@@ -23,10 +24,11 @@ export const rateStyles = css`
   }
   dd.short { color: var(--warning); }
   dd .muted { font-size: 0.55em; font-weight: 400; }
+  figure { margin: 0; }
   .plot {
     display: block;
     width: 100%;
-    height: 3em;
+    height: 2.2em;
     overflow: visible;
     border-bottom: 1px solid var(--border);
   }
@@ -58,17 +60,19 @@ function plot(history: Measurement[]): View {
       viewBox="0 0 ${WIDTH} ${HEIGHT}"
       preserveAspectRatio="none"
       role="img"
-      aria-label="The measured rate, second by second"
+      aria-label=${t("rates.plot")}
     >${line("granted")}${line("fps")}</svg>
+    <figcaption class="muted">${t("rates.plot")}</figcaption>
   `;
 }
 
-function shortfallView({ message, fix }: Shortfall, model: CameraModel): View {
-  const fixButton =
-    fix && button(fix.label, () => model.apply("fix", fix.label, fix.settings), { disabled: !model.writable });
+function shortfallView({ cause, message, fix }: Shortfall, model: CameraModel): View {
+  const lead = t(cause === "exposure" ? "rates.exposure" : cause === "loss" ? "rates.loss" : "rates.unknown");
+  const label = (isEnglish() && fix?.label) || t("rates.fix");
+  const fixButton = fix && button(label, () => model.apply("fix", label, fix.settings), { disabled: !model.writable });
   return html`
     <div part="notice" class="notice adjusted stack" role="status">
-      <p>${message}</p>
+      <p>${isEnglish() ? message : lead}</p>
       ${fixButton ? html`<div>${fixButton}</div>` : nothing}
     </div>
   `;
@@ -82,17 +86,18 @@ export function ratesView(model: CameraModel, history: Measurement[]): View {
   const figure = (label: string, fps: number | null | undefined, isShort = false) => html`
     <div>
       <dt class="muted">${label}</dt>
-      <dd class=${isShort ? "short" : ""}>${fpsText(fps)} <span class="muted">${fps ? "fps" : ""}</span></dd>
+      <dd class=${isShort ? "short" : ""}>${fpsText(fps)} <span class="muted">${fps ? t("unit.fps") : ""}</span></dd>
     </div>
   `;
   const details = ({ jitterMs, dropped, damaged }: Measurement) => html`
-    ${plot(history)}
-    <p class="muted">Jitter ${jitterMs.toFixed(1)} ms · ${dropped} dropped · ${damaged} damaged</p>
+    <figure>${plot(history)}</figure>
+    <p class="muted">${t("rates.details", { jitter: numberText(jitterMs, 1, 1), dropped, damaged })}</p>
   `;
   return html`
     <dl>
-      ${figure("Requested", fpsOf(model.requested))} ${figure("Granted", model.state?.frameRate.fps)}
-      ${figure("Measured", latest && Number(latest.fps.toFixed(1)), Boolean(shortfall))}
+      ${model.requested ? figure(t("rates.requested"), fpsOf(model.requested)) : nothing}
+      ${figure(t("rates.granted"), model.state?.frameRate.fps)}
+      ${latest ? figure(t("rates.measured"), Number(latest.fps.toFixed(1)), Boolean(shortfall)) : nothing}
     </dl>
     ${latest ? details(latest) : nothing} ${shortfall ? shortfallView(shortfall, model) : nothing}
     ${noticeView(model.notices.get("fix"))}

@@ -24,31 +24,46 @@ export const screenStyles = css`
     background: #0b0d11;
     color: #c3c9d6;
   }
-  .screen p {
+  .caption {
+    position: relative;
+    display: grid;
+    justify-items: center;
+    gap: 0.6em;
     max-width: 26em;
     margin: auto;
     padding: 0.6em;
     text-align: center;
   }
-  canvas, img {
+  .caption .icon { width: 2.2em; height: 2.2em; stroke-width: 1; }
+  .layers, .layers > * {
     position: absolute;
+    inset: 0;
     width: 100%;
     height: 100%;
     object-fit: contain;
   }
-  .actual :is(canvas, img) {
-    position: static;
+  .actual .layers {
+    position: relative;
     flex: none;
     width: auto;
     height: auto;
     margin: auto;
     cursor: grab;
   }
+  .actual :is(canvas, img) { position: static; display: block; width: auto; height: auto; }
+  .overlay { pointer-events: none; }
+  .overlay[data-picking] { pointer-events: auto; touch-action: none; }
+  .overlay path {
+    fill: none;
+    stroke: #fff;
+    vector-effect: non-scaling-stroke;
+  }
+  .overlay path:first-child { stroke: #0009; stroke-width: 3; }
+  .overlay rect { fill: transparent; cursor: crosshair; }
   .screen:not(.actual) { container-type: size; overflow: hidden; }
   .screen img { transform: var(--turn); }
   .screen.sideways:not(.actual) img {
-    top: calc(50cqh - 50cqw);
-    left: calc(50cqw - 50cqh);
+    inset: calc(50cqh - 50cqw) calc(50cqw - 50cqh);
     width: 100cqh;
     height: 100cqw;
   }
@@ -64,28 +79,23 @@ export const screenStyles = css`
     background: #1a1e26;
     color: #fff;
   }
-  .corner {
+  .stage .badge {
     position: absolute;
-    top: 0.4em;
-    right: 0.4em;
-    display: flex;
-    gap: 0.3em;
-  }
-  .corner button {
-    display: grid;
-    place-items: center;
-    width: 2.4em;
-    padding: 0;
-    border-color: #fff5;
-    background: #1a1e26;
+    top: 0.7em;
+    left: 0.7em;
+    border: 0;
+    background: #14171d;
     color: #fff;
   }
-  .corner [aria-pressed="true"] { background: #fff; color: #1a1e26; }
-  .corner svg {
-    width: 1.2em;
-    fill: none;
-    stroke: currentColor;
-    stroke-width: 2;
+  .stage .live::first-letter { color: #ff6b61; }
+  .toolbar {
+    display: flex;
+    flex-wrap: wrap;
+    align-items: center;
+  }
+  .toolbar > :first-child { margin-inline-end: auto; }
+  @container (max-width: 26em) {
+    .toolbar button.tool { width: 2.25em; }
   }
   .viewer:is(:fullscreen, :popover-open) {
     position: fixed;

@@ -1,8 +1,11 @@
 import { html, type LitElement, nothing, type ReactiveController } from "lit";
 import { classMap } from "lit/directives/class-map.js";
 import type { Orientation, PictureOptions, Rect, Size } from "../../index.ts";
-import { drawTurned, matrixOf } from "../models/orientation.ts";
+import { icon, iconButton } from "../icons.ts";
+import { drawTurned, matrixOf, partShown, turnedRight, turnedSize, UPRIGHT } from "../models/orientation.ts";
 import type { View } from "../parts.ts";
+import { t } from "../text/messages.ts";
+import { Overlay } from "./overlay.ts";
 import { PictureStatistics } from "./statistics.ts";
 
 const STATISTICS_MS = 250;
@@ -14,33 +17,31 @@ const sizeOf = (picture: Picture): Size =>
     ? { width: picture.naturalWidth, height: picture.naturalHeight }
     : { width: picture.width, height: picture.height };
 
-const icon = (path: string) => html`<svg viewBox="0 0 20 20" aria-hidden="true"><path d=${path}></path></svg>`;
-
-function cornerButton(label: string, face: View | string, press: () => unknown, isOn?: boolean): View {
-  return html`
-    <button
-      part="button ${isOn ? "selected" : ""}"
-      title=${label}
-      aria-label=${label}
-      aria-pressed=${isOn ?? nothing}
-      @click=${press}
-    >${face}</button>
-  `;
-}
-
 export interface ScreenState {
+  picture: View;
+  /** What the screen says while it has no picture. */
+  caption: View;
+  badge: View;
+  /** The button that starts or stops the preview. */
+  toggle: View;
+  isCard: boolean;
   hasPicture: boolean;
   /** The picture is live, and its pixels may be read. */
   isReadable: boolean;
   /** Set if the picture is no longer live. It says how old the picture is. */
   overdue?: string;
   orientation: Orientation;
+  orient(orientation: Orientation): void;
+  /** Gets a rectangle in shares of the view. */
+  crop?(area: Rect): unknown;
   saveStill?(): unknown;
 }
 
 /** Shows a preview's picture and its statistics: fitted or 1:1, in the page or in full screen. */
 export class Screen implements ReactiveController {
   #statistics = new PictureStatistics();
+  #overlay = new Overlay(() => this.element.requestUpdate());
+  #orientation = UPRIGHT;
   #isActualSize = false;
   #timer?: ReturnType<typeof setInterval>;
   #askedWidth = 0;
@@ -84,8 +85,10 @@ export class Screen implements ReactiveController {
     if (!bitmap || !canvas) return;
     const { width, height } = canvas;
     drawTurned(canvas, bitmap, bitmap, orientation);
-    if (canvas.width !== width || canvas.height !== height) this.#centre();
     bitmap.close();
+    if (canvas.width === width && canvas.height === height) return;
+    this.#centre();
+    this.element.requestUpdate();
   }
 
   hostUpdated(): void {
@@ -104,7 +107,12 @@ export class Screen implements ReactiveController {
     box?.scrollTo((box.scrollWidth - box.clientWidth) / 2, (box.scrollHeight - box.clientHeight) / 2);
   }
 
-  #inView({ width, height }: Size): Rect {
+  /** The part of the picture whose sharpness counts: the chosen region, or else what is in view. */
+  #measured(picture: Picture): Rect {
+    const [{ width, height }, { region }] = [sizeOf(picture), this.#overlay];
+    // A canvas has been drawn turned, but an image is turned only by its style.
+    const orientation = picture instanceof HTMLImageElement ? this.#orientation : UPRIGHT;
+    if (region) return partShown(region, orientation, { left: 0, top: 0, width, height });
     const box = this.#find(".screen.actual");
     if (!box) return { left: 0, top: 0, width, height };
     const [left, top] = [Math.round(box.scrollLeft), Math.round(box.scrollTop)];
@@ -116,7 +124,7 @@ export class Screen implements ReactiveController {
       this.#timer ??= setInterval(() => {
         const { picture } = this;
         if (!picture || document.hidden) return;
-        this.#statistics.take(picture, sizeOf(picture), this.#inView(sizeOf(picture)));
+        this.#statistics.take(picture, sizeOf(picture), this.#measured(picture));
         this.element.requestUpdate();
       }, STATISTICS_MS);
       return;
@@ -155,41 +163,58 @@ export class Screen implements ReactiveController {
     if (pointerType === "mouse" && buttons === 1) (currentTarget as Element).scrollBy(-movementX, -movementY);
   };
 
-  view(content: View, { hasPicture, isReadable, overdue, orientation, saveStill }: ScreenState, isCard: boolean): View {
+  #toolsView({ hasPicture, isReadable, orientation, orient, crop, saveStill }: ScreenState): View {
+    const full = iconButton(t("view.full"), icon("full"), () => this.#toggleFull(), this.#isFull);
+    const still = saveStill ? iconButton(t("view.still"), icon("still"), saveStill) : nothing;
+    if (!hasPicture) return html`${still} ${this.#isFull ? full : nothing}`;
+    const mirror = () => orient({ ...orientation, mirror: !orientation.mirror });
+    return html`
+      ${iconButton(t("view.actual"), "1:1", () => this.#toggleSize(), this.#isActualSize)}
+      ${this.#overlay.buttons(isReadable, crop !== undefined)}
+      ${iconButton(t("view.rotate"), icon("rotate"), () => orient(turnedRight(orientation)))}
+      ${iconButton(t("view.mirror"), icon("mirror"), mirror, orientation.mirror)} ${still} ${full}
+    `;
+  }
+
+  view(state: ScreenState): View {
+    const { hasPicture, isReadable, overdue, orientation, isCard } = state;
+    this.#orientation = orientation;
     this.#analyse(isReadable && this.element.isConnected);
-    const [isActual, isFull] = [this.#isActualSize && hasPicture, this.#isFull];
-    const isSideways = orientation.rotate % 180 !== 0;
-    const size = cornerButton("Zoom 1:1", "1:1", () => this.#toggleSize(), isActual);
-    const full = cornerButton(
-      "Full screen",
-      icon("M2 7V2h5m6 0h5v5m0 6v5h-5m-6 0H2v-5"),
-      () => this.#toggleFull(),
-      isFull,
-    );
+    const [{ picture }, { hint }] = [this, this.#overlay];
+    const isActual = this.#isActualSize && hasPicture;
+    const size =
+      picture && (picture instanceof HTMLImageElement ? turnedSize(sizeOf(picture), orientation) : sizeOf(picture));
+    const classes = {
+      screen: true,
+      actual: isActual,
+      frozen: Boolean(overdue),
+      sideways: orientation.rotate % 180 !== 0,
+    };
     return html`
       <section
         part=${isCard ? "card" : nothing}
         class="viewer ${isCard ? "card" : ""} ${hasPicture ? "showing" : ""}"
-        aria-label=${isCard ? "Preview" : nothing}
+        aria-label=${isCard ? t("preview.title") : nothing}
         @fullscreenchange=${this.#fullChanged}
         @toggle=${this.#fullChanged}
       >
         <div class="stage">
           <div
             part="picture"
-            class=${classMap({ screen: true, actual: isActual, frozen: Boolean(overdue), sideways: isSideways })}
+            class=${classMap(classes)}
             .style=${`--turn: ${matrixOf(orientation)}`}
             tabindex=${isActual ? 0 : nothing}
             @pointermove=${this.#drag}
-          >${content}</div>
-          ${overdue ? html`<p class="age" role="status">${overdue}</p>` : nothing}
-          <div class="corner">
-            ${hasPicture ? size : nothing}
-            ${saveStill ? cornerButton("Save a still", icon("M10 2v11M5 8l5 5 5-5M2 18h16"), saveStill) : nothing}
-            ${hasPicture || isFull ? full : nothing}
+          >
+            <div class="layers">
+              ${state.picture} ${hasPicture && size ? this.#overlay.view(size, state.crop) : nothing}
+            </div>
+            ${state.caption}
           </div>
+          ${state.badge} ${overdue ? html`<p class="age" role="status">${overdue}</p>` : nothing}
         </div>
-        ${this.#statistics.view()}
+        <div class="toolbar">${state.toggle} ${this.#toolsView(state)}</div>
+        ${hint && hasPicture ? html`<p class="muted" role="status">${hint}</p>` : nothing} ${this.#statistics.view()}
       </section>
     `;
   }

@@ -1,6 +1,7 @@
 import { css, html, nothing, svg } from "lit";
 import type { Rect, Size } from "../../index.ts";
 import type { View } from "../parts.ts";
+import { numberText, t } from "../text/messages.ts";
 import { BINS, type Histogram, histogramOf, sharpnessOf } from "./analysis.ts";
 
 const PEAK_MS = 15_000;
@@ -16,12 +17,13 @@ export const statisticsStyles = css`
     grid-template-columns: repeat(auto-fit, minmax(8em, 1fr));
     gap: 0.2em 1em;
     align-items: end;
+    padding-inline: 0.3em;
     font-variant-numeric: tabular-nums;
   }
   .figures svg {
     display: block;
     width: 100%;
-    height: 1.6em;
+    height: 1.2em;
     fill: var(--muted);
     border-bottom: 1px solid var(--border);
   }
@@ -80,17 +82,21 @@ export class PictureStatistics {
       const end = bin === 0 ? histogram.black : bin === BINS - 1 ? histogram.white : 0;
       return svg`<rect class=${mark(end)} x=${bin} y=${1 - height} width="1" height=${height}></rect>`;
     };
+    const percent = (name: "black" | "white") => Math.round(histogram[name] * 100);
     const clipping = (name: "black" | "white") =>
-      html`<span class=${mark(histogram[name])}>${Math.round(histogram[name] * 100)}% ${name}</span>`;
+      html`<span class=${mark(histogram[name])}>${t(`figures.${name}`, { percent: percent(name) })}</span>`;
     return html`
       <div class="figures">
-        <div role="group" aria-label="Sharpness">
+        <div role="group" aria-label=${t("figures.sharpness")}>
           <svg viewBox="0 0 1 1" preserveAspectRatio="none" aria-hidden="true">
             <rect class="level" y="0.5" height="0.5" width=${peak ? latest.sharpness / peak : 0}></rect>
           </svg>
-          <p><span>Sharpness <b>${latest.sharpness.toFixed(1)}</b></span> <span>peak ${peak.toFixed(1)}</span></p>
+          <p>
+            <span>${t("figures.sharpness")} <b>${numberText(latest.sharpness, 1, 1)}</b></span>
+            <span>${t("figures.peak", { value: numberText(peak, 1, 1) })}</span>
+          </p>
         </div>
-        <div role="group" aria-label="Histogram">
+        <div role="group" aria-label=${t("figures.histogram")}>
           <svg viewBox="0 0 ${BINS} 1" preserveAspectRatio="none" aria-hidden="true">${histogram.bins.map(bar)}</svg>
           <p>${clipping("black")} ${clipping("white")}</p>
         </div>

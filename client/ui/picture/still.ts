@@ -3,6 +3,7 @@ import type { Camera, Orientation } from "../../index.ts";
 import { download } from "../download.ts";
 import { drawTurned } from "../models/orientation.ts";
 import { nameOf } from "../parts.ts";
+import { t } from "../text/messages.ts";
 
 const QUALITY = 0.95;
 
@@ -11,7 +12,7 @@ async function turnedCopy(picture: ImageBitmapSource, orientation: Orientation):
   drawTurned(canvas, bitmap, bitmap, orientation);
   bitmap.close();
   return new Promise((resolve, reject) =>
-    canvas.toBlob((blob) => (blob ? resolve(blob) : reject(new Error("The picture is empty."))), "image/jpeg", QUALITY),
+    canvas.toBlob((blob) => (blob ? resolve(blob) : reject(new Error(t("view.empty")))), "image/jpeg", QUALITY),
   );
 }
 

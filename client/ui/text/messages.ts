@@ -126,3 +126,7 @@ export function timeText(ms: number, timeStyle: "short" | "medium" = "short"): s
 export function durationText(count: number, unit: "second" | "minute" | "hour" | "day" | "week" | "month"): string {
   return new Intl.NumberFormat(current.language, { style: "unit", unit, unitDisplay: "long" }).format(count);
 }
+
+/** Where the locale writes decimals with a comma, a typed comma can mean nothing else. */
+export const withDecimalPoint = (typed: string): string =>
+  numberText(0.5).includes(",") ? typed.replace(",", ".") : typed;
