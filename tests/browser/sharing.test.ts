@@ -25,12 +25,12 @@ suite("sharing cameras through the page", (test) => {
     const hers = await openPage(t, link);
     await button(hers, "Reserve").click();
     await sees(hers, "You have reserved this camera until");
-    assert.equal(await hers.getByRole("link").count(), 1);
+    assert.equal(await hers.getByRole("link").count(), 0);
     await hers.reload();
     await sees(hers, "Your scripts can use it too.");
     await (await open(DEMO.webcam, { token: link.split("=")[1] })).setControl("brightness", 77);
 
-    await page.getByRole("link").first().click();
+    await page.getByRole("navigation").getByRole("link").first().click();
     await page.getByText("History", { exact: true }).click();
     await page.getByRole("row", { name: /Ann Brightness 128 → 77/ }).waitFor();
     await assertAccessible(page);

@@ -61,6 +61,8 @@ suite("the page on real drivers", (test) => {
     const page = await visit(t, path);
     await sees(page, "v4l2-ctl is streaming this camera at 320x240");
     await button(page, "Start preview").click();
+    await sees(page, "Another program is using the camera.");
+    await page.getByText("Details").click();
     await sees(page, `It is held by v4l2-ctl (pid ${pid})`);
     await enter(field(page, "Gain, as a number"), 21);
     await until(async () => /: 21/.test(await v4l2ctl(path, "-C gain")));

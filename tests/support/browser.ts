@@ -60,7 +60,7 @@ export async function choose(page, label, text) {
 
 /** The figure shown as Requested, Granted or Measured. */
 export const figure = async (page, name) =>
-  Number.parseFloat(await page.locator("dl > div", { hasText: name }).locator("dd").innerText());
+  Number.parseFloat((await page.locator("dl > div", { hasText: name }).locator("dd").allInnerTexts())[0]);
 
 /** The colour at the middle of each of eight bars, in a canvas or an image. */
 export function barsShown(locator) {

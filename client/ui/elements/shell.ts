@@ -47,7 +47,7 @@ export const shellStyles = css`
   }
   .layout {
     display: grid;
-    grid-template-columns: 15em minmax(0, 1fr);
+    grid-template-columns: 17em minmax(0, 1fr);
     gap: 1.3em;
     max-width: 110em;
     margin: auto;

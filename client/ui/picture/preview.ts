@@ -18,7 +18,7 @@ import { Screen } from "./screen.ts";
 import { screenStyles } from "./screen-styles.ts";
 import { statisticsStyles } from "./statistics.ts";
 import { saveStill } from "./still.ts";
-import { ageText, badgeView, captionView, sourceView, streamNotice } from "./stream-status.ts";
+import { ageText, badgeView, captionView, linkView, sourceView, streamNotice } from "./stream-status.ts";
 
 const AGE_CHECK_MS = 500;
 
@@ -33,7 +33,6 @@ export class PreviewElement extends CameraElement {
     css`
       :host { --preferred-width: 36em; }
       .rates.card { order: 3; }
-      .rates > div:not(:has(*)) { display: none; }
       .viewer.card { padding: 0.5em; }
       .viewer.card.showing:not(:fullscreen, :popover-open) {
         position: sticky;
@@ -94,6 +93,7 @@ export class PreviewElement extends CameraElement {
       picture: html`<canvas role="img" aria-label=${t("preview.alt", { name })} ?hidden=${!isOurs}></canvas>${image}`,
       caption: image ? nothing : captionView(preview),
       badge: badgeView(stream, preview),
+      remark: lastAt === undefined ? linkView(preview) : nothing,
       toggle: preview.wanted
         ? iconButton(t("preview.stop"), icon("stop"), toggle)
         : button(t("preview.start"), toggle, { look: "primary", disabled: !model.available }),
@@ -142,7 +142,7 @@ export class PreviewElement extends CameraElement {
     const offersAddress = !wanted && (url || error?.code === "BUSY");
     const rates = html`
       <div part=${this.nested ? "card" : nothing} class="rates stack ${this.nested ? "card" : ""}">
-        ${ratesView(model, isLive ? preview.history : [])} <div>${sourceView(stream, preview, isLive)}</div>
+        ${ratesView(model, isLive ? preview.history : [])} ${sourceView(stream, preview)}
       </div>
     `;
     return html`

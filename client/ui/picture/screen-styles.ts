@@ -94,6 +94,8 @@ export const screenStyles = css`
     align-items: center;
   }
   .toolbar > :first-child { margin-inline-end: auto; }
+  .toolbar > :first-child .icon { fill: currentColor; }
+  .remark { min-height: 1.45em; padding-inline: 0.4em; font-size: 0.8em; }
   @container (max-width: 26em) {
     .toolbar button.tool { width: 2.25em; }
   }

@@ -22,6 +22,8 @@ export interface ScreenState {
   /** What the screen says while it has no picture. */
   caption: View;
   badge: View;
+  /** A line under the picture. A hint for the tool in use takes its place. */
+  remark: View;
   /** The button that starts or stops the preview. */
   toggle: View;
   isCard: boolean;
@@ -214,7 +216,7 @@ export class Screen implements ReactiveController {
           ${state.badge} ${overdue ? html`<p class="age" role="status">${overdue}</p>` : nothing}
         </div>
         <div class="toolbar">${state.toggle} ${this.#toolsView(state)}</div>
-        ${hint && hasPicture ? html`<p class="muted" role="status">${hint}</p>` : nothing} ${this.#statistics.view()}
+        ${this.#statistics.view()} ${hasPicture ? html`<p class="muted remark">${hint ?? state.remark}</p>` : nothing}
       </section>
     `;
   }

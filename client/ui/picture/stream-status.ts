@@ -38,19 +38,20 @@ export function badgeView(stream: StreamStatus, { wanted, frame, overdueSince }:
   return wanted && key ? html`<span class="badge ${key === "stream.running" ? "live" : ""}">${t(key)}</span>` : nothing;
 }
 
-/** Whose picture it is, and both rates: the camera's, and the one that reaches this page. */
-export function sourceView(stream: StreamStatus, preview: PreviewModel, isLive: boolean): View {
-  if (stream.state === "idle") return nothing;
-  const { wanted, history, frame, arrivals } = preview;
+/** The camera's rate, and the one that reaches this page. */
+export function linkView({ history, frame, arrivals }: PreviewModel): View {
   const rounded = (fps: number) => fpsText(fps < 3 ? Number(fps.toPrecision(2)) : Math.round(fps));
   const [camera, link] = [history.at(-1)?.fps, arrivals.fps];
-  const hasRates = isLive && camera && link && frame?.hasPicture;
-  const rates = hasRates && t("preview.rates", { camera: rounded(camera), link: rounded(link), width: frame.width });
+  if (!camera || !link || !frame?.hasPicture) return nothing;
+  return html`${t("preview.rates", { camera: rounded(camera), link: rounded(link), width: frame.width })}`;
+}
+
+/** Whose stream it is, and what that means for other programs. */
+export function sourceView({ state, source }: StreamStatus, { wanted }: PreviewModel): View {
   const own = t(wanted ? "preview.holds" : "preview.holdsForOther");
-  return html`
-    ${rates ? html`<p>${rates}</p>` : nothing}
-    <p class="muted">${stream.source ? t("preview.source", { program: stream.source }) : own}</p>
-  `;
+  return state === "idle"
+    ? nothing
+    : html`<p class="muted">${source ? t("preview.source", { program: source }) : own}</p>`;
 }
 
 /** Why no frames come, or that they have another size than the mode. */
