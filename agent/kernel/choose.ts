@@ -22,7 +22,7 @@ export async function chooseKernels(
     await real.check(machine());
     return [real];
   }
-  const { demoKernel } = await import("./simulated/demo.ts");
-  const simulated = await demoKernel(real?.abi ?? "lp64");
+  const { sceneKernel } = await import("./simulated/scene/demo.ts");
+  const simulated = await sceneKernel(real?.abi ?? "lp64");
   return real ? [real, simulated] : [simulated];
 }

@@ -20,6 +20,9 @@ export interface ControlSpec {
   dims?: number[];
   /** Unless the named control has this value, this one is inactive and refuses writes, as on a UVC camera. */
   needs?: [id: number, value: number];
+  /** Gives the value, for a control that does not simply hold what was written, such as a motor's position. */
+  live?(): number;
+  onWrite?(value: number): void;
 }
 
 export class Controls {
@@ -32,7 +35,7 @@ export class Controls {
   /** A scalar control's value; undefined if the device lacks it. */
   value(id: number): number | undefined {
     const spec = this.specs.find((candidate) => candidate.id === id);
-    return spec && Number(this.#values.get(id) ?? spec.default ?? 0);
+    return spec && Number(spec.live?.() ?? this.#values.get(id) ?? spec.default ?? 0);
   }
 
   /** Changes a control's range and clamps its value, as a driver does when the mode changes. */
@@ -102,6 +105,7 @@ export class Controls {
 
   #read(spec: ControlSpec, which: number): bigint | Uint8Array {
     if (this.#flags(spec) & CtrlFlag.WRITE_ONLY) refuse("EACCES");
+    if (spec.live && which === CtrlWhich.CUR_VAL) return this.#adjust(spec, BigInt(Math.round(spec.live())));
     return (
       (which === CtrlWhich.CUR_VAL ? this.#values.get(spec.id) : undefined) ?? spec.payload ?? BigInt(spec.default ?? 0)
     );
@@ -121,6 +125,7 @@ export class Controls {
     const value = typeof given === "bigint" ? this.#adjust(spec, given) : given.slice();
     if (!commit) return value;
     this.#values.set(spec.id, value);
+    spec.onWrite?.(Number(value));
     for (const other of this.specs)
       if (other === spec || other.needs?.[0] === spec.id) file.notify(EventType.CTRL, other.id);
     return value;

@@ -2,6 +2,7 @@ import { BufType, Cap, Cid, InputStatus, PortCap, SelTarget } from "../../../cod
 import { EDID_BLOCK } from "../../../protocol/video/edid.ts";
 import { Controls } from "./controls.ts";
 import { type Driver, entryAt, refuse, type SimulatedDevice } from "./driver.ts";
+import type { ImagerFactory } from "./picture.ts";
 import { Scaler } from "./scaler.ts";
 import { STANDARDS, TIMINGS } from "./signals.ts";
 import { streamHandlers } from "./stream.ts";
@@ -11,7 +12,7 @@ const CAMERA_INPUT = 2;
 const SQUARE = { numerator: 1, denominator: 1 };
 
 /** An analogue and HDMI grabber that crops and scales. Its S-Video input has nothing connected. */
-export function grabber(standards = STANDARDS): SimulatedDevice {
+export function grabber(standards = STANDARDS, imager?: ImagerFactory): SimulatedDevice {
   const std = standards.reduce((all, { id }) => all | id, 0n);
   const inputs = [
     { name: "Composite", capabilities: PortCap.STD, std, status: 0 },
@@ -94,7 +95,7 @@ export function grabber(standards = STANDARDS): SimulatedDevice {
       },
     },
   };
-  const streaming = new Streamer(scaler, controls).drive(driver);
+  const streaming = new Streamer(scaler, controls, imager).drive(driver);
   return {
     name: "Simulated grabber",
     driverName: "simulated",

@@ -1,4 +1,19 @@
 // Eight colour bars, in each format that the simulator and the lab's webcam deliver.
+import { Cid } from "../../../codec-as/constants.ts";
+import type { Controls } from "./controls.ts";
+import type { Stream } from "./stream.ts";
+
+/** Makes the pictures of one device. */
+export interface Imager {
+  /** Is called once in each frame interval. Returns false while there is no picture yet. */
+  expose(): boolean;
+  /** The newest picture, with a buffer for each plane. */
+  planes(): Uint8Array[];
+  /** Forgets the picture, since the mode may now change. */
+  stop(): void;
+}
+
+export type ImagerFactory = (stream: Stream, controls: Controls) => Imager;
 
 type Colour = [y: number, cb: number, cr: number];
 
@@ -66,3 +81,21 @@ export function colourBars(format: string, width: number, height: number, bright
   const planes = [rows(height, ([y]) => [y, y]), rows(height >> 1, ([, cb, cr]) => [cb, cr])];
   return format === "NM12" ? planes : [Buffer.concat(planes)];
 }
+
+/** Shows the bars, which only the brightness changes. */
+export const barsImager: ImagerFactory = (stream, controls) => {
+  let drawn: { brightness: number; planes: Uint8Array[] } | undefined;
+  return {
+    expose: () => true,
+    planes() {
+      const { format, width, height } = stream.picture;
+      const brightness = controls.value(Cid.BRIGHTNESS) ?? 128;
+      if (drawn?.brightness !== brightness)
+        drawn = { brightness, planes: colourBars(format, width, height, brightness) };
+      return drawn.planes;
+    },
+    stop() {
+      drawn = undefined;
+    },
+  };
+};

@@ -2,6 +2,7 @@ import { BufType, Cap, Cid, CtrlFlag, CtrlType } from "../../../codec-as/constan
 import type { SizeChoice } from "../../../protocol/model/modes.ts";
 import { Controls } from "./controls.ts";
 import type { SimulatedDevice } from "./driver.ts";
+import type { ImagerFactory } from "./picture.ts";
 import { formatModes, Stream, streamHandlers } from "./stream.ts";
 import { Streamer } from "./streamer.ts";
 
@@ -19,7 +20,7 @@ const SIZES: SizeChoice[] = [
 ];
 
 /** A multi-planar sensor with any rate from 1 to 120 fps, and a control of each of the rarer types. */
-export function sensor(): SimulatedDevice {
+export function sensor(imager?: ImagerFactory): SimulatedDevice {
   const stream = new Stream(
     BufType.VIDEO_CAPTURE_MPLANE,
     ["NV12", "NM12", "GREY"].map((format) => formatModes(format, SIZES)),
@@ -55,7 +56,9 @@ export function sensor(): SimulatedDevice {
     { id: PRIVATE + 5, name: "Metering Area", type: CtrlType.AREA, payload: new Uint8Array(8) },
     { id: PRIVATE + 6, name: "Temperature", max: 120, default: 41, flags: CtrlFlag.READ_ONLY },
   ]);
-  const driver = new Streamer(stream, controls).drive({ ioctls: { ...streamHandlers(stream), ...controls.handlers } });
+  const driver = new Streamer(stream, controls, imager).drive({
+    ioctls: { ...streamHandlers(stream), ...controls.handlers },
+  });
   return {
     name: "Simulated sensor",
     driverName: "simulated",

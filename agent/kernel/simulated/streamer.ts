@@ -3,7 +3,7 @@ import type { Structs } from "../../../codec-as/generated/structs.ts";
 import { timerDelay } from "../../../protocol/wire/timer-delay.ts";
 import type { Controls } from "./controls.ts";
 import { type Call, type Driver, entryAt, type Handlers, type OpenFile, refuse } from "./driver.ts";
-import { colourBars } from "./picture.ts";
+import { barsImager, type Imager } from "./picture.ts";
 import { planesOf, type Stream } from "./stream.ts";
 
 const MAX_PLANES = 8;
@@ -16,7 +16,7 @@ const RECONFIGURING = [
   "VIDIOC_S_SELECTION",
 ];
 
-/** Delivers colour bars at a stream's rate, or slower where the exposure is longer than a frame. */
+/** Delivers pictures at a stream's rate, or slower where the exposure is longer than a frame. */
 export class Streamer {
   #owner?: OpenFile;
   #buffers: Uint8Array[][] = [];
@@ -24,12 +24,15 @@ export class Streamer {
   #done: { index: number; sequence: number; time: number }[] = [];
   #timer?: NodeJS.Timeout;
   #wake = () => {};
-  #drawn?: { brightness: number; planes: Uint8Array[] };
+  #imager: Imager;
 
   constructor(
     private readonly stream: Stream,
     private readonly controls: Controls,
-  ) {}
+    imager = barsImager,
+  ) {
+    this.#imager = imager(stream, controls);
+  }
 
   /** Adds streaming to a driver, whose mode then cannot change while buffers exist. */
   drive({ ioctls, release }: Driver): Driver {
@@ -78,7 +81,7 @@ export class Streamer {
   #allocate(file: OpenFile, count: number): void {
     this.#owner ??= file;
     if (this.#owner !== file) refuse("EBUSY");
-    this.#drawn = undefined;
+    this.#imager.stop();
     this.#buffers = Array.from({ length: count }, () =>
       planesOf(this.stream.picture).map(({ sizeimage }) => new Uint8Array(sizeimage)),
     );
@@ -91,7 +94,7 @@ export class Streamer {
       this.#schedule(0, performance.now());
     }
     this.#queued.push((this.#done.shift() ?? refuse("EAGAIN")).index);
-    return new Uint8Array(entryAt(this.#draw(), 0));
+    return new Uint8Array(entryAt(this.#imager.planes(), 0));
   }
 
   #describe(
@@ -112,16 +115,8 @@ export class Streamer {
     return { index, planes: pointer, length: planes.length };
   }
 
-  #draw(): Uint8Array[] {
-    const { format, width, height } = this.stream.picture;
-    const brightness = this.controls.value(Cid.BRIGHTNESS) ?? 128;
-    if (this.#drawn?.brightness !== brightness)
-      this.#drawn = { brightness, planes: colourBars(format, width, height, brightness) };
-    return this.#drawn.planes;
-  }
-
   #fill(index: number): number[] {
-    return this.#draw().map((bytes, plane) => {
+    return this.#imager.planes().map((bytes, plane) => {
       entryAt(entryAt(this.#buffers, index), plane).set(bytes);
       return bytes.length;
     });
@@ -138,6 +133,7 @@ export class Streamer {
     const time = previous + this.#periodMs();
     this.#timer = setTimeout(
       () => {
+        if (!this.#imager.expose()) return this.#schedule(sequence, time);
         const index = this.#queued.shift();
         if (index !== undefined) this.#done.push({ index, sequence, time });
         this.#wake();
@@ -149,6 +145,7 @@ export class Streamer {
 
   #stop(): void {
     clearTimeout(this.#timer);
+    this.#imager.stop();
     [this.#timer, this.#queued, this.#done] = [undefined, [], []];
     this.#wake();
   }

@@ -2,6 +2,7 @@ import { BufType, Cap, Cid, CtrlType, Exposure, SelTarget } from "../../../codec
 import type { FormatModes } from "../../../protocol/model/modes.ts";
 import { type ControlSpec, Controls } from "./controls.ts";
 import { type Driver, entryAt, type OpenFile, refuse, type SimulatedDevice } from "./driver.ts";
+import type { ImagerFactory } from "./picture.ts";
 import { discreteSize, formatModes, Stream, streamHandlers } from "./stream.ts";
 import { Streamer } from "./streamer.ts";
 
@@ -24,7 +25,7 @@ const MODES = [
 
 const { BOOLEAN, MENU } = CtrlType;
 
-const CONTROLS: ControlSpec[] = [
+export const WEBCAM_CONTROLS: ControlSpec[] = [
   { id: Cid.BRIGHTNESS, name: "Brightness", max: 255, default: 128 },
   { id: Cid.CONTRAST, name: "Contrast", max: 255, default: 128 },
   { id: Cid.AUTO_WHITE_BALANCE, name: "White Balance, Automatic", type: BOOLEAN, default: 1 },
@@ -73,6 +74,7 @@ export interface WebcamOptions {
   port?: string;
   modes?: FormatModes[];
   controls?: ControlSpec[];
+  imager?: ImagerFactory;
 }
 
 /** Behaves like uvcvideo. For example, the first descriptor that sets a format or a rate owns the camera. */
@@ -81,7 +83,8 @@ export function webcam({
   serial = "DEMO",
   port = "demo-1",
   modes = MODES,
-  controls: specs = CONTROLS,
+  controls: specs = WEBCAM_CONTROLS,
+  imager,
 }: WebcamOptions = {}): SimulatedDevice {
   const stream = new Stream(BufType.VIDEO_CAPTURE, modes);
   const formats = streamHandlers(stream);
@@ -116,7 +119,7 @@ export function webcam({
       if (owner === file) owner = undefined;
     },
   };
-  const streaming = new Streamer(stream, controls).drive(driver);
+  const streaming = new Streamer(stream, controls, imager).drive(driver);
   const usb = { vendorId: "0000", productId: "0000", product: name, serial, port, interface: 0 };
   return {
     name,
