@@ -8,6 +8,7 @@ import { base } from "../styles.ts";
 import { t } from "../text/messages.ts";
 import { CameraElement } from "./camera-element.ts";
 import { ModeDraft } from "./mode-draft.ts";
+import { signalView } from "./signal.ts";
 import { streamerView } from "./streamer.ts";
 import "./frame-rate.ts";
 
@@ -34,7 +35,7 @@ function sizeView({ format, modes }: CameraState, apply: Apply): View {
   return selectField(t("format.size"), choices, setSize, sizeText(format));
 }
 
-function sourceView(source: Source, timings: Timings[], apply: Apply): View {
+function sourceView({ source, signal }: CameraState, timings: Timings[], apply: Apply): View {
   const ports = (side: "input" | "output") => {
     const choices = source[`${side}s`].map(({ index, name }) => ({
       value: index,
@@ -80,7 +81,7 @@ function sourceView(source: Source, timings: Timings[], apply: Apply): View {
   const lacks = t("format.reports", { status: status.join(", ").replaceAll("_", " ") });
   return html`
     ${fields.some((field) => field !== nothing) ? html`<div class="row fields">${fields}</div>` : nothing}
-    ${noticeView(status.length ? { kind: "adjusted", text: lacks } : undefined)}
+    ${noticeView(status.length && !signal ? { kind: "adjusted", text: lacks } : undefined)}
   `;
 }
 
@@ -131,7 +132,7 @@ export class FormatElement extends CameraElement {
     return html`
       ${this.nested ? nothing : streamerView(state)}
       <fieldset class="stack" ?disabled=${!model.writable}>
-        ${sourceView(source, this.#timings.list, apply)} ${format ? nothing : none}
+        ${sourceView(state, this.#timings.list, apply)} ${signalView(state, model)} ${format ? nothing : none}
         <div class="row fields">
           ${modes.length ? selectField(t("format.format"), formats, setFormat, format?.format) : nothing}
           ${sizeView(state, choose)}
