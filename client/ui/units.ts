@@ -2,6 +2,7 @@
 import { Cid } from "../../codec-as/constants.ts";
 import { invalid, quote } from "../../protocol/errors.ts";
 import type { Control } from "../index.ts";
+import { numberText, t } from "./text/messages.ts";
 
 export interface Unit {
   symbol: string;
@@ -25,7 +26,15 @@ const UNITS = new Map<number, Unit>([
   [Cid.FLASH_INTENSITY, MILLIAMPERES],
   [Cid.FLASH_TORCH_INTENSITY, MILLIAMPERES],
   [Cid.MPEG_VIDEO_BITRATE, { symbol: "kbit/s", raw: 1000 }],
-  [Cid.VBLANK, { symbol: "lines", raw: 1 }],
+  [
+    Cid.VBLANK,
+    {
+      get symbol() {
+        return t("controls.lines");
+      },
+      raw: 1,
+    },
+  ],
   [Cid.HBLANK, { symbol: "px", raw: 1 }],
   [Cid.LINK_FREQ, { symbol: "MHz", raw: 1e6 }],
   [Cid.PIXEL_RATE, { symbol: "Mpx/s", raw: 1e6 }],
@@ -36,15 +45,19 @@ export function unitOf({ id, type, dims }: Control): Unit | undefined {
   return type.startsWith("integer") && dims.length === 0 ? UNITS.get(id) : undefined;
 }
 
-export const inUnit = (value: unknown, { raw }: Unit): string => String(Number((Number(value) / raw).toFixed(3)));
+export const inUnit = (value: unknown, { raw }: Unit): string => numberText(Number(value) / raw);
 
 export const withUnit = (value: unknown, unit: Unit | undefined): string =>
   unit ? `${inUnit(value, unit)}${unit.symbol === "°" ? "" : " "}${unit.symbol}` : String(value);
 
+/** Undoes what a locale does to a number: a decimal comma, a minus sign, and a mark of direction. */
+export const plainNumber = (text: string): string =>
+  text.replace("\u200e", "").replace("−", "-").replace(",", ".").trim();
+
 /** The raw value of "12.5", "12,5" or "12.5 ms". */
 export function parseInUnit(label: string, text: string, { symbol, raw }: Unit): number {
-  const [, number, rest = ""] = /^([-+]?\d*[.,]?\d+)\s*(.*)$/.exec(text.trim().replace("−", "-")) ?? [];
+  const [, number, rest = ""] = /^([-+]?\d*\.?\d+)\s*(.*)$/.exec(plainNumber(text)) ?? [];
   if (!number || (rest && rest.toLowerCase() !== symbol.toLowerCase()))
-    throw invalid(`${label} takes a number in ${symbol}, not ${quote(text)}.`);
-  return Math.round(Number(number.replace(",", ".")) * raw);
+    throw invalid(t("controls.notInUnit", { label, unit: symbol, text: quote(text) }));
+  return Math.round(Number(number) * raw);
 }

@@ -38,6 +38,8 @@ const controlFields = {
    * none.
    */
   kind: optional(string),
+  /** "exposure", "focus", "colour" or "framing", if it serves one of them. Older agents give none. */
+  purpose: optional(string),
   /** For an automatic mode: the names of the controls that it can take over, as far as they are known. */
   governs: optional(array(string)),
   /** The name of the control with which it shares a motor or a USB control. */

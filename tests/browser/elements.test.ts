@@ -80,7 +80,7 @@ suite("the elements", (test) => {
     const camera = await open();
     await camera.apply({ controls: { gain: 5, contrast: 5 } });
     await button(page, "Reset Gain").waitFor();
-    assert.deepEqual(await page.locator(".control > label").allInnerTexts(), ["Gain", "Auto Exposure", "Brightness"]);
+    assert.deepEqual(await page.locator(".control > label").allInnerTexts(), ["Gain", "Exposure mode", "Brightness"]);
     await button(page, "Reset all").click();
     await until(async () => (await camera.getControl("gain")).value === 0);
     assert.equal((await camera.getControl("contrast")).value, 5);
@@ -94,7 +94,7 @@ suite("the elements", (test) => {
     const menu = { id: 0x980918, name: "Power Line Frequency", type: 3, max: 1, menu: { 0: "Off", 1: "On" } };
     const { page } = await site(t, [motorWebcam([menu])], pageWith(`<style>${style}</style><v4l2-app></v4l2-app>`));
     await page.evaluate(`location.hash = "token=${TOKEN}"`);
-    await enter(field(page, "Pan, Absolute, in degrees"), "left");
+    await enter(field(page, "Pan, in degrees"), "left");
     for (const part of nonEmpty(parts)) {
       const all = page.locator(`[part~=${part}]`);
       await all.first().waitFor({ state: "attached" });

@@ -52,17 +52,18 @@ suite("typing", (test) => {
 
   test("values are typed in the kernel's units or raw, and each field shows the other", async (t) => {
     const { page, camera } = await visit(t);
-    await choose(page, "Auto Exposure", "Manual");
-    await enter(field(page, "Exposure Time, Absolute, in ms"), "12,5 ms");
+    await choose(page, "Exposure mode", "Manual");
+    await enter(field(page, "Exposure time, in ms"), "12,5 ms");
     await untilValue(camera, "exposure_time_absolute", 125);
-    await enter(field(page, "Exposure Time, Absolute, as a number"), 333);
-    await until(async () => (await field(page, "Exposure Time, Absolute, in ms").inputValue()) === "33.3");
-    await enter(field(page, "Exposure Time, Absolute, in ms"), "2 s");
+    await button(page, "Details of Exposure time").click();
+    await enter(field(page, "Exposure time, raw value"), 333);
+    await until(async () => (await field(page, "Exposure time, in ms").inputValue()) === "33.3");
+    await enter(field(page, "Exposure time, in ms"), "2 s");
     await sees(page, 'takes a number in ms, not "2 s".');
-    assert.equal(await field(page, "White Balance Temperature").getAttribute("aria-valuetext"), "4000 K");
+    assert.equal(await field(page, "White balance").getAttribute("aria-valuetext"), "4000 K");
 
     const head = await visit(t, { devices: [motorWebcam()] });
-    await enter(field(head.page, "Pan, Absolute, in degrees"), "-45");
+    await enter(field(head.page, "Pan, in degrees"), "-45");
     await untilValue(head.camera, "pan_absolute", -45 * 3600);
   });
 
@@ -70,10 +71,10 @@ suite("typing", (test) => {
     const step = { id: 0x9a0904, name: "Pan, Relative", min: -99, max: 99, flags: 0x40 };
     const device = recorded(motorWebcam([step]));
     const { page } = await visit(t, { devices: [device] });
-    await type(field(page, "Pan, Relative"), 5, "Tab", "Tab");
+    await type(field(page, "Pan step"), 5, "Tab", "Tab");
     await sleep(300);
     assert.deepEqual(device.writes, []);
-    await field(page, "Pan, Relative").press("Enter");
+    await field(page, "Pan step").press("Enter");
     await until(() => device.writes.length === 1);
   });
 });
@@ -90,7 +91,7 @@ suite("scrolling", (test) => {
     for (const target of [page.locator(".area"), page.locator("v4l2-area circle").last()])
       await hand.swipe(0, -99, target);
     await page.getByRole("link", { name: /motor/ }).tap();
-    for (const name of ["Pan left", "Tilt, Speed, hold to decrease"]) await hand.swipe(0, 99, button(page, name));
+    for (const name of ["Pan left", "Tilt motor, hold to decrease"]) await hand.swipe(0, 99, button(page, name));
     await sleep(400);
     assert.deepEqual(
       devices.map(({ writes }) => writes),
@@ -149,7 +150,7 @@ suite("the pad", (test) => {
     assert.equal(await speeds(camera), "0,-1,0");
     await hand.lift();
     await untilSpeeds(camera, "0,0,0");
-    await hand.land(button(page, "Zoom, Continuous, hold to increase"));
+    await hand.land(button(page, "Zoom motor, hold to increase"));
     await untilSpeeds(camera, "0,0,1");
     await page.evaluate(() => document.dispatchEvent(new Event("visibilitychange")));
     await untilSpeeds(camera, "0,0,0");
@@ -232,7 +233,7 @@ suite("undo", (test) => {
     const { page, camera } = await visit(t);
     await camera.profiles.save("night", { format: "MJPG", width: 1920, height: 1080, controls: { gain: 200 } });
     await camera.apply({ controls: { auto_exposure: 1, exposure_time_absolute: 70 } });
-    await until(async () => (await field(page, "Exposure Time, Absolute, in ms").inputValue()) === "7");
+    await until(async () => (await field(page, "Exposure time, in ms").inputValue()) === "7");
     async function drag() {
       await field(page, "Brightness").hover();
       await page.mouse.down();
@@ -245,7 +246,7 @@ suite("undo", (test) => {
       ["format", () => choose(page, "Format", "MJPG")],
       ["Reset all", () => button(page, "Reset all").click()],
       ["profile night", () => button(page, "Apply").click()],
-      ["Auto Exposure", () => choose(page, "Auto Exposure", "Manual")],
+      ["Exposure mode", () => choose(page, "Exposure mode", "Manual")],
     ];
     const earlier = [];
     for (const [name, change] of steps) {

@@ -102,11 +102,11 @@ suite("the page", (test) => {
 
   test("controls are searched, set by keyboard, reset, explained when inactive, and follow other people's changes", async (t) => {
     const { page, camera } = await visit(t);
-    await sees(page, "Set automatically while Auto Exposure is on.");
-    assert.equal(await field(page, "Exposure Time, Absolute").isDisabled(), true);
+    await sees(page, "Set automatically while Exposure mode is Auto.");
+    assert.equal(await field(page, "Exposure time").isDisabled(), true);
     await field(page, "Search controls").fill("gain");
     await until(async () => (await page.locator(".control").count()) === 1);
-    for (const key of ["Tab", "Tab", "Tab", ...Array(12).fill("ArrowRight")]) await page.keyboard.press(key);
+    for (const key of ["Tab", "Tab", ...Array(12).fill("ArrowRight")]) await page.keyboard.press(key);
     await until(async () => (await camera.getControl("gain")).value === 12);
     await camera.setControl("gain", 99);
     await until(async () => (await field(page, "Gain, as a number").inputValue()) === "99");

@@ -40,7 +40,7 @@ suite("the picture", (test) => {
       const { page } = await visit(t, options);
       await button(page, "Start preview").click();
       await sees(page, "Sharpness");
-      for (const name of ["Focus, Automatic Continuous", "Profile name", "Gain", "Brightness", "Format"]) {
+      for (const name of ["Autofocus", "Profile name", "Gain", "Brightness", "Format"]) {
         await field(page, name).focus();
         const [picture, control] = [await page.locator(".viewer").boundingBox(), await field(page, name).boundingBox()];
         const isClear = control.y >= picture.y + picture.height || control.x >= picture.x + picture.width;
@@ -107,7 +107,7 @@ suite("the picture", (test) => {
     const parts = (frame) =>
       frame
         .locator("header, nav, .control, div.chips, .screen")
-        .evaluateAll((all) => all.map((each) => each.className.trim()));
+        .evaluateAll((all) => all.map((each) => each.classList[0]));
     assert.deepEqual(await Promise.all([controls, format, preview].map(parts)), [["control"], ["chips"], ["screen"]]);
     const heightOfScreen = async () => (await preview.locator(".screen").boundingBox()).height;
     await button(preview, "Full screen").click();

@@ -43,14 +43,14 @@ suite("the page on real drivers", (test) => {
     await button(page, "Start preview").click();
     await sees(page, "Live");
     assertColours(await barsShown(page.locator("canvas")), MJPEG_BARS);
-    await choose(page, "Auto Exposure", "Manual");
-    await enter(field(page, "Exposure Time, Absolute, in ms"), 100);
+    await choose(page, "Exposure mode", "Manual");
+    await enter(field(page, "Exposure time, in ms"), 100);
     await untilFigure(page, "Measured", 10, 0.3);
     await sees(page, "Exposure is 100 ms");
     assert.equal(await figure(page, "Granted"), 30);
     await button(page, "Set exposure to 33.3 ms").click();
     await until(async () => /: 333/.test(await v4l2ctl(path, "-C exposure_time_absolute")));
-    for (const step of ["Set exposure to 33.3 ms", "Exposure Time, Absolute", "Auto Exposure"])
+    for (const step of ["Set exposure to 33.3 ms", "Exposure time", "Exposure mode"])
       await button(page, `Undo ${step}`).click();
     await until(async () => /: 3/.test(await v4l2ctl(path, "-C auto_exposure")));
   });
@@ -81,22 +81,21 @@ suite("the page on real drivers", (test) => {
   test("typing, a held key and a held pointer drive the head, and neither Reset all nor the copied command runs a motor", async (t) => {
     const webcam = await motorWebcam();
     const page = await visit(t, webcam.path);
-    await enter(field(page, "Pan, Absolute, as a number"), 180_000);
+    await button(page, "Details of Pan").click();
+    await enter(field(page, "Pan, raw value"), 180_000);
     await sees(page, "On its way");
-    await enter(field(page, "Tilt, Absolute, in degrees"), 20);
-    assert.equal(await field(page, "Pan, Absolute").inputValue(), "180000");
-    assert.ok(
-      await field(page, "Pan, Absolute, as a number").evaluate((input) => input.scrollWidth <= input.clientWidth),
-    );
+    await enter(field(page, "Tilt, in degrees"), 20);
+    assert.equal(await field(page, "Pan").inputValue(), "180000");
+    assert.ok(await field(page, "Pan, raw value").evaluate((input) => input.scrollWidth <= input.clientWidth));
     await untilHeadAt(webcam.path, 180_000, 72_000);
     await page.getByText("On its way").first().waitFor({ state: "detached" });
     await button(page, "Reset all").click();
-    await sees(page, "Left as they are: Pan, Absolute; Tilt, Absolute.");
+    await sees(page, "Left as they are: Pan; Tilt.");
     assert.deepEqual(moves(await webcam.writes()), ["panTilt 180000 0", "panTilt 180000 72000"]);
 
     const speeds = (expected) =>
       until(async () => (await v4l2ctl(webcam.path, "-C pan_speed,tilt_speed")).match(/-?\d/g).join() === expected);
-    await button(page, "Pan, Speed, hold to decrease").hover();
+    await button(page, "Pan motor, hold to decrease").hover();
     await page.mouse.down();
     await speeds("-1,0");
     await page.mouse.move(0, 0);
@@ -109,7 +108,7 @@ suite("the page on real drivers", (test) => {
     await page.keyboard.up(" ");
     await page.keyboard.up("ArrowRight");
     await speeds("0,0");
-    assert.equal(await button(page, "Zoom, Continuous, hold to increase").isDisabled(), true);
+    assert.equal(await button(page, "Zoom motor, hold to increase").isDisabled(), true);
     await assertAccessible(page);
 
     await button(page, "Copy as v4l2-ctl command").click();

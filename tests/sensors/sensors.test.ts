@@ -146,13 +146,13 @@ suite("sensors on real drivers", (test) => {
     const { camera, info, onSensor } = await cameraOf(t, "ov5647");
     await camera.apply({ width: 640, height: 480, fps: 5 });
     const page = await openPage(t, `${(await sharedAgent()).url}#token=${TOKEN}&device=${info.id}`);
-    await field(page, "Analogue Gain, as a number").fill("100");
+    await field(page, "Analogue gain, as a number").fill("100");
     await page.keyboard.press("Enter");
     await until(async () => /: 100/.test(await onSensor("-C analogue_gain")));
     await button(page, "Start preview").click();
     await sees(page, "Sharpness");
     await sees(page, `Sensor at ${info.sensor.path}`);
-    await button(page, "Undo Analogue Gain").click();
+    await button(page, "Undo Analogue gain").click();
     await until(async () => !/: 100/.test(await onSensor("-C analogue_gain")));
     await button(page, "Copy as v4l2-ctl command").click();
     assert.match(await field(page, "v4l2-ctl command").inputValue(), /^v4l2-remote -d .*width=640.*analogue_gain=/s);

@@ -6,7 +6,7 @@ import { findControl } from "../../../protocol/text/control-names.ts";
 import { adapterOf } from "../../adapters/adapter.ts";
 import type { VideoFile } from "../../ioctl/video-file.ts";
 import { describe, readMenu } from "./describe.ts";
-import { behaviourOf, governedBy } from "./kinds.ts";
+import { behaviourOf, governedBy, purposeOf } from "./kinds.ts";
 import { isControlFault, queryControl, walkControls } from "./walk.ts";
 
 /** For drivers that list no class headings, as uvcvideo did before Linux 5.14. */
@@ -41,13 +41,15 @@ export async function catalogueControls(file: VideoFile): Promise<Control[]> {
   return controls;
 }
 
-/** Adds the menu entries, the origin, and the names of related controls. */
+/** Adds the menu entries, the purpose, the origin, and the names of related controls. */
 async function withDetails(file: VideoFile, described: Control): Promise<Control> {
   const catalogue = file.memory.of(Catalogue);
   const control = { ...described };
   const governs = governedBy(control).flatMap((id) => catalogue.get(id)?.name ?? []);
   const partner = catalogue.get(behaviourOf(control).partner);
   const origin = await adapterOf(file)?.originOf(control.id);
+  const purpose = purposeOf(control);
+  if (purpose) control.purpose = purpose;
   if (origin) control.origin = origin;
   if (governs.length) control.governs = governs;
   if (partner) control.partner = partner.name;

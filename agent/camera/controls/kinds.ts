@@ -1,6 +1,8 @@
 // Classifies controls. All code that treats some controls differently from others uses this table.
+
 import { Cid, CtrlFlag, Exposure } from "../../../codec-as/constants.ts";
 import type { Control, ControlValue } from "../../../protocol/model/control.ts";
+import { type Purpose, standardPurpose } from "../../../protocol/video/control-purposes.ts";
 import { isLegal } from "../../../protocol/video/control-range.ts";
 import { VendorId as Vendor } from "../../adapters/vendor/table.ts";
 
@@ -16,6 +18,8 @@ interface AutoModeRule {
 
 interface Behaviour {
   kind: Kind;
+  /** The group that shows a vendor's control. The standard controls have theirs from `standardPurpose`. */
+  purpose?: Purpose;
   rules?: AutoModeRule[];
   /** The control that shares its motor or USB control. If only one is written, uvcvideo reads the other back. */
   partner?: number;
@@ -81,27 +85,27 @@ const TABLE = new Map<number, Behaviour>([
   [Cid.FOCUS_RELATIVE, { kind: "action", drives: Cid.FOCUS_ABSOLUTE }],
   [Cid.IRIS_RELATIVE, { kind: "action", drives: Cid.IRIS_ABSOLUTE }],
 
-  ...[
-    Vendor.LED_MODE,
-    Vendor.LED_FREQUENCY,
-    Vendor.FIELD_OF_VIEW,
-    Vendor.HDR,
-    Vendor.HDR_MODE,
-    Vendor.AUTOFOCUS_MODE,
-  ].map((id): [number, Behaviour] => [id, { kind: "value" }]),
-  [Vendor.AUTO_FRAMING, { kind: "value", aimOrder: 3 }],
-  [Vendor.TRACKING, { kind: "value", aimOrder: 3 }],
+  [Vendor.LED_MODE, { kind: "value" }],
+  [Vendor.LED_FREQUENCY, { kind: "value" }],
+  [Vendor.HDR, { kind: "value", purpose: "exposure" }],
+  [Vendor.HDR_MODE, { kind: "value", purpose: "exposure" }],
+  [Vendor.AUTOFOCUS_MODE, { kind: "value", purpose: "focus" }],
+  [Vendor.FIELD_OF_VIEW, { kind: "value", purpose: "framing" }],
+  [Vendor.AUTO_FRAMING, { kind: "value", purpose: "framing", aimOrder: 3 }],
+  [Vendor.TRACKING, { kind: "value", purpose: "framing", aimOrder: 3 }],
   // Each of these moves the camera once, so they are actions and not speeds.
-  [Vendor.STEP, { kind: "action", drives: Cid.PAN_ABSOLUTE }],
-  [Vendor.RECENTRE, { kind: "action", drives: Cid.PAN_ABSOLUTE }],
-  [Vendor.PRESET_RECALL, { kind: "action", drives: Cid.PAN_ABSOLUTE }],
-  [Vendor.PRESET_SAVE, { kind: "action", writesFlash: true }],
+  [Vendor.STEP, { kind: "action", purpose: "framing", drives: Cid.PAN_ABSOLUTE }],
+  [Vendor.RECENTRE, { kind: "action", purpose: "framing", drives: Cid.PAN_ABSOLUTE }],
+  [Vendor.PRESET_RECALL, { kind: "action", purpose: "framing", drives: Cid.PAN_ABSOLUTE }],
+  [Vendor.PRESET_SAVE, { kind: "action", purpose: "framing", writesFlash: true }],
   [Vendor.SAVE_TO_CAMERA, { kind: "action", writesFlash: true }],
 ]);
 
 const PLAIN: Behaviour = { kind: "value" };
 
 export const behaviourOf = ({ id }: { id: number }): Readonly<Behaviour> => TABLE.get(id) ?? PLAIN;
+
+export const purposeOf = (control: { id: number }) => behaviourOf(control).purpose ?? standardPurpose(control.id);
 
 /** Takes the kind from the table, unless the driver's flags contradict it. Unlisted controls go by flags and name. */
 export function kindOf({ id, name, type, flags }: Pick<Control, "id" | "name" | "type" | "flags">): Kind {

@@ -1,14 +1,29 @@
 // The fields of a control, by its type.
+
 import { html, nothing } from "lit";
-import { live } from "lit/directives/live.js";
+import { Cid } from "../../../codec-as/constants.ts";
 import type { Control, ControlInput } from "../../index.ts";
+import { entryLabel, hexText, labelOf } from "../control-words.ts";
 import { deviceValue } from "../inputs/device-value.ts";
+import { logScale, nearestIndex } from "../inputs/log-scale.ts";
 import { slider } from "../inputs/slider.ts";
+import { switchView } from "../inputs/switch.ts";
 import { inputOf, optionsView, type View } from "../parts.ts";
+import { t } from "../text/messages.ts";
 import { inUnit, parseInUnit, unitOf, withUnit } from "../units.ts";
 
 /** Beyond this many steps a slider is too coarse to be of use. */
 const WIDEST_SLIDER = 1_000_000;
+const LOGARITHMIC: number[] = [Cid.EXPOSURE_ABSOLUTE, Cid.EXPOSURE];
+/** A menu whose entries have at most this many characters fits in the column of values. */
+const SHORT_ENTRY = 8;
+
+export interface Editor {
+  /** A short field fits in the column of values, and so does the number of one that slides. */
+  layout: "short" | "wide" | "slides";
+  field: View;
+  slider?: View;
+}
 
 export interface EditorOptions {
   control: Control;
@@ -23,13 +38,13 @@ export interface EditorOptions {
 }
 
 /** A field shows the target position while the motor is still moving there. */
-const shownValue = ({ movingTo, lastSent, value }: Control) => movingTo ?? lastSent ?? value;
+export const shownValue = ({ movingTo, lastSent, value }: Control) => movingTo ?? lastSent ?? value;
 
 function valueText(control: Control): string {
   const value = shownValue(control);
   if (value === null) return "";
   if (typeof value === "object") return "width" in value ? `${value.width}x${value.height}` : value.join(", ");
-  return control.type === "bitmask" ? `0x${value.toString(16).padStart(8, "0")}` : String(value);
+  return control.type === "bitmask" ? hexText(BigInt(value)) : String(value);
 }
 
 function typedValue({ dims, type }: Control, text: string): ControlInput {
@@ -38,17 +53,18 @@ function typedValue({ dims, type }: Control, text: string): ControlInput {
   return type === "compound" ? items.map(Number) : items;
 }
 
-function rawField({ control, id, disabled, set }: EditorOptions, isMain: boolean): View {
-  const { label, min, max, type, dims } = control;
+/** The driver's own value. With a `name`, it is not the field that the row's label names. */
+export function rawField({ control, id, disabled, set }: EditorOptions, name?: string): View {
+  const { min, type, dims } = control;
   const isCount = type.startsWith("integer") && dims.length === 0 && min >= 0;
   return html`
     <input
       part="input"
-      id=${isMain ? id : nothing}
-      class=${isMain ? "grow" : `value ${min < -9999 || max > 99_999 ? "long" : ""}`}
+      id=${name ? nothing : id}
+      class="grow"
       inputmode=${isCount ? "numeric" : "text"}
       spellcheck="false"
-      aria-label=${isMain ? nothing : `${label}, as a number`}
+      aria-label=${name ?? nothing}
       ?disabled=${disabled}
       ${deviceValue(valueText(control))}
       @change=${(event: Event) => set(typedValue(control, inputOf(event).value))}
@@ -58,40 +74,38 @@ function rawField({ control, id, disabled, set }: EditorOptions, isMain: boolean
 
 function numberField(editor: EditorOptions, isMain: boolean): View {
   const { control, id, disabled, set } = editor;
-  const [unit, value] = [unitOf(control), shownValue(control)];
-  if (!unit || value === null) return rawField(editor, isMain);
-  const symbol = html`<span class="muted" aria-hidden="true">${unit.symbol}</span>`;
-  if (unit.raw === 1) return html`${rawField(editor, isMain)}${symbol}`;
+  const [unit, value, label] = [unitOf(control), shownValue(control), labelOf(control)];
+  const name = isMain ? undefined : t("controls.asNumber", { label });
+  if (!unit || value === null) {
+    const isLong = control.min < -9999 || control.max > 99_999;
+    return html`<div class="number grow ${isLong ? "long" : ""}">${rawField(editor, name)}</div>`;
+  }
   const typed = (event: Event) => {
     const text = inputOf(event).value;
-    set(() => parseInUnit(control.label, text, unit));
+    set(() => parseInUnit(label, text, unit));
   };
+  const nameInUnit = t("controls.inUnit", { label, unit: unit.symbol === "°" ? t("controls.degrees") : unit.symbol });
   return html`
-    <input
-      part="input"
-      id=${isMain ? id : nothing}
-      class=${isMain ? "grow" : "value"}
-      inputmode=${control.min < 0 ? "text" : "decimal"}
-      aria-label="${control.label}, in ${unit.symbol === "°" ? "degrees" : unit.symbol}"
-      ?disabled=${disabled}
-      ${deviceValue(inUnit(value, unit))}
-      @change=${typed}
-    >${symbol}
+    <div class="number grow">
+      <input
+        part="input"
+        id=${isMain ? id : nothing}
+        inputmode=${control.min < 0 ? "text" : "decimal"}
+        aria-label=${unit.raw === 1 ? (name ?? nothing) : nameInUnit}
+        ?disabled=${disabled}
+        ${deviceValue(inUnit(value, unit))}
+        @change=${typed}
+      >
+      <span class="muted" aria-hidden="true">${unit.symbol}</span>
+    </div>
   `;
 }
 
-/** Shows the driver's raw number, if the control's main field shows it converted to a unit. */
-export function rawView(editor: EditorOptions): View {
-  const { control } = editor;
-  if ((unitOf(control)?.raw ?? 1) === 1 || control.menu || shownValue(control) === null) return nothing;
-  return html`<div class="raw muted"><span aria-hidden="true">Raw</span>${rawField(editor, false)}</div>`;
-}
-
 function menuView({ control, id, disabled, set }: EditorOptions, menu: NonNullable<Control["menu"]>): View {
-  const choices = menu.map(({ index, label }) => ({
-    value: index,
-    label: withUnit(label, unitOf(control)),
-    selected: index === shownValue(control),
+  const choices = menu.map((entry) => ({
+    value: entry.index,
+    label: entryLabel(control, entry),
+    selected: entry.index === shownValue(control),
   }));
   const picked = (event: Event) => set(choices[Number(inputOf(event).value)]?.value ?? 0);
   return html`
@@ -103,7 +117,7 @@ function menuView({ control, id, disabled, set }: EditorOptions, menu: NonNullab
 
 /** An action is sent only on Run or Enter, and not while its value is being chosen. */
 function actionView({ control, id, disabled, set }: EditorOptions): View {
-  const { type, menu, label } = control;
+  const { type, menu } = control;
   const run = (event: SubmitEvent) => {
     event.preventDefault();
     const chosen = new FormData(event.currentTarget as HTMLFormElement).get("value");
@@ -119,49 +133,52 @@ function actionView({ control, id, disabled, set }: EditorOptions): View {
       ${isBare ? nothing : field}
       <button
         part="button"
+        class=${isBare ? "grow" : nothing}
         id=${isBare ? id : nothing}
-        aria-label=${isBare ? nothing : `Run ${label}`}
+        aria-label=${isBare ? nothing : t("controls.runNamed", { label: labelOf(control) })}
         ?disabled=${disabled}
-      >Run</button>
+      >${t("controls.run")}</button>
     </form>
   `;
 }
 
-export function editorView(editor: EditorOptions): View {
-  const { control, id, disabled, isPending, set } = editor;
-  const { type, kind, min, max, step, menu, dims } = control;
+function sliderView({ control, id, disabled, isPending, set }: EditorOptions, scale?: number[]): View {
   const value = shownValue(control);
-  if (type === "unknown") return nothing;
-  if (type === "button" || kind === "action") return actionView(editor);
-  if (type === "boolean" && !dims.length) {
-    return html`
-      <input
-        part="input"
-        id=${id}
-        type="checkbox"
-        ?disabled=${disabled}
-        .checked=${live(Boolean(value))}
-        @change=${(event: Event) => set(inputOf(event).checked)}
-      >
-    `;
-  }
-  if (menu && !dims.length) return menuView(editor, menu);
-  const steps = (Number(max) - Number(min)) / (Number(step) || 1);
-  const fitsSlider = steps > 0 && steps <= WIDEST_SLIDER && typeof min === "number" && typeof max === "number";
-  if (!type.startsWith("integer") || dims.length || value === null || !fitsSlider) return numberField(editor, true);
+  const position = scale ? nearestIndex(scale, Number(value)) : value;
+  const moved = (to: number, gesture: object) => set(scale?.[to] ?? to, gesture);
   return html`
     <input
       part="slider"
       id=${id}
-      class="grow"
       type="range"
-      min=${min}
-      max=${max}
-      step=${step || 1}
+      min=${scale ? 0 : control.min}
+      max=${scale ? scale.length - 1 : control.max}
+      step=${scale ? 1 : control.step || 1}
       aria-valuetext=${withUnit(value, unitOf(control))}
       ?disabled=${disabled}
-      ${slider({ value, isPending, set })}
+      ${slider({ value: position, isPending, set: moved })}
     >
-    ${numberField(editor, false)}
   `;
+}
+
+export function editorOf(editor: EditorOptions): Editor {
+  const { control, id, disabled, set } = editor;
+  const { type, kind, min, max, step, menu, dims } = control;
+  const value = shownValue(control);
+  if (type === "unknown") return { layout: "short", field: nothing };
+  if (type === "button" || kind === "action")
+    return { layout: type === "button" || type === "boolean" ? "short" : "wide", field: actionView(editor) };
+  if (dims.length) return { layout: "wide", field: rawField(editor) };
+  if (type === "boolean") return { layout: "short", field: switchView(Boolean(value), set, id, disabled) };
+  if (menu) {
+    const isShort = menu.every((entry) => entryLabel(control, entry).length <= SHORT_ENTRY);
+    return { layout: isShort ? "short" : "wide", field: menuView(editor, menu) };
+  }
+  if (!type.startsWith("integer")) return { layout: "wide", field: rawField(editor) };
+  const steps = (Number(max) - Number(min)) / (Number(step) || 1);
+  const isLogarithmic = LOGARITHMIC.includes(control.id) && min >= 0 && steps > 100;
+  const fitsSlider = steps > 0 && steps <= WIDEST_SLIDER && typeof min === "number" && typeof max === "number";
+  if (value === null || !(fitsSlider || isLogarithmic)) return { layout: "wide", field: numberField(editor, true) };
+  const scale = isLogarithmic ? logScale(control) : undefined;
+  return { layout: "slides", field: numberField(editor, false), slider: sliderView(editor, scale) };
 }

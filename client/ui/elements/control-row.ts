@@ -1,80 +1,79 @@
-import { css, html, nothing } from "lit";
+import { html, nothing } from "lit";
 import { CtrlFlag } from "../../../codec-as/index.ts";
 import { canStop } from "../../../protocol/video/control-range.ts";
 import type { Camera, Control } from "../../index.ts";
+import { entryLabel, hexText, labelOf } from "../control-words.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { adjustment } from "../models/notices.ts";
 import { selectControl } from "../models/selectors.ts";
 import { noticeView, type View } from "../parts.ts";
+import { t } from "../text/messages.ts";
 import { unitOf, withUnit } from "../units.ts";
-import { type EditorOptions, editorView, rawView } from "./control-editors.ts";
-import { motionButtons } from "./motion.ts";
+import { type Editor, type EditorOptions, editorOf, rawField, shownValue } from "./control-editors.ts";
+import { drawing, motionButtons } from "./motion.ts";
 
-export const rowStyles = css`
-  .control {
-    display: grid;
-    grid-template-columns: minmax(0, 2fr) minmax(0, 3fr) 2.4em;
-    align-items: center;
-    gap: 0 0.6em;
-    padding: 0.25em 0;
-  }
-  .control label { overflow-wrap: anywhere; line-height: 1.25; }
-  .control .notice { grid-column: 1 / -1; }
-  .below {
-    grid-column: 1 / -2;
-    display: flex;
-    align-items: start;
-    gap: 0.6em;
-  }
-  .editor, .raw {
-    display: flex;
-    align-items: center;
-    gap: 0.4em;
-  }
-  .raw { margin: 0.2em 0 0 auto; }
-  .raw input.value { min-height: 1.9em; padding-block: 0; }
-  [type="range"] { min-height: 2em; }
-  .value {
-    width: 4.6em;
-    text-align: right;
-    font-variant-numeric: tabular-nums;
-  }
-  .value.long { width: 6.4em; }
-  .reset { padding: 0; }
-  .reset:disabled { visibility: hidden; }
-  @container (max-width: 26em) {
-    .control:not(:has([type="checkbox"])) { grid-template-columns: minmax(0, 1fr) 2.4em; }
-    .control:not(:has([type="checkbox"])) label { grid-column: 1 / -1; margin: 0.3em 0 0.15em; }
-    .control:has([type="checkbox"]) { grid-template-columns: minmax(0, 1fr) auto 2.4em; }
-  }
-  @container (max-width: 15em) {
-    .editor { flex-wrap: wrap; }
-    [type="range"].grow { flex-basis: 100%; }
-    .below { grid-column: 1 / -1; flex-wrap: wrap; }
-  }
-`;
+const RESET = "M3.5 9a4.6 4.6 0 1 0 1-4L3 6.5M3 3v3.5h3.5";
+const CHEVRON = "M4.5 6.5 8 10l3.5-3.5";
 
-function hint(control: Control, all: Control[]): string | undefined {
-  const { kind, flags, blockedBy, error, value, movingTo } = control;
-  if (movingTo !== undefined)
-    return value === null ? "On its way." : `On its way, now at ${withUnit(value, unitOf(control))}.`;
-  if (kind === "motion" && !canStop(control)) return "The driver cannot stop this motor. Set its position instead.";
-  if (error) return `The device cannot read this control (${error.errno ?? error.code}).`;
-  if (blockedBy)
-    return `Set automatically while ${all.find(({ name }) => name === blockedBy)?.label ?? blockedBy} is on.`;
-  if (flags & CtrlFlag.READ_ONLY) return "Read-only.";
-  if (kind === "value" && flags & CtrlFlag.WRITE_ONLY)
-    return "The camera does not say what it is set to. This shows what was last sent.";
-  if (kind === "reading") return "A live reading.";
-  if (flags & CtrlFlag.INACTIVE) return "Inactive: another setting, or the current input, overrides it.";
-  // An empty line is reserved, so that rows do not shift under a finger when a move begins or ends.
-  return kind === "position" ? "\u00a0" : undefined;
+const currentEntry = (control: Control) => control.menu?.find(({ index }) => index === shownValue(control));
+
+function blockedText(name: string, all: Control[]): string {
+  const control = all.find((each) => each.name === name);
+  const [mode, entry] = [control ? labelOf(control) : name, control && currentEntry(control)];
+  return control && entry
+    ? t("controls.blockedByMenu", { mode, value: entryLabel(control, entry) })
+    : t("controls.blocked", { mode });
 }
 
-export function controlRow(control: Control, all: Control[], model: CameraModel): View {
-  const { id, name, label, kind, value, movingTo, flags, governs = [] } = control;
+function hint(control: Control, all: Control[]): string | undefined {
+  const { kind, flags, blockedBy, error } = control;
+  if (kind === "motion" && !canStop(control)) return t("controls.cannotStop");
+  if (error) return t("controls.unreadable");
+  if (blockedBy) return blockedText(blockedBy, all);
+  if (flags & CtrlFlag.READ_ONLY) return t("controls.readOnly");
+  if (kind === "value" && flags & CtrlFlag.WRITE_ONLY) return t("controls.writeOnly");
+  if (kind === "reading") return t("controls.reading");
+  return flags & CtrlFlag.INACTIVE ? t("controls.inactive") : undefined;
+}
+
+function movingView(control: Control): View {
+  const { value, movingTo } = control;
+  if (movingTo === undefined) return nothing;
+  const text =
+    value === null ? t("controls.moving") : t("controls.movingAt", { value: withUnit(value, unitOf(control)) });
+  return html`<p class="muted moving">${text}</p>`;
+}
+
+/** The control as the kernel has it. */
+function factsView(editor: EditorOptions): View {
+  const { control } = editor;
+  const { id, name, label, kind, type, error, min, max } = control;
+  const hasValue = kind !== "motion" && kind !== "action" && type !== "button" && type !== "unknown";
+  const range = { min: String(min), max: String(max), default: String(control.default) };
+  const lines = [
+    [label, currentEntry(control)?.label].filter(Boolean).join(": "),
+    html`<code>${name}</code> · <code>${hexText(id)}</code>`,
+    error?.message ?? (type.startsWith("integer") && !control.menu && t("controls.range", range)),
+  ];
+  const field = rawField(editor, t("controls.rawNamed", { label: labelOf(control) }));
+  return html`
+    <div class="facts row">
+      <p>${lines.filter(Boolean).map((line) => html`${line}<br>`)}</p>
+      ${hasValue ? html`<label class="row">${t("controls.raw")} ${field}</label>` : nothing}
+    </div>
+  `;
+}
+
+interface Disclosure {
+  isOpen: boolean;
+  toggle(): void;
+}
+
+export function controlRow(control: Control, all: Control[], model: CameraModel, facts: Disclosure): View {
+  const { id, kind, value, movingTo, flags, governs = [] } = control;
+  const label = labelOf(control);
   const place = `control-${id}`;
-  const disabled = kind === "reading" || Boolean(flags & (CtrlFlag.READ_ONLY | CtrlFlag.INACTIVE));
+  const disabled = !model.writable || kind === "reading" || Boolean(flags & (CtrlFlag.READ_ONLY | CtrlFlag.INACTIVE));
   const only = [id, ...all.filter((other) => governs.includes(other.name)).map((other) => other.id)];
   const change = (write: (camera: Camera) => Promise<{ reason?: string } | undefined>, gesture?: object) =>
     model.act(place, async (camera) => adjustment((await write(camera))?.reason), {
@@ -92,22 +91,31 @@ export function controlRow(control: Control, all: Control[], model: CameraModel)
   const reset = () => change(async (camera) => (await camera.resetControls([id])).adjusted[0]);
   const isDefault = value === null || kind === "motion" || kind === "action" || (movingTo ?? value) === control.default;
   const why = hint(control, all);
+  const { layout, field, slider }: Editor =
+    kind === "motion" ? { layout: "short", field: motionButtons(control, place, disabled, model) } : editorOf(editor);
   return html`
-    <div part="row" class="control">
-      <label part="label" for=${place} title=${name}>${label}</label>
-      <div class="editor">
-        ${kind === "motion" ? motionButtons(control, place, disabled, model) : editorView(editor)}
-      </div>
+    <div part="row" class="control ${layout}">
+      <label part="label" for=${place}>${label}</label>
+      ${slider}
+      <div class="editor">${field}</div>
       <button
         part="button"
         class="quiet reset"
-        aria-label="Reset ${label}"
-        title="Reset to the default"
+        aria-label=${t("controls.reset", { label })}
+        title=${t("controls.resetHint")}
         ?disabled=${disabled || isDefault}
         @click=${reset}
-      >↺</button>
-      <div class="below">${why ? html`<p class="muted">${why}</p>` : nothing} ${rawView(editor)}</div>
-      ${noticeView(model.notices.get(place))}
+      >${drawing(RESET)}</button>
+      <button
+        part="button"
+        class="quiet more"
+        aria-label=${t("controls.details", { label })}
+        title=${t("controls.detailsHint")}
+        aria-expanded=${facts.isOpen}
+        @click=${facts.toggle}
+      >${drawing(CHEVRON)}</button>
+      ${movingView(control)} ${why ? html`<p class="muted">${why}</p>` : nothing}
+      ${facts.isOpen ? factsView(editor) : nothing} ${noticeView(model.notices.get(place))}
     </div>
   `;
 }

@@ -1,10 +1,12 @@
 import { html } from "lit";
 import { canStop } from "../../../protocol/video/control-range.ts";
 import type { Control } from "../../index.ts";
+import { labelOf } from "../control-words.ts";
 import { whenHeld } from "../inputs/touch.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { type MotorInput, Motors } from "../models/motors.ts";
 import type { View } from "../parts.ts";
+import { t } from "../text/messages.ts";
 
 /** How long a tap runs the motor. */
 const NUDGE_MS = 150;
@@ -17,8 +19,13 @@ export function canDrive(push: MotorInput, model: CameraModel): boolean {
   return control.kind !== "motion" || (canStop(control) && Math.sign(Motors.of(model).speedOf(push)) === direction);
 }
 
+/** A line drawing, given as a path in a square of 16. */
+export const drawing = (path: string): View =>
+  html`<svg viewBox="0 0 16 16" aria-hidden="true"><path d="${path}"/></svg>`;
+export const [PLUS, MINUS] = ["M3 8h10M8 3v10", "M3 8h10"];
+
 /** A button that runs a motor for as long as it is held. */
-export function holdButton(sign: string, label: string, push: MotorInput, model: CameraModel, disabled = false): View {
+export function holdButton(path: string, label: string, push: MotorInput, model: CameraModel, disabled = false): View {
   const motors = Motors.of(model);
   const isOff = disabled || !canDrive(push, model);
   const start = (button: HTMLElement, holder: number | string) => {
@@ -50,12 +57,18 @@ export function holdButton(sign: string, label: string, push: MotorInput, model:
       @keydown=${pressed}
       @click=${tapped}
       @contextmenu=${(event: Event) => event.preventDefault()}
-    >${sign}</button>
+    >${drawing(path)}</button>
   `;
 }
 
 export function motionButtons(control: Control, place: string, disabled: boolean, model: CameraModel): View {
-  const button = (direction: 1 | -1, sign: string, word: string) =>
-    holdButton(sign, `${control.label}, hold to ${word}`, { control, direction, place }, model, disabled);
-  return html`${button(-1, "−", "decrease")}${button(1, "+", "increase")}`;
+  const button = (direction: 1 | -1, path: string, word: "decrease" | "increase") =>
+    holdButton(
+      path,
+      t(`controls.${word}`, { label: labelOf(control) }),
+      { control, direction, place },
+      model,
+      disabled,
+    );
+  return html`${button(-1, MINUS, "decrease")}${button(1, PLUS, "increase")}`;
 }

@@ -4,6 +4,8 @@ import { deviceValue } from "../inputs/device-value.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { adjustment } from "../models/notices.ts";
 import { define, fpsText, inputOf, noticeView, type View } from "../parts.ts";
+import { t } from "../text/messages.ts";
+import { plainNumber } from "../units.ts";
 import { CameraElement } from "./camera-element.ts";
 
 /** The rate of a device's second queue, such as the one that an encoder writes into its stream. */
@@ -28,11 +30,11 @@ class OtherQueueElement extends CameraElement {
       this.#show(granted);
       return adjustment(granted.reason);
     };
-    const step = { label: "frame rate", revert: write(interval ? { interval } : 0) };
-    const set = (event: Event) => model.act("other queue", write(inputOf(event).value), { step });
+    const step = { label: t("advanced.rateStep"), revert: write(interval ? { interval } : 0) };
+    const set = (event: Event) => model.act("other queue", write(plainNumber(inputOf(event).value)), { step });
     return html`
       <label class="field">
-        <span part="label">Frame rate of the ${queue} queue</span>
+        <span part="label">${t(queue === "output" ? "advanced.outputRate" : "advanced.captureRate")}</span>
         <input part="input" ?disabled=${!model.writable} ${deviceValue(fpsText(fps))} @change=${set}>
       </label>
       ${noticeView(model.notices.get("other queue"))}

@@ -6,23 +6,26 @@ import type { CameraModel } from "../models/camera-model.ts";
 import { type MotorInput, Motors } from "../models/motors.ts";
 import { matrixOf } from "../models/orientation.ts";
 import { inputOf, noticeView, type View } from "../parts.ts";
-import { canDrive, holdButton } from "./motion.ts";
+import { t } from "../text/messages.ts";
+import { canDrive, drawing, holdButton, MINUS, PLUS } from "./motion.ts";
 
 /** Each axis uses its speed control, or steps its position control if it has no speed that can be stopped. */
 const PAN = [Cid.PAN_SPEED, Cid.PAN_ABSOLUTE];
 const TILT = [Cid.TILT_SPEED, Cid.TILT_ABSOLUTE];
 const ZOOM = [Cid.ZOOM_CONTINUOUS, Cid.ZOOM_ABSOLUTE];
 
+const MAGNIFIER = "M10 10a4 4 0 1 0-.01.01L13.5 13.5";
+
 /** `x` and `y` point right and down in the view. */
 const DIRECTIONS = [
-  { area: "left", label: "Pan left", sign: "←", x: -1, y: 0, keys: ["ArrowLeft"] },
-  { area: "up", label: "Tilt up", sign: "↑", x: 0, y: -1, keys: ["ArrowUp"] },
-  { area: "down", label: "Tilt down", sign: "↓", x: 0, y: 1, keys: ["ArrowDown"] },
-  { area: "right", label: "Pan right", sign: "→", x: 1, y: 0, keys: ["ArrowRight"] },
-];
+  { area: "up", path: "M8 13V3M4 7l4-4 4 4", x: 0, y: -1, keys: ["ArrowUp"] },
+  { area: "left", path: "M13 8H3m4-4L3 8l4 4", x: -1, y: 0, keys: ["ArrowLeft"] },
+  { area: "right", path: "M3 8h10M9 4l4 4-4 4", x: 1, y: 0, keys: ["ArrowRight"] },
+  { area: "down", path: "M8 3v10M4 9l4 4 4-4", x: 0, y: 1, keys: ["ArrowDown"] },
+] as const;
 const ZOOM_BUTTONS = [
-  { area: "in", label: "Zoom in", sign: "+", axis: ZOOM, direction: 1, keys: ["+", "="] },
-  { area: "out", label: "Zoom out", sign: "−", axis: ZOOM, direction: -1, keys: ["-"] },
+  { area: "in", path: PLUS, axis: ZOOM, direction: 1, keys: ["+", "="] },
+  { area: "out", path: MINUS, axis: ZOOM, direction: -1, keys: ["-"] },
 ] as const;
 
 /** Each direction gets the motor that moves the camera that way in the view, however that is turned. */
@@ -37,19 +40,26 @@ function padButtonsFor(orientation: Orientation) {
 }
 
 export const padStyles = css`
-  .pad {
+  .pad { display: flex; gap: 0.9em; }
+  .pad > div {
     display: grid;
-    grid-template: "left up right . in" 3em "left down right . out" 3em / 3fr 3fr 3fr 1fr 3fr;
-    gap: 0.3em;
-    max-width: 17em;
-    border-radius: var(--radius);
+    border: 1px solid var(--border);
+    border-radius: 5em;
+    background: color-mix(in srgb, var(--muted) 9%, var(--surface));
   }
-  .pad > div { display: grid; }
-  .pad button {
-    padding: 0;
-    font-size: 1.2em;
-    min-height: 0;
+  .arrows { grid-template: ". up ." 2.8em "left . right" 2.8em ". down ." 2.8em / repeat(3, minmax(0, 2.8em)); }
+  .zoom { grid-template: "in" 2.8em "." 2.8em "out" 2.8em / 2.8em; }
+  .arrows::before {
+    content: "";
+    grid-area: 2 / 2;
+    margin: auto;
+    border: 0.25em solid var(--border);
+    border-radius: 50%;
   }
+  .zoom > svg { grid-row: 2; place-self: center; color: var(--muted); }
+  .pad span { display: grid; }
+  .pad .hold { padding: 0; border-color: transparent; border-radius: 50%; background: none; }
+  .pad svg { font-size: 1.25em; }
   .left { grid-area: left; }
   .up { grid-area: up; }
   .down { grid-area: down; }
@@ -58,13 +68,14 @@ export const padStyles = css`
   .out { grid-area: out; }
   .hold {
     flex: 1;
+    display: grid;
+    place-items: center;
     touch-action: manipulation;
     user-select: none;
     -webkit-touch-callout: none;
   }
-  .hold[part~="selected"] { background: var(--accent); color: var(--on-accent); }
-  .steering { gap: 0.5em 1.2em; }
-  .steering .pad { flex: 3 1 12em; }
+  button.hold[part~="selected"] { background: var(--accent); color: var(--on-accent); }
+  .steering { justify-content: center; gap: 0.6em 1.2em; margin: 0.4em 0; }
   .steering .stack { flex: 1 1 9em; gap: 0.3em; }
 `;
 
@@ -75,7 +86,7 @@ function speedView(motors: Motors, speeds: Control[]): View {
   const set = (event: Event) => Object.assign(motors, { speedFraction: inputOf(event).valueAsNumber / 100 });
   return html`
     <label class="field">
-      <span part="label">Speed</span>
+      <span part="label">${t("pad.speed")}</span>
       <input part="slider" type="range" .value=${String(Math.round(speedFraction * 100))} @input=${set}>
     </label>
   `;
@@ -99,16 +110,23 @@ export function padView(controls: Control[], model: CameraModel): View {
     event.preventDefault();
     if (!event.repeat && canDrive(padButton.push, model)) motors.press(event.code, padButton.push);
   };
-  const buttons = padButtons.map(
-    ({ area, sign, label, push }) => html`<div class=${area}>${holdButton(sign, label, push, model)}</div>`,
-  );
+  const cluster = (name: string, isZoom: boolean, middle: View = nothing) => {
+    const buttons = padButtons
+      .filter(({ axis }) => (axis === ZOOM) === isZoom)
+      .map(
+        ({ area, path, push }) => html`<span class=${area}>${holdButton(path, t(`pad.${area}`), push, model)}</span>`,
+      );
+    return buttons.length ? html`<div class=${name}>${buttons}${middle}</div>` : nothing;
+  };
   const speeds = padButtons.map(({ push }) => push.control).filter(({ kind }) => kind === "motion");
   return html`
-    <fieldset class="row steering" aria-label="Pan, tilt and zoom" ?disabled=${!model.writable}>
-      <div part="pad" class="pad" @keydown=${pressed}>${buttons}</div>
+    <fieldset class="row steering" aria-label=${t("pad.title")} ?disabled=${!model.writable}>
+      <div part="pad" class="pad" @keydown=${pressed}>
+        ${cluster("arrows", false)} ${cluster("zoom", true, drawing(MAGNIFIER))}
+      </div>
       <div class="stack">
         ${speedView(motors, speeds)}
-        <p class="muted">Hold a button. On the pad, the arrow keys, + and − work too.</p>
+        <p class="muted">${t("pad.hint")}</p>
       </div>
     </fieldset>
     ${noticeView(model.notices.get("pad"))}

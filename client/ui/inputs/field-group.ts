@@ -3,6 +3,7 @@ import { AsyncDirective, directive } from "lit/async-directive.js";
 import { live } from "lit/directives/live.js";
 import { quote } from "../../../protocol/errors.ts";
 import { inputOf, noticeView, type View } from "../parts.ts";
+import { t } from "../text/messages.ts";
 
 interface Group<Key extends string> {
   labels: Record<Key, string>;
@@ -31,7 +32,8 @@ class FieldGroup extends AsyncDirective {
     if (Object.keys(this.#typed).length === 0) return;
     const keys = Object.keys(labels);
     const wrong = keys.find((key) => !/^\s*[-+]?\d{1,10}\s*$/.test(this.#textOf(key)));
-    this.#errorText = wrong && `${labels[wrong]} takes a whole number, not ${quote(this.#textOf(wrong))}.`;
+    this.#errorText =
+      wrong && t("controls.notWhole", { label: labels[wrong] ?? wrong, text: quote(this.#textOf(wrong)) });
     if (!wrong) {
       const sent = { ...this.#sent, ...this.#typed };
       [this.#sent, this.#typed] = [sent, {}];
