@@ -13,7 +13,7 @@ import { type Editor, type EditorOptions, editorOf, rawField, shownValue } from 
 import { drawing, motionButtons } from "./motion.ts";
 
 const RESET = "M3.5 9a4.6 4.6 0 1 0 1-4L3 6.5M3 3v3.5h3.5";
-const CHEVRON = "M4.5 6.5 8 10l3.5-3.5";
+const INFO = "M8 1.5a6.5 6.5 0 1 0 .01 0M8 7.5V11M8 5v.1";
 
 const currentEntry = (control: Control) => control.menu?.find(({ index }) => index === shownValue(control));
 
@@ -113,7 +113,7 @@ export function controlRow(control: Control, all: Control[], model: CameraModel,
         title=${t("controls.detailsHint")}
         aria-expanded=${facts.isOpen}
         @click=${facts.toggle}
-      >${drawing(CHEVRON)}</button>
+      >${drawing(INFO)}</button>
       ${movingView(control)} ${why ? html`<p class="muted">${why}</p>` : nothing}
       ${facts.isOpen ? factsView(editor) : nothing} ${noticeView(model.notices.get(place))}
     </div>

@@ -30,7 +30,8 @@ export const rowStyles = css`
   .reset { grid-column: -3; }
   .reset:disabled { visibility: hidden; }
   .control > .more { grid-column: -2; color: var(--muted); }
-  .more[aria-expanded="true"] { rotate: 180deg; }
+  .more svg { stroke-width: 1.2; }
+  .control > .more[aria-expanded="true"] { color: var(--accent); }
   .control > :is(p, .notice, .facts) { grid-column: 1 / -1; }
   .control > p { font-size: 0.8em; }
   /* It takes no room, so that rows do not shift under a finger when a move begins or ends. */
@@ -42,7 +43,7 @@ export const rowStyles = css`
     background: color-mix(in srgb, var(--muted) 9%, var(--surface));
     font-size: 0.87em;
   }
-  .facts p { flex: 1 1 14em; }
+  .facts p { flex: 9 1 19em; }
   .facts label { flex: 1 1 9em; flex-wrap: nowrap; white-space: nowrap; }
   .facts input { width: 4em; }
   @container (max-width: 27em) {

@@ -40,14 +40,14 @@ function padButtonsFor(orientation: Orientation) {
 }
 
 export const padStyles = css`
-  .pad { display: flex; gap: 0.9em; }
+  .pad { display: flex; flex-wrap: wrap; justify-content: center; gap: 0.8em; }
   .pad > div {
     display: grid;
     border: 1px solid var(--border);
     border-radius: 5em;
     background: color-mix(in srgb, var(--muted) 9%, var(--surface));
   }
-  .arrows { grid-template: ". up ." 2.8em "left . right" 2.8em ". down ." 2.8em / repeat(3, minmax(0, 2.8em)); }
+  .arrows { grid-template: ". up ." 2.8em "left . right" 2.8em ". down ." 2.8em / 2.8em 2.8em 2.8em; }
   .zoom { grid-template: "in" 2.8em "." 2.8em "out" 2.8em / 2.8em; }
   .arrows::before {
     content: "";
@@ -76,7 +76,7 @@ export const padStyles = css`
   }
   button.hold[part~="selected"] { background: var(--accent); color: var(--on-accent); }
   .steering { justify-content: center; gap: 0.6em 1.2em; margin: 0.4em 0; }
-  .steering .stack { flex: 1 1 9em; gap: 0.3em; }
+  .steering .stack { flex: 1 1 8em; gap: 0.3em; }
 `;
 
 function speedView(motors: Motors, speeds: Control[]): View {
