@@ -11,6 +11,7 @@ import { Registry } from "./devices/registry.ts";
 import { chooseKernels } from "./kernel/choose.ts";
 import type { NatsOptions } from "./nats/join.ts";
 import { type AgentOptions, unknownOptions } from "./options.ts";
+import { hasRealDevices } from "./plugged/real-devices.ts";
 import { Profiles } from "./profiles/profiles.ts";
 import { ProfileStore } from "./profiles/store.ts";
 import { type ListenOptions, listen } from "./server/listen.ts";
@@ -71,7 +72,9 @@ export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
   const setups = readSetups(options);
   const standInAddresses = parseStandIns(options.standIn);
   const origins = new Origins(allowOrigins, allowHosts);
-  const kernels = tuning.kernels ?? (await chooseKernels(options.demo ?? false, (line) => log(line)));
+  const kernels =
+    tuning.kernels ??
+    (await chooseKernels(options.demo ?? false, (line) => log(line), process.platform, hasRealDevices));
   const warnings: string[] = [];
   await prepareFolder(stateDir).catch((error) => {
     if (!(error instanceof Unwritable)) throw error;

@@ -210,7 +210,10 @@ export const EntityFunction = {
   IO_V4L: 0x1_0001,
   CAM_SENSOR: 0x2_0001,
   LENS: 0x2_0003,
+  PROC_VIDEO_COMPOSER: 0x4001,
   PROC_VIDEO_ISP: 0x4009,
+  VID_MUX: 0x5001,
+  VID_IF_BRIDGE: 0x5002,
 } as const;
 
 /** MEDIA_LNK_FL_ */

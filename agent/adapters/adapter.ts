@@ -56,6 +56,11 @@ export abstract class Adapter implements KernelFile {
   /** Throws if another program's lock forbids changing this control or, if none is given, the mode. */
   async requireFree(_control?: number): Promise<void> {}
 
+  /** Says why the kernel has refused to start a stream, if the adapter has a pipeline to look at. */
+  async explainRefusedStart(): Promise<string | undefined> {
+    return undefined;
+  }
+
   async hiddenState(): Promise<HiddenState | undefined> {
     return undefined;
   }

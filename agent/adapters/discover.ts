@@ -5,20 +5,27 @@ import type { VideoFile } from "../ioctl/video-file.ts";
 import type { Kernel, VideoNode } from "../kernel/kernel.ts";
 import type { Adapter } from "./adapter.ts";
 import { FRAME_RATE, JetsonAdapter } from "./jetson.ts";
+import { busyNeighbour } from "./pipeline/neighbours.ts";
+import { PipelineNodes } from "./pipeline/nodes.ts";
 import { findGraph, pipelineTo } from "./pipeline/pipeline.ts";
 import { SensorAdapter } from "./pipeline/sensor-adapter.ts";
+import { lacksSource } from "./pipeline/sources.ts";
 import { SubdeviceAdapter } from "./pipeline/subdevice-adapter.ts";
 import { candidatesFor } from "./vendor/unit.ts";
 import { VendorAdapter } from "./vendor/vendor-adapter.ts";
 
-/** Describes a device that needs an adapter, because it consists of more than its video node. */
+/** Describes a device that consists of more than its video node, or that only looks like a camera. */
 export interface Adaptation {
-  adapt(node: VideoFile): Adapter;
+  adapt?(node: VideoFile): Adapter;
+  /** No source can feed it. That changes if a sensor's driver is loaded later. */
+  lacksSource?: boolean;
   info?: Partial<DeviceInfo>;
   /** The path of the media node. libcamera locks it while it uses the camera. */
   controller?: string;
   /** "MAJOR:MINOR" of each sub-device that belongs to it. */
   subdevices?: (string | undefined)[];
+  /** The path of another node of the same sensor that is in use. */
+  busyNeighbour?(node: VideoFile): Promise<string | undefined>;
   /** Runs once, after the device has been listed. */
   prepare?(node: VideoFile): Promise<void>;
 }
@@ -27,11 +34,15 @@ export interface Adaptation {
 export const mayHaveSensor = ({ kind, deviceCaps }: DeviceInfo): boolean =>
   kind === "camera" && (deviceCaps & Cap.IO_MC) !== 0;
 
+const WITHOUT_SOURCE: Adaptation = { lacksSource: true, info: { kind: "other" } };
+
 async function inGraph(kernel: Kernel, node: VideoNode, file: VideoFile): Promise<Adaptation | undefined> {
   const found = await findGraph(kernel, file, node);
   if (!found) return undefined;
   const { controller, graph, entity } = found;
   if (node.isSubdevice) return { controller, adapt: (own) => new SubdeviceAdapter(own, kernel, controller) };
+  if (lacksSource(graph, entity)) return WITHOUT_SOURCE;
+  if (!mayHaveSensor(file.info)) return undefined;
   const pipeline = await pipelineTo(kernel, controller, graph, entity);
   if (!pipeline) return undefined;
   const { route, subdevices, mainNumber } = pipeline;
@@ -47,6 +58,10 @@ async function inGraph(kernel: Kernel, node: VideoNode, file: VideoFile): Promis
     subdevices: [...subdevices.values()].map(({ number }) => number),
     info: isMain ? { sensor, card, name: `${sensor.name} on ${card}` } : { sensor, kind: "other" },
     adapt: (own) => new SensorAdapter(own, pipeline),
+    async busyNeighbour(own) {
+      const nodes = new PipelineNodes(own, pipeline);
+      return (await busyNeighbour(nodes).finally(() => nodes.close()))?.path;
+    },
     async prepare(own) {
       const adapter = new SensorAdapter(own, pipeline);
       try {
@@ -63,7 +78,10 @@ async function inGraph(kernel: Kernel, node: VideoNode, file: VideoFile): Promis
 export async function discover(kernel: Kernel, node: VideoNode, file: VideoFile): Promise<Adaptation | undefined> {
   const { info, traits } = file;
   if (node.isSubdevice || mayHaveSensor(info)) return inGraph(kernel, node, file);
-  if (info.kind !== "camera") return undefined;
+  if (info.kind !== "camera" && info.kind !== "output") return undefined;
+  if (traits.isImageProcessor) return WITHOUT_SOURCE;
+  const found = info.bus.startsWith("usb") || traits.changesRole ? undefined : await inGraph(kernel, node, file);
+  if (found || info.kind !== "camera") return found;
   if (traits.hasRateControl && (await file.optional("VIDIOC_QUERY_EXT_CTRL", { id: FRAME_RATE })))
     return { adapt: (own) => new JetsonAdapter(own) };
   const candidates = node.usb && traits.hasExtensionUnits ? candidatesFor(node.usb) : [];

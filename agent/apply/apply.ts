@@ -12,7 +12,7 @@ import { predictControls } from "./granted-controls.ts";
 import { Journal } from "./journal.ts";
 import { Outcome, type StepOptions } from "./outcome.ts";
 import { planControls } from "./plan-controls.ts";
-import { prepareSensor } from "./sensor-steps.ts";
+import { modeSwitchesIn, prepareSensor } from "./sensor-steps.ts";
 import { matches, rateSetting, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
 import { writeControls } from "./write-controls.ts";
 
@@ -144,15 +144,16 @@ export async function applySteps(
   }
   if (options.dryRun) {
     await predictVideoSettings(target, settings, outcome);
-    await predictControls(file, await planControls(file, controls, outcome), outcome);
+    const writes = await planControls(file, controls, outcome);
+    await predictControls(file, writes, outcome);
+    for (const { control } of modeSwitchesIn(file, writes))
+      outcome.adjust("format", `What size and rate there can be is not known until ${control.name} has changed.`);
   } else {
-    const restoreExposure = Object.keys(geometry).length
-      ? await prepareSensor(file, settings, journal, outcome)
-      : undefined;
+    const finishSensor = await prepareSensor(target, settings, journal, outcome);
     for (const [setting, wanted] of await writeVideoSettings(target, settings, journal, outcome)) {
       await recordGranted(target, outcome, setting, wanted, await setting.read(target));
     }
-    await restoreExposure?.();
+    await finishSensor?.();
     outcome.throwIfAdjusted();
     await writeControls(file, await planControls(file, controls, outcome), journal, outcome);
   }

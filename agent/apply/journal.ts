@@ -53,6 +53,11 @@ export class Journal {
     if (setting.isIndependent) this.#independentSteps.push(...entries);
   }
 
+  /** A control that selects a sensor's modes can change all that a new format can. */
+  async beforeModeSwitch(): Promise<void> {
+    for (const setting of VIDEO_SETTINGS) if (setting.name === "format") await this.beforeVideoSetting(setting);
+  }
+
   beforeControls(controls: Control[]): void {
     this.#addControls(entriesBefore(this.target.file, controls));
   }

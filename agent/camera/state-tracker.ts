@@ -3,6 +3,7 @@ import { narrow } from "../../protocol/model/basics.ts";
 import type { Control } from "../../protocol/model/control.ts";
 import type { DeviceInfo, Queue } from "../../protocol/model/device.ts";
 import type { Change } from "../../protocol/model/state.ts";
+import { selectsModes } from "../adapters/pipeline/mode-table.ts";
 import { equal } from "../common/equal.ts";
 import { ABSENT, type VideoFile } from "../ioctl/video-file.ts";
 import { catalogueControls, describeControl } from "./controls/catalogue.ts";
@@ -80,8 +81,10 @@ export class StateTracker {
     if (this.#isPollDue) this.#polledAt = performance.now();
     await this.#collectEvents();
     const parm = await readParm(this.file, this.queue);
-    const isCurrent = !this.#mayHaveNewSource && equal(parm, this.#parm) && (await this.#matchesDevice());
-    const geometry = isCurrent ? {} : await this.#changedGeometry();
+    const hasNewTable = this.state.controls.some((control) => this.#dirty.has(control.id) && selectsModes(control));
+    const isCurrent =
+      !hasNewTable && !this.#mayHaveNewSource && equal(parm, this.#parm) && (await this.#matchesDevice());
+    const geometry = isCurrent ? {} : await this.#changedGeometry(hasNewTable);
     const controls = await this.#changedControls();
     this.#parm = parm;
     this.#mayHaveNewSource = false;
@@ -123,14 +126,14 @@ export class StateTracker {
     );
   }
 
-  async #changedGeometry(): Promise<Partial<DriverState>> {
+  async #changedGeometry(hasNewTable: boolean): Promise<Partial<DriverState>> {
     const fresh: Partial<DriverState> = await readGeometry(this.file, this.queue);
     // A loopback lists only what its producer sends.
     const hasNewList =
       this.file.traits.changesRole &&
       !equal([fresh.format, fresh.frameRate], [this.state.format, this.state.frameRate]);
     // Flipping a sensor changes its formats, and a sensor reports a mode's rates only once it is in that mode.
-    const hasNewModes = this.file.info.sensor !== undefined && !equal(fresh.format, this.state.format);
+    const hasNewModes = hasNewTable || (this.file.info.sensor !== undefined && !equal(fresh.format, this.state.format));
     if (hasNewModes || !equal(fresh.source, this.state.source) || !fresh.format !== !this.state.format || hasNewList)
       fresh.modes = await listModes(this.file, this.queue);
     return Object.fromEntries(

@@ -4,6 +4,7 @@ import { PIXEL_FORMATS } from "../../codec-as/pictures/formats.ts";
 import { hasCode, V4l2Error } from "../../protocol/errors.ts";
 import type { Format } from "../../protocol/model/modes.ts";
 import { fpsOf } from "../../protocol/video/fraction.ts";
+import { adapterOf } from "../adapters/adapter.ts";
 import { readEdid } from "../camera/edid.ts";
 import { listFormats, listModes } from "../camera/modes.ts";
 import { readParm } from "../camera/parm.ts";
@@ -52,7 +53,7 @@ export async function lighterMode(
 }
 
 export async function explainFailedStart(file: VideoFile, format: Format, error: unknown): Promise<unknown> {
-  const { path, deviceCaps, bus } = file.info;
+  const { path, deviceCaps, bus, kind, sensor } = file.info;
   if (hasCode(error, "NEEDS_PIPELINE")) return error;
   if (hasErrno(error, ["ENOSPC"])) {
     const lighter = await lighterMode(file, format);
@@ -66,6 +67,11 @@ export async function explainFailedStart(file: VideoFile, format: Format, error:
   // Older media-controller drivers lack the flag, and can be told only by a failed link validation.
   const errnos = deviceCaps & Cap.IO_MC ? ["EPIPE", "EINVAL", "ENOLINK"] : bus.startsWith("platform:") ? ["EPIPE"] : [];
   if (!hasErrno(error, errnos)) return error;
+  const cause =
+    kind === "other" && !sensor
+      ? "No sensor or other source is connected to it."
+      : await adapterOf(file)?.explainRefusedStart().catch(ignoreRefusal);
+  if (cause) return new V4l2Error("NEEDS_PIPELINE", `${path} cannot start its stream. ${cause}`, error);
   return new V4l2Error(
     "NEEDS_PIPELINE",
     `${path} is one end of a media pipeline, and streams only once that is configured. ` +

@@ -42,8 +42,8 @@ export class DriverSource implements FrameSource {
 
   /** Starts streaming in the device's current mode. The source then owns the file, unless this fails. */
   static async start(plugged: PluggedDevice, file: VideoFile): Promise<DriverSource> {
-    const { path, kind, sensor, deviceCaps } = file.info;
-    if (kind !== "camera" && !sensor)
+    const { path, kind, queues, deviceCaps } = file.info;
+    if (kind !== "camera" && !(kind === "other" && queues.includes("capture")))
       throw new V4l2Error("UNSUPPORTED", `${path} is not a camera, so it has no frames of its own.`);
     const format = await readFormat(file, "capture");
     if (!format)

@@ -59,7 +59,7 @@ export class Registry extends EventEmitter<RegistryEvents> {
   #scanning = Promise.resolve();
   #nextScan?: Promise<void>;
   #settling?: NodeJS.Timeout;
-  #roleChecks = setInterval(() => this.#needsRoleChecks() && this.#checkRoles(), ROLE_CHECK_MS).unref();
+  #roleChecks = setInterval(() => this.#needsRoleChecks() && this.#checkRoles(true), ROLE_CHECK_MS).unref();
   #isClosed = false;
 
   constructor(private readonly options: RegistryOptions) {
@@ -201,8 +201,8 @@ export class Registry extends EventEmitter<RegistryEvents> {
     return this.listenerCount("list") > 0 || this.devices.some(({ plugged }) => plugged.awaitsSensor);
   }
 
-  #checkRoles(): Promise<unknown> {
-    return within(PROBE_WAIT_MS, Promise.all(this.devices.map(({ plugged }) => plugged.checkRole())));
+  #checkRoles(isRoutine = false): Promise<unknown> {
+    return within(PROBE_WAIT_MS, Promise.all(this.devices.map(({ plugged }) => plugged.checkRole(isRoutine))));
   }
 
   /** The id of the node that a path or a symlink leads to. */
@@ -256,6 +256,8 @@ export class Registry extends EventEmitter<RegistryEvents> {
     }
     for (const [id, { plugged, users, lease }] of this.#devices)
       if (plugged.isGone && users === 0 && !lease.current) this.#devices.delete(id);
+    if ([...found.values()].some(({ isSubdevice }) => isSubdevice))
+      for (const { plugged } of this.devices) plugged.noteNewSubdevice();
     // Nodes are taken in port order, so that twins get the same ids whichever came up first.
     const place = ({ usb, path }: VideoNode) => `${usb?.port ?? ""} ${path.padStart(32)}`;
     for (const node of [...found.values()].sort((a, b) => (place(a) < place(b) ? -1 : 1)))

@@ -57,6 +57,7 @@ export class PluggedDevice extends EventEmitter<{ vanished: []; info: [] }> {
   #isPrepared = false;
   #pluggedAt = performance.now();
   #searchedAt = -Infinity;
+  #mayHaveNewSource = false;
 
   constructor(
     id: string,
@@ -71,7 +72,15 @@ export class PluggedDevice extends EventEmitter<{ vanished: []; info: [] }> {
 
   /** It is new, and its sensor may still appear. After this time, the agent looks only when a client asks. */
   get awaitsSensor(): boolean {
-    return !this.adaptation && mayHaveSensor(this.info) && performance.now() - this.#pluggedAt < SENSOR_WAIT_MS;
+    if (this.adaptation) return this.#mayHaveNewSource;
+    return mayHaveSensor(this.info) && performance.now() - this.#pluggedAt < SENSOR_WAIT_MS;
+  }
+
+  /** A sub-device has appeared. If it is this node's sensor, the wait for the rest of the pipeline begins now. */
+  noteNewSubdevice(): void {
+    if (this.adaptation && !this.adaptation.lacksSource) return;
+    this.#mayHaveNewSource = true;
+    this.#pluggedAt = performance.now();
   }
 
   requirePresent(): this {
@@ -98,8 +107,22 @@ export class PluggedDevice extends EventEmitter<{ vanished: []; info: [] }> {
   run<Value>(work: () => Promise<Value>, options?: JobOptions): Promise<Value> {
     if (this.isGone) return Promise.reject(this.goneError());
     return this.queue.run(work, options).catch(async (error) => {
-      throw hasCode(error, "BUSY") ? nameHolders(error, await this.holders()) : error;
+      throw hasCode(error, "BUSY") ? nameHolders(error, await this.#blockers()) : error;
     });
+  }
+
+  /** The programs that hold the device, or else those that hold another node of its sensor. */
+  async #blockers(): Promise<Holder[]> {
+    const own = await this.holders();
+    const find = this.adaptation?.busyNeighbour;
+    const file = find && !own.some(({ streaming }) => streaming) ? await this.openToProbe() : undefined;
+    if (!find || !file) return own;
+    const path = await find(file)
+      .catch(this.ignoreFailure)
+      .finally(() => file.kernelFile.close());
+    const node = path && (await this.kernel.list()).find((each) => each.path === path);
+    const others = node ? await this.kernel.holders(node, async () => true) : [];
+    return others.length ? others.map(({ pictureUrl: _, ...holder }) => holder) : own;
   }
 
   /** Opens a new descriptor, behind the device's adapter if it has one. */
@@ -107,7 +130,7 @@ export class PluggedDevice extends EventEmitter<{ vanished: []; info: [] }> {
     const file = await this.#openNode();
     // If this fails, so do the job's own calls, which report it.
     if (traitsOf(this.info).changesRole) await this.#identify(file).catch(this.ignoreFailure);
-    return this.wrap(this.adaptation?.adapt(this.wrap(file)) ?? file, options);
+    return this.wrap(this.adaptation?.adapt?.(this.wrap(file)) ?? file, options);
   }
 
   async openToStream(): Promise<VideoFile> {
@@ -194,10 +217,16 @@ export class PluggedDevice extends EventEmitter<{ vanished: []; info: [] }> {
     return this.#probe;
   }
 
-  /** Asks again, if the device's role can change, or if its sensor may have appeared since. */
-  async checkRole(): Promise<void> {
-    const isSearchDue =
-      !this.adaptation && mayHaveSensor(this.info) && performance.now() - this.#searchedAt > SEARCH_MS;
+  /**
+   * Asks again, if the device's role can change, or if its sensor may have appeared since.
+   * @param isRoutine A timer asks, and no client.
+   */
+  async checkRole(isRoutine = false): Promise<void> {
+    const isSearchDue = this.adaptation
+      ? this.#mayHaveNewSource
+      : mayHaveSensor(this.info) &&
+        (this.awaitsSensor || !isRoutine) &&
+        performance.now() - this.#searchedAt > SEARCH_MS;
     if (traitsOf(this.info).changesRole || isSearchDue)
       await this.run(() => this.#queryCapabilities(), { mergeKey: "role" }).catch(this.ignoreFailure);
   }
@@ -226,7 +255,10 @@ export class PluggedDevice extends EventEmitter<{ vanished: []; info: [] }> {
     const old = this.info;
     const own = await describeNode(old, this.node, this.wrap(file));
     this.#searchedAt = performance.now();
-    this.adaptation ??= await discover(this.kernel, this.node, this.wrap(file, { info: own }));
+    this.#mayHaveNewSource = false;
+    if (!this.adaptation || this.adaptation.lacksSource)
+      this.adaptation = await discover(this.kernel, this.node, this.wrap(file, { info: own }));
+    if (!this.adaptation?.lacksSource) this.#mayHaveNewSource = false;
     const info = { ...own, ...this.adaptation?.info };
     if (equal(info, old)) return;
     this.info = info;

@@ -26,7 +26,7 @@ const deviceInfoFields = {
   label: optional(string),
   /**
    * "camera", "output", "codec" (memory-to-memory), "metadata", "subdevice" or "other", which a sensor's further nodes
-   * are too.
+   * are too, and nodes that no source can feed.
    */
   kind: string,
   driver: string,

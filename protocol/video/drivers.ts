@@ -12,6 +12,8 @@ export interface DriverTraits {
   hasRateControl?: boolean;
   /** Grey formats use the full range, although the driver reports the default quantization, which means limited. */
   isGreyFull?: boolean;
+  /** It works from memory to memory through separate nodes. Its media graph says so too, but may be out of reach. */
+  isImageProcessor?: boolean;
   /** S_PARM takes any rate, though the TIMEPERFRAME flag is clear and only the present rate is listed. */
   takesAnyRate?: boolean;
   /**
@@ -26,6 +28,8 @@ const TRAITS = new Map<string, DriverTraits>([
   // caches.
   ["uvcvideo", { busyMeansNotReady: true, hasFixedMenus: true, hasExtensionUnits: true }],
   ["vivid", { isGreyFull: true }],
+  ["bcm2835-isp", { isImageProcessor: true }],
+  ["pispbe", { isImageProcessor: true }],
   ["tegra-video", { hasRateControl: true }],
   ["v4l2 loopback", { takesAnyRate: true, changesRole: true }],
 ]);

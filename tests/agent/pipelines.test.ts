@@ -1,10 +1,10 @@
-// Boards that the lab cannot boot. tests/sensors has the real drivers.
+// Simulated boards. tests/sensors and tests/pi5 have the real drivers and the kernel's own media core.
 
 import { plugBoard } from "../support/boards/board.ts";
 import { PI_4, PI_5, RKISP1 } from "../support/boards/boards.ts";
 import { jetson } from "../support/boards/jetson.ts";
 import { cliFor } from "../support/commands.ts";
-import { openAlone, simulate, TOKEN } from "../support/simulator.ts";
+import { openAlone, simulate, TOKEN, webcam } from "../support/simulator.ts";
 import { assert, failure, fraction, suite, until } from "../support/suite.ts";
 
 async function onBoard(t, board, options?) {
@@ -13,8 +13,8 @@ async function onBoard(t, board, options?) {
   const host = await lab.connect();
   const cameras = (await host.devices()).filter(({ kind }) => kind === "camera");
   const enabled = () => board.links.filter((_, index) => links[index].flags & 1);
-  const padFormat = async (name) =>
-    (await (await host.open(paths[name])).ioctl("VIDIOC_SUBDEV_G_FMT", { which: 1 })).format;
+  const padFormat = async (name, pad = 0) =>
+    (await (await host.open(paths[name])).ioctl("VIDIOC_SUBDEV_G_FMT", { which: 1, pad })).format;
   return { ...lab, host, paths, controller, cameras, enabled, padFormat, camera: await host.open(cameras[0].id) };
 }
 
@@ -42,17 +42,21 @@ suite("pipelines", (test) => {
 
   test("on a Pi 5, a mode moves the links from the ISP to the raw node, and a failure or a dry run moves none", async (t) => {
     const { camera, enabled, padFormat } = await onBoard(t, PI_5);
-    const state = async () => [enabled(), await padFormat("imx708"), await padFormat("csi2"), await camera.settings()];
+    const state = async () => [
+      enabled(),
+      await padFormat("imx708"),
+      await padFormat("csi2"),
+      await padFormat("csi2", 1),
+      await camera.settings(),
+    ];
     const [before, mode] = [await state(), { format: "RGGB", width: 1536, height: 864 }];
     assert.equal((await camera.apply({ ...mode, fps: 100 }, { dryRun: true })).granted.fps, 100);
     const { code, restored } = await failure(camera.apply({ ...mode, fps: 500 }, { strict: true }));
     assert.deepEqual([code, restored, await state()], ["ADJUSTED", true, before]);
 
     assert.equal((await camera.apply({ ...mode, fps: 25, controls: { focus_absolute: 400 } })).exact, true);
-    assert.deepEqual(
-      enabled().filter((link) => link.startsWith("csi2")),
-      ["csi2:4 -> rp1-cfe-csi2_ch0:0"],
-    );
+    assert.deepEqual(enabled(), ["imx708:0 ==> csi2:0", "imx708:1 ==> csi2:1", "csi2:4 -> rp1-cfe-csi2_ch0:0"]);
+    assert.equal((await padFormat("csi2", 1)).width, 28_800);
     assert.equal((await camera.rawFrames().next()).value.width, 1536);
   });
 
@@ -82,6 +86,17 @@ suite("pipelines", (test) => {
       }
       assert.deepEqual(await state(), before);
     }
+  });
+
+  test("a Pi's image processors are no cameras, even where their media nodes are out of reach", async (t) => {
+    const lab = await simulate(t, [
+      ...["bcm2835-isp", "pispbe"].map((driverName) => ({ ...webcam(), driverName })),
+      webcam(),
+    ]);
+    assert.deepEqual(
+      (await (await lab.connect()).devices()).map(({ kind, path }) => `${kind} ${path}`),
+      ["camera /demo/video2", "other /demo/video0", "other /demo/video1"],
+    );
   });
 
   test("a sensor's own frame interval goes before its blanking", async (t) => {

@@ -1,13 +1,14 @@
 // The kernel validates every enabled link that is connected to a stream, so side branches need matching formats too.
-import { EntityFunction } from "../../../codec-as/constants.ts";
+import { Field, Which } from "../../../codec-as/constants.ts";
+import { fourccName } from "../../../codec-as/fourcc.ts";
 import type { Structs } from "../../../codec-as/generated/structs.ts";
 import { equal } from "../../common/equal.ts";
 import { enumerate } from "../../ioctl/enumerate.ts";
 import type { VideoFile } from "../../ioctl/video-file.ts";
-import type { Link } from "./graph.ts";
-import { type BusFormat, isSameMode, type NodeFormat, type PipelineNodes, pixFormatOf } from "./nodes.ts";
+import { isVideoNode, type Link, linkName, type Pad } from "./graph.ts";
+import { type BusFormat, isSameMode, modeName, type NodeFormat, type PipelineNodes, pixFormatOf } from "./nodes.ts";
 
-const endsInNode = ({ sink }: Link) => sink.entity.function === EntityFunction.IO_V4L;
+const endsInNode = ({ sink }: Link) => isVideoNode(sink.entity);
 
 /** Returns undefined for a metadata node. */
 const formatOf = (node: VideoFile) => node.optional("VIDIOC_G_FMT", { type: node.bufferType("capture") });
@@ -22,17 +23,42 @@ export async function nodeAccepts(node: VideoFile, format: NodeFormat, incoming:
   return (await nodeFormatsFor(node, incoming.code)).some((each) => each.pixelformat === pixelformat);
 }
 
-export async function linkFormatsMatch(nodes: PipelineNodes, link: Link): Promise<boolean> {
-  const incoming = await nodes.formatAt(link.source);
-  if (!endsInNode(link)) return isSameMode(incoming, await nodes.formatAt(link.sink));
-  const node = await nodes.of(link.sink.entity);
-  const format = await formatOf(node);
-  return !format || nodeAccepts(node, format, incoming);
+/** Returns undefined for a pad that has no format, whose link the kernel does not validate. */
+export async function formatIfAny(nodes: PipelineNodes, { entity, index }: Pad): Promise<BusFormat | undefined> {
+  if (!entity.number) return undefined;
+  return (await (await nodes.of(entity)).optional("VIDIOC_SUBDEV_G_FMT", { which: Which.ACTIVE, pad: index }))?.format;
+}
+
+/**
+ * Says how the two ends of a link differ, by the rules of the kernel's own validation. Undefined if they agree.
+ * @param format Stands in for the format of the video node at the link's end.
+ */
+export async function disagreementOn(
+  nodes: PipelineNodes,
+  link: Link,
+  format?: NodeFormat,
+): Promise<string | undefined> {
+  const sent = await formatIfAny(nodes, link.source);
+  if (!sent) return undefined;
+  const sentence = (source: string, sink: string) =>
+    `On the link ${linkName(link)}, the source sends ${source}, and the sink expects ${sink}.`;
+  if (endsInNode(link)) {
+    const node = format ? nodes.node : await nodes.of(link.sink.entity);
+    const own = format ?? (await formatOf(node));
+    if (!own || (await nodeAccepts(node, own, sent))) return undefined;
+    const { pixelformat, width, height } = pixFormatOf(own);
+    return sentence(modeName(sent), `${width}x${height} in ${fourccName(pixelformat).trim()}`);
+  }
+  const expected = await formatIfAny(nodes, link.sink);
+  if (!expected) return undefined;
+  if (!isSameMode(sent, expected)) return sentence(modeName(sent), modeName(expected));
+  if (expected.field === sent.field || expected.field === Field.NONE) return undefined;
+  return sentence(`field order ${sent.field}`, `field order ${expected.field}`);
 }
 
 export async function configureBranches(nodes: PipelineNodes, links: Link[]): Promise<void> {
   for (const link of links) {
-    if (await linkFormatsMatch(nodes, link)) continue;
+    if (!(await disagreementOn(nodes, link))) continue;
     const incoming = await nodes.formatAt(link.source);
     if (!endsInNode(link)) {
       await nodes.setFormatAt(link.sink, incoming);

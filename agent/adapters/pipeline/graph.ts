@@ -1,6 +1,7 @@
-import { LinkFlag } from "../../../codec-as/constants.ts";
+import { EntityFunction, LinkFlag } from "../../../codec-as/constants.ts";
 import type { Structs } from "../../../codec-as/generated/structs.ts";
 import { V4l2Error } from "../../../protocol/errors.ts";
+import { hasErrno } from "../../ioctl/errno.ts";
 import type { VideoFile } from "../../ioctl/video-file.ts";
 
 export interface Entity {
@@ -9,6 +10,7 @@ export interface Entity {
   function: number;
   /** "MAJOR:MINOR" of its node, if it has one. */
   number?: string;
+  hasSinkPad?: boolean;
 }
 
 export interface Pad {
@@ -41,6 +43,8 @@ const KINDS = Object.keys(TABLES) as (keyof typeof TABLES)[];
 /** Intel's IPU6, with every link that it could have, lists a few hundred. */
 const MAX_ITEMS = 8192;
 const MAX_TRIES = 3;
+/** MEDIA_PAD_FL_SINK */
+const SINK_PAD = 1;
 
 export type Tables = { [Kind in keyof typeof TABLES]: Structs[(typeof TABLES)[Kind]][] };
 
@@ -82,6 +86,10 @@ function buildGraph(tables: Tables): Graph {
   );
   const devnodes = new Map(tables.interfaces.map(({ id, devnode }) => [id, `${devnode.major}:${devnode.minor}`]));
   const pads = new Map(tables.pads.map(({ id, entity_id, index }) => [id, { entity: entities.get(entity_id), index }]));
+  for (const { entity_id, flags } of tables.pads) {
+    const entity = entities.get(entity_id);
+    if (entity && flags & SINK_PAD) entity.hasSinkPad = true;
+  }
   const graph: Graph = { entities: [...entities.values()], links: [], ancillaries: new Map() };
   for (const { id, source_id, sink_id, flags } of tables.links) {
     const [type, target] = [flags & LinkFlag.LINK_TYPE, entities.get(sink_id)];
@@ -106,11 +114,22 @@ export const readGraph = async (media: VideoFile): Promise<Graph> => buildGraph(
 
 export const isEnabled = ({ flags }: Link): boolean => (flags & LinkFlag.ENABLED) !== 0;
 
-export async function setLink(media: VideoFile, { source, sink, flags }: Link, enabled: boolean): Promise<void> {
+export const isVideoNode = (entity: Entity): boolean => entity.function === EntityFunction.IO_V4L;
+
+/** Pads and links are named as media-ctl takes them. */
+export const padName = ({ entity, index }: Pad): string => `"${entity.name}":${index}`;
+export const linkName = ({ source, sink }: Link): string => `${padName(source)} -> ${padName(sink)}`;
+
+export async function setLink(media: VideoFile, link: Link, enabled: boolean): Promise<void> {
   const end = ({ entity, index }: Pad) => ({ entity: entity.id, index });
-  await media.call("MEDIA_IOC_SETUP_LINK", {
-    source: end(source),
-    sink: end(sink),
-    flags: (flags & ~LinkFlag.ENABLED) | Number(enabled),
-  });
+  const flags = (link.flags & ~LinkFlag.ENABLED) | Number(enabled);
+  try {
+    await media.call("MEDIA_IOC_SETUP_LINK", { source: end(link.source), sink: end(link.sink), flags });
+  } catch (error) {
+    if (!hasErrno(error, ["EBUSY", "EINVAL"])) throw error;
+    const refusal = `The link ${linkName(link)} of ${media.info.path} cannot be ${enabled ? "enabled" : "disabled"}`;
+    throw error.errno === "EBUSY"
+      ? new V4l2Error("BUSY", `${refusal} while a stream uses its pads.`, error)
+      : new V4l2Error("NEEDS_PIPELINE", `${refusal}, because the driver refuses that.`, error);
+  }
 }

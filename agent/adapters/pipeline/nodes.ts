@@ -15,6 +15,9 @@ export const pixFormatOf = ({ pix, pix_mp }: NodeFormat) => pix ?? pix_mp ?? ref
 export const isSameMode = (a: BusMode, b: BusMode): boolean =>
   a.code === b.code && a.width === b.width && a.height === b.height;
 
+export const modeName = ({ code, width, height }: BusMode): string =>
+  `${width}x${height} with bus code 0x${code.toString(16)}`;
+
 /** The nodes on side branches that have been looked up so far, by entity id. */
 class BranchNodes extends Map<number, VideoNode> {}
 

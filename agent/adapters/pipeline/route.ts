@@ -1,5 +1,5 @@
 // Finds the route through the media graph from a sensor to a video node.
-import { EntityFunction, LinkFlag } from "../../../codec-as/constants.ts";
+import { EntityFunction } from "../../../codec-as/constants.ts";
 import { type Entity, type Graph, isEnabled, type Link, type Pad } from "./graph.ts";
 
 export interface Route {
@@ -65,34 +65,4 @@ export function mainNodeOf(graph: Graph, sensor: Entity): Entity | undefined {
   );
   const [main] = routes.filter((route) => route.sensor.entity === sensor).sort((a, b) => compare(rank(a), rank(b)));
   return main?.links.at(-1)?.sink.entity;
-}
-
-/**
- * The links that must change for only this route to stream, with those to disable first. A pad accepts one source, and
- * a Raspberry Pi 5 starts streaming only when every node with an enabled link has started.
- */
-export function linksToToggle(graph: Graph, route: Route): Link[] {
-  const isOurs = ({ id }: Link) => route.links.some((link) => link.id === id);
-  const conflicts = ({ source, sink }: Link) =>
-    route.links.some(
-      (link) =>
-        (link.sink.entity.id === sink.entity.id && link.sink.index === sink.index) ||
-        link.source.entity.id === source.entity.id,
-    );
-  const mutable = graph.links.filter(({ flags }) => !(flags & LinkFlag.IMMUTABLE));
-  return [
-    ...mutable.filter((link) => isEnabled(link) && !isOurs(link) && conflicts(link)),
-    ...mutable.filter((link) => !isEnabled(link) && isOurs(link)),
-  ];
-}
-
-/** The enabled links that carry the route's picture elsewhere too, each after those that feed it. */
-export function branchesOf(graph: Graph, route: Route): Link[] {
-  const others = graph.links.filter((link) => isEnabled(link) && !route.links.some(({ id }) => id === link.id));
-  const isOnRoute = ({ entity, index }: Pad) =>
-    route.links.some(({ source }) => source.entity.id === entity.id && source.index === index);
-  const branches = new Set(others.filter(({ source }) => isOnRoute(source)));
-  for (const { sink } of branches)
-    for (const link of others) if (link.source.entity === sink.entity) branches.add(link);
-  return [...branches];
 }

@@ -8,6 +8,7 @@ import { type ControlSource, callOn } from "../merged-controls.ts";
 import { intervalEntry, parmHandlers } from "../rates.ts";
 import { restoreScalars } from "../scalars.ts";
 import { PipelineFormats } from "./formats.ts";
+import { modeTableOf, selectsModes } from "./mode-table.ts";
 import { type NodeFormat, PipelineNodes, pixFormatOf } from "./nodes.ts";
 import { type Pipeline, requireUnlocked } from "./pipeline.ts";
 import { SensorRate } from "./sensor-rate.ts";
@@ -16,9 +17,8 @@ import { readTiming, snapshotOf } from "./snapshot.ts";
 /** Real sensors have a handful of modes, and each costs a few writes. */
 const MAX_PROBED_MODES = 64;
 
-class ModeProbe {
-  isDone = false;
-}
+/** The mode tables that have been probed. */
+class ProbedTables extends Set<string> {}
 
 function sourcesOf(nodes: PipelineNodes): ControlSource[] {
   return nodes.pipeline.withControls.map((entity) => ({
@@ -61,15 +61,23 @@ export class SensorAdapter extends Adapter {
     return requireUnlocked(kernel, controller, control);
   }
 
+  override async explainRefusedStart(): Promise<string> {
+    const { controller } = this.#nodes.pipeline;
+    const found = await this.#formats.invalidLink();
+    return found
+      ? `${found} media-ctl -p -d ${controller} shows the whole graph.`
+      : `Every link of its pipeline in ${controller} agrees, so see the kernel's log (dmesg) for the driver's reason.`;
+  }
+
   override hiddenState(): Promise<HiddenState> {
     return snapshotOf(this.#nodes, this.#formats, this.#rate);
   }
 
   /** Sets an idle sensor to each of its modes to learn their rates, then restores it. A sensor in use is left alone. */
   async probeModes(): Promise<void> {
-    const probe = this.node.memory.of(ModeProbe);
+    const [probed, table] = [this.node.memory.of(ProbedTables), await modeTableOf(this.#nodes)];
     const { route } = this.#nodes.pipeline;
-    if (probe.isDone || route.isp || !(await this.#rate.isFromBlanking())) return;
+    if (probed.has(table) || route.isp || !(await this.#rate.isFromBlanking())) return;
     const now = await this.#nodes.formatAt();
     const modes = [];
     for (const code of await this.#formats.codes())
@@ -84,23 +92,29 @@ export class SensorAdapter extends Adapter {
         // A mode that the sensor lists and refuses has no rates.
         await this.#nodes.setFormatAt(route.sensor, mode).then(() => this.#rate.cacheRange(), ignoreRefusal);
       }
-      probe.isDone = true;
+      probed.add(table);
     } finally {
       // If libcamera has taken the sensor in the meantime, its settings must not be overwritten.
       await this.requireFree().then(before.restore);
     }
   }
 
-  /** A flip changes the Bayer order, so the pipeline must be reconfigured before it can stream again. */
+  /**
+   * A flip changes the Bayer order, and wide dynamic range the mode, so the pipeline must be reconfigured before it can
+   * stream again.
+   */
   protected override async aroundWrite(ids: number[], write: () => Promise<IoctlReply>): Promise<IoctlReply> {
     const sensor = await this.#nodes.sensor();
-    let needsReconfiguring = false;
+    let [changesLayout, changesModes] = [false, false];
     for (const id of this.#nodes.pipeline.route.isp ? [] : ids) {
       const { flags = 0 } = (await sensor.optional("VIDIOC_QUERY_EXT_CTRL", { id })) ?? {};
-      needsReconfiguring ||= (flags & CtrlFlag.MODIFY_LAYOUT) !== 0 && (await this.isConfigured());
+      changesLayout ||= (flags & CtrlFlag.MODIFY_LAYOUT) !== 0;
+      changesModes ||= selectsModes({ id, flags });
     }
+    const needsReconfiguring = (changesLayout || changesModes) && (await this.isConfigured());
     const reply = await super.aroundWrite(ids, write);
     if (needsReconfiguring && !reply.errno) await this.#configureForCurrentMode();
+    if (changesModes && !reply.errno) await this.probeModes().catch(ignoreRefusal);
     return reply;
   }
 
@@ -202,13 +216,14 @@ export class SensorAdapter extends Adapter {
    */
   #behindIsp(name: string): Handlers {
     const requireConfigured = async (format: NodeFormat) => {
-      if (await this.#formats.isConfigured(format)) return;
+      const obstacle = await this.#formats.obstacle(format);
+      if (!obstacle) return;
       const why =
         `${this.node.info.path} gets its picture through the image processor ${name}, ` +
         "which the agent cannot set up";
       throw new V4l2Error(
         "NEEDS_PIPELINE",
-        `${why}. Use libcamera, or media-ctl. The sensor's rate and controls work here.`,
+        `${why}. ${obstacle} Use libcamera, or media-ctl. The sensor's rate and controls work here.`,
         { errno: "EPIPE" },
       );
     };

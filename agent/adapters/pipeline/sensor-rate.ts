@@ -5,9 +5,8 @@ import { fractionOf, isKnown } from "../../../protocol/video/fraction.ts";
 import { enumerate } from "../../ioctl/enumerate.ts";
 import type { Rate } from "../rates.ts";
 import { readScalars, writeScalar } from "../scalars.ts";
+import { modeTableOf } from "./mode-table.ts";
 import { type BusMode, isSameMode, type PipelineNodes } from "./nodes.ts";
-
-const keyOf = ({ code, width, height }: BusMode, codes: number[]) => `${codes.indexOf(code)} ${width}x${height}`;
 
 /** A sensor reports its pixel rate and blanking only for its current mode, so each mode's range of rates is cached. */
 class CachedRanges extends Map<string, IntervalChoice> {}
@@ -60,7 +59,7 @@ export class SensorRate implements Rate {
       return entries.map(({ interval }) => ({ type: "discrete", interval }));
     }
     if (isSameMode(mode, await this.nodes.formatAt())) await this.cacheRange();
-    const range = this.nodes.node.memory.of(CachedRanges).get(keyOf(mode, await this.codes()));
+    const range = this.nodes.node.memory.of(CachedRanges).get(await this.#keyOf(mode));
     return range ? [range] : [];
   }
 
@@ -73,7 +72,11 @@ export class SensorRate implements Rate {
       blanking.min === blanking.max || blanking.flags & CtrlFlag.READ_ONLY
         ? { type: "discrete", interval: intervalAt(blanking.value) }
         : { type: "stepwise", min: intervalAt(blanking.min), max: intervalAt(blanking.max), step };
-    this.nodes.node.memory.of(CachedRanges).set(keyOf(mode, await this.codes()), range);
+    this.nodes.node.memory.of(CachedRanges).set(await this.#keyOf(mode), range);
+  }
+
+  async #keyOf({ code, width, height }: BusMode): Promise<string> {
+    return `${await modeTableOf(this.nodes)} ${(await this.codes()).indexOf(code)} ${width}x${height}`;
   }
 
   async #timing() {

@@ -3,11 +3,11 @@ import { equal } from "../../common/equal.ts";
 import type { VideoFile } from "../../ioctl/video-file.ts";
 import type { HiddenState } from "../adapter.ts";
 import { readScalars, restoreScalars, type Scalar } from "../scalars.ts";
-import { branchNodeFormats, restoreBranchNodes } from "./branches.ts";
+import { branchNodeFormats, formatIfAny, restoreBranchNodes } from "./branches.ts";
 import type { PadFormat, PipelineFormats } from "./formats.ts";
 import { isEnabled, readGraph, setLink } from "./graph.ts";
+import { linksToDisable, sideLinksOf } from "./links.ts";
 import { type PipelineNodes, pixFormatOf } from "./nodes.ts";
-import { branchesOf } from "./route.ts";
 import type { SensorRate } from "./sensor-rate.ts";
 
 /** A new mode resets these controls. Each one determines the range of the next. */
@@ -27,14 +27,18 @@ export async function snapshotOf(
 ): Promise<HiddenState> {
   const [media, sensor] = [await nodes.media(), await nodes.sensor()];
   const { route } = nodes.pipeline;
-  const branches = route.isp ? [] : branchesOf(await readGraph(media), route);
+  const graph = await readGraph(media);
+  const branches = route.isp ? [] : sideLinksOf(graph, route, linksToDisable(graph, route));
   const pads = [...route.links, ...branches]
     .flatMap(({ source, sink }) => [source, sink])
     .filter(({ entity }) => entity.function !== EntityFunction.IO_V4L);
 
   async function read() {
     const padFormats: PadFormat[] = [];
-    for (const pad of pads) padFormats.push([pad, await nodes.formatAt(pad)]);
+    for (const pad of pads) {
+      const format = await formatIfAny(nodes, pad);
+      if (format) padFormats.push([pad, format]);
+    }
     return {
       enabled: (await readGraph(media)).links.filter(isEnabled).map(({ id }) => id),
       padFormats,

@@ -63,7 +63,7 @@ const WITH_PI_5 = `${UNPACK}
   mkdir build
   tar -I 'xz -T0' -xf "tree/usr/src/$source.tar.xz" -C build --occurrence --strip-components 4 \\
     "$source"/drivers/media/i2c/{imx219.c,tc358743.c,tc358743_regs.h}
-  for board in pi5_model pi5_imx219 pi5_tc358743 ipu6_model; do printf %s "$2" >build/$board.c; done
+  for board in pi5_model pi5_imx219 pi5_tc358743 ipu6_model isp_none; do printf %s "$2" >build/$board.c; done
   sed -i '/^static struct i2c_driver/a .id_table = (const struct i2c_device_id[]){ { "imx219" }, {} },' build/imx219.c
   echo obj-m += $(cd build; ls *.c | sed 's/c$/o/') >build/Kbuild
   make -s -j2 -C "tree/usr/src/$headers" M="$PWD/build" CONFIG_DEBUG_INFO_BTF_MODULES= modules

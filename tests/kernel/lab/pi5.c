@@ -9,6 +9,7 @@
  *   pi5_imx219    the kernel's own driver, which must be loaded too
  *   pi5_tc358743  the kernel's own driver for the HDMI bridge, likewise
  *   ipu6_model    Intel IPU6's 32 nodes, without its routing, and the built-in sensor
+ *   isp_none      an image processor that works from memory to memory, as bcm2835-isp and pispbe do
  */
 #include <linux/clk-provider.h>
 #include <linux/clkdev.h>
@@ -32,7 +33,7 @@
 #define VIDEO_OR_META (V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_META_CAPTURE)
 #define SENSOR_DATA 0x7002 /* The bus code of embedded data in Raspberry Pi's kernel. */
 
-static bool is_ipu6, is_hdmi;
+static bool is_ipu6, is_isp, is_hdmi;
 static struct media_device media;
 static struct v4l2_device v4l2 = { .mdev = &media };
 static struct v4l2_subdev *sensor;
@@ -138,12 +139,14 @@ static bool bridge_sends(void)
 	       set.bt.width == signal->width && set.bt.height == signal->height;
 }
 
-/* The built-in sensor. Like Camera Module 3, it has a second pad, for embedded data. */
+/* The built-in sensor. Like Camera Module 3, it has a second pad, for embedded data, and wide dynamic range
+ * leaves it one size, with a lower top rate. */
 
 #define MODEL_PIXEL_RATE 60000000
 #define MODEL_LINE 2000
 #define MODEL_LINES 1000 /* 30 frames a second */
 #define MODEL_MIN_VBLANK 40
+#define MODEL_WIDE_MIN_VBLANK 568 /* 30 frames a second */
 #define MODEL_EXPOSURE_MARGIN 8
 
 static const struct v4l2_area model_sizes[] = { { 1536, 864 }, { 1152, 648 }, { 768, 432 } };
@@ -153,7 +156,7 @@ static struct {
 	struct v4l2_subdev sd;
 	struct media_pad pads[2];
 	struct v4l2_ctrl_handler controls;
-	struct v4l2_ctrl *hblank, *vblank, *exposure;
+	struct v4l2_ctrl *hblank, *vblank, *exposure, *wide;
 	const struct v4l2_area *size;
 } model = { .size = model_sizes };
 
@@ -169,8 +172,30 @@ static int model_fit_exposure(void)
 	return __v4l2_ctrl_modify_range(model.exposure, 1, longest, 1, model.exposure->default_value);
 }
 
+/* With wide dynamic range, only the last size is left. */
+static int model_first_size(void)
+{
+	return model.wide->val ? ARRAY_SIZE(model_sizes) - 1 : 0;
+}
+
+/* As on real sensors, entering a mode resets the blanking. */
+static int model_enter(const struct v4l2_area *size)
+{
+	int hblank = MODEL_LINE - size->width, vblank = MODEL_LINES - size->height;
+	int least = model.wide->val ? MODEL_WIDE_MIN_VBLANK : MODEL_MIN_VBLANK;
+
+	model.size = size;
+	*v4l2_subdev_state_get_format(v4l2_subdev_get_locked_active_state(&model.sd), 0) = raw_format(size->width, size->height);
+	TRY(__v4l2_ctrl_modify_range(model.hblank, hblank, hblank, 1, hblank));
+	TRY(__v4l2_ctrl_modify_range(model.vblank, least, 0xffff - size->height, 1, vblank));
+	TRY(__v4l2_ctrl_s_ctrl(model.vblank, vblank));
+	return model_fit_exposure();
+}
+
 static int model_set_control(struct v4l2_ctrl *control)
 {
+	if (control == model.wide)
+		return model_enter(control->val ? &model_sizes[model_first_size()] : model.size);
 	return control == model.vblank ? model_fit_exposure() : 0;
 }
 
@@ -191,36 +216,31 @@ static int model_enum_code(struct v4l2_subdev *sd, struct v4l2_subdev_state *sta
 
 static int model_enum_size(struct v4l2_subdev *sd, struct v4l2_subdev_state *state, struct v4l2_subdev_frame_size_enum *e)
 {
-	if (e->index >= (e->pad ? 1 : ARRAY_SIZE(model_sizes)) || e->code != v4l2_subdev_state_get_format(state, e->pad)->code)
+	u32 index = e->index + (e->pad ? 0 : model_first_size());
+
+	if (index >= (e->pad ? 1 : ARRAY_SIZE(model_sizes)) || e->code != v4l2_subdev_state_get_format(state, e->pad)->code)
 		return -EINVAL;
-	e->min_width = e->max_width = e->pad ? model_embedded.width : model_sizes[e->index].width;
-	e->min_height = e->max_height = e->pad ? model_embedded.height : model_sizes[e->index].height;
+	e->min_width = e->max_width = e->pad ? model_embedded.width : model_sizes[index].width;
+	e->min_height = e->max_height = e->pad ? model_embedded.height : model_sizes[index].height;
 	return 0;
 }
 
 static int model_set_format(struct v4l2_subdev *sd, struct v4l2_subdev_state *state, struct v4l2_subdev_format *f)
 {
-	const struct v4l2_area *size =
-		v4l2_find_nearest_size(model_sizes, ARRAY_SIZE(model_sizes), width, height, f->format.width, f->format.height);
-	int hblank = MODEL_LINE - size->width, vblank = MODEL_LINES - size->height;
+	const struct v4l2_area *sizes = model_sizes + model_first_size();
+	const struct v4l2_area *size = v4l2_find_nearest_size(sizes, ARRAY_SIZE(model_sizes) - model_first_size(), width, height,
+							      f->format.width, f->format.height);
 
 	if (f->pad)
 		return v4l2_subdev_get_fmt(sd, state, f);
 	f->format = raw_format(size->width, size->height);
 	*v4l2_subdev_state_get_format(state, 0) = f->format;
-	if (f->which == V4L2_SUBDEV_FORMAT_TRY)
-		return 0;
-
-	/* As on real sensors, setting a mode resets the blanking. */
-	model.size = size;
-	TRY(__v4l2_ctrl_modify_range(model.hblank, hblank, hblank, 1, hblank));
-	TRY(__v4l2_ctrl_modify_range(model.vblank, MODEL_MIN_VBLANK, 0xffff - size->height, 1, vblank));
-	TRY(__v4l2_ctrl_s_ctrl(model.vblank, vblank));
-	return model_fit_exposure();
+	return f->which == V4L2_SUBDEV_FORMAT_TRY ? 0 : model_enter(size);
 }
 
 static int model_stream(struct v4l2_subdev *sd, int on)
 {
+	v4l2_ctrl_grab(model.wide, on);
 	return 0;
 }
 
@@ -248,13 +268,15 @@ static int add_model(void)
 {
 	int hblank = MODEL_LINE - model.size->width, height = model.size->height;
 
-	v4l2_ctrl_handler_init(&model.controls, 5);
+	v4l2_ctrl_handler_init(&model.controls, 6);
 	model_add_control(V4L2_CID_PIXEL_RATE, MODEL_PIXEL_RATE, MODEL_PIXEL_RATE, MODEL_PIXEL_RATE);
 	model_add_control(V4L2_CID_ANALOGUE_GAIN, 112, 960, 112);
 	model.hblank = model_add_control(V4L2_CID_HBLANK, hblank, hblank, hblank);
 	model.vblank = model_add_control(V4L2_CID_VBLANK, MODEL_MIN_VBLANK, 0xffff - height, MODEL_LINES - height);
 	model.exposure = model_add_control(V4L2_CID_EXPOSURE, 1, MODEL_LINES - MODEL_EXPOSURE_MARGIN, 400);
+	model.wide = model_add_control(V4L2_CID_WIDE_DYNAMIC_RANGE, 0, 1, 0);
 	TRY(model.controls.error);
+	model.wide->flags |= V4L2_CTRL_FLAG_MODIFY_LAYOUT;
 	model.hblank->flags |= V4L2_CTRL_FLAG_READ_ONLY;
 
 	v4l2_subdev_init(&model.sd, &model_ops);
@@ -282,7 +304,7 @@ static struct part {
 
 static bool is_pi_csi2(struct v4l2_subdev *sd)
 {
-	return !is_ipu6 && sd == &parts[0].sd;
+	return !is_ipu6 && !is_isp && sd == &parts[0].sd;
 }
 
 static int part_init_state(struct v4l2_subdev *sd, struct v4l2_subdev_state *state)
@@ -488,7 +510,7 @@ static int start(struct vb2_queue *q, unsigned int count)
 			return 0;
 		}
 	}
-	if (picture_node->is_streaming && !thread && !v4l2_subdev_call(sensor, video, s_stream, 1))
+	if (picture_node && picture_node->is_streaming && !thread && !v4l2_subdev_call(sensor, video, s_stream, 1))
 		thread = kthread_run(deliver, NULL, KBUILD_MODNAME);
 	return 0;
 }
@@ -535,7 +557,7 @@ static int validate_node_link(struct media_link *link)
 
 static int querycap(struct file *file, void *fh, struct v4l2_capability *cap)
 {
-	strscpy(cap->driver, is_ipu6 ? "isys" : "rp1-cfe");
+	strscpy(cap->driver, is_ipu6 ? "isys" : media.model);
 	strscpy(cap->card, media.model);
 	return 0;
 }
@@ -607,7 +629,7 @@ static const struct media_entity_operations node_entity_ops = { .link_validate =
 static int add_node(const char *name, u32 caps, struct part *part, int pad)
 {
 	struct video_node *node = &nodes[node_count++];
-	bool is_output = caps == V4L2_CAP_META_OUTPUT;
+	bool is_output = caps & (V4L2_CAP_META_OUTPUT | V4L2_CAP_VIDEO_OUTPUT);
 
 	INIT_LIST_HEAD(&node->queued);
 	node->pix = (struct v4l2_pix_format){ 640, 480 };
@@ -631,7 +653,7 @@ static int add_node(const char *name, u32 caps, struct part *part, int pad)
 	node->video.v4l2_dev = &v4l2;
 	node->video.queue = &node->queue;
 	node->video.lock = &lock;
-	node->video.device_caps = caps | V4L2_CAP_STREAMING | V4L2_CAP_IO_MC;
+	node->video.device_caps = caps | V4L2_CAP_STREAMING | (is_isp ? 0 : V4L2_CAP_IO_MC);
 	node->video.vfl_dir = is_output ? VFL_DIR_TX : VFL_DIR_RX;
 	node->video.entity.ops = &node_entity_ops;
 	node->pad.flags = (is_output ? MEDIA_PAD_FL_SOURCE : MEDIA_PAD_FL_SINK) | MEDIA_PAD_FL_MUST_CONNECT;
@@ -682,6 +704,17 @@ static int build_ipu6(void)
 	}
 	picture_node = &nodes[2 * 8];
 	return media_create_pad_link(&sensor->entity, 0, &parts[2].sd.entity, 0, FIXED_LINK);
+}
+
+/* Its nodes are only there to be listed. */
+static int build_isp(void)
+{
+	TRY(add_part(parts, "isp", MEDIA_ENT_F_PROC_VIDEO_SCALER, 1, 3));
+	TRY(add_node("isp-output0", V4L2_CAP_VIDEO_OUTPUT, parts, 0));
+	TRY(add_node("isp-capture1", V4L2_CAP_VIDEO_CAPTURE, parts, 1));
+	TRY(add_node("isp-capture2", V4L2_CAP_VIDEO_CAPTURE, parts, 2));
+	TRY(add_node("isp-stats", V4L2_CAP_META_CAPTURE, parts, 3));
+	return media_device_register(&media);
 }
 
 static int bound(struct v4l2_async_notifier *notifier, struct v4l2_subdev *found, struct v4l2_async_connection *connection)
@@ -740,14 +773,17 @@ static int __init plug(void)
 	struct platform_device *receiver;
 
 	is_ipu6 = strstarts(KBUILD_MODNAME, "ipu6");
+	is_isp = strstarts(KBUILD_MODNAME, "isp");
 	receiver = platform_device_register_simple(KBUILD_MODNAME, -1, NULL, 0);
 	TRY(PTR_ERR_OR_ZERO(receiver));
 	TRY(platform_driver_register(&driver));
-	strscpy(media.model, is_ipu6 ? "ipu6" : "rp1-cfe");
+	strscpy(media.model, is_ipu6 ? "ipu6" : is_isp ? "isp" : "rp1-cfe");
 	strscpy(v4l2.name, media.model);
 	media.dev = &receiver->dev;
 	media_device_init(&media);
 	TRY(v4l2_device_register(&receiver->dev, &v4l2));
+	if (is_isp)
+		return build_isp();
 	if (strcmp(sensor_name, "model"))
 		return add_chip(sensor_name);
 	TRY(add_model());

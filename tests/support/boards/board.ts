@@ -1,9 +1,10 @@
+import { isDeepStrictEqual } from "node:util";
 import { Controls } from "#built/agent/kernel/simulated/controls";
 import { entryAt, type Handlers, refuse, type SimulatedDevice } from "#built/agent/kernel/simulated/driver";
 import type { SimulatedKernel } from "#built/agent/kernel/simulated/simulated-kernel";
 import { formatModes, Stream, streamHandlers } from "#built/agent/kernel/simulated/stream";
 import { Streamer } from "#built/agent/kernel/simulated/streamer";
-import { BufType, Cap, Cid, EntityFunction, LinkFlag, Which } from "#built/codec-as/constants";
+import { BufType, Cap, Cid, EntityFunction, LinkFlag } from "#built/codec-as/constants";
 import { fourcc } from "#built/codec-as/fourcc";
 import { type BusMode, RAW_8, RAW_10, rawSensor, type SensorMode } from "./sensors.ts";
 import { type GraphLink, topologyHandlers, V4L2_MAJOR } from "./topology.ts";
@@ -14,8 +15,12 @@ export interface Board {
   sensor: string;
   modes: SensorMode[];
   lens?: string;
-  /** Sub-devices that pass a format from their first pad on. */
-  bridges: string[];
+  /** For each sub-device on the way: the source pads that each of its sink pads passes its format to. */
+  bridges: Record<string, Record<number, number[]>>;
+  /** The formats after a boot of the pads that carry no picture, by names such as "csi2:1". */
+  dataPads?: Record<string, BusMode>;
+  /** As on a Pi 5, no frame comes until every node with an enabled link streams. */
+  waitsForLinkedNodes?: boolean;
   /** Video nodes with pictures. Any other name in a link is a node with metadata. */
   captures: string[];
   /** Such as "csi2:4 -> ch0:0". "=>" is enabled, and "==>" is immutable too. */
@@ -38,27 +43,36 @@ const ANY_SIZE = {
   step: { width: 2, height: 2 },
   intervals: [],
 };
-const BRIDGE_FUNCTION = 0x5002;
 
 let lastMinor = 0;
 
-function bridge() {
-  const active = { mode: { code: RAW_8, width: 320, height: 200 } };
+/** A pad that is in neither list has no format, as a pad for parameters or statistics has none. */
+function bridge(passes: Record<number, number[]>, dataAt: (pad: number) => BusMode | undefined) {
+  const pads = Object.entries(passes).flatMap(([sink, sources]) => [Number(sink), ...sources]);
+  const afterBoot = () => new Map(pads.map((pad) => [pad, dataAt(pad) ?? { code: RAW_8, width: 320, height: 200 }]));
+  const active = afterBoot();
   const open = (): Handlers => {
-    const states = [{ ...active }, active];
+    const states = [afterBoot(), active];
+    const read = (which: number, pad: number) => ({
+      format: { ...(entryAt(states, which).get(pad) ?? refuse("EINVAL")), field: 1 },
+    });
     return {
-      VIDIOC_SUBDEV_G_FMT: ({ which }) => ({ format: entryAt(states, which).mode }),
+      VIDIOC_SUBDEV_G_FMT: ({ which, pad }) => read(which, pad),
       VIDIOC_SUBDEV_S_FMT({ which, pad, format: { code, width, height } }) {
-        if (pad === 0) entryAt(states, which === Which.ACTIVE ? 1 : 0).mode = { code, width, height };
-        return { format: entryAt(states, which).mode };
+        for (const each of passes[pad] ? [pad, ...passes[pad]] : [])
+          entryAt(states, which).set(each, { code, width, height });
+        return read(which, pad);
       },
     };
   };
-  return { mode: () => active.mode, open };
+  return { modeAt: (pad: number) => active.get(pad), open };
 }
 
-/** @param fed What arrives at it; undefined unless every link on the way is enabled and has one format at both ends. */
-function captureDriver(fed: () => BusMode | undefined) {
+/**
+ * @param validate Refuses a pipeline as the media core does, or returns the mode that arrives.
+ * @param isWaiting Whether the receiver waits for another node.
+ */
+function captureDriver(validate: () => BusMode, isWaiting: () => boolean) {
   const stream = new Stream(
     BufType.VIDEO_CAPTURE,
     [...FORMATS.values()].map((format) => formatModes(format, [ANY_SIZE])),
@@ -76,9 +90,9 @@ function captureDriver(fed: () => BusMode | undefined) {
         : VIDIOC_ENUM_FMT(asked);
     },
     VIDIOC_STREAMON(argument, call) {
-      const [{ code, width, height }, { picture }] = [fed() ?? refuse("EPIPE"), stream];
+      const [{ code, width, height }, { picture }] = [validate(), stream];
       if (FORMATS.get(code) !== picture.format || width !== picture.width || height !== picture.height) refuse("EPIPE");
-      return driver.ioctls.VIDIOC_STREAMON?.(argument, call);
+      return isWaiting() ? undefined : driver.ioctls.VIDIOC_STREAMON?.(argument, call);
     },
   };
   return { ...driver, ioctls };
@@ -97,17 +111,38 @@ export function plugBoard(kernel: SimulatedKernel, board: Board) {
       flags: ARROWS[arrow] ?? 0,
     }),
   );
-  const sensor = rawSensor(board.modes);
-  const bridges = new Map(board.bridges.map((name) => [name, bridge()]));
+  const sensor = rawSensor(board.modes, board.dataPads?.[`${board.sensor}:1`]);
+  const bridges = new Map(
+    Object.entries(board.bridges).map(([name, passes]) => [
+      name,
+      bridge(passes, (pad) => board.dataPads?.[`${name}:${pad}`]),
+    ]),
+  );
   const lens = new Controls([{ id: Cid.FOCUS_ABSOLUTE, name: "Focus, Absolute", max: 1023 }]);
 
-  function fedTo(entity: number): BusMode | undefined {
-    const link = links.find(({ sink, flags }) => sink[0] === entity && sink[1] === 0 && flags & LinkFlag.ENABLED);
-    const from = link && names[link.source[0]];
-    if (!link || from === board.sensor) return link && sensor.mode();
-    const [own, arriving] = [bridges.get(from ?? "")?.mode(), fedTo(link.source[0])];
-    return JSON.stringify(own) === JSON.stringify(arriving) ? own : undefined;
+  const enabled = () => links.filter(({ flags }) => flags & LinkFlag.ENABLED);
+  const modeAt = ([entity, pad]: GraphLink["sink"]) =>
+    (names[entity] === board.sensor ? sensor : bridges.get(names[entity] ?? ""))?.modeAt(pad);
+
+  /** Like the media core, it checks every enabled link that is joined to the node, in whichever direction. */
+  function validate(node: number): BusMode {
+    const joined = new Set([node]);
+    for (const entity of joined) {
+      for (const { source, sink } of enabled().filter((link) => link.source[0] === entity || link.sink[0] === entity)) {
+        joined.add(source[0]).add(sink[0]);
+        const [sent, expected] = [modeAt(source), modeAt(sink)];
+        if (sent && expected && !isDeepStrictEqual(sent, expected)) refuse("EPIPE");
+      }
+    }
+    const last = joined.has(names.indexOf(board.sensor)) && enabled().find(({ sink }) => sink[0] === node);
+    return (last && modeAt(last.source)) || refuse("ENOLINK");
   }
+
+  const waitsBeside = (node: number) =>
+    board.waitsForLinkedNodes === true &&
+    enabled().some(({ source, sink }) =>
+      [source[0], sink[0]].some((entity) => entity !== node && !subdevices.has(names[entity])),
+    );
 
   const device = (name: string, minor: number, deviceCaps: number, open: SimulatedDevice["open"]): SimulatedDevice => ({
     name,
@@ -120,7 +155,10 @@ export function plugBoard(kernel: SimulatedKernel, board: Board) {
   const subdevices = new Map<string | undefined, [role: number, open: () => Handlers]>([
     [board.sensor, [EntityFunction.CAM_SENSOR, () => sensor.ioctls]],
     [board.lens, [EntityFunction.LENS, () => lens.handlers]],
-    ...[...bridges].map(([name, { open }]): [string, [number, () => Handlers]] => [name, [BRIDGE_FUNCTION, open]]),
+    ...[...bridges].map(([name, { open }]): [string, [number, () => Handlers]] => [
+      name,
+      [EntityFunction.VID_IF_BRIDGE, open],
+    ]),
   ]);
   const entities = names.map((name) => ({
     name,
@@ -147,7 +185,12 @@ export function plugBoard(kernel: SimulatedKernel, board: Board) {
         ),
       ];
     const isCapture = board.captures.includes(name);
-    const driver = isCapture ? captureDriver(() => fedTo(index)) : { ioctls: {} };
+    const driver = isCapture
+      ? captureDriver(
+          () => validate(index),
+          () => waitsBeside(index),
+        )
+      : { ioctls: {} };
     return [
       name,
       kernel.plug(

@@ -20,7 +20,7 @@ export interface SensorMode {
 }
 
 export interface SimulatedSensor {
-  mode(): BusMode;
+  modeAt(pad: number): BusMode | undefined;
   ioctls: Handlers;
 }
 
@@ -28,8 +28,11 @@ export const RAW_10 = 0x300f;
 export const RAW_8 = 0x3014;
 const [MAX_LINES, EXPOSURE_MARGIN] = [0xffff, 4];
 
-/** Like the kernel's own drivers, it takes a new mode even while it streams, and then forgets its rate. */
-export function rawSensor(modes: SensorMode[]): SimulatedSensor {
+/**
+ * Like the kernel's own drivers, it takes a new mode even while it streams, and then forgets its rate.
+ * @param embedded The format of its second pad.
+ */
+export function rawSensor(modes: SensorMode[], embedded?: BusMode): SimulatedSensor {
   let [current, code] = [entryAt(modes, 0), RAW_10];
   let interval: Fraction | undefined;
   const fixed = { flags: CtrlFlag.READ_ONLY };
@@ -54,7 +57,7 @@ export function rawSensor(modes: SensorMode[]): SimulatedSensor {
   }
 
   enter(current);
-  const mode = () => ({ code, width: current.width, height: current.height });
+  const modeAt = (pad: number) => (pad ? embedded : { code, width: current.width, height: current.height });
   const ioctls: Handlers = {
     ...controls.handlers,
     VIDIOC_S_EXT_CTRLS(header, call) {
@@ -66,7 +69,7 @@ export function rawSensor(modes: SensorMode[]): SimulatedSensor {
       const { width, height } = entryAt(modes, index);
       return { min_width: width, max_width: width, min_height: height, max_height: height };
     },
-    VIDIOC_SUBDEV_G_FMT: () => ({ format: { ...mode(), field: 1 } }),
+    VIDIOC_SUBDEV_G_FMT: ({ pad }) => ({ format: { ...(modeAt(pad) ?? refuse("EINVAL")), field: 1 } }),
     VIDIOC_SUBDEV_S_FMT({ which, format }) {
       const error = ({ width, height }: SensorMode) =>
         Math.abs(width - format.width) + Math.abs(height - format.height);
@@ -90,5 +93,5 @@ export function rawSensor(modes: SensorMode[]): SimulatedSensor {
       return { interval: { numerator: 1, denominator: entryAt(rates, index) } };
     },
   };
-  return { mode, ioctls };
+  return { modeAt, ioctls };
 }

@@ -17,6 +17,7 @@ export interface GraphLink {
 
 export const V4L2_MAJOR = 81;
 const [INTERFACES, PADS, LINKS] = [0x300_0000, 0x100_0000, 0x200_0000];
+const [SINK_PAD, SOURCE_PAD] = [1, 2];
 
 const padId = ([entity, pad]: [number, number]) => PADS + 32 * entity + pad;
 
@@ -46,7 +47,16 @@ function tablesOf(entities: GraphEntity[], links: GraphLink[], lenses: [sensor: 
       "media_v2_interface",
       entities.map(({ minor }, index) => ({ id: INTERFACES + index, devnode: { major: V4L2_MAJOR, minor } })),
     ],
-    ["pads", "media_v2_pad", [...ends].map(([id, [entity, index]]) => ({ id, entity_id: entity + 1, index }))],
+    [
+      "pads",
+      "media_v2_pad",
+      [...ends].map(([id, [entity, index]]) => ({
+        id,
+        entity_id: entity + 1,
+        index,
+        flags: links.some(({ sink }) => padId(sink) === id) ? SINK_PAD : SOURCE_PAD,
+      })),
+    ],
     ["links", "media_v2_link", all.map((link, index) => ({ ...link, id: LINKS + index }))],
   ] as const;
 }
