@@ -153,7 +153,7 @@ suite("a stream's life", (test) => {
 
   test("a stall is restarted ever more rarely, through a start that fails, and a snapshot is told why it has none", async (t) => {
     let isDead = false;
-    const start = (count) => count === 2 && refuse("EIO");
+    const start = (count) => count === 2 && refuse("ENOSPC");
     const { camera, starts, picture } = await counted(t, { isSilent: (count) => isDead && count < 4, start });
     const viewer = viewing(t, camera);
     await until(() => viewer.story().endsWith("running"));
