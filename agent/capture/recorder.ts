@@ -20,7 +20,7 @@ export function noRawFrames(source: string): V4l2Error {
 }
 
 export function rawFrameOf(frame: CapturedFrame, gap: Gap): RawFrame {
-  const { format, width, height, planes: sizes } = frame.mode.format;
+  const { format, planes: sizes } = frame.mode.format;
   const { field, flagged, lengths } = frame.taken;
   const { sequence, timestamp, damaged } = frame;
   const planes = lengths.map((length, plane) => ({
@@ -28,7 +28,7 @@ export function rawFrameOf(frame: CapturedFrame, gap: Gap): RawFrame {
     length,
     stride: sizes[plane]?.bytesPerLine ?? 0,
   }));
-  const layout = { format, width, height, field, stride: planes[0]?.stride ?? 0, planes };
+  const layout = { format, ...frame.size, field, stride: planes[0]?.stride ?? 0, planes };
   return { ...layout, data: frame.copy(), sequence, timestamp, damaged, flagged, ...gap };
 }
 

@@ -1,6 +1,7 @@
 import { EventEmitter } from "node:events";
 import { hasCode } from "../../protocol/errors.ts";
 import type { StreamState, StreamStatus } from "../../protocol/model/pictures.ts";
+import { equal } from "../common/equal.ts";
 import type { DeviceLease, LeaseHolder } from "../common/lease.ts";
 import { within } from "../common/wait.ts";
 import { CapturedFrame } from "../pictures/captured-frame.ts";
@@ -25,7 +26,7 @@ const NEXT_STATES: Record<StreamState, StreamState[]> = {
   idle: ["starting"],
   starting: ["settling", "stalled", "no-signal", "paused"],
   settling: ["running", "stalled", "no-signal", "paused"],
-  // It settles again when its frames come from another source.
+  // It settles again when its frames come from another source, or change their size.
   running: ["settling", "stalled", "no-signal", "paused"],
   // A restart has cured a stall only once a frame has come.
   stalled: ["settling", "no-signal", "paused"],
@@ -45,6 +46,7 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
   #ticker?: NodeJS.Timeout;
   #isDiagnosing = false;
   #settling?: Settling;
+  #frameSize: StreamStatus["frameSize"];
   #onPicture?: () => void;
   #keepAlive?: Consumer & { until: number; timer?: NodeJS.Timeout };
 
@@ -220,7 +222,9 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
       this.emit("frame", frame);
       this.#watchdog.frameArrived(frame.damaged);
     }
-    if (isWhole && (!this.isLive || this.status.source !== frame.mode.source)) this.#enter("settling");
+    if (isWhole) this.#frameSize = frame.unexpectedSize;
+    const hasChanged = this.status.source !== frame.mode.source || !equal(this.status.frameSize, this.#frameSize);
+    if (isWhole && (!this.isLive || hasChanged)) this.#enter("settling");
     // Another program's stream has had its time to settle already.
     const needsNoWait = this.isTriggered || frame.mode.source !== undefined;
     if (isWhole && this.#settling && (needsNoWait || this.#settling.isSettledBy(frame))) this.#enter("running");
@@ -281,6 +285,7 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
     if (state === before || !(state === "idle" || NEXT_STATES[before].includes(state))) return;
     const source = state === "idle" ? undefined : this.#source?.mode.source;
     this.status = { state, ...(reason && { reason }), ...(source && { source }) };
+    if (this.isLive && this.#frameSize) this.status.frameSize = this.#frameSize;
     this.#settling = state === "settling" ? new Settling() : undefined;
     if (state === "idle") clearInterval(this.#ticker);
     if (before === "idle") {

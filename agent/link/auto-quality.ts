@@ -29,8 +29,8 @@ interface Step {
 const weightOf = (pixels: number, quality: number) => pixels ** 0.85 * (quality / FULL_QUALITY) ** 0.7;
 
 /** The ways to send this mode's frames, best first. */
-function stepsOf({ format, layout }: StreamMode, options: PictureOptions): Step[] {
-  const size = layout?.source ?? format;
+function stepsOf({ mode: { layout }, size: frameSize }: CapturedFrame, options: PictureOptions): Step[] {
+  const size = layout?.source ?? frameSize;
   const { width, height } = turnedSize(size, options.rotate);
   const first = halvingsFor(size, options);
   const pixelsAt = (halvings: number) => (width * height) / 4 ** halvings;
@@ -57,7 +57,7 @@ export class AutoQuality {
     const [{ mode }, { width, rotate }, now] = [frame, options, performance.now()];
     if (mode !== this.#madeFor?.mode || width !== this.#madeFor.width || rotate !== this.#madeFor.rotate) {
       this.#madeFor = { mode, width, rotate };
-      this.#steps = stepsOf(mode, options);
+      this.#steps = stepsOf(frame, options);
       this.#current = undefined;
     }
     const [own] = this.#steps;

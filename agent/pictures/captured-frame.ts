@@ -1,5 +1,7 @@
 import { Field } from "../../codec-as/constants.ts";
+import { readSize } from "../../codec-as/pictures/jpeg-reader.ts";
 import { meanLevels } from "../../codec-as/pictures/levels.ts";
+import type { Size } from "../../protocol/model/basics.ts";
 import type { Format } from "../../protocol/model/modes.ts";
 import type { Frame } from "../../protocol/model/pictures.ts";
 import type { TakenFrame } from "../kernel/frame-ring.ts";
@@ -49,6 +51,8 @@ export class CapturedFrame {
   /** The driver's, in seconds. */
   readonly timestamp: number;
   readonly damaged: boolean;
+  /** The size of the camera's JPEG, if that is not the size of the mode. */
+  readonly unexpectedSize?: Size;
   /** It may have been taken before the controls were right, so it is not shown. */
   isStale = false;
   #previousAt: number;
@@ -77,6 +81,14 @@ export class CapturedFrame {
     const isShort = mode.layout?.planeBytes.some((needed, plane) => (lengths[plane] ?? 0) < needed) ?? !lengths[0];
     this.#jpeg = bytes && !flagged ? mode.jpegs?.whole(bytes) : undefined;
     this.damaged = flagged || isShort || (mode.jpegs !== undefined && !this.#jpeg);
+    const size = bytes && this.#jpeg && readSize(bytes);
+    // A height of 0 means that the JPEG gives its height only after the scan.
+    if (size?.height && (size.width !== mode.format.width || size.height !== mode.format.height))
+      this.unexpectedSize = size;
+  }
+
+  get size(): Size {
+    return this.unexpectedSize ?? { width: this.mode.format.width, height: this.mode.format.height };
   }
 
   /** Each channel's mean, from 0 to 255. The list is empty for a format that cannot be read. */
@@ -122,17 +134,17 @@ export class CapturedFrame {
   }
 
   #variantOf(options: PictureOptions): Variant {
-    const { layout, format } = this.mode;
-    return variantOf(layout?.source ?? format, layout !== undefined, options);
+    const { layout } = this.mode;
+    return variantOf(layout?.source ?? this.size, layout !== undefined, options);
   }
 
   #makePicture(variant: Variant): Frame | Promise<Frame> {
     const { sequence, timestamp, mode } = this;
-    const { format, width, height } = mode.format;
+    const { format } = mode.format;
     const [{ layout, source }, { bytes }] = [mode, this.taken];
     this.#file ??= this.#jpeg?.file();
     const jpeg = this.#file ?? null;
-    const frame = { format, width, height, sequence, timestamp, jpeg, source };
+    const frame = { format, ...this.size, sequence, timestamp, jpeg, source };
     const cost = costOf(frame, variant.halvings);
     if (jpeg && keyOf(variant)) {
       const made = pixelQueue.run(cost, (thread) => thread.call("recompress", jpeg, variant));

@@ -1,4 +1,4 @@
-import { sides } from "./basics.ts";
+import { sides, size } from "./basics.ts";
 import { reportedSettings } from "./settings.ts";
 import {
   array,
@@ -79,6 +79,8 @@ const streamStatusFields = {
   state: string as Shape<StreamState>,
   /** Why it is stalled, paused or without a signal, or the error that ended it. */
   reason: optional(string),
+  /** The size of the JPEGs that the camera is sending, if that is not the size of its mode. */
+  frameSize: optional(size),
   source,
 };
 /** What the agent's own stream of a camera is doing. */
