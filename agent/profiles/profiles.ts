@@ -5,6 +5,7 @@ import type { ApplyResult, Settings } from "../../protocol/model/settings.ts";
 import { suggestion } from "../../protocol/text/names.ts";
 import { applySettings } from "../apply/apply.ts";
 import { applyOrRestart, type DeviceTarget } from "../apply/apply-or-restart.ts";
+import { cycleAutomaticModes } from "../apply/cycle-automatic-modes.ts";
 import { guardControls } from "../apply/stream-guard.ts";
 import { equal } from "../common/equal.ts";
 import { ignoreRefusal, logInternalErrors } from "../common/errors.ts";
@@ -69,6 +70,8 @@ export class Profiles {
   #problems = new WeakMap<Device, { profile: string; problems: string[] }>();
   /** When each camera's default profile last ran its restart hook, by id. */
   #restartedAt = new Map<string, number>();
+  /** The ids of the cameras that have been plugged in since the agent started. */
+  #seen = new Set<string>();
   /** For each camera, how its streamer's mode differs from its default profile's. */
   #mismatches = new WeakMap<Device, { profile: string; sentence: string }>();
 
@@ -127,6 +130,8 @@ export class Profiles {
   async restore(device: Device): Promise<void> {
     const { id, queues } = device.info;
     const [queue] = queues;
+    const isReplug = this.#seen.has(id);
+    this.#seen.add(id);
     if (!queue || !this.store.hasFile(id)) return;
     try {
       await device.write(
@@ -134,10 +139,9 @@ export class Profiles {
           const stored = await this.store.read(id);
           device.monitorStreamer(stored.default !== null);
           if (stored.default === null) return;
-          const { failed, adjusted } = await this.#applyDefault(
-            { file, queue, device },
-            requireProfile(stored, stored.default).settings,
-          );
+          const { settings } = requireProfile(stored, stored.default);
+          await cycleAutomaticModes(file, settings, async () => !isReplug && device.plugged.isBusy(file));
+          const { failed, adjusted } = await this.#applyDefault({ file, queue, device }, settings);
           logInternalErrors(this.log, failed);
           await device.streamer.update(device.plugged, file);
           // A streamer's mode is reported apart from these, for as long as it differs.
