@@ -22,6 +22,7 @@ import { type Handle, travelTime } from "./handle.ts";
 import { MoveRenewer } from "./move.ts";
 import { CameraProfiles } from "./profiles.ts";
 import { type RawFrameOptions, streamRawFrames } from "./raw-frames.ts";
+import { withRepeats } from "./repeats.ts";
 import { scalingOf } from "./scaling.ts";
 import { asV4l2Error, givenParmFields } from "./structs.ts";
 
@@ -126,14 +127,21 @@ export class Camera extends Emitter<{ change: model.Change }> {
   /** The intervals of a mode. What is left out is taken from the current one. */
   intervals(
     { format, width, height }: FormatRequest = {},
-    { queue }: QueueOption = {},
+    { queue, repeats }: QueueOption & { repeats?: boolean } = {},
   ): Promise<model.IntervalChoice[]> {
-    return this.#handle.call("intervals", { format, width, height, queue });
+    return withRepeats(repeats, (more) => this.#handle.call("intervals", { format, width, height, queue, ...more }));
   }
 
-  /** Every format, with its sizes and their intervals unless `formatsOnly` is set. */
-  modes({ queue, formatsOnly }: QueueOption & { formatsOnly?: boolean } = {}): Promise<model.FormatModes[]> {
-    return this.#handle.call("modes", { queue, formatsOnly });
+  /**
+   * Every format, with its sizes and their intervals unless `formatsOnly` is set. An entry that the driver lists twice
+   * is given once, unless `repeats` is set.
+   */
+  modes({
+    queue,
+    formatsOnly,
+    repeats,
+  }: QueueOption & { formatsOnly?: boolean; repeats?: boolean } = {}): Promise<model.FormatModes[]> {
+    return withRepeats(repeats, (more) => this.#handle.call("modes", { queue, formatsOnly, ...more }));
   }
 
   /**

@@ -14,7 +14,22 @@ const MAX_SIZES_WITH_INTERVALS = 2048;
 const isRange = ({ type }: { type: number }) => type !== RangeType.DISCRETE;
 const rangeName = (type: number) => (type === RangeType.CONTINUOUS ? "continuous" : "stepwise");
 
+/** Keeps the first of each group of entries that have the same key. */
+function unique<Entry>(entries: Entry[], keyOf: (entry: Entry) => unknown): Entry[] {
+  const seen = new Set<string>();
+  return entries.filter((entry) => seen.size < seen.add(JSON.stringify(keyOf(entry))).size);
+}
+
+const uniqueIntervals = (choices: IntervalChoice[]) =>
+  unique(choices, (choice) =>
+    choice.type === "discrete" ? choice.interval.numerator / choice.interval.denominator : choice,
+  );
+
 export async function listFormats(file: VideoFile, queue: Queue): Promise<Omit<FormatModes, "sizes">[]> {
+  return unique(await listDriverFormats(file, queue), ({ format }) => format);
+}
+
+async function listDriverFormats(file: VideoFile, queue: Queue): Promise<Omit<FormatModes, "sizes">[]> {
   const type = file.bufferType(queue);
   const entries = await enumerate(file, "VIDIOC_ENUM_FMT", (index) => ({ index, type }));
   return entries.map(({ pixelformat, description, flags }) => ({
@@ -39,6 +54,11 @@ function sizeChoice({ type, discrete, stepwise }: Structs["v4l2_frmsizeenum"]): 
   return [{ type: rangeName(type), min: size("min"), max: size("max"), step: size("step"), intervals: [] }];
 }
 
+/** A mode's intervals, with any that the driver repeats. */
+export async function listDriverIntervals(file: VideoFile, format: string, size: Size): Promise<IntervalChoice[]> {
+  return (await intervalsOf(file, [[format, size]]))[0] ?? [];
+}
+
 async function intervalsOf(file: VideoFile, modes: [format: string, size: Size][]): Promise<IntervalChoice[][]> {
   const lists = modes.map(([format, { width, height }]) => {
     const pixel_format = fourcc(format);
@@ -58,12 +78,24 @@ export function listIntervals(
 ): Promise<IntervalChoice[]> {
   return file.once(
     `intervals ${format} ${size.width}x${size.height}`,
-    async () => known ?? (await intervalsOf(file, [[format, size]]))[0] ?? [],
+    async () => known ?? uniqueIntervals(await listDriverIntervals(file, format, size)),
   );
 }
 
+/** Has each format, size and interval once, although many cameras list some twice. */
 export async function listModes(file: VideoFile, queue: Queue, formatsOnly = false): Promise<FormatModes[]> {
-  const formats = await listFormats(file, queue);
+  return unique(await listDriverModes(file, queue, formatsOnly), ({ format }) => format).map((entry) => ({
+    ...entry,
+    sizes: unique(entry.sizes, ({ intervals: _, ...size }) => size).map((size) => ({
+      ...size,
+      intervals: uniqueIntervals(size.intervals),
+    })),
+  }));
+}
+
+/** The modes, with any that the driver repeats. */
+export async function listDriverModes(file: VideoFile, queue: Queue, formatsOnly = false): Promise<FormatModes[]> {
+  const formats = await listDriverFormats(file, queue);
   const codes = formats.slice(0, formatsOnly ? 0 : MAX_FORMATS_WITH_SIZES).map(({ format }) => fourcc(format));
   const sizeLists = await enumerateEach(
     file,

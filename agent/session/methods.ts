@@ -8,7 +8,7 @@ import { noteEdid, noteIoctl } from "../apply/note-changes.ts";
 import { setRawControl } from "../apply/raw-control.ts";
 import { lacksEdid, readEdid, writeEdid } from "../camera/edid.ts";
 import { negotiateFormat, readFormat, resolveFormat } from "../camera/formats.ts";
-import { listIntervals, listModes } from "../camera/modes.ts";
+import { listDriverIntervals, listDriverModes, listIntervals, listModes } from "../camera/modes.ts";
 import { fromRawParm, queueOfParm, readFrameRate } from "../camera/parm.ts";
 import { readSelections } from "../camera/selections.ts";
 import { detectSignal, readSource } from "../camera/source.ts";
@@ -94,11 +94,15 @@ export const methods: Methods = {
         ...(await readFormat(file, queue)),
         ...(await resolveFormat(file, queue, params)),
       };
-      if (format && width !== undefined && height !== undefined) return listIntervals(file, format, { width, height });
+      if (format && width !== undefined && height !== undefined)
+        return (params.repeats ? listDriverIntervals : listIntervals)(file, format, { width, height });
       throw new V4l2Error("NO_FORMAT", `${file.info.path} has no format yet, so give a format, a width and a height.`);
     }),
 
-  modes: (client, params) => client.read(params, ({ file, queue }) => listModes(file, queue, params.formatsOnly)),
+  modes: (client, params) =>
+    client.read(params, ({ file, queue }) =>
+      (params.repeats ? listDriverModes : listModes)(file, queue, params.formatsOnly),
+    ),
   chooseMode: (client, params) =>
     client.read(params, async ({ file, queue }) => chooseMode(await listModes(file, queue), params)),
   format: (client, params) => client.read(params, ({ file, queue }) => readFormat(file, queue)),

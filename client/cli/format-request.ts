@@ -34,7 +34,7 @@ export class FormatArgument {
   /** A pixel format that is given as a number is an index into the device's list. */
   async request(camera: Camera, queue: Queue): Promise<FormatRequest> {
     if (typeof this.#format !== "number") return given({ ...this.#request, format: this.#format });
-    const format = (await camera.modes({ queue, formatsOnly: true }))[this.#format]?.format;
+    const format = (await camera.modes({ queue, formatsOnly: true, repeats: true }))[this.#format]?.format;
     if (!format) throw new V4l2Error("NOT_FOUND", `The device lists no format number ${this.#format}.`);
     return { ...this.#request, format };
   }

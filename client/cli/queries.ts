@@ -63,7 +63,7 @@ async function formatSection(
 async function controlValues(camera: Camera, names: string[]): Promise<Section> {
   const found = await Promise.all(names.map(async (name) => ({ name, control: await camera.getControl(name) })));
   for (const { control } of found) {
-    if (control.error) throw fromProblem(control.error);
+    if (control.error && control.value === null) throw fromProblem(control.error);
     if (control.flags & CtrlFlag.WRITE_ONLY)
       throw new V4l2Error("UNSUPPORTED", `${control.name} is write-only, so it has no value.`);
   }
@@ -236,7 +236,9 @@ function askLists(flags: Flags, ask: Ask): void {
     return { key: "listedTimings", value, lines: ["ioctl: VIDIOC_ENUM_DV_TIMINGS", ...lines] };
   });
   const listFormats = (queue: Queue, withSizes: boolean) => async (camera: Camera) => {
-    const value = camera.info.queues.length ? await camera.modes({ queue, formatsOnly: !withSizes }) : [];
+    const value = camera.info.queues.length
+      ? await camera.modes({ queue, formatsOnly: !withSizes, repeats: true })
+      : [];
     return {
       key: keyOf("formats", queue),
       value,
@@ -246,7 +248,7 @@ function askLists(flags: Flags, ask: Ask): void {
   ask(flags["list-formats"], listFormats("capture", false));
   ask(flags["list-formats-ext"], listFormats("capture", true));
   ask(flags["list-framesizes"], async (camera) => {
-    const [modes, format] = [await camera.modes(), numberOrText(flags["list-framesizes"] ?? "")];
+    const [modes, format] = [await camera.modes({ repeats: true }), numberOrText(flags["list-framesizes"] ?? "")];
     const { sizes } = (typeof format === "number" && modes[format]) || pickFormat(String(format), modes);
     return {
       key: "sizes",
@@ -256,7 +258,9 @@ function askLists(flags: Flags, ask: Ask): void {
   });
   const mode = flags["list-frameintervals"] && new FormatArgument("list-frameintervals", flags["list-frameintervals"]);
   ask(mode, async (camera) => {
-    const value = await camera.intervals(await mode?.request(camera, camera.info.queues[0] ?? "capture"));
+    const value = await camera.intervals(await mode?.request(camera, camera.info.queues[0] ?? "capture"), {
+      repeats: true,
+    });
     return {
       key: "intervals",
       value,

@@ -28,7 +28,9 @@ export function isAnyFormat(format: string | undefined): boolean {
 }
 
 export function pickFormat<Item extends { format: string }>(typed: string, formats: Item[]): Item {
-  return pickByName("format", OTHER_NAMES.get(typed.trim().toLowerCase()) ?? typed, formats, ({ format }) => format);
+  // A format that a camera lists twice is not ambiguous.
+  const distinct = formats.filter((item) => item === formats.find(({ format }) => format === item.format));
+  return pickByName("format", OTHER_NAMES.get(typed.trim().toLowerCase()) ?? typed, distinct, ({ format }) => format);
 }
 
 /** The size within this choice that is nearest to the wanted one. A side that is not given takes its maximum. */
