@@ -9,7 +9,7 @@ import type { BtTimings } from "../../protocol/model/source.ts";
 import { pickByName } from "../../protocol/text/names.ts";
 import { bytesFromHex, hexOf, parseEdid } from "../../protocol/video/edid.ts";
 import { fpsOf, isKnown } from "../../protocol/video/fraction.ts";
-import { describeRate, nearestInterval, parseRate, sameRate } from "../../protocol/video/rate.ts";
+import { describeRate, isBetweenSteps, nearestInterval, parseRate, sameRate } from "../../protocol/video/rate.ts";
 import { lacksEdid, readEdid, writeEdid } from "../camera/edid.ts";
 import { negotiateFormat, readFormat, resolveFormat } from "../camera/formats.ts";
 import { listIntervals } from "../camera/modes.ts";
@@ -163,6 +163,8 @@ export const rateSetting: VideoSetting<Fraction> = {
     const choices =
       format && width && height ? await listIntervals(file, format, { width, height }) : current.intervals;
     if (choices.length === 0) return current.support === "fixed" ? (current.interval ?? undefined) : undefined;
+    // An encoder may well take a rate between its steps.
+    if (file.info.kind === "codec" && isBetweenSteps(choices, wanted)) return undefined;
     return isKnown(wanted) ? nearestInterval(choices, wanted) : undefined;
   },
   // A zero interval leaves the choice to the driver.

@@ -6,7 +6,7 @@ import type { Fraction } from "../../protocol/model/basics.ts";
 import type { Queue } from "../../protocol/model/device.ts";
 import type { FrameRate, IntervalChoice, Streaming } from "../../protocol/model/modes.ts";
 import { compareFractions, fpsOf, isKnown } from "../../protocol/video/fraction.ts";
-import { intervalToSend } from "../../protocol/video/rate.ts";
+import { intervalToSend, isBetweenSteps, nearestInterval } from "../../protocol/video/rate.ts";
 import { equal } from "../common/equal.ts";
 import { hasErrno } from "../ioctl/errno.ts";
 import { ABSENT, type VideoFile } from "../ioctl/video-file.ts";
@@ -107,6 +107,19 @@ export async function readFrameRate(file: VideoFile, queue: Queue): Promise<Fram
 }
 
 /**
+ * Some drivers, such as venus, list steps but take any interval. Returns whether this one has granted `wanted`, or at
+ * least something as near to it as the listed `step`.
+ */
+async function tryUnlisted(file: VideoFile, queue: Queue, current: Parm, wanted: Fraction, step: Fraction) {
+  const request = toRawParm(file.bufferType(queue), queue, { ...current, timeperframe: wanted });
+  const reply = await file.optional("VIDIOC_S_PARM", request, [...ABSENT, "ERANGE"]);
+  const granted = reply && (await readParm(file, queue))?.timeperframe;
+  if (!granted) return false;
+  const both = [granted, step].map((interval) => ({ type: "discrete" as const, interval }));
+  return nearestInterval(both, wanted) === granted;
+}
+
+/**
  * Requests an interval, using the device's own fraction if it lists a matching one. The request is made even without
  * the TIMEPERFRAME flag, which some drivers omit. If such a driver refuses, the rate stays as it is.
  */
@@ -115,13 +128,16 @@ export async function writeInterval(file: VideoFile, queue: Queue, wanted: Fract
   const current = (await readParm(file, queue)) ?? fromRawParm(await file.call("VIDIOC_G_PARM", { type }));
   const [format, intervals] = [await readFormat(file, queue), await currentIntervals(file, queue)];
   const timeperframe = intervalToSend(intervals, wanted);
-  if (isKnown(current.timeperframe) && compareFractions(current.timeperframe, timeperframe) === 0) return;
+  const isUnlisted = isBetweenSteps(intervals, wanted);
+  const first = isUnlisted ? wanted : timeperframe;
+  if (isKnown(current.timeperframe) && compareFractions(current.timeperframe, first) === 0) return;
   const isExpected = isKnownToTakeRates(file, queue, current);
   // Without S_PARM, the write would only restart the agent's stream.
   if (!isExpected && !(await hasSetParm(file, queue, current, intervals))) return;
   const rateSupport = file.memory.of(RateSupport);
   try {
-    await file.call("VIDIOC_S_PARM", toRawParm(type, queue, { ...current, timeperframe }));
+    if (!isUnlisted || !(await tryUnlisted(file, queue, current, wanted, timeperframe)))
+      await file.call("VIDIOC_S_PARM", toRawParm(type, queue, { ...current, timeperframe }));
     rateSupport.hasSetParm[queue] = true;
   } catch (error) {
     if (!hasErrno(error, isExpected ? ["ENOTTY"] : ABSENT)) throw error;

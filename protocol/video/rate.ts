@@ -99,6 +99,14 @@ export function offersRate(choices: IntervalChoice[], wanted: Fraction): boolean
   return sameRate(nearestInterval(choices, wanted), wanted);
 }
 
+/** Whether the interval is inside a stepwise range, but is not one of its steps. Some drivers take it all the same. */
+export function isBetweenSteps(choices: IntervalChoice[], wanted: Fraction): boolean {
+  const ranges = choices.flatMap((choice) =>
+    choice.type === "stepwise" ? { ...choice, type: "continuous" as const } : [],
+  );
+  return isKnown(wanted) && offersRate(ranges, wanted) && !offersRate(choices, wanted);
+}
+
 /** The interval to request: the driver's own fraction if one matches, a point in its range, or else `wanted` itself. */
 export function intervalToSend(choices: IntervalChoice[], wanted: Fraction): Fraction {
   const nearest = isKnown(wanted) ? nearestInterval(choices, wanted) : undefined;
