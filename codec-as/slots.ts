@@ -94,7 +94,12 @@ export function putText(value: unknown = "", capacity: number): void {
   skipContents(capacity);
 }
 
-export const getText = (capacity: number): string => utf8Decoder.decode(getBytes(capacity));
+export function getText(capacity: number): string {
+  const bytes = getBytes(capacity);
+  const text = utf8Decoder.decode(bytes);
+  // The kernel cuts a long name to fit its field, even in the middle of a character.
+  return bytes.length >= capacity - 1 && text.endsWith("\ufffd") ? text.slice(0, -1) : text;
+}
 
 export function putArray(value: unknown = [], length: number, put: Put): void {
   at.slot++;

@@ -1,7 +1,7 @@
 // Records the values that control writes were granted, or would be granted in a dry run.
 import { V4l2Error } from "../../protocol/errors.ts";
 import type { Control, ControlValue } from "../../protocol/model/control.ts";
-import { nearestLegal } from "../../protocol/video/control-range.ts";
+import { clampToRange, hasRange, nearestLegal } from "../../protocol/video/control-range.ts";
 import { changesOf } from "../camera/change-set.ts";
 import { isCommand, isWriteOnlyValue, manualValueOf } from "../camera/controls/kinds.ts";
 import { isAt } from "../camera/controls/motors.ts";
@@ -31,15 +31,33 @@ export async function blockedError(file: VideoFile, control: Control, errno?: st
   return new V4l2Error("BLOCKED", `${name} cannot be set while ${blockedBy} is on. ${cure}`, { errno, setting: name });
 }
 
+/** Names the range only if the wanted value is outside it, or between its steps. */
+function explainDifference(control: Control, wanted: ControlValue, granted: ControlValue): string {
+  const { type, blockedBy, min, max, step } = control;
+  if (blockedBy) return `${blockedBy} overrides it`;
+  const chosen = "the device chose that value itself";
+  if (!hasRange(control)) return chosen;
+  if (type === "bitmask" && typeof wanted === "number")
+    return wanted & ~Number(max) ? `it has only the bits 0x${max.toString(16)}` : chosen;
+  const [asked, got] = [[wanted].flat(), [granted].flat()];
+  const isOffRange = (value: unknown) =>
+    (typeof value === "number" || typeof value === "bigint") &&
+    (value < min || (value > max && max >= min) || (step > 1 && (BigInt(value) - BigInt(min)) % BigInt(step) !== 0n));
+  if (!asked.some(isOffRange)) return chosen;
+  const range = `it goes from ${min} to ${max}${step > 1 ? ` in steps of ${step}` : ""}`;
+  // Drivers round to a step in either direction.
+  const isRounded = (value: unknown, index: number) =>
+    Math.abs(clampToRange(control, Number(value)) - Number(got[index])) < (Number(step) || 1);
+  return asked.every(isRounded) ? range : `${range}, and ${chosen}`;
+}
+
 function recordGranted(outcome: Outcome, control: Control, wanted: ControlValue, granted: ControlValue): void {
-  const { name, blockedBy, min, max, step } = control;
+  const { name } = control;
   outcome.grant({ controls: { [name]: granted } });
   if (isWriteOnlyValue(control))
     outcome.adjust(name, `${name} cannot be read back, so a write to it is neither confirmed nor undone.`);
   if (equal(wanted, granted)) return;
-  const why = blockedBy
-    ? `${blockedBy} overrides it`
-    : `it goes from ${min} to ${max}${step > 1 ? ` in steps of ${step}` : ""}`;
+  const why = explainDifference(control, wanted, granted);
   outcome.adjust(name, `${name} is ${showControlValue(granted)}, not ${showControlValue(wanted)}: ${why}.`);
 }
 

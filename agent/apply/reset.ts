@@ -1,7 +1,7 @@
 import { CtrlFlag } from "../../codec-as/constants.ts";
 import type { Control } from "../../protocol/model/control.ts";
 import type { ApplyResult, Settings } from "../../protocol/model/settings.ts";
-import { isLegal } from "../../protocol/video/control-range.ts";
+import { hasRange, isLegal } from "../../protocol/video/control-range.ts";
 import { behaviourOf, isCommand, isWriteOnlyValue, manualValueOf } from "../camera/controls/kinds.ts";
 import { readControls } from "../camera/controls/read.ts";
 import { readDefault } from "../camera/controls/transfer.ts";
@@ -22,8 +22,17 @@ function reasonToSkip(driver: string, control: Control, all: Control[]): string 
   if (!(flags & CtrlFlag.HAS_PAYLOAD) && !isLegal(control, control.default))
     return `${name} has the default ${control.default}, which it cannot be set to.`;
   const mode = all.find((other) => other.name === blockedBy);
-  const canBeUnlocked = !mode || (isLegal(mode, mode.default) && manualValueOf(driver, mode, control) !== undefined);
-  return canBeUnlocked ? undefined : `${name} is always set by ${blockedBy}.`;
+  if (!mode) return undefined;
+  if (!mode.error && manualValueOf(driver, mode, control) === undefined)
+    return `${name} is always set by ${blockedBy}.`;
+  if (hasDefault(mode) && isLegal(mode, mode.default)) return undefined;
+  return `${name} stays, because ${blockedBy} is on and cannot be reset. Set ${blockedBy} to manual first.`;
+}
+
+function reasonToSkipNamed(control: Control): string | undefined {
+  if (control.kind === "action") return `${control.name} is an action, and has nothing to reset.`;
+  if (control.kind === "motion" || hasRange(control)) return undefined;
+  return `The camera has not reported the default of ${control.name}.`;
 }
 
 /**
@@ -36,9 +45,7 @@ export async function resetControls(target: Target, only?: (string | number)[]):
   const controls: Settings["controls"] = {};
   const skipped: NonNullable<ApplyResult["skipped"]> = [];
   for (const control of only ? found : found.filter(hasDefault)) {
-    const reason = only
-      ? control.kind === "action" && `${control.name} is an action, and has nothing to reset.`
-      : reasonToSkip(file.info.driver, control, found);
+    const reason = only ? reasonToSkipNamed(control) : reasonToSkip(file.info.driver, control, found);
     if (reason) skipped.push({ setting: control.name, reason });
     // The driver reports a nonzero speed as a motor's default, so the motor is reset to 0 instead.
     else controls[control.id] = control.kind === "motion" ? 0 : await readDefault(file, control);

@@ -2,8 +2,14 @@
 import { CtrlFlag } from "../../codec-as/constants.ts";
 import type { Control, ControlValue } from "../model/control.ts";
 
+/** uvcvideo gives 0 for the limits and the default of a disabled control, until the camera reports them. */
+export const hasRange = ({ flags, min, max }: Pick<Control, "flags" | "min" | "max">) =>
+  !(flags & CtrlFlag.DISABLED) || min !== max;
+
 /** A maximum below the minimum is a driver's mistake, and is ignored. */
-export function clampToRange({ min, max }: Control, value: number): number {
+export function clampToRange(control: Control, value: number): number {
+  const { min, max } = control;
+  if (!hasRange(control)) return value;
   return value < min ? Number(min) : value > max && max >= min ? Number(max) : value;
 }
 
@@ -22,6 +28,7 @@ export function isLegal(control: Control, value: ControlValue): boolean {
   if (typeof value === "string") return new TextEncoder().encode(value).length >= min;
   if (typeof value === "object") return true;
   if (menu) return menu.some(({ index }) => index === value);
+  if (!hasRange(control)) return true;
   if (type === "bitmask") return (BigInt(value) & ~BigInt(max)) === 0n;
   return value >= min && (value <= max || max < min);
 }

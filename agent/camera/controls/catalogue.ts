@@ -34,7 +34,9 @@ export async function catalogueControls(file: VideoFile): Promise<Control[]> {
   const controls = (await walkControls(file)).flatMap((found) => {
     const query = "error" in found ? undefined : found;
     if (query?.type === CtrlType.CTRL_CLASS) groups.set(classOf(found.id), query.name);
-    if (query && (query.type === CtrlType.CTRL_CLASS || query.flags & CtrlFlag.DISABLED)) return [];
+    // A USB camera's disabled control may still work. Other drivers use the flag for a control that does not exist.
+    const isAbsent = query && query.flags & CtrlFlag.DISABLED && !file.info.bus.startsWith("usb");
+    if (isAbsent || query?.type === CtrlType.CTRL_CLASS) return [];
     return describe(found, groups.get(classOf(found.id)) ?? "Other Controls");
   });
   file.memory.of(Catalogue).controls = controls;

@@ -1,10 +1,11 @@
 // A control as the driver describes it, without its value.
 import { CtrlFlag, CtrlType } from "../../../codec-as/constants.ts";
 import { toProblem } from "../../../protocol/errors.ts";
-import { narrow } from "../../../protocol/model/basics.ts";
+import { narrow, type Problem } from "../../../protocol/model/basics.ts";
 import type { Control } from "../../../protocol/model/control.ts";
 import { usualControlName } from "../../../protocol/text/control-names.ts";
 import { snakeName } from "../../../protocol/text/names.ts";
+import { hasRange } from "../../../protocol/video/control-range.ts";
 import { callRuns } from "../../ioctl/enumerate.ts";
 import type { VideoFile } from "../../ioctl/video-file.ts";
 import { kindOf } from "./kinds.ts";
@@ -25,13 +26,24 @@ const TYPE_NAMES = new Map<number, string>([
   [CtrlType.AREA, "area"],
 ]);
 const MAX_MENU_ENTRIES = 256;
+/** How far a menu with no known range is searched. uvcvideo keeps a menu's entries as the bits of one word. */
+const LAST_UVC_MENU_INDEX = 31;
+
+/** From about Linux 6.16, uvcvideo disables a control after one failed range query, but still passes writes on. */
+function disabledProblem(name: string): Problem {
+  const cause = `The driver has marked ${name} as disabled, because the camera once failed to report its range.`;
+  const cure = "Setting it may still work, on some cameras only while they stream. A replug clears the mark.";
+  return { code: "KERNEL", message: `${cause} ${cure}` };
+}
 
 function typeName({ type, flags, elems }: Query): string {
   if (type === CtrlType.AREA && elems > 1) return "compound";
   return TYPE_NAMES.get(type) ?? (flags & CtrlFlag.HAS_PAYLOAD ? "compound" : "integer");
 }
 
-export async function readMenu(file: VideoFile, { id, type, min, max }: Control): Promise<Control["menu"]> {
+export async function readMenu(file: VideoFile, control: Control): Promise<Control["menu"]> {
+  const { id, type, min } = control;
+  const max = hasRange(control) ? control.max : LAST_UVC_MENU_INDEX;
   const first = Math.max(0, Number(min));
   const length = Math.max(0, Math.min(MAX_MENU_ENTRIES, Number(max) - first + 1));
   // Each entry is queried as a separate run, so that a gap in the menu does not end the enumeration.
@@ -75,5 +87,6 @@ export function describe(found: QueryResult, group: string): Control {
     elements: found.elems,
     elementBytes: found.elem_size,
     value: null,
+    ...(found.flags & CtrlFlag.DISABLED ? { error: disabledProblem(known.name) } : {}),
   };
 }

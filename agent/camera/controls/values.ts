@@ -5,6 +5,7 @@ import type { Control, ControlValue } from "../../../protocol/model/control.ts";
 import type { ControlInput } from "../../../protocol/model/settings.ts";
 import { pickByName } from "../../../protocol/text/names.ts";
 import { parseSize } from "../../../protocol/text/size.ts";
+import { hasRange } from "../../../protocol/video/control-range.ts";
 
 const WORDS = new Map([
   ["on", 1],
@@ -43,13 +44,14 @@ function parseInteger(control: Control, input: ControlInput): Wide {
   const isSwitch = control.type === "boolean" || control.type === "button";
   const word = isSwitch && typeof input === "string" ? WORDS.get(input.trim().toLowerCase()) : undefined;
   const value = toBigInt(word ?? input);
+  const range = hasRange(control) ? ` from ${control.min} to ${control.max}` : "";
   if (value === undefined || (control.type === "boolean" && value !== 0n && value !== 1n)) {
-    const expected = isSwitch ? "on or off (1 or 0)" : `a whole number from ${control.min} to ${control.max}`;
+    const expected = isSwitch ? "on or off (1 or 0)" : `a whole number${range}`;
     throw invalid(`${control.name} takes ${expected}, not ${showControlValue(input)}.`);
   }
   const [bits, signed] = WIDTHS[control.type] ?? [32, true];
   if ((signed ? BigInt.asIntN : BigInt.asUintN)(bits, value) !== value) {
-    throw invalid(`${value} does not fit ${control.name}, which goes from ${control.min} to ${control.max}.`);
+    throw invalid(`${value} does not fit ${control.name}${range && `, which goes${range}`}.`);
   }
   return narrow(value);
 }

@@ -58,7 +58,8 @@ function usbIdentity(parent: string): UsbIdentity | undefined {
 export function identify(folder: string): Pick<VideoNode, "name" | "parent" | "index" | "usb"> {
   const parent = existsSync(`${folder}/device`) ? realpathSync(`${folder}/device`) : "";
   return {
-    name: readText(`${folder}/name`),
+    // The kernel may have cut the name in the middle of a character.
+    name: readText(`${folder}/name`).replace(/\ufffd$/, ""),
     parent: basename(parent),
     index: Number(readText(`${folder}/index`)),
     usb: parent ? usbIdentity(parent) : undefined,

@@ -50,7 +50,7 @@ function details(control: Control): string[] {
   };
   const value = dims.length
     ? `dims=${dims.map((dim) => `[${dim}]`).join("")}`
-    : error || type === "compound"
+    : (error && control.value === null) || type === "compound"
       ? []
       : `value=${valueText(control)}`;
   return (byType[type] ?? Object.values(range)).concat(value);
