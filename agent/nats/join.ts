@@ -59,7 +59,7 @@ export async function joinNats(
     joined = { nats, responder };
     const hasName = await responder
       .start()
-      .catch((error) => nats.close().then(() => Promise.reject(natsError(options.servers, error))));
+      .catch((error) => nats.close().then(() => Promise.reject(natsError(options, error))));
     if (hasLeft) await leave();
     else if (hasName) services.log(`serving as ${name} on NATS, through ${nats.getServer()}`);
     return hasName;

@@ -22,11 +22,16 @@ const MISTAKES: [RegExp, string][] = [
   [/unexpected response from server/, "that port does not speak NATS. Check the port."],
 ];
 
-export function natsError(servers: string[], error: unknown): V4l2Error {
+const TOKEN_REFUSAL = "the token. To log in as a user, write USER:PASSWORD@ in the address.";
+
+export function natsError({ servers, token }: NatsOptions, error: unknown): V4l2Error {
   if (error instanceof V4l2Error) return error;
   const { name, cause = error } = (error ?? {}) as Partial<Error>;
   if (name === "AuthorizationError")
-    return new V4l2Error("UNAUTHORIZED", `The NATS server at ${servers} refused the user or the password.`);
+    return new V4l2Error(
+      "UNAUTHORIZED",
+      `The NATS server at ${servers} refused ${token ? TOKEN_REFUSAL : "the user or the password."}`,
+    );
   const [fault, why] = tlsFault(cause) ?? [];
   const reason = reasonOf(error);
   const mistake = fault ? `${why}. ${TLS_CURES[fault]}` : MISTAKES.find(([pattern]) => pattern.test(reason))?.[1];
@@ -57,6 +62,6 @@ export function dialNats(
   options: NatsOptions,
 ): Promise<NatsConnection> {
   return connect({ ...options, reconnectDelayHandler: reconnectDelays() }).catch((error) =>
-    Promise.reject(natsError(options.servers, error)),
+    Promise.reject(natsError(options, error)),
   );
 }

@@ -35,10 +35,14 @@ export function natsOptions(address: string, credentials: NatsCredentials): Nats
   });
   const inUrl = (part: "username" | "password") =>
     decodeLogin(urls.find((url) => url[part])?.[part] ?? "") || undefined;
+  // As in NATS's own tools, a login with no colon is a token. Beside other credentials, it names the user.
+  const hasOtherLogin = (credentials.password ?? credentials.creds ?? credentials.tls?.cert) !== undefined;
+  const token = hasOtherLogin || address.includes(":@") || inUrl("password") ? undefined : inUrl("username");
   const wantsTls = credentials.tls !== undefined || urls.some(({ protocol }) => protocol === "tls:");
   return {
     servers: urls.map(({ protocol, host, pathname }) => `${protocol}//${host}${pathname}`),
-    user: credentials.user ?? inUrl("username"),
+    user: credentials.user ?? (token ? undefined : inUrl("username")),
+    token,
     pass: credentials.password ?? inUrl("password"),
     authenticator: credentials.creds === undefined ? undefined : authenticatorFor(credentials.creds),
     // Asking for TLS makes a server without it an error, not a silent downgrade.

@@ -37,6 +37,24 @@ async function cluster(more = "") {
 }
 
 suite("NATS and the token", (test) => {
+  test("a login with no colon is a token, which stays out of messages and the log", async (t) => {
+    const server = await natsServer(t, 'authorization { token: "s3cret/+" }');
+    const url = server.url.replace("//", "//s3cret%2F+@");
+    const { log } = await member(t, url, "bench");
+    assert.ok((await (await (await labAt(t, url)).connect("bench")).devices()).length > 0);
+    const { code, message } = await failure(connectLab(server.url.replace("//", "//s3cret-wrong@")));
+    assert.deepEqual([code, /refused the token/.test(message)], ["UNAUTHORIZED", true]);
+    assert.doesNotMatch([message, ...log].join(), /s3cret/);
+    for (const [address, credentials] of [
+      ["nats://ada:@host", {}],
+      ["nats://ada@host", { password: "pw" }],
+      ["tls://ada@host", { tls: { cert: "PEM" } }],
+    ]) {
+      const { user, token } = natsOptions(address, credentials);
+      assert.deepEqual([user, token], ["ada", undefined]);
+    }
+  });
+
   test("a named token keeps its cameras and ends when revoked, and a NATS login is not the main token", async (t) => {
     const { url } = await natsServer(t, USERS);
     const { tokens } = await (await member(t, url.replace("//", "//agent:pw-of-agent@"), "bench")).connect();
