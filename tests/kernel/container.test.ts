@@ -2,10 +2,10 @@ import { assert, suite, until } from "../support/suite.ts";
 import { DESK, exec, plug, startAgent, streamer, v4l2ctl } from "./lab/lab.ts";
 
 /** Runs the agent with a /dev of its own, which has these names for the device and never changes. */
-async function contained(path, names) {
+async function contained(path, names, setUp = "") {
   const number = await exec(`stat -c '%Hr %Lr' ${path}`);
   const nodes = names.map((name) => `mkdir -p $(dirname ${name}); mknod ${name} c ${number};`).join(" ");
-  return `unshare -m sh -c 'mount -t tmpfs dev /dev; mknod /dev/null c 1 3; ${nodes} exec "$@"' container`;
+  return `unshare -m sh -c 'mount -t tmpfs dev /dev; mknod /dev/null c 1 3; ${nodes} ${setUp} exec "$@"' container`;
 }
 
 suite("in a container", (test) => {
@@ -27,6 +27,22 @@ suite("in a container", (test) => {
     await webcam.replug();
     await agent.printed(/restored profile "dark"/);
     assert.equal(await v4l2ctl(webcam.path, "-C brightness"), "brightness: 60");
+  });
+
+  test("with no /sys, an unplug is noticed, and a quick replug restores the profile", async (t) => {
+    const webcam = await plug(t, { ...DESK, serial: "BLIND", awayMs: 50 });
+    const prefix = await contained(webcam.path, ["/dev/video0"], "mount -t tmpfs hidden /sys;");
+    const agent = await startAgent(t, { prefix });
+    const host = await agent.connect(t);
+    const camera = await host.open("/dev/video0");
+    await camera.profiles.save("dark", { controls: { brightness: 60 } });
+    await camera.profiles.setDefault("dark");
+    await until(async () => (await agent.descriptors()).length === 0);
+    await webcam.replug();
+    await agent.printed(/restored profile "dark"/);
+    assert.equal(await v4l2ctl(webcam.path, "-C brightness"), "brightness: 60");
+    await webcam.unplug();
+    assert.deepEqual(await host.devices(), []);
   });
 
   test("--device names a node whose camera is away at the start, and serves it when it comes", async (t) => {

@@ -43,9 +43,11 @@ export async function devicesNamed(folder: string, pattern: RegExp): Promise<Fou
   return (await statAll(names.map((name) => `${folder}/${name}`))).filter(({ stats }) => stats.isCharacterDevice());
 }
 
+export const hasSysfs = async () => (await statOf("/sys/dev/char/1:3")) !== undefined;
+
 /** The names of the kernel's video devices; undefined where sysfs is hidden. */
 async function kernelNames(): Promise<string[] | undefined> {
-  if (!(await statOf("/sys/dev/char/1:3"))) return undefined;
+  if (!(await hasSysfs())) return undefined;
   return (await readdir("/sys/class/video4linux").catch(() => [])).filter((name) => USUAL_NAME.test(name));
 }
 

@@ -7,13 +7,22 @@ import type { Log } from "../../common/log.ts";
 import { SharedRuns } from "../../common/shared-runs.ts";
 import { within } from "../../common/wait.ts";
 import { ThreadPool } from "../../threads/pool.ts";
-import type { FoundHolder, Kernel, KernelFile, MediaNodes, OpenWatch, VideoNode } from "../kernel.ts";
+import {
+  ErrnoError,
+  type FoundHolder,
+  type Kernel,
+  type KernelFile,
+  type MediaNodes,
+  type OpenWatch,
+  type VideoNode,
+} from "../kernel.ts";
 import { detectAbi } from "./abi.ts";
-import { devicesNamed, findNodes, statOf } from "./find-nodes.ts";
+import { devicesNamed, findNodes, hasSysfs, statOf } from "./find-nodes.ts";
 import type { HolderSearch } from "./holders.ts";
 import { crashesKoffi } from "./koffi-support.ts";
 import { LinuxFile } from "./linux-file.ts";
 import { openWatchOn } from "./open-watch.ts";
+import { Replugs } from "./replugs.ts";
 import type { Syscalls } from "./syscalls.ts";
 import { deviceNumber, instanceOf, sysfsFolder } from "./sysfs.ts";
 import { watchNodes } from "./watch-nodes.ts";
@@ -21,11 +30,6 @@ import { watchNodes } from "./watch-nodes.ts";
 /** If reading a node's sysfs files takes longer, the node is left out of the list until they have been read. */
 const IDENTIFY_WAIT_MS = 5000;
 const HOLDERS_WAIT_MS = 3000;
-
-async function instanceAt(stats: BigIntStats): Promise<string> {
-  const folder = sysfsFolder(stats);
-  return instanceOf(stats, folder ? await statOf(folder) : undefined);
-}
 
 function describeFileType(stats: BigIntStats): string {
   if (stats.isFile()) return "a regular file";
@@ -45,6 +49,9 @@ export class LinuxKernel implements Kernel {
   #unwatch = () => {};
   /** The listed instance for each device number, since several nodes can have the same number. */
   #byNumber = new Map<bigint, string>();
+  /** Only where sysfs is hidden. */
+  #replugs?: Replugs;
+  #replugsOpened?: Promise<void>;
 
   constructor(
     private readonly folder = "/dev",
@@ -94,19 +101,37 @@ export class LinuxKernel implements Kernel {
   }
 
   async list(): Promise<VideoNode[]> {
-    const files = await findNodes(this.folder);
+    this.#replugsOpened ??= this.#openReplugs();
+    await this.#replugsOpened;
+    const files = (await findNodes(this.folder)).filter(
+      ({ stats }) => this.#replugCount(deviceNumber(stats)) !== undefined,
+    );
     const devices = files.filter(({ stats }) => sysfsFolder(stats));
     this.#byNumber = new Map(
-      await Promise.all(devices.map(async ({ stats }) => [stats.rdev, await instanceAt(stats)] as const)),
+      await Promise.all(devices.map(async ({ stats }) => [stats.rdev, await this.#instanceAt(stats)] as const)),
     );
     return this.#identifyAll(files, this.#known);
+  }
+
+  async #openReplugs(): Promise<void> {
+    if (!(await hasSysfs())) this.#replugs = new Replugs(await this.#pool.call("openUevents").catch(() => undefined));
+  }
+
+  #replugCount(number = ""): number | undefined {
+    return this.#replugs ? this.#replugs.countOf(number) : 0;
+  }
+
+  /** The part before the space is what a worker can check, from the files alone. */
+  async #instanceAt(stats: BigIntStats): Promise<string> {
+    const folder = sysfsFolder(stats);
+    return `${instanceOf(stats, folder ? await statOf(folder) : undefined)} ${this.#replugCount(deviceNumber(stats))}`;
   }
 
   /** Identifies each file once, and forgets those that have gone. */
   async #identifyAll(files: { path: string; stats: BigIntStats }[], known: KnownNodes): Promise<VideoNode[]> {
     const present = new Set<string>();
     const nodes = files.map(async ({ path, stats }) => {
-      const instance = await instanceAt(stats);
+      const instance = await this.#instanceAt(stats);
       present.add(instance);
       if (!known.has(instance)) known.set(instance, this.#identify(path, instance, stats, known));
       return known.get(instance);
@@ -146,7 +171,7 @@ export class LinuxKernel implements Kernel {
 
   async resolve(path: string): Promise<string | undefined> {
     const stats = await statOf(path);
-    return stats && ((sysfsFolder(stats) && this.#byNumber.get(stats.rdev)) || instanceAt(stats));
+    return stats && ((sysfsFolder(stats) && this.#byNumber.get(stats.rdev)) || this.#instanceAt(stats));
   }
 
   watch(listener: () => void): void {
@@ -154,8 +179,10 @@ export class LinuxKernel implements Kernel {
     this.#unwatch = watchNodes(this.folder, listener);
   }
 
-  async open({ path, instance }: VideoNode): Promise<KernelFile> {
-    return new LinuxFile(this.#pool, await this.#pool.call("open", path, instance), this.#logIfInternal);
+  async open({ path, instance, number }: VideoNode): Promise<KernelFile> {
+    const [files = "", replugs] = instance.split(" ");
+    if (Number(replugs) !== this.#replugCount(number)) throw new ErrnoError("ENODEV");
+    return new LinuxFile(this.#pool, await this.#pool.call("open", path, files), this.#logIfInternal);
   }
 
   async holders({ path }: VideoNode, isBusy: () => Promise<boolean>): Promise<FoundHolder[]> {
@@ -173,6 +200,7 @@ export class LinuxKernel implements Kernel {
 
   close(): void {
     this.#unwatch();
+    this.#replugs?.close();
     this.#pool.close();
   }
 }

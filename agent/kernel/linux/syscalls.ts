@@ -12,6 +12,7 @@ import { declare64, libc } from "./libc.ts";
 import { lockHolder, openMediaNode } from "./media-lock.ts";
 import { answerIoctl } from "./shared-ioctl.ts";
 import { currentInstance, identify } from "./sysfs.ts";
+import { openUevents } from "./uevent-socket.ts";
 
 const libcMunmap = libc.func("int munmap(uintptr_t, size_t)");
 const libcMmap = declare64("mmap", (name) => `intptr_t ${name}(void *, size_t, int, int, int, int64_t)`);
@@ -52,6 +53,7 @@ export const syscalls = {
   findHolders,
   lockHolder,
   watchOpens,
+  openUevents,
   openMediaNode,
   moveFrames,
   pollsAsStreaming,

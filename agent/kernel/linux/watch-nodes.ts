@@ -13,7 +13,7 @@ export function watchNodes(folder: string, listener: () => void): () => void {
   } catch {
     // If inotify is unavailable or its limit is reached, the poll below still finds changes.
   }
-  // A container gets no uevents and its /dev never changes, but it can read the kernel's count of uevents.
+  // A container's /dev may never change, but it can read the kernel's count of uevents. Without /sys, each poll scans.
   let counts: (string | undefined)[] = [];
   const poll = setInterval(async () => {
     const count = await readFile("/sys/kernel/uevent_seqnum", "utf8").catch(() => undefined);
