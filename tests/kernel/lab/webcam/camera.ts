@@ -23,16 +23,19 @@ export class Camera {
   focusedAt = -Infinity;
   starts = 0;
   sent = 0;
+  refusedStarts = 0;
+  hasBeenAutomatic = false;
 
   constructor(profile) {
     this.profile = profile;
     this.controls = controlsOf(profile);
     this.values = Object.fromEntries(this.controls.map(({ name, initial }) => [name, plain(initial)]));
+    Object.assign(this.values, profile.startsWith);
     this.formats = Object.entries(profile.formats).map(([fourcc, sizes]) => ({
       fourcc,
-      frames: Object.entries(sizes).map(([size, ticks]) => {
+      frames: [...Object.entries(sizes), ...(profile.repeats ? Object.entries(sizes) : [])].map(([size, ticks]) => {
         const [width, height] = size.split("x").map(Number);
-        return { width, height, ticks };
+        return { width, height, ticks: profile.repeats ? ticks.flatMap((tick) => [tick, tick]) : ticks };
       }),
     }));
     this.probed = this.committed = this.negotiate(1, 1, 0);
@@ -58,6 +61,7 @@ export class Camera {
   streamRequest(request, selector, data) {
     if (request === SET_CUR) {
       this.probed = this.negotiate(data[2] || 1, data[3] || 1, data.readUInt32LE(4));
+      if (selector === COMMIT && this.refusedStarts++ < this.profile.refusesStarts) return this.stall(UNKNOWN_ERROR);
       if (selector === COMMIT) this.start();
       return [];
     }
@@ -106,7 +110,10 @@ export class Camera {
     if (name === "focus") this.focusedAt = performance.now();
     if (name === "panTilt") this.departure = { from: this.position(), at: performance.now() };
     const fields = widths.map((width, field) => data.readIntLE(field * width, width));
-    this.values[name] = plain(fields);
+    const distance = (value) => Math.abs(value - fields[0]);
+    const [rounded] = [...(this.profile.rounds?.[name] ?? [])].sort((a, b) => distance(a) - distance(b));
+    this.values[name] = rounded ?? plain(fields);
+    if (name === "exposureMode" && fields[0] !== 1) this.hasBeenAutomatic = true;
     this.note(name, ...fields);
     return [];
   }
@@ -155,10 +162,14 @@ export class Camera {
       : this.controlRequest(request, unit, valueHigh, data);
   }
 
+  get obeysExposure() {
+    return this.values.exposureMode === 1 && (this.hasBeenAutomatic || !this.profile.needsAutomaticFirst);
+  }
+
   /** Milliseconds between frames: a long exposure outweighs the interval that was agreed. */
   period() {
     const agreed = this.committed.interval / 10_000;
-    if (this.values.exposureMode === 1) return Math.max(agreed, this.values.exposure / 10);
+    if (this.obeysExposure) return Math.max(agreed, this.values.exposure / 10);
     return this.values.exposurePriority || this.profile.dim ? agreed * 2 : agreed;
   }
 
@@ -176,9 +187,13 @@ export class Camera {
       const levelAt = (_, at) => levels[Math.floor(((at % width) * 3) / width) % 2];
       return Buffer.from(Uint16Array.from({ length: width * height }, levelAt).buffer);
     }
-    const stops = this.profile.exposes && this.values.exposureMode === 1 ? Math.log2(this.values.exposure / 250) : 0;
+    const stops = this.profile.exposes && this.obeysExposure ? Math.log2(this.values.exposure / 250) : 0;
     const brightness = this.values.brightness + Math.round(12 * stops);
-    const key = [fourcc, width, height, brightness + 6 * Math.max(0, glareFrames - this.sent)];
+    const key = [
+      fourcc,
+      ...(this.profile.jpegSize ?? [width, height]),
+      brightness + 6 * Math.max(0, glareFrames - this.sent),
+    ];
     if (this.drawn?.key !== key.join()) this.drawn = { key: key.join(), bytes: colourBars(...key)[0] };
     const { bytes } = this.drawn;
     if (this.sent <= cutFirst || this.sent % cutEvery === 0) return bytes.subarray(0, bytes.length >> 2);

@@ -38,11 +38,19 @@ const MOTORS = {
   panTiltSpeed: control(TERMINAL, 0x0e, 12, [1, 1, 1, 1], Array(4).fill([0, 1, 0, 1]), { info: SELF_CHANGING }),
 };
 
-export function controlsOf({ travelMs, limits = {}, meters }) {
+export function controlsOf({ travelMs, limits = {}, meters, rounds = {} }) {
   return Object.entries({ ...CONTROLS, ...(travelMs && MOTORS) }).map(([name, each]) => {
     const [min, max, step, initial] = (limits[name] ?? each.limits).map((limit) =>
       each.widths.map((_, field) => limit[field] ?? limit),
     );
-    return { ...each, name, min, max, step, initial, info: meters && name === "exposure" ? SELF_CHANGING : each.info };
+    return {
+      ...each,
+      name,
+      min,
+      max,
+      step,
+      initial,
+      info: (meters && name === "exposure") || rounds[name] ? SELF_CHANGING : each.info,
+    };
   });
 }

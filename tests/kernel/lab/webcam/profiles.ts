@@ -3,6 +3,12 @@
 //   broken, refusesWrites   the name of a control that fails, or that fails its writes
 //   forgetsOnStream         a stream's start resets the brightness
 //   limits                  another minimum, maximum, step and default for some controls
+//   startsWith              the values that some controls have at power-up, in place of their defaults
+//   rounds                  for some controls, a list of values, of which the camera stores the nearest
+//   needsAutomaticFirst     a manual exposure has no effect until an automatic mode has been written
+//   refusesStarts           that many stream starts fail
+//   jpegSize                the width and height of its JPEGs, whatever was agreed
+//   repeats                 it lists each size and each interval twice
 //   travelMs                adds zoom, speeds, and a pan and tilt motor that takes this long
 //   stopsAt                 the head goes no further than this
 //   focusMs                 the lens answers "not ready" for this long after a move
