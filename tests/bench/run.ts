@@ -6,6 +6,7 @@ import { which } from "../support/tools.ts";
 import { abuse } from "./abuse.ts";
 import { calls } from "./calls.ts";
 import { codec } from "./codec.ts";
+import { demo } from "./demo.ts";
 import { floods, runaway } from "./fairness.ts";
 import { command, memory, opening, size } from "./footprint.ts";
 import { ioctls } from "./ioctls.ts";
@@ -29,6 +30,7 @@ const DEFAULT_GROUPS = {
   calls: (t) => calls(t, "the simulator", "/demo/video0", 2000),
   codec,
   pixels,
+  demo,
   recompress: needing(which("djpeg") ? undefined : "To run it: sudo apt install libjpeg-turbo-progs", recompress),
   overload,
   command,
