@@ -1,11 +1,11 @@
 import sharp from "sharp";
+import { createAgent } from "#built/agent/index";
 import { Controls } from "#built/agent/kernel/simulated/controls";
 import { develop } from "#built/agent/kernel/simulated/scene/develop";
 import { Lens, paintScene } from "#built/agent/kernel/simulated/scene/lens";
 import { DIGITAL_AIM, motorControls } from "#built/agent/kernel/simulated/scene/motors";
 import { SceneCamera } from "#built/agent/kernel/simulated/scene/scene-camera";
 import { WEBCAM_CONTROLS } from "#built/agent/kernel/simulated/webcam";
-import { createAgent } from "#built/agent/index";
 import { connect } from "#built/client/index";
 import { Cid } from "#built/codec-as/constants";
 import { sharpnessOf } from "../../client/ui/picture/analysis.ts";
@@ -44,7 +44,11 @@ const frameWith = (values?) => rig()(values);
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 const difference = (a, b) => mean(a.map((value, at) => Math.abs(value - b[at])));
 const spread = (values) => difference(values, new Uint8Array(values.length).fill(mean(values)));
-const rises = (values) => assert.ok(values.every((value, at) => !at || value > values[at - 1]), values.join());
+const rises = (values) =>
+  assert.ok(
+    values.every((value, at) => !at || value > values[at - 1]),
+    values.join(),
+  );
 
 /** What the page's meter shows. */
 const sharpness = ({ y }) =>
@@ -53,7 +57,11 @@ const sharpness = ({ y }) =>
 /** The middle and the area of the pink vase. Nothing else near it is both red and blue. */
 function vaseIn({ cb, cr }) {
   const found = [...cr.keys()].filter((at) => cr[at] > 175 && cb[at] > 122 && at > (WIDTH / 2) * 180);
-  return { x: mean(found.map((at) => (2 * at) % WIDTH)), y: mean(found.map((at) => (2 * at) / WIDTH)), area: found.length };
+  return {
+    x: mean(found.map((at) => (2 * at) % WIDTH)),
+    y: mean(found.map((at) => (2 * at) / WIDTH)),
+    area: found.length,
+  };
 }
 
 async function demoHost(t) {
@@ -83,14 +91,20 @@ suite("the demo's scene", (test) => {
     });
 
   test("twice the gain makes up for half the exposure, with more noise", () => {
-    const [long, short] = [{}, { GAIN: 64, EXPOSURE_ABSOLUTE: 80 }].map((values) => [frameWith(values).y, frameWith(values).y]);
+    const [long, short] = [{}, { GAIN: 64, EXPOSURE_ABSOLUTE: 80 }].map((values) => [
+      frameWith(values).y,
+      frameWith(values).y,
+    ]);
     assert.ok(Math.abs(mean(long[0]) - mean(short[0])) < 0.5);
     rises([0.3, difference(...long), difference(...short) / 1.5]);
   });
 
   test("the page's sharpness meter has one peak, at a focus of 120", () => {
     const take = rig();
-    for (const side of [[0, 60, 90, 105, 110, 115, 120], [250, 180, 150, 135, 130, 125, 120]])
+    for (const side of [
+      [0, 60, 90, 105, 110, 115, 120],
+      [250, 180, 150, 135, 130, 125, 120],
+    ])
       rises(side.map((FOCUS_ABSOLUTE, index) => sharpness(take({ FOCUS_ABSOLUTE }, index / 3))));
   });
 
@@ -108,18 +122,26 @@ suite("the demo's scene", (test) => {
     assert.ok(errors[0] > 20 && errors[1] > 5 && Math.abs(errors[2]) < 1, errors.join());
     const { controls } = take({}, 3);
     const ids = [Cid.EXPOSURE_ABSOLUTE, Cid.FOCUS_ABSOLUTE, Cid.WHITE_BALANCE_TEMPERATURE];
-    assert.deepEqual(ids.map((id) => controls.value(id)), [160, 120, 4000]);
+    assert.deepEqual(
+      ids.map((id) => controls.value(id)),
+      [160, 120, 4000],
+    );
   });
 
   test("the scene fills the widest view at each limit of pan and tilt", () => {
     scene ??= paintScene();
-    for (const [pan, tilt] of [["min", "min"], ["max", "max"]]) {
+    for (const [pan, tilt] of [
+      ["min", "min"],
+      ["max", "max"],
+    ]) {
       const controls = new Controls([...DIGITAL_AIM]);
       controls.modify(Cid.PAN_ABSOLUTE, {}, DIGITAL_AIM[0][pan]);
       controls.modify(Cid.TILT_ABSOLUTE, {}, DIGITAL_AIM[1][tilt]);
       const camera = new SceneCamera({ picture: { width: 320, height: 180 } }, controls, { x: 0, y: 0, zoom: 1 });
       for (const focus of [0, 120, 250])
-        assert.ok(new Lens(scene).project({ ...camera.settingsAt(0), focus }).pixels.every((pixel) => pixel >>> 24 > 250));
+        assert.ok(
+          new Lens(scene).project({ ...camera.settingsAt(0), focus }).pixels.every((pixel) => pixel >>> 24 > 250),
+        );
     }
   });
 
@@ -154,8 +176,13 @@ suite("the demo's scene", (test) => {
         await camera.apply({ format });
         const jpeg = await camera.snapshot({ skip: 0 });
         first ??= jpeg;
-        const [ours, expected] = await Promise.all([jpeg, first].map((each) => thumbnail(sharp(each).greyscale(format === "GREY"))));
-        assert.ok(spread(ours) > 15 && difference(ours, expected) < 12, `${path} ${format}: ${difference(ours, expected)}`);
+        const [ours, expected] = await Promise.all(
+          [jpeg, first].map((each) => thumbnail(sharp(each).greyscale(format === "GREY"))),
+        );
+        assert.ok(
+          spread(ours) > 15 && difference(ours, expected) < 12,
+          `${path} ${format}: ${difference(ours, expected)}`,
+        );
       }
     }
   });

@@ -16,7 +16,11 @@ export function demo() {
   let lens: Lens;
   const painting = processorMs(() => (lens = new Lens(paintScene())));
   row("Painting the demo's scene, against a second", "ms", painting, 1000);
-  for (const [format, width, height] of [["YUYV", 640, 480], ["MJPG", 1280, 720], ["MJPG", 1920, 1080]]) {
+  for (const [format, width, height] of [
+    ["YUYV", 640, 480],
+    ["MJPG", 1280, 720],
+    ["MJPG", 1920, 1080],
+  ]) {
     const view = { left: (-360 * width) / height, top: -360, width: (720 * width) / height, height: 720 };
     for (const [state, change] of [
       ["at rest", () => ({})],
