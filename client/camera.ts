@@ -230,7 +230,7 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return this.#handle.call("edid", { pad });
   }
 
-  /** Bytes, or hexadecimal text; empty clears it. For the current input, `apply({ edid })` can also restore. */
+  /** Bytes, hexadecimal text, or a type such as "hdmi"; empty clears it. `apply({ edid })` can also restore. */
   async setEdid(edid: Uint8Array | string, { pad }: { pad?: number } = {}): Promise<void> {
     await this.#handle.call("setEdid", { pad, edid });
   }

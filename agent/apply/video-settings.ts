@@ -7,7 +7,8 @@ import type { Format } from "../../protocol/model/modes.ts";
 import type { Settings, Values } from "../../protocol/model/settings.ts";
 import type { BtTimings } from "../../protocol/model/source.ts";
 import { pickByName } from "../../protocol/text/names.ts";
-import { bytesFromHex, hexOf, parseEdid } from "../../protocol/video/edid.ts";
+import { bytesFromHex, hexOf } from "../../protocol/video/edid.ts";
+import { resolveEdid } from "../../protocol/video/edid-types.ts";
 import { fpsOf, isKnown } from "../../protocol/video/fraction.ts";
 import { describeRate, isBetweenSteps, nearestInterval, parseRate, sameRate } from "../../protocol/video/rate.ts";
 import { lacksEdid, readEdid, writeEdid } from "../camera/edid.ts";
@@ -73,7 +74,7 @@ const port = (side: Side): VideoSetting<number> => ({
 const edid: VideoSetting<string> = {
   name: "edid",
   isIndependent: true,
-  resolve: async (_, { edid: wanted }) => (wanted === undefined ? undefined : hexOf(parseEdid(wanted))),
+  resolve: async (_, { edid: wanted }) => (wanted === undefined ? undefined : hexOf(resolveEdid(wanted))),
   read: ({ file }) => readEdid(file).then((bytes) => bytes && hexOf(bytes)),
   write: ({ file }, hex) => writeEdid(file, bytesFromHex(hex)),
   predict: async ({ file }, wanted) => ((await readEdid(file)) ? wanted : Promise.reject(lacksEdid(file))),

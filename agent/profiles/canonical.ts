@@ -2,7 +2,8 @@ import { hasCode, toProblem, V4l2Error } from "../../protocol/errors.ts";
 import { settingsSchema } from "../../protocol/messages/requests.ts";
 import type { Settings } from "../../protocol/model/settings.ts";
 import { controlKeyText } from "../../protocol/text/control-names.ts";
-import { hexOf, parseEdid } from "../../protocol/video/edid.ts";
+import { hexOf } from "../../protocol/video/edid.ts";
+import { resolveEdid } from "../../protocol/video/edid-types.ts";
 import { isKnown } from "../../protocol/video/fraction.ts";
 import { isAnyFormat, pickFormat } from "../../protocol/video/modes.ts";
 import { parseRate, rateText } from "../../protocol/video/rate.ts";
@@ -48,7 +49,7 @@ async function canonicalControls(
 export async function canonicalSettings(target: Target, settings: Settings): Promise<Settings> {
   const { format, fps, controls, edid } = settings;
   const canonical = { ...settings, controls: controls && (await canonicalControls(target, controls)) };
-  if (edid !== undefined) canonical.edid = await withErrorPath("edid", () => hexOf(parseEdid(edid)));
+  if (edid !== undefined) canonical.edid = await withErrorPath("edid", () => hexOf(resolveEdid(edid)));
   if (fps !== undefined) {
     const interval = await withErrorPath("fps", () => parseRate(fps));
     canonical.fps = isKnown(interval) ? rateText(interval) : "0";

@@ -1,6 +1,6 @@
 import { V4l2Error } from "../../protocol/errors.ts";
-import { parseEdid } from "../../protocol/video/edid.ts";
 import { isListed } from "../../protocol/video/listing.ts";
+import { resolveEdid } from "../../protocol/video/edid-types.ts";
 import { chooseMode } from "../../protocol/video/modes.ts";
 import { applyOrRestart } from "../apply/apply-or-restart.ts";
 import { setFrameRate, setParm } from "../apply/frame-rate.ts";
@@ -132,7 +132,7 @@ export const methods: Methods = {
 
   setEdid(client, params) {
     client.requireControl();
-    const edid = parseEdid(params.edid);
+    const edid = resolveEdid(params.edid);
     return client.write(params, { edid, pad: params.pad }, async ({ file }) => {
       await noteEdid(file, params.pad);
       await writeEdid(file, edid, params.pad);

@@ -1,11 +1,13 @@
-// --set-edid, --clear-edid, --get-edid and --info-edid. Their files are on the machine that runs the command.
+// --set-edid, --clear-edid, --get-edid, --info-edid and --show-edid. Their files are on the command's machine.
 import { writeFileSync } from "node:fs";
 import { invalid, V4l2Error } from "../../protocol/errors.ts";
 import { IMPORT_BYTES } from "../../protocol/limits.ts";
 import type { Flags } from "../../protocol/node/flags/flags.ts";
 import { Suboptions } from "../../protocol/node/flags/suboptions.ts";
 import { blocksOf, bytesFromHex, checksumOf, EDID_BLOCK, hexOf, parseEdid } from "../../protocol/video/edid.ts";
+import { EDID_TYPES, generateEdid } from "../../protocol/video/edid-types.ts";
 import type { Camera } from "../index.ts";
+import { EDID_MODIFIERS, modifyEdid } from "./edid-modifiers.ts";
 import { readInput } from "./input-file.ts";
 import type { Output, Section } from "./output.ts";
 import { edidInfoLines, edidLines } from "./print/edid.ts";
@@ -30,24 +32,47 @@ function decodeEdidFile(file: Uint8Array): Uint8Array {
   return bytesFromHex(text.replace(/(#|\/\/).*|^\s*unsigned char.{0,80}\{|\};|^edid-decode \(hex\):/gm, ""));
 }
 
-function edidToSet(text: string, flags: Flags): EdidWrite {
-  if (/(^|,)\s*(type|edid)=/i.test(text))
-    throw invalid("--set-edid type= is not supported: the agent has no EDIDs of its own. Give one with file=.");
-  const options = optionsOf("set-edid", text, "file", "format");
-  const path = options.text("file");
-  options.choice("format", FORMATS);
-  if (!path) throw invalid("--set-edid needs file=FILE, or file=- for standard input.");
+function edidInFile(path: string, flags: Flags): Uint8Array {
   const edid = decodeEdidFile(readInput(path, "EDID", IMPORT_BYTES));
   if (edid.length === 0) throw invalid(`${path} holds no EDID. To remove one, use --clear-edid.`);
   if (flags["fix-edid-checksums"]) for (const block of blocksOf(edid)) block[block.length - 1] = checksumOf(block);
-  return { pad: options.number("pad") ?? 0, edid: parseEdid(edid) };
+  return parseEdid(edid);
+}
+
+/** `edid=` is an older name for `type=`. */
+function edidOf(flag: string, text: string, flags: Flags): EdidWrite {
+  const options = optionsOf(flag, text.replace(/(^|,)\s*edid=/i, "$1type="), "type", "file", "format", ...EDID_MODIFIERS);
+  const [type, path] = [options.text("type"), options.text("file")];
+  options.choice("format", FORMATS);
+  if (type && path) throw invalid(`--${flag} takes type= or file=, but not both.`);
+  const edid = type ? generateEdid(type) : path ? edidInFile(path, flags) : undefined;
+  if (!edid) throw invalid(`--${flag} needs type=TYPE, such as type=hdmi, or file=FILE, or file=- for standard input.`);
+  modifyEdid(edid, options);
+  return { pad: options.number("pad") ?? 0, edid };
+}
+
+const asksForList = (text = "") => /(^|,)\s*(type|edid)=list\s*(,|$)/i.test(text);
+
+/** Prints what needs no agent, which is --show-edid and the list of types. Returns the flags that are left. */
+export function showEdids(flags: Flags, output: Output): Flags {
+  const { "show-edid": shown, "set-edid": set, ...rest } = flags;
+  if (asksForList(shown) || asksForList(set)) {
+    const types = [...EDID_TYPES].map(([name, { description }]) => ({ name, description }));
+    const lines = types.map(({ name, description }) => `${name}: ${description}`);
+    output.show({ key: "edidTypes", value: types, lines: ["EDID types:", ...lines] });
+  }
+  if (shown !== undefined && !asksForList(shown)) {
+    const { edid } = edidOf("show-edid", shown, flags);
+    output.show({ key: "shownEdid", value: hexOf(edid), lines: edidLines(edid, "hex") });
+  }
+  return set === undefined || asksForList(set) ? rest : { ...rest, "set-edid": set };
 }
 
 /** The writes that the flags ask for. As in v4l2-ctl, the default is pad 0, and not the current input. */
 export function edidWrites(flags: Flags): EdidWrite[] {
   const [clear, set] = [flags["clear-edid"], flags["set-edid"]];
   const cleared = (text: string) => ({ pad: optionsOf("clear-edid", text).number("pad") ?? 0, edid: new Uint8Array() });
-  return [...(clear === undefined ? [] : [cleared(clear)]), ...(set === undefined ? [] : [edidToSet(set, flags)])];
+  return [...(clear === undefined ? [] : [cleared(clear)]), ...(set === undefined ? [] : [edidOf("set-edid", set, flags)])];
 }
 
 async function requireEdid(camera: Camera, pad: number): Promise<Uint8Array> {

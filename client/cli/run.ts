@@ -10,9 +10,13 @@ import { Output } from "./output.ts";
 const { env } = process;
 
 async function main(args: string[], output: Output): Promise<void> {
-  const flags = parseFlags(args, (warning) => output.note(warning));
+  let flags = parseFlags(args, (warning) => output.note(warning));
   if (flags.help || args.length === 0) return console.log((await import("./usage.ts")).USAGE);
   if (flags.version) return console.log(`v4l2-remote ${packageVersion()}`);
+  if (flags["show-edid"] !== undefined || flags["set-edid"] !== undefined) {
+    flags = (await import("./on-demand.ts")).showEdids(flags, output);
+    if (Object.keys(flags).every((flag) => /^(url|token|device|json|fix-edid-checksums)$/.test(flag))) return;
+  }
   const command = await Command.create(flags, output);
   output.isSilent = flags.silent ?? false;
   const url = flags.url ?? (env.V4L2_REMOTE_URL || undefined);

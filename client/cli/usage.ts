@@ -36,6 +36,7 @@ Inputs and signals             by number or by name
   --follow-signal on|off       whether the agent's own stream takes on the timings of the signal
 
 EDID                           PAD is an input's number; files are on this machine, in hexadecimal or raw
+  --set-edid pad=PAD,type=hdmi|list|TYPE[,MODIFIERS]   --show-edid type=TYPE[,MODIFIERS]
   --set-edid pad=PAD,file=FILE [--fix-edid-checksums]   --clear-edid [PAD]   --info-edid [PAD]
   --get-edid [pad=PAD,startblock=N,blocks=N,format=hex|raw|carray,file=FILE]
 

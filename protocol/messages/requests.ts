@@ -57,7 +57,7 @@ export const settingsSchema = fields({
   /** An index or a name. */
   input: indexOrName,
   output: indexOrName,
-  /** The EDID of the selected input, as bytes or hexadecimal text. An empty one clears it. */
+  /** The EDID of the selected input, as bytes, hexadecimal text or a type such as "hdmi". An empty one clears it. */
   edid: v.optional(edid),
   /** A name such as "PAL", or a v4l2_std_id. */
   standard: v.optional(v.union([wide, text])),

@@ -22,6 +22,16 @@ suite("following a signal", (test) => {
     assert.deepEqual([await timings(), (await camera.state()).signal.differs], [sent, false]);
   });
 
+  test("apply and a profile take an EDID by its type", async (t) => {
+    const { camera } = await mistuned(t);
+    await camera.apply({ edid: "dvid" });
+    assert.equal((await camera.getEdid()).length, 128);
+    await camera.profiles.save("hdmi", { edid: "hdmi" });
+    await camera.profiles.apply("hdmi");
+    assert.equal((await camera.getEdid()).length, 256);
+    assert.match((await failure(camera.setEdid("hdmy"))).message, /Did you mean hdmi\?/);
+  });
+
   test("under a lease, only the holder's stream follows, and only the holder can turn that off", async (t) => {
     const { open, camera, sent, set, timings } = await mistuned(t);
     const other = await open("/dev/video2");

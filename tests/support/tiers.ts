@@ -47,7 +47,7 @@ export const TIERS = {
   browser: needs({ chromium: "chromium", nginx: "nginx-light", zbarimg: "zbar-tools" }),
   firefox: needs({ "firefox-esr": "firefox-esr" }),
   client: needs({}),
-  cli: needs({ curl: "curl", python3: "python3", nginx: "nginx-light" }),
+  cli: needs({ "edid-decode": "edid-decode", "v4l2-ctl": "v4l-utils", curl: "curl", python3: "python3", nginx: "nginx-light" }),
   pictures: needs({ ffmpeg: "ffmpeg", curl: "curl", djpeg: "libjpeg-turbo-progs" }),
   "codec-as": needs({}),
   protocol: needs({}),

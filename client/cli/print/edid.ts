@@ -1,11 +1,9 @@
 // An EDID in v4l2-ctl's layouts. The bits are those of CTA-861 and HDMI.
 import { blocksOf, hexOf } from "../../../protocol/video/edid.ts";
+import { ctaParts } from "../cta-parts.ts";
 import { blocks } from "./words.ts";
 
 type Row = [label: string, value: string | false];
-
-const CTA_EXTENSION = 2;
-const [VENDOR, SPEAKERS, EXTENDED] = [3, 4, 7];
 
 const SPEAKER_BITS = [
   ..."FL/FR LFE FC BL/BR BC FLC/FRC RLC/RRC FLW/FRW".split(" "),
@@ -41,17 +39,6 @@ function bitRows(bytes: Uint8Array, bits: Record<string, number> | string[]): Ro
   });
 }
 
-/** The rest of the first data block that has this tag, and starts with these bytes. */
-function payloadOf(extension: Uint8Array, tag: number, ...start: number[]): Uint8Array | undefined {
-  for (let at = 4; at < (extension[2] ?? 0); at += 1 + ((extension[at] ?? 0) & 31)) {
-    const header = extension[at] ?? 0;
-    const payload = extension.subarray(at + 1, at + 1 + (header & 31));
-    if (header >> 5 === tag && start.every((byte, index) => payload[index] === byte))
-      return payload.subarray(start.length);
-  }
-  return undefined;
-}
-
 function hdmiRows(bytes: Uint8Array): Row[] {
   const clock = bytes[3];
   return [
@@ -80,19 +67,18 @@ function capabilityRows(bytes: Uint8Array): Row[] {
 }
 
 export function edidInfoLines(edid: Uint8Array): string[] {
-  const extension = blocksOf(edid).find((block) => block[0] === CTA_EXTENSION);
-  if (!extension) return [];
+  const parts = ctaParts(edid);
   const header = { "IT Formats Underscanned": 7, Audio: 6, "YCbCr 4:4:4": 5, "YCbCr 4:2:2": 4 };
   const sections: [title: string, bytes: Uint8Array | undefined, rowsOf: (bytes: Uint8Array) => Row[]][] = [
-    ["CTA-861 Header", extension.subarray(3), (bytes) => bitRows(bytes, header)],
-    ["Speaker Allocation Data Block", payloadOf(extension, SPEAKERS), (bytes) => bitRows(bytes, SPEAKER_BITS)],
-    ["HDMI Vendor-Specific Data Block", payloadOf(extension, VENDOR, 0x03, 0x0c, 0x00), hdmiRows],
-    ["HDMI Forum Vendor-Specific Data Block", payloadOf(extension, VENDOR, 0xd8, 0x5d, 0xc4), forumRows],
-    ["CTA-861 Video Capability Descriptor", payloadOf(extension, EXTENDED, 0), capabilityRows],
-    ["CTA-861 Colorimetry Data Block", payloadOf(extension, EXTENDED, 5), (bytes) => bitRows(bytes, COLORIMETRY_BITS)],
+    ["CTA-861 Header", parts.header, (bytes) => bitRows(bytes, header)],
+    ["Speaker Allocation Data Block", parts.speakers, (bytes) => bitRows(bytes, SPEAKER_BITS)],
+    ["HDMI Vendor-Specific Data Block", parts.hdmi, hdmiRows],
+    ["HDMI Forum Vendor-Specific Data Block", parts.forum, forumRows],
+    ["CTA-861 Video Capability Descriptor", parts.capability, capabilityRows],
+    ["CTA-861 Colorimetry Data Block", parts.colorimetry, (bytes) => bitRows(bytes, COLORIMETRY_BITS)],
     [
       "CTA-861 HDR Static Metadata Data Block",
-      payloadOf(extension, EXTENDED, 6),
+      parts.hdr,
       (bytes) => bitRows(bytes, TRANSFER_BITS),
     ],
   ];

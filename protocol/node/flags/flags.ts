@@ -93,6 +93,7 @@ const MORE_V4L2_CTL = {
   "set-edid": text,
   "clear-edid": text,
   "info-edid": text,
+  "show-edid": text,
   "fix-edid-checksums": flag,
   "stream-user": text,
   "stream-poll": flag,

@@ -51,7 +51,6 @@ export const UNSUPPORTED_FLAGS: [reason: string, flags: string[]][] = [
   ["the kernel has replaced it by controls. Use -c compression_quality=N", words("get-jpeg-comp set-jpeg-comp")],
   ["an array is read and written whole. Use --json -C, and -c NAME=1,2,3", ["subset"]],
   ["-d takes bus info and ids by itself", ["media-bus-info"]],
-  ["it needs no device. Use edid-decode", ["show-edid"]],
 ];
 
 const SHORT: Record<string, string> = {
