@@ -214,6 +214,7 @@ export const EntityFunction = {
   PROC_VIDEO_ISP: 0x4009,
   VID_MUX: 0x5001,
   VID_IF_BRIDGE: 0x5002,
+  DV_DECODER: 0x6001,
 } as const;
 
 /** MEDIA_LNK_FL_ */

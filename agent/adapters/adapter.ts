@@ -80,10 +80,17 @@ export abstract class Adapter implements KernelFile {
     return write();
   }
 
+  /** Returns the reply if another part of the camera takes this ioctl as it is, with any memory that it points to. */
+  protected async forward(_name: IoctlName, _data: Uint8Array, _pointers?: number[]): Promise<IoctlReply | undefined> {
+    return undefined;
+  }
+
   async ioctl(request: number, data: Uint8Array, pointers?: number[], isQuick?: boolean): Promise<Reply> {
     const name = nameOf(this.node.codec, request);
     try {
       if (name && isMergedCall(name)) return await this.#controls.call(name, data, pointers);
+      const forwarded = name && (await this.forward(name, data, pointers));
+      if (forwarded) return forwarded;
       const answered = name && (await this.#handle(name, data));
       return answered ? { data: answered } : await this.node.kernelFile.ioctl(request, data, pointers, isQuick);
     } catch (error) {

@@ -5,9 +5,11 @@ import type { VideoFile } from "../ioctl/video-file.ts";
 import type { Kernel, VideoNode } from "../kernel/kernel.ts";
 import type { Adapter } from "./adapter.ts";
 import { FRAME_RATE, JetsonAdapter } from "./jetson.ts";
+import { BridgeAdapter } from "./pipeline/bridge-adapter.ts";
 import { busyNeighbour } from "./pipeline/neighbours.ts";
 import { PipelineNodes } from "./pipeline/nodes.ts";
 import { findGraph, pipelineTo } from "./pipeline/pipeline.ts";
+import { isBridge } from "./pipeline/route.ts";
 import { SensorAdapter } from "./pipeline/sensor-adapter.ts";
 import { lacksSource } from "./pipeline/sources.ts";
 import { SubdeviceAdapter } from "./pipeline/subdevice-adapter.ts";
@@ -57,7 +59,7 @@ async function inGraph(kernel: Kernel, node: VideoNode, file: VideoFile): Promis
     controller,
     subdevices: [...subdevices.values()].map(({ number }) => number),
     info: isMain ? { sensor, card, name: `${sensor.name} on ${card}` } : { sensor, kind: "other" },
-    adapt: (own) => new SensorAdapter(own, pipeline),
+    adapt: (own) => new (isBridge(route.sensor.entity) ? BridgeAdapter : SensorAdapter)(own, pipeline),
     async busyNeighbour(own) {
       const nodes = new PipelineNodes(own, pipeline);
       return (await busyNeighbour(nodes).finally(() => nodes.close()))?.path;

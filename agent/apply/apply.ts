@@ -13,7 +13,15 @@ import { Journal } from "./journal.ts";
 import { Outcome, type StepOptions } from "./outcome.ts";
 import { planControls } from "./plan-controls.ts";
 import { modeSwitchesIn, prepareSensor } from "./sensor-steps.ts";
-import { matches, rateSetting, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
+import {
+  matches,
+  rateSetting,
+  settingsOf,
+  type Target,
+  timingsSetting,
+  VIDEO_SETTINGS,
+  type VideoSetting,
+} from "./video-settings.ts";
 import { writeControls } from "./write-controls.ts";
 
 async function explainRate({ file, queue }: Target, wanted: Fraction, { granted }: Outcome): Promise<string> {
@@ -61,6 +69,7 @@ async function alreadyApplied(
   const adapter = adapterOf(file);
   if (adapter?.rateControl && setting === rateSetting)
     return sameRate(wanted as Fraction, current as Fraction | undefined);
+  if (setting === timingsSetting && current) return setting.satisfies?.(wanted, current) === true;
   return matches(wanted, current) && (setting.name !== "format" || !adapter || (await adapter.isConfigured()));
 }
 
@@ -80,7 +89,8 @@ async function writeVideoSettings(
       outcome.request(setting.report(wanted));
       if (!(await alreadyApplied(target, setting, wanted, await setting.read(target)))) {
         await adapterOf(target.file)?.requireFree();
-        if (settings.fps === undefined) rateBefore ??= await rateSetting.read(target);
+        if (settings.fps === undefined && settingsOf(target.file).includes(rateSetting))
+          rateBefore ??= await rateSetting.read(target);
         await journal.beforeVideoSetting(setting);
         await setting.write(target, wanted);
       }
@@ -134,8 +144,8 @@ export async function applySteps(
 ): Promise<void> {
   const { file, queue } = target;
   const { options } = outcome;
-  if (file.info.kind !== "subdevice" || Object.keys(settings).some((name) => name !== "controls"))
-    file.bufferType(queue);
+  const needsQueue = (key: string) => key !== "controls" && !settingsOf(file).some(({ name }) => name === key);
+  if (file.info.kind !== "subdevice" || Object.keys(settings).some(needsQueue)) file.bufferType(queue);
   const { controls = {}, ...geometry } = settings;
   if (Object.keys(geometry).length && !options.partial) {
     await outcome.attempt("fps", () => rateSetting.resolve(target, settings));

@@ -5,7 +5,7 @@ import { Catalogue } from "../camera/controls/catalogue.ts";
 import { Motors } from "../camera/controls/motors.ts";
 import { baselineEntries, entriesAfter, entriesBefore, type UndoEntry } from "./control-entries.ts";
 import { noteVideoSetting } from "./note-changes.ts";
-import { matches, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
+import { matches, settingsOf, type Target, type VideoSetting } from "./video-settings.ts";
 
 async function videoEntry(target: Target, setting: VideoSetting): Promise<UndoEntry[]> {
   const before = await setting.read(target);
@@ -41,7 +41,7 @@ export class Journal {
       const baseline = [];
       for (const each of setting.name === "fps"
         ? [setting]
-        : VIDEO_SETTINGS.filter(({ isIndependent }) => !isIndependent))
+        : settingsOf(this.target.file).filter(({ isIndependent }) => !isIndependent))
         baseline.push(...(await videoEntry(this.target, each)));
       if (setting.name !== "fps") baseline.push(...(await baselineEntries(this.target.file)));
       const hidden = await adapterOf(this.target.file)?.hiddenState();
@@ -55,7 +55,8 @@ export class Journal {
 
   /** A control that selects a sensor's modes can change all that a new format can. */
   async beforeModeSwitch(): Promise<void> {
-    for (const setting of VIDEO_SETTINGS) if (setting.name === "format") await this.beforeVideoSetting(setting);
+    for (const setting of settingsOf(this.target.file))
+      if (setting.name === "format") await this.beforeVideoSetting(setting);
   }
 
   beforeControls(controls: Control[]): void {

@@ -16,7 +16,7 @@ import type { DriverState } from "../camera/state.ts";
 import { equal } from "../common/equal.ts";
 import { ignoreRefusal } from "../common/errors.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
-import { rateSetting, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
+import { rateSetting, settingsOf, type Target, VIDEO_SETTINGS, type VideoSetting } from "./video-settings.ts";
 
 type Readings = Record<string, HistoryValue>;
 
@@ -93,7 +93,7 @@ async function noteReadings(file: VideoFile, key: string, read: () => Promise<Re
 }
 
 /** Call this before a write that has no journal, and that may change any video setting. */
-export async function noteVideoSettings(target: Target, settings = VIDEO_SETTINGS): Promise<void> {
+export async function noteVideoSettings(target: Target, settings = settingsOf(target.file)): Promise<void> {
   await changesOf(target.file)?.expectSideEffects();
   for (const setting of settings.filter(({ isIndependent }) => !isIndependent))
     noteVideoSetting(target, setting, await setting.read(target).catch(ignoreRefusal));
@@ -138,6 +138,7 @@ async function readPad(file: VideoFile, name: IoctlName, data: Uint8Array): Prom
 /** Call this before a client's raw ioctl, other than S_CTRL. */
 export async function noteIoctl(file: VideoFile, name: IoctlName, data: Uint8Array): Promise<void> {
   if (name.includes("_SUBDEV_")) return noteReadings(file, name, () => readPad(file, name, data));
+  if (file.info.kind === "subdevice") return noteVideoSettings({ file, queue: "capture" });
   for (const queue of file.info.queues)
     await (name === "VIDIOC_S_PARM" ? noteParm : noteVideoSettings)({ file, queue });
 }

@@ -1,5 +1,6 @@
 // Every setting except the controls, in the order in which they are written. Each can reset those after it.
 
+import { DvFlag } from "../../codec-as/constants.ts";
 import { invalid, V4l2Error } from "../../protocol/errors.ts";
 import { type Fraction, narrow, type Rect } from "../../protocol/model/basics.ts";
 import type { Queue } from "../../protocol/model/device.ts";
@@ -101,13 +102,19 @@ const standard: VideoSetting<bigint> = {
   show: (id) => `0x${id.toString(16)}`,
 };
 
-const timings: VideoSetting<BtTimings> = {
+/** The other fields only describe a mode. The kernel drops some of them from a write, and drivers fill some in. */
+function definingFields({ standards, flags, picture_aspect, cea861_vic, hdmi_vic, ...rest }: BtTimings) {
+  return flags === undefined ? rest : { ...rest, isReduced: (Number(flags) & DvFlag.REDUCED_FPS) !== 0 };
+}
+
+export const timingsSetting: VideoSetting<BtTimings> = {
   name: "timings",
   isSource: true,
   resolve: async ({ file }, { timings: wanted }) => (wanted === undefined ? undefined : resolveTimings(file, wanted)),
   read: async ({ file }) => (await readTimings(file))?.bt,
   write: ({ file }, bt) => writeTimings(file, bt),
   predict: predictAsRequested,
+  satisfies: (wanted, granted) => matches(definingFields(wanted), definingFields(granted)),
   report: (bt) => ({ timings: bt }),
   show: ({ width, height, pixelclock }) => `${width}x${height} with a pixel clock of ${pixelclock} Hz`,
 };
@@ -179,9 +186,13 @@ export const VIDEO_SETTINGS: VideoSetting[] = [
   port("output"),
   edid,
   standard,
-  timings,
+  timingsSetting,
   formatSetting,
   area("crop"),
   area("compose"),
   rateSetting,
 ];
+
+/** A sub-device has no queue, and so no format or rate. A bridge's has an EDID and timings. */
+export const settingsOf = ({ info }: VideoFile): VideoSetting[] =>
+  info.kind === "subdevice" ? [edid, timingsSetting] : VIDEO_SETTINGS;

@@ -1,8 +1,9 @@
 // Compares the signal on a digital input with the timings that the input is set to.
 import type { DigitalSignal, Timings } from "../../protocol/model/source.ts";
 import { fpsOf } from "../../protocol/video/fraction.ts";
+import { timingsOf } from "../../protocol/video/timings.ts";
 import type { VideoFile } from "../ioctl/video-file.ts";
-import { readTimings, timingsOf } from "./timings.ts";
+import { readTimings } from "./timings.ts";
 
 /** A TC358743 rounds the rate to whole frames a second. The closest distinct rates, 24 and 25, are 4% apart. */
 const RATE_TOLERANCE = 0.025;

@@ -40,6 +40,8 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
   status: StreamStatus = { state: "idle" };
   /** When a setting last changed, on the clock of `performance.now`. */
   changedAt = -Infinity;
+  /** Some drivers end a stream with an error when its signal changes. If this says so, the stream starts again. */
+  hasNewSignal = async () => false;
   #source?: FrameSource;
   #stopped = Promise.resolve();
   #watchdog = new Watchdog();
@@ -207,6 +209,9 @@ export class Stream extends EventEmitter<{ state: [StreamStatus, before: StreamS
           this.#dispatch(frame);
         },
         () => (this.changedAt = performance.now()),
+      )
+      .catch(async (error) =>
+        source === this.#source && (await this.hasNewSignal()) ? undefined : Promise.reject(error),
       )
       .then(() => (source === this.#source ? this.#stopSource().then(() => this.resume()) : undefined))
       .catch((error) => (source === this.#source ? this.fail(error) : undefined));

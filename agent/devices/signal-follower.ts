@@ -1,5 +1,5 @@
 import type { StreamStatus } from "../../protocol/model/pictures.ts";
-import type { DigitalSignal } from "../../protocol/model/source.ts";
+import type { DigitalSignal, Timings } from "../../protocol/model/source.ts";
 import { applySettings } from "../apply/apply.ts";
 import { readSignal } from "../camera/signal.ts";
 import { readTimings } from "../camera/timings.ts";
@@ -32,13 +32,14 @@ export class SignalFollower {
     private readonly file: CachedFile,
     private readonly writeNow: WriteNow,
   ) {
+    stream.hasNewSignal = () => this.#hasNewSignal();
     stream.on("frame", () => (this.#interruption = undefined));
     stream.on("state", ({ state }: StreamStatus) => state === "idle" && this.#stop());
   }
 
   /** Call it from the job that starts the stream, with the stream's descriptor. */
   async beforeStart(file: VideoFile): Promise<void> {
-    clearInterval(this.#timer);
+    this.#stopPolling();
     this.#interruption = undefined;
     const signal = await readSignal(file);
     if (!signal || (await this.stream.plugged.isBusy(file))) return;
@@ -46,9 +47,20 @@ export class SignalFollower {
     if (this.stream.status.state !== "idle") this.#timer = setInterval(() => this.#poll(), POLL_MS).unref();
   }
 
-  #stop(): void {
+  #stopPolling(): void {
     clearInterval(this.#timer);
+    this.#timer = undefined;
+  }
+
+  #stop(): void {
+    this.#stopPolling();
     this.#tried = undefined;
+  }
+
+  async #hasNewSignal(): Promise<boolean> {
+    if (!this.#timer) return false;
+    const look = async (file: VideoFile) => this.#timingsToTake(file, await readSignal(file));
+    return (await this.file.read(look).catch(this.stream.plugged.ignoreFailure)) !== undefined;
   }
 
   #poll(): void {
@@ -73,15 +85,18 @@ export class SignalFollower {
     else if (this.#interruption === "back" && (await this.stream.pause())) this.stream.resume();
   }
 
-  async #follow(file: VideoFile, { timings, differs }: DigitalSignal): Promise<void> {
-    if (!this.isOn || !timings || !differs) return;
-    const attempt = async () => [timings.name, (await readTimings(file))?.name];
-    if (equal(this.#tried, await attempt())) return;
+  async #timingsToTake(file: VideoFile, signal: DigitalSignal | null): Promise<Timings | undefined> {
+    if (!this.isOn || !signal?.timings || !signal.differs) return undefined;
+    return equal(this.#tried, [signal.timings.name, (await readTimings(file))?.name]) ? undefined : signal.timings;
+  }
+
+  async #follow(file: VideoFile, signal: DigitalSignal): Promise<void> {
+    const timings = await this.#timingsToTake(file, signal);
+    if (!timings) return;
+    const write = (own: VideoFile) => applySettings({ file: own, queue: "capture" }, { timings: timings.bt }, {});
     // If the driver refuses, the stream goes on as it is, and a silence names the difference.
-    await this.writeNow((own) => applySettings({ file: own, queue: "capture" }, { timings: timings.bt }, {})).catch(
-      this.stream.plugged.ignoreFailure,
-    );
+    await this.writeNow(write).catch(this.stream.plugged.ignoreFailure);
     file.beginJob();
-    this.#tried = await attempt();
+    this.#tried = [timings.name, (await readTimings(file))?.name];
   }
 }

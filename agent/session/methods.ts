@@ -1,6 +1,6 @@
 import { V4l2Error } from "../../protocol/errors.ts";
-import { isListed } from "../../protocol/video/listing.ts";
 import { resolveEdid } from "../../protocol/video/edid-types.ts";
+import { isListed } from "../../protocol/video/listing.ts";
 import { chooseMode } from "../../protocol/video/modes.ts";
 import { applyOrRestart } from "../apply/apply-or-restart.ts";
 import { setFrameRate, setParm } from "../apply/frame-rate.ts";

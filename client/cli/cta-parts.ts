@@ -1,6 +1,7 @@
 // Finds the parts of an EDID's CTA-861 extension.
-import { CTA_EXTENSION, DataBlock, Extended, HDMI_FORUM_OUI, HDMI_OUI } from "../../protocol/video/edid-blocks.ts";
+
 import { blocksOf } from "../../protocol/video/edid.ts";
+import { CTA_EXTENSION, DataBlock, Extended, HDMI_FORUM_OUI, HDMI_OUI } from "../../protocol/video/edid-blocks.ts";
 
 export type CtaPart = "header" | "speakers" | "hdmi" | "forum" | "capability" | "colorimetry" | "hdr";
 

@@ -41,7 +41,14 @@ function edidInFile(path: string, flags: Flags): Uint8Array {
 
 /** `edid=` is an older name for `type=`. */
 function edidOf(flag: string, text: string, flags: Flags): EdidWrite {
-  const options = optionsOf(flag, text.replace(/(^|,)\s*edid=/i, "$1type="), "type", "file", "format", ...EDID_MODIFIERS);
+  const options = optionsOf(
+    flag,
+    text.replace(/(^|,)\s*edid=/i, "$1type="),
+    "type",
+    "file",
+    "format",
+    ...EDID_MODIFIERS,
+  );
   const [type, path] = [options.text("type"), options.text("file")];
   options.choice("format", FORMATS);
   if (type && path) throw invalid(`--${flag} takes type= or file=, but not both.`);
@@ -72,7 +79,10 @@ export function showEdids(flags: Flags, output: Output): Flags {
 export function edidWrites(flags: Flags): EdidWrite[] {
   const [clear, set] = [flags["clear-edid"], flags["set-edid"]];
   const cleared = (text: string) => ({ pad: optionsOf("clear-edid", text).number("pad") ?? 0, edid: new Uint8Array() });
-  return [...(clear === undefined ? [] : [cleared(clear)]), ...(set === undefined ? [] : [edidOf("set-edid", set, flags)])];
+  return [
+    ...(clear === undefined ? [] : [cleared(clear)]),
+    ...(set === undefined ? [] : [edidOf("set-edid", set, flags)]),
+  ];
 }
 
 async function requireEdid(camera: Camera, pad: number): Promise<Uint8Array> {

@@ -1,5 +1,5 @@
 // edid-decode judges the generated EDIDs.
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { cliFor } from "../support/commands.ts";
 import { simulate, TOKEN } from "../support/simulator.ts";
 import { assert, nonEmpty, suite } from "../support/suite.ts";
@@ -15,7 +15,7 @@ suite("generated EDIDs", (test) => {
   test("every type that v4l2-ctl lists conforms, and offers what its name says", async (t) => {
     const { cli, show } = await setUp(t);
     const namesIn = (list) => list.match(/^[a-z][\w-]+(?=: )/gm);
-    const names = namesIn(execFileSync("v4l2-ctl", ["--set-edid", "type=list"], { encoding: "utf8" }));
+    const names = namesIn(spawnSync("v4l2-ctl", ["--set-edid", "type=list"], { encoding: "utf8" }).stdout);
     assert.deepEqual(namesIn((await cli("--set-edid type=list")).stdout), names);
     const offers = [
       [/^vga/, /Analog display.*DTD 1: +1920x1200 +59\.95/s],

@@ -20,16 +20,21 @@ async function onHdmi(t) {
 
 suite("a changing HDMI signal on vivid", (test) => {
   test("the agent's stream follows it at its start and while it runs, with nobody watching", async (t) => {
-    const { send, camera, height } = await onHdmi(t);
+    const { ctl, send, camera, height } = await onHdmi(t);
+    // Drawing and converting every frame would take all of the guest's core.
+    await ctl("-c percentage_of_dropped_buffers=80");
     await send("720x480p59.94");
     await camera.lease("test");
     t.after(() => camera.release());
-    const viewer = viewing(t, camera);
+    const viewer = viewing(t, camera, { fps: 1 });
     assert.equal((await Promise.race([viewer.more(), viewer.ended.then(assert.fail)])).width, 720);
     await send("720x576p50");
-    await until(() => viewer.frames.at(-1).height === 576);
+    await until(() => viewer.frames.at(-1).height === 576, 90);
     assert.equal(await height(), 576);
     assert.equal((await camera.history()).findLast(({ setting }) => setting === "timings").by, "the signal");
+    // Some receivers end the stream with an error at a source change.
+    await ctl(`-c dv_timings=${MENU["640x480p59.94"]},inject_fatal_streaming_error=1`);
+    await until(() => viewer.frames.at(-1).width === 640, 90);
     await viewer.stop();
   });
 

@@ -10,6 +10,10 @@ export interface Route {
   isp?: Entity;
 }
 
+/** A bridge with no sink pad, such as a TC358743, takes its picture from a cable. It takes a sensor's place. */
+export const isBridge = ({ function: role, hasSinkPad }: Entity): boolean =>
+  !hasSinkPad && (role === EntityFunction.VID_IF_BRIDGE || role === EntityFunction.DV_DECODER);
+
 function compare(a: number[], b: number[]): number {
   const differences = a.map((value, index) => value - (b[index] ?? -1));
   return differences.find(Boolean) ?? a.length - b.length;
@@ -27,7 +31,7 @@ const preference = (links: Link[]) => [
 
 /** @param known The best path to each entity visited so far. It also stops the search from looping in a cycle. */
 function pathTo(graph: Graph, entity: Entity, known: Map<Entity, Link[] | undefined>): Link[] | undefined {
-  if (entity.function === EntityFunction.CAM_SENSOR) return [];
+  if (entity.function === EntityFunction.CAM_SENSOR || isBridge(entity)) return [];
   if (known.has(entity)) return known.get(entity);
   known.set(entity, undefined);
   const paths = graph.links.flatMap((link) => {

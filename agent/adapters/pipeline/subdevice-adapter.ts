@@ -17,6 +17,7 @@ export class SubdeviceAdapter extends Adapter {
       VIDIOC_SUBDEV_S_FMT: ({ which }) => guard(which),
       VIDIOC_SUBDEV_S_SELECTION: ({ which }) => guard(which),
       VIDIOC_SUBDEV_S_FRAME_INTERVAL: () => guard(),
+      VIDIOC_S_DV_TIMINGS: () => guard(),
     };
   }
 

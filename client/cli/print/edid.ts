@@ -76,11 +76,7 @@ export function edidInfoLines(edid: Uint8Array): string[] {
     ["HDMI Forum Vendor-Specific Data Block", parts.forum, forumRows],
     ["CTA-861 Video Capability Descriptor", parts.capability, capabilityRows],
     ["CTA-861 Colorimetry Data Block", parts.colorimetry, (bytes) => bitRows(bytes, COLORIMETRY_BITS)],
-    [
-      "CTA-861 HDR Static Metadata Data Block",
-      parts.hdr,
-      (bytes) => bitRows(bytes, TRANSFER_BITS),
-    ],
+    ["CTA-861 HDR Static Metadata Data Block", parts.hdr, (bytes) => bitRows(bytes, TRANSFER_BITS)],
   ];
   return sections.flatMap(([title, bytes, rowsOf]) =>
     bytes
