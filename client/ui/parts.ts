@@ -1,7 +1,7 @@
 // Small templates that several elements use.
 import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
-import type { DeviceInfo, Holder } from "../index.ts";
+import type { DeviceInfo, Holder, Size } from "../index.ts";
 import type { Notice } from "./models/notices.ts";
 import { numberText, t } from "./text/messages.ts";
 
@@ -85,3 +85,5 @@ export function fpsText(fps: number | null | undefined): string {
 export const nameOf = ({ label, name }: DeviceInfo): string => label ?? name;
 
 export const programName = ({ pid, command }: Holder): string => (pid ? command : t("streamer.unknown"));
+
+export const sizeText = ({ width, height }: Size): string => `${width} × ${height}`;

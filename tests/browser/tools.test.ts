@@ -2,6 +2,7 @@
 import { assertAccessible, button, field, openPage, PHONE, sees } from "../support/browser.ts";
 import { serve, site, visit } from "../support/pages.ts";
 import { DEMO, refuse, simulate, TOKEN, webcam, withQuirks } from "../support/simulator.ts";
+import { detailedWebcam } from "../support/slow-link.ts";
 import { assert, suite, until } from "../support/suite.ts";
 import { viewing } from "../support/viewing.ts";
 
@@ -67,6 +68,26 @@ suite("tools on the picture", (test) => {
     for (const name of ["Crosshair", "Grid"]) await button(page, name).click();
     assert.deepEqual([await isDrawnAt(0.5, 0.1), await isDrawnAt(1 / 3, 0.1)], [true, true]);
     await assertAccessible(page);
+  });
+});
+
+suite("what the page says about the source", (test) => {
+  test("an HDMI signal that differs from the input's timings is offered with a click", async (t) => {
+    const { page, camera } = await visit(t, { device: DEMO.grabber });
+    await camera.apply({ input: "HDMI", timings: 1 });
+    const [sent, set] = await camera.listTimings();
+    await sees(page, `The source sends ${sent.name}, but the input is set to ${set.name}.`);
+    await page.getByLabel("Follow the signal").uncheck();
+    await button(page, `Use ${sent.name}`).click();
+    await sees(page, `The source sends ${sent.name}.`);
+    const { source, followsSignal } = await camera.state();
+    assert.deepEqual([source.timings.name, followsSignal], [sent.name, false]);
+  });
+
+  test("pictures of another size than the mode are pointed out", async (t) => {
+    const { page } = await visit(t, { devices: [detailedWebcam(320, 240, { width: 640, height: 480 })] });
+    await button(page, "Start preview").click();
+    await sees(page, "The camera sends pictures of 320 × 240, though it is set to 640 × 480.");
   });
 });
 

@@ -11,9 +11,9 @@ const PACKET_BYTES = 1448;
 const ROUTER_BYTES = 64 << 10;
 
 /** An MJPG webcam at 30 fps. Its picture is brighter while its brightness is above 128. */
-export function detailedWebcam(width, height) {
+export function detailedWebcam(width, height, mode = { width, height }) {
   const frames = [0, 60].map((brightness) => [1, 2].map((seed) => detailedJpeg(width, height, { brightness, seed })));
-  const device = webcam({ modes: [formatModes("MJPG", [discreteSize(width, height, [30])])] });
+  const device = webcam({ modes: [formatModes("MJPG", [discreteSize(mode.width, mode.height, [30])])] });
   let [isBright, current] = [false, frames[0][0]];
   function open() {
     const driver = device.open();

@@ -3,7 +3,7 @@ import { fpsOf } from "../../../protocol/index.ts";
 import type { CameraState, Settings, Size, SizeChoice, Source, Timings } from "../../index.ts";
 import { fieldGroup } from "../inputs/field-group.ts";
 import type { CameraModel } from "../models/camera-model.ts";
-import { define, fpsText, noticeView, selectField, type View } from "../parts.ts";
+import { define, fpsText, noticeView, selectField, sizeText, type View } from "../parts.ts";
 import { base } from "../styles.ts";
 import { t } from "../text/messages.ts";
 import { CameraElement } from "./camera-element.ts";
@@ -13,8 +13,6 @@ import { streamerView } from "./streamer.ts";
 import "./frame-rate.ts";
 
 type Apply = (label: string, settings: Settings) => Promise<unknown>;
-
-const sizeText = ({ width, height }: Size) => `${width} × ${height}`;
 
 function sizeView({ format, modes }: CameraState, apply: Apply): View {
   if (!format) return nothing;

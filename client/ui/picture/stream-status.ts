@@ -4,7 +4,7 @@ import type { CameraState, StreamStatus } from "../../index.ts";
 import { icon } from "../icons.ts";
 import type { Notice } from "../models/notices.ts";
 import type { PreviewModel } from "../models/preview-model.ts";
-import { fpsText, programName, type View } from "../parts.ts";
+import { fpsText, programName, sizeText, type View } from "../parts.ts";
 import { isEnglish, type PlainKey, t } from "../text/messages.ts";
 
 const STATE_LABELS: Record<string, PlainKey> = {
@@ -55,8 +55,11 @@ export function sourceView({ state, source }: StreamStatus, { wanted }: PreviewM
 }
 
 /** Why no frames come, or that they have another size than the mode. */
-export function streamNotice({ state, reason }: StreamStatus, _: CameraState): Notice | undefined {
-  if (state !== "stalled" && state !== "no-signal") return undefined;
+export function streamNotice({ state, reason, frameSize }: StreamStatus, { format }: CameraState): Notice | undefined {
+  if (state !== "stalled" && state !== "no-signal") {
+    if (!frameSize || !format) return undefined;
+    return { kind: "adjusted", text: t("preview.frameSize", { actual: sizeText(frameSize), mode: sizeText(format) }) };
+  }
   const lead = t(state === "stalled" ? "preview.stalled" : "preview.noSignal");
   return isEnglish() ? { kind: "error", text: reason ?? lead } : { kind: "error", text: lead, detail: reason };
 }
