@@ -6,6 +6,8 @@ import type { LinkEstimate } from "./link-estimate.ts";
 const [LEAST_MS, MOST_MS] = [90, 250];
 /** The width is kept at this or more for as long as a lower quality can make up for it. */
 const GOOD_WIDTH = 480;
+/** Nothing can be judged by a narrower picture, so below this the rate gives way. */
+const LEAST_WIDTH = 240;
 /** There are few steps, so that viewers on similar links share their pictures. */
 const QUALITIES = { large: [70, 50], good: [80, 65, 50, 40, 32, 25, 20, 15, 11], small: [50, 30, 15] };
 /** The quality that a camera's own JPEG, or a raw frame's, is taken to have. */
@@ -37,6 +39,7 @@ function stepsOf({ mode: { layout }, size: frameSize }: CapturedFrame, options: 
   const steps: Step[] = [{ width: options.width, weight: weightOf(pixelsAt(layout ? first : 0), FULL_QUALITY) }];
   for (let halvings = first; halvings <= MAX_HALVINGS; halvings++) {
     const scaled = Math.max(1, width >> halvings);
+    if (scaled < LEAST_WIDTH && halvings > first) break;
     const kind = scaled >= 2 * GOOD_WIDTH ? "large" : scaled >= GOOD_WIDTH || halvings === first ? "good" : "small";
     for (const quality of QUALITIES[kind])
       steps.push({ width: scaled, quality, weight: weightOf(pixelsAt(halvings), quality) });

@@ -6,12 +6,15 @@ const DECAY = 0.75;
 const SHARE = 0.95;
 /** A frame may go this early, since the camera's next one would come too late. */
 const EARLY_MS = 20;
+/** The quickest frame of this period shows what the link can do at least. It is timed with this much doubt. */
+const [RECENT_MS, DOUBT_MS] = [2000, 5];
 /** What a frame's message has beside its JPEG. */
 const OVERHEAD_BYTES = 150;
 
 /** Works out a link's speed from the times at which frames arrive, and says when it has room for the next. */
 export class LinkEstimate {
   #unconfirmed: { sentAt: number; bytes: number }[] = [];
+  #recent: { at: number; bytesPerMs: number }[] = [];
   #bytes = 0;
   #busyMs = 0;
   #confirmedAt = -Infinity;
@@ -23,7 +26,9 @@ export class LinkEstimate {
   /** The speed that frames may use. */
   get bytesPerMs(): number {
     const guess = this.roundTripMs < NEAR_MS ? NEAR_BYTES_PER_MS : FAR_BYTES_PER_MS;
-    return SHARE * (this.#bytes ? this.#bytes / this.#busyMs : guess);
+    // A busy processor at either end delays frames by chance, and smaller frames would not cure that.
+    const least = Math.max(...this.#recent.map(({ bytesPerMs }) => bytesPerMs)) / 2;
+    return SHARE * (this.#bytes ? Math.max(this.#bytes / this.#busyMs, least) : guess);
   }
 
   /** Whether another frame would have to wait behind earlier ones, somewhere on the way. */
@@ -56,6 +61,8 @@ export class LinkEstimate {
     this.#bytes = this.#bytes * DECAY + frame.bytes;
     this.#busyMs = this.#busyMs * DECAY + busyMs;
     this.#confirmedAt = at;
+    const bytesPerMs = frame.bytes / (Math.max(0, at - frame.sentAt - this.roundTripMs) + DOUBT_MS);
+    this.#recent = [...this.#recent.filter((each) => at - each.at < RECENT_MS), { at, bytesPerMs }];
     this.#freeAt = this.#unconfirmed.reduce(
       (freeAt, { sentAt, bytes }) => Math.max(freeAt, sentAt) + bytes / this.bytesPerMs,
       at - this.roundTripMs,

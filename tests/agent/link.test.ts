@@ -10,14 +10,14 @@ import { assert, failure, nonEmpty, suite, until } from "../support/suite.ts";
 import { viewing } from "../support/viewing.ts";
 
 const OWN_BYTES = 100_000;
-const FRAME = { mode: { format: { width: 1280, height: 720 }, jpegs: {} }, taken: { lengths: [OWN_BYTES] } };
+const FRAME = { mode: { jpegs: {} }, size: { width: 1280, height: 720 }, taken: { lengths: [OWN_BYTES] } };
 
 /** Other than the agent's own model, so that it has to learn the sizes. */
 const bytesOf = ({ width, quality }) =>
   quality ? Math.round((width / 640) ** 1.8 * (3500 + 270 * quality)) : OWN_BYTES;
 
 /** Runs a 30 fps camera for each of these speeds in turn, and returns the frames of each period's last 5 s. */
-function run(t, roundTripMs, ...bitsPerSecond) {
+function run(t, { roundTripMs = 150, stallMs = () => 0 }, ...bitsPerSecond) {
   let [now, freeAt] = [0, 0];
   performance.now = () => now;
   t.after(() => delete performance.now);
@@ -36,7 +36,7 @@ function run(t, roundTripMs, ...bitsPerSecond) {
       auto.record(bytes);
       link.sent(bytes);
       freeAt = Math.max(freeAt, now) + (bytes * 8000) / speed;
-      confirmations.push(freeAt + roundTripMs);
+      confirmations.push(Math.max(confirmations.at(-1) ?? 0, freeAt + roundTripMs + stallMs()));
       if (now > start + 25_000) frames.push({ ...choice, behindMs: freeAt - now });
     }
     return nonEmpty(frames);
@@ -48,17 +48,23 @@ function run(t, roundTripMs, ...bitsPerSecond) {
 suite("following the link", (test) => {
   test("at 1 Mbit/s there are 10 frames a second at 480 wide or more, and none waits long", (t) => {
     for (const roundTripMs of [1, 150, 400]) {
-      const [frames] = run(t, roundTripMs, 1e6);
+      const [frames] = run(t, { roundTripMs }, 1e6);
       assert.ok(frames.length >= 50, `${frames.length} frames in 5 s`);
       for (const { width, behindMs } of frames) assert.ok(width >= 480 && behindMs < 200, `${width} ${behindMs}`);
     }
   });
 
   test("the picture shrinks when the link slows, and is the camera's own again when it recovers", (t) => {
-    const [fast, slow, again] = run(t, 150, 1e8, 3e5, 1e8);
+    const [fast, slow, again] = run(t, {}, 1e8, 3e5, 1e8);
     for (const frames of [fast, again])
       assert.deepEqual([frames.length >= 145, frames.filter(({ quality }) => quality)], [true, []]);
     for (const { width, behindMs } of slow) assert.ok(width <= 320 && behindMs < 250, `${width} ${behindMs}`);
+  });
+
+  test("a fast link to a busy client is not taken for a slow one", (t) => {
+    let count = 0;
+    const [frames] = run(t, { roundTripMs: 1, stallMs: () => [300, 500, 200, 10][count++ % 4] }, 1e9);
+    for (const { width = 1280 } of frames) assert.equal(width, 1280);
   });
 
   test("through a real socket, auto shrinks on a slow link and ends at the camera's own bytes", async (t) => {
