@@ -3,9 +3,9 @@ import type { Target } from "../apply/video-settings.ts";
 import { readState } from "../camera/state.ts";
 import { canonicalSettings } from "./canonical.ts";
 import { readExport, type StoredProfile } from "./documents.ts";
-import { convertPreset } from "./foreign/convert.ts";
+import { convertPreset, leftOutText } from "./foreign/convert.ts";
 import type { Preset } from "./foreign/preset.ts";
-import { readForeign } from "./foreign/read.ts";
+import { readSettingsFile } from "./foreign/read.ts";
 
 export interface Naming {
   /** Overrides the name in the file. */
@@ -16,6 +16,7 @@ export interface Naming {
 
 export interface Imported extends StoredProfile {
   leftOut?: string[];
+  notes?: string[];
 }
 
 function nameOf(own: string | undefined, { name, defaultName }: Naming): string {
@@ -43,26 +44,36 @@ function pickPresets(presets: Preset[], { name }: Naming): Preset[] {
 }
 
 /** Parses a file of any supported format, and returns a job that converts it to profiles for a camera. */
-export function importing(data: Uint8Array, naming: Naming): (target: Target) => Promise<Imported[]> {
-  const all = readForeign(data);
-  if (!all) {
-    const { settings, name: own } = readExport(data);
+export async function importing(data: Uint8Array, naming: Naming): Promise<(target: Target) => Promise<Imported[]>> {
+  const all = await readSettingsFile(data);
+  if ("json" in all) {
+    const { settings, name: own } = readExport(all.json);
     const name = nameOf(own, naming);
-    return async (target) => [{ name, settings: await canonicalSettings(target, settings) }];
+    const leftOut = all.unread.length ? all.unread.map((entry) => leftOutText(entry, entry.skipReason)) : undefined;
+    return async (target) => [{ name, settings: await canonicalSettings(target, settings), leftOut }];
   }
   const presets = pickPresets(all, naming);
   return async (target) => {
     const state = await readState(target.file, target.queue);
     const profiles: Imported[] = [];
     for (const preset of presets) {
-      const [settings, leftOut] = convertPreset(preset, state, target.file.info.driver);
+      const { settings, leftOut, notes } = convertPreset(preset, state, target.file.info.driver);
       const name = nameOf(preset.name, naming);
-      profiles.push({ name, settings: await canonicalSettings(target, settings), leftOut });
+      for (const other of all.filter((each) => !presets.includes(each)))
+        leftOut.push(`${other.name ?? "the lines before the first preset"}: only ${name} was asked for`);
+      profiles.push({ name, settings: await canonicalSettings(target, settings), leftOut, notes });
     }
     const isEmpty = ({ settings: { controls = {}, ...mode } }: Imported) =>
       !Object.keys({ ...controls, ...mode }).length;
     if (!profiles.every(isEmpty)) return profiles;
-    const reasons = profiles.flatMap(({ leftOut = [] }) => leftOut).slice(0, 8);
-    throw new V4l2Error("NOT_FOUND", `Nothing in it is a setting of this camera. Left out: ${reasons.join("; ")}.`);
+    const reasons = profiles.flatMap(({ leftOut = [] }) => leftOut);
+    const more = reasons.length > 8 ? `; and ${reasons.length - 8} more` : "";
+    const cause = presets.some(({ entries }) => entries.some(({ skipReason }) => !skipReason))
+      ? "Nothing in it is a setting of this camera"
+      : "It has no settings that can be imported";
+    throw new V4l2Error(
+      "NOT_FOUND",
+      `${cause}.${reasons.length ? ` Left out: ${reasons.slice(0, 8).join("; ")}${more}.` : ""}`,
+    );
   };
 }

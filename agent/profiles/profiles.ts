@@ -99,8 +99,8 @@ export class Profiles {
       return next;
     });
     return profiles.map((profile) => {
-      const { leftOut } = savedAs(profile.name) ?? {};
-      return leftOut ? { ...profile, leftOut } : profile;
+      const { leftOut, notes } = savedAs(profile.name) ?? {};
+      return leftOut ? { ...profile, leftOut, ...(notes?.length && { notes }) } : profile;
     });
   }
 

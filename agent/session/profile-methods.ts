@@ -60,11 +60,11 @@ export const profileMethods = {
     );
   },
 
-  importProfile(client, params) {
+  async importProfile(client, params) {
     client.requireControl();
     requireImportable(params.data.length);
     const change = { importProfile: params.name ?? params.defaultName ?? "a file" };
-    return save(client, params, change, importing(params.data, params), params.replace);
+    return save(client, params, change, await importing(params.data, params), params.replace);
   },
 
   async exportProfile(client, params) {

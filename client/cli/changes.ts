@@ -2,6 +2,7 @@
 import { V4l2Error } from "../../protocol/errors.ts";
 import { type AreaArgument, parseArea } from "../../protocol/node/flags/area.ts";
 import type { Flags } from "../../protocol/node/flags/flags.ts";
+import { cutFraction, cutNote, hasFraction } from "../../protocol/node/flags/fractions.ts";
 import { numberOrText, parseControls } from "../../protocol/node/flags/suboptions.ts";
 import { parseBoolean } from "../../protocol/text/boolean.ts";
 import { parseRate } from "../../protocol/video/rate.ts";
@@ -56,9 +57,25 @@ export class Changes {
     this.#controls = flags["set-ctrl"] && parseControls(flags["set-ctrl"]);
   }
 
+  /** Cuts fractions as v4l2-ctl does. Only the control's type tells a number from text, so it is looked up. */
+  async #wholeControls(camera: Camera, note: (text: string) => void): Promise<Settings["controls"]> {
+    const controls = this.#controls && { ...this.#controls };
+    for (const [name, value] of Object.entries(controls ?? {})) {
+      if (!controls || !hasFraction(value)) continue;
+      const whole = cutFraction(await camera.getControl(name), value);
+      if (whole === undefined) continue;
+      if (this.flags.strict && Number(whole) !== Number(value))
+        throw new V4l2Error("ADJUSTED", `${name} takes whole numbers, and --strict does not cut ${value}.`);
+      note(cutNote(name, value, whole));
+      controls[name] = numberOrText(whole);
+    }
+    return controls;
+  }
+
   /** Calls `applied` after each step that the agent has made. */
-  async make(camera: Camera, applied: (result: ApplyResult) => unknown): Promise<void> {
+  async make(camera: Camera, applied: (result: ApplyResult) => unknown, note: (text: string) => void): Promise<void> {
     const { flags } = this;
+    const controls = await this.#wholeControls(camera, note);
     const { strict, wait, "set-standard": standard, "apply-profile": profile } = flags;
     let pending: Settings = {};
     const add = (settings: Settings) =>
@@ -95,7 +112,7 @@ export class Changes {
       add({ fps });
       if (changes !== this.#queues.at(-1)) await flush(queue);
     }
-    add({ controls: this.#controls });
+    add({ controls });
     // If this command changes nothing, --wait waits for a move that an earlier command began.
     if (wait && Object.keys(pending).length === 0) await camera.apply({}, { wait });
     await flush(this.#queues.at(-1)?.queue);

@@ -167,7 +167,11 @@ export class Command {
   async change(camera: Camera, applied = async (_: ApplyResult, _all: ApplyResult[]) => {}): Promise<ApplyResult[]> {
     const results: ApplyResult[] = [];
     await this.#profileFile?.importTo(camera, this.output);
-    await this.#changes.make(camera, (result) => results.push(result) && applied(result, results));
+    await this.#changes.make(
+      camera,
+      (result) => results.push(result) && applied(result, results),
+      (text) => this.output.note(text),
+    );
     await editProfiles(camera, this.flags);
     return results;
   }

@@ -47,6 +47,11 @@ export class Output {
     if (!this.isSilent) process.stderr.write(`${start}${printable(this.#subject + text)}\n`);
   }
 
+  /** A line of progress that stays. */
+  report(text: string): void {
+    process.stderr.write(`${printable(text)}\n`);
+  }
+
   /** One line that is rewritten on a terminal, and repeated elsewhere. */
   progress(text: string): void {
     process.stderr.write(process.stderr.isTTY ? `\r\x1b[K${printable(text)}` : text && `${printable(text)}\n`);

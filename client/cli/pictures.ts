@@ -8,9 +8,8 @@ import { faultIn, OPTION_RANGES, ROTATIONS } from "../../protocol/video/picture-
 import type { Camera, PictureOptions, StreamStatus } from "../index.ts";
 import type { Output } from "./output.ts";
 import { OutputFile } from "./output-file.ts";
+import { RateReport } from "./rate-report.ts";
 import { RecordingStats } from "./recording-stats.ts";
-
-const PROGRESS_MS = 1000;
 
 export const streamLine = ({ state, reason }: StreamStatus): string => `stream: ${state}${reason ? `. ${reason}` : ""}`;
 
@@ -120,18 +119,16 @@ export class Pictures {
   async #record(camera: Camera, file: OutputFile | undefined, signal: AbortSignal): Promise<void> {
     const { output } = this;
     const stats = new RecordingStats();
-    let shownAt = -Infinity;
+    const rate = new RateReport((line) => output.report(line));
     try {
       const options = { skip: this.#streamSkip, fps: this.#options.fps, signal, onState: this.#onState };
       for await (const frame of camera.rawFrames(options)) {
         if (stats.add(frame)) await file?.write(frame.data);
+        rate.add(frame);
         if (stats.frames === (this.#count || Infinity)) break;
-        if (performance.now() - shownAt < PROGRESS_MS) continue;
-        shownAt = performance.now();
-        output.progress(`Frames: ${stats.frames}${stats.lost ? `, and ${stats.lost} lost` : ""}`);
       }
     } finally {
-      output.progress("");
+      rate.end();
       output.show({ key: "recording", value: stats, lines: [] });
       for (const gap of stats.gaps()) output.note(gap);
     }

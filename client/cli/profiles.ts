@@ -26,9 +26,10 @@ export class ProfileFile {
       const naming = { name: flags["profile-name"], defaultName, replace: flags.replace };
       const value = (await profiles.import(this.#data, naming)).filter(({ leftOut }) => leftOut);
       if (value.length) output.show({ key: "imported", value, lines: [] });
-      for (const { name, leftOut = [] } of value) {
+      for (const { name, leftOut = [], notes = [] } of value) {
         output.note(`Imported ${name}.`);
         for (const reason of leftOut) output.note(`  left out ${reason}`);
+        for (const note of notes) output.note(`  ${note}`);
       }
     } catch (error) {
       const problem = toProblem(error);

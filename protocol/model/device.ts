@@ -79,6 +79,8 @@ const profileFields = {
   problems: array(string),
   /** After importing another tool's file: the settings in that file that were left out, and why. */
   leftOut: optional(array(string)),
+  /** After such an import: what to check in the settings that were taken. */
+  notes: optional(array(string)),
 };
 export interface Profile extends ObjectOf<typeof profileFields> {}
 export const profile: Shape<Profile> = object(profileFields);

@@ -147,7 +147,7 @@ suite("v4l2-remote", (test) => {
       ["--set-parn 3", /Did you mean --set-parm\?/],
       ["-c brigthness=3", /Did you mean brightness\?/],
       ["-c gain", /takes NAME=VALUE/],
-      ["-c gain=1,gain=2", /gives "gain" twice/],
+      ["-c gain=1.5.1", /takes a whole number/],
       ["-v widht=3", /Did you mean width\?/],
       ["-v width=3,640x480", /gives width twice/],
       ["-v width=wide", /whole number for width/],

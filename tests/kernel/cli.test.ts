@@ -67,6 +67,47 @@ suite("v4l2-remote beside v4l2-ctl", (test) => {
     ]);
   });
 
+  test("fractions are cut, and the last of two values wins", async (t) => {
+    await assertSame(t, () => vivid(), [
+      "-c brightness=100.0,contrast=.01,hue=-3.9,saturation=7. -C brightness,contrast,hue,saturation",
+      "-c boolean=0.9,menu=3.2,integer_64_bits=-5000000000.5,string=1.50 -C boolean,menu,integer_64_bits,string",
+      "-c brightness=50 -c brightness=60,hue=1,hue=2 -C brightness,hue",
+      "-v width=320,height=180 -v width=640,height=360 -V",
+    ]);
+  });
+
+  test("a stream's rate is printed as v4l2-ctl prints it", async (t) => {
+    const command = `-d ${await vivid()} -v width=320,height=180 -p 5 --stream-mmap --stream-count=14`;
+    const theirs = (await attempt(`v4l2-ctl ${command} 2>&1`)).output;
+    const ours = (await (await remote(t))(command)).stderr;
+    for (const text of [theirs, ours]) {
+      const rates = [...text.matchAll(/^<+ (\d+\.\d\d) fps/gm)].map(([, fps]) => Number(fps));
+      assert.ok(rates.length >= 2 && rates.every((fps) => fps > 1 && fps < 7), text);
+    }
+  });
+
+  test("an imported script leaves the camera as running it does", async (t) => {
+    const [cli, path, file] = [await remote(t), await vivid(), join(scratchFolder(t), "camera.sh")];
+    const lines = [
+      `CAMERA=${path}; LEVEL=70.5`,
+      'set_control() { v4l2-ctl -d "$CAMERA" -c "$1=$2"; }',
+      "v4l2-ctl -d $CAMERA -v width=640,height=360,pixelformat=1 -p 10 \\",
+      "  -c brightness=20,string='a  b' && sleep 0 # contrast=1",
+      "for name in contrast saturation; do set_control $name $LEVEL; done",
+      "set_control brightness 90",
+    ];
+    writeFileSync(file, lines.join("\n"));
+    const state = () => v4l2ctl(path, "-V -P -C brightness,contrast,saturation,string");
+    execFileSync("sh", [file]);
+    const expected = await state();
+    await vivid();
+    assert.notEqual(await state(), expected);
+    const { status, stderr } = await cli(`-d ${path} --import-profile ${file} --apply-profile camera`);
+    await cli(`-d ${path} --delete-profile camera`);
+    assert.equal(status, 0, stderr);
+    assert.equal(await state(), expected);
+  });
+
   test("the output is the same on vivid's output", async (t) => {
     await assertSame(t, () => vivid("output"), [
       "-X -N -O --get-output-parm --list-formats-out-ext --try-fmt-video-out width=100 --get-cropcap-output",

@@ -1,10 +1,12 @@
 // What v4l2-ctl prints for -l, -L and --all, of any version. A paste may have wrapped its lines, or joined them.
 import { invalid, quote } from "../../../protocol/errors.ts";
-import type { Entry, Reader } from "./preset.ts";
+import { type Entry, isBlank, type Reader, skipped } from "./preset.ts";
 
 const TYPES = "int|int64|bool|menu|intmenu|button|str|bitmask|u8|u16|u32|area|rect|unknown|[a-z\\d]+-[a-z\\d-]{1,30}";
 const HEAD = new RegExp(`\\b(\\w{1,64})\\s?(?:\\s(0x[\\da-f]{8})\\s?)?\\((${TYPES})\\)\\s?:`, "gi");
 const VALUE = /(?:^|\s)value\s?=\s?(?:'([^\n]{0,4096}?)'(?=\s|$)|(\S+)(\n\d+(?:\sflags|\n|$))?)/i;
+/** Headings, menu entries, and the wrapped ends of controls' lines. */
+const PART_OF_LISTING = /^([\w -]+ Controls$|\d+ ?: |(min|max|step|default|value|flags|dims|elems) ?=)/i;
 const SKIP_REASONS = { "read-only": "read-only", "write-only": "write-only", inactive: "inactive in the listing" };
 
 /** The lines of --all that are settings, each with the keys that its groups give. */
@@ -22,7 +24,14 @@ const MODE: [RegExp, ...string[]][] = [
 ];
 
 function controlEntry([, name = "", id, type = ""]: RegExpMatchArray, details: string, line: number): Entry {
-  const entry = { line, name, id: id ? Number(id) : undefined, value: "" };
+  const [, min, max] = /^\s?min=(-?\d+)\smax=(-?\d+)/.exec(details) ?? [];
+  const entry: Entry = {
+    line,
+    name,
+    id: id ? Number(id) : undefined,
+    value: "",
+    range: min && max ? [min, max] : undefined,
+  };
   const [found, text, word = "", split] = VALUE.exec(details) ?? [];
   const flags = /flags\s?=((?:\s?[\w-]+,?){1,16})/i.exec(details.replace(found ?? "", ""))?.[1]?.toLowerCase() ?? "";
   const skipReason = Object.entries(SKIP_REASONS).find(([flag]) => flags.includes(flag))?.[1];
@@ -36,7 +45,25 @@ function controlEntry([, name = "", id, type = ""]: RegExpMatchArray, details: s
   return { ...entry, value: text ?? (/^bitmask$/i.test(type) && /^-\d+$/.test(word) ? `${Number(word) >>> 0}` : word) };
 }
 
-export const readListing: Reader = (lines) => {
+/** Names the lines that were not read. Lines that follow each other are named together. */
+export function unreadLines(lines: string[], read: Set<number>): Entry[] {
+  const runs: { first: number; last: number }[] = [];
+  let isOpen = false;
+  for (const [index, text] of lines.entries()) {
+    if (isBlank(text)) continue;
+    const run = runs.at(-1);
+    // A line that may have been meant as a setting is named by itself.
+    const standsAlone = /^\w+ ?=|\bvalue ?=|v4l2-ctl/.test(text);
+    if (run && isOpen && !standsAlone && !read.has(index + 1)) run.last = index + 1;
+    else if (!read.has(index + 1)) runs.push({ first: index + 1, last: index + 1 });
+    isOpen = !read.has(index + 1) && !standsAlone;
+  }
+  return runs.map(({ first, last }) => skipped(first, lines[first - 1] ?? "", "not recognised as a setting", last));
+}
+
+/** Returns the listing's entries, and the numbers of the lines that belong to them. */
+export function listingEntries(lines: string[]): { entries: Entry[]; read: Set<number> } {
+  const read = new Set<number>();
   // Empty lines are dropped, since some pastes put one after every line.
   const numbered = lines.flatMap((text, index) => (text && !text.startsWith("#") ? { text, line: index + 1 } : []));
   const text = numbered.map((each) => each.text).join("\n");
@@ -45,6 +72,7 @@ export const readListing: Reader = (lines) => {
     let [row, end] = [-1, -1];
     return matches.map((match) => {
       while (end < (match.index ?? 0)) end += (numbered[++row]?.text.length ?? Infinity) + 1;
+      for (const each of numbered.slice(row, row + match[0].split("\n").length)) read.add(each.line);
       return [match, numbered[row]?.line ?? 0];
     });
   }
@@ -63,5 +91,11 @@ export const readListing: Reader = (lines) => {
     value: "",
     skipReason: "the signal decides them",
   }));
-  return controls.length || mode.length ? [{ entries: [...mode, ...timings, ...controls] }] : undefined;
+  for (const { text, line } of numbered) if (controls.length && PART_OF_LISTING.test(text)) read.add(line);
+  return { entries: controls.length || mode.length ? [...mode, ...timings, ...controls] : [], read };
+}
+
+export const readListing: Reader = (lines) => {
+  const { entries, read } = listingEntries(lines);
+  return entries.length ? [{ entries: [...entries, ...unreadLines(lines, read)] }] : undefined;
 };

@@ -1,8 +1,7 @@
-// name=value pairs: bare, in cameractrls's presets, in crowsnest's v4l2ctl setting, or after v4l2-ctl's -c.
-import { type Entry, isBlank, type Preset, type Reader, unreadable } from "./preset.ts";
+// name=value pairs: bare, in cameractrls's presets, or in crowsnest's v4l2ctl setting.
+import { type Entry, isBlank, type Preset, type Reader, unreadable, withSettings } from "./preset.ts";
 
 const CROWSNEST = /^v4l2ctl ?[:=] ?/i;
-const COMMAND = /^(?:\$ )?(?:sudo )?\S{0,64}v4l2-(?:ctl|remote) /;
 const NEXT_PAIR = /(?: ?[,;] ?| )(?=[a-z][\w-]{0,64} ?=)/i;
 
 const unquoted = (text: string) => text.trim().replace(/^(["'])(.*)\1$/, "$2");
@@ -19,15 +18,6 @@ function pairsIn(text: string, index: number): Entry[] {
   });
 }
 
-function commandEntries(line: string, index: number): Entry[] {
-  const [, ...flags] = line.split(/ (?=--?[a-z])/i);
-  return flags.flatMap((flag) => {
-    const [, list] = /^(?:-c|--set-ctrl)[ =]?(.*)/.exec(flag) ?? [];
-    if (list !== undefined) return pairsIn(list, index);
-    return /^(-d|--device)/.test(flag) ? [] : { line: index + 1, name: flag, value: "", skipReason: "only -c is read" };
-  });
-}
-
 export const readPairs: Reader = (all) => {
   const lines = all.map((line) => (isBlank(line) ? "" : line.replace(/ (?:#|;(?! ?[\w-]{1,64} ?=)).*/, "")));
   const isCrowsnest = lines.some((line) => CROWSNEST.test(line) || /^\[(crowsnest|cam [^\]]*)\]$/i.test(line));
@@ -41,7 +31,6 @@ export const readPairs: Reader = (all) => {
     };
     if (!line) continue;
     if (section !== undefined) presets.push({ name: section.trim(), entries: [] });
-    else if (COMMAND.test(line)) addEntries(commandEntries(line, index));
     else if (!isCrowsnest) addEntries(pairsIn(line, index));
     // The other settings in a crowsnest file configure its streamer, not the camera.
     else if (CROWSNEST.test(line) || (isContinued && /^\w+ ?=/.test(line))) {
@@ -53,5 +42,5 @@ export const readPairs: Reader = (all) => {
       ]);
     isContinued = CROWSNEST.test(line) || (isContinued && /^\w+ ?=/.test(line));
   }
-  return presets.filter(({ entries }) => entries.some(({ skipReason }) => !skipReason));
+  return withSettings(presets);
 };

@@ -83,7 +83,10 @@ function importInto(model: CameraModel, file: Blob, defaultName: string): Promis
       return profiles.import(data, { defaultName, replace: true });
     });
     return adjustment(
-      ...all.map(({ name, leftOut }) => leftOut?.[0] && t("profiles.leftOut", { name, lines: leftOut.join("; ") })),
+      ...all.flatMap(({ name, leftOut, notes = [] }) => [
+        leftOut?.[0] && t("profiles.leftOut", { name, lines: leftOut.join("; ") }),
+        ...notes,
+      ]),
     );
   });
 }

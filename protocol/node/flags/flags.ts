@@ -192,7 +192,7 @@ function refuse(typed: string, name: string): never {
   throw invalid(`${typed} is not supported.${name.length > 1 ? suggestion(name, flags) : ""} See --help.`);
 }
 
-function fullName(typed: string): string {
+export function fullName(typed: string): string {
   const name = typed.toLowerCase();
   if (Object.hasOwn(OPTIONS, name)) return name;
   if (HELP.test(name)) return "help";

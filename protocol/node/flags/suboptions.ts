@@ -7,6 +7,8 @@ import { parseSize } from "../../text/size.ts";
 
 export class Suboptions {
   #values = new Map<string, string>();
+  /** The last value of a key wins, as in v4l2-ctl. But a size such as 640x480 must agree with a width and a height. */
+  #hasSize = false;
 
   /** @param bareKey The key for an item that has none, unless the item is a size or is itself a key. */
   constructor(
@@ -19,6 +21,7 @@ export class Suboptions {
       const [left = "", right] = item.split(/=(.*)/s);
       const key = left.trim().toLowerCase();
       const size = parseSize(right === undefined ? item : key === "size" ? right : "");
+      this.#hasSize ||= Boolean(size);
       if (size) for (const [side, length] of Object.entries(size)) this.#set(side, String(length));
       else if (keys.includes(key)) this.#set(key, right ?? "");
       else if (right === undefined && bareKey && !/^\d+$/.test(key)) this.#set(bareKey, item);
@@ -32,7 +35,8 @@ export class Suboptions {
   #set(key: string, value: string): void {
     const earlier = this.#values.get(key);
     if (key === "flags" && earlier) this.#values.set(key, `${earlier}|${value}`);
-    else if (earlier === undefined || earlier === value) this.#values.set(key, value);
+    else if (earlier === undefined || earlier === value || !this.#hasSize || !/^(width|height)$/.test(key))
+      this.#values.set(key, value);
     else throw new V4l2Error("AMBIGUOUS", `--${this.flag} gives ${key} twice: ${quote(earlier)} and ${quote(value)}.`);
   }
 
@@ -78,9 +82,7 @@ export function parseControls(lists: string[]): Record<string, ControlInput> {
         /^([^=]+)=\s*(?:"([^"]*)"\s*(?:,|$)|(.*?)(?:,(?=[^,=]+=)|$))/s.exec(rest) ?? [];
       if (!matched || !name) throw invalid(`--set-ctrl takes NAME=VALUE, not ${quote(rest)}.`);
       const value = quoted ?? numberOrText(plain.trim());
-      const earlier = controls.get(name.trim());
-      if (earlier !== undefined && earlier !== value)
-        throw new V4l2Error("AMBIGUOUS", `--set-ctrl gives ${quote(name.trim())} twice, with different values.`);
+      // As in v4l2-ctl, the last value wins.
       controls.set(name.trim(), value);
       rest = rest.slice(matched.length);
     }
