@@ -59,8 +59,10 @@ export async function importing(data: Uint8Array, naming: Naming): Promise<(targ
     for (const preset of presets) {
       const { settings, leftOut, notes } = convertPreset(preset, state, target.file.info.driver);
       const name = nameOf(preset.name, naming);
-      for (const other of all.filter((each) => !presets.includes(each)))
+      for (const other of all.filter((each) => !presets.includes(each))) {
         leftOut.push(`${other.name ?? "the lines before the first preset"}: only ${name} was asked for`);
+        for (const entry of other.entries) if (entry.isLine) leftOut.push(leftOutText(entry, entry.skipReason));
+      }
       profiles.push({ name, settings: await canonicalSettings(target, settings), leftOut, notes });
     }
     const isEmpty = ({ settings: { controls = {}, ...mode } }: Imported) =>

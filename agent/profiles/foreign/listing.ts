@@ -50,7 +50,7 @@ export function unreadLines(lines: string[], read: Set<number>): Entry[] {
   const runs: { first: number; last: number }[] = [];
   let isOpen = false;
   for (const [index, text] of lines.entries()) {
-    if (isBlank(text)) continue;
+    if (isBlank(text) && !read.has(index + 1)) continue;
     const run = runs.at(-1);
     // A line that may have been meant as a setting is named by itself.
     const standsAlone = /^\w+ ?=|\bvalue ?=|v4l2-ctl/.test(text);

@@ -51,8 +51,8 @@ function fencedJson(raw: string[], lines: string[]): JsonFile | undefined {
   if (open < 0 || open > start || !lines.slice(open, start).every(isBlank)) return undefined;
   const isInside = (index: number) => index > open && index < close;
   const text = raw.map((line, index) => (isInside(index) ? line.replace(/^[>\s]+/, "") : "")).join("\n");
-  const around = lines.map((line, index) => (isInside(index) ? "" : line));
-  return { json: new TextEncoder().encode(text), unread: unreadLines(around, new Set()) };
+  const read = new Set(lines.flatMap((_, index) => (isInside(index) ? index + 1 : [])));
+  return { json: new TextEncoder().encode(text), unread: unreadLines(lines, read) };
 }
 
 function isScript(lines: string[]): boolean {

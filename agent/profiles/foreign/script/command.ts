@@ -72,7 +72,7 @@ function whyRefused(word: string): string | undefined {
     return void fullName(long);
   } catch (error) {
     if (!hasCode(error, "INVALID_ARGUMENT")) throw error;
-    return error.message.replace(/( See --help)?\.$/, "");
+    return error.message.replace(/^\S+/, "it").replace(/\.?( See --help\.)?$/, "");
   }
 }
 

@@ -14,9 +14,10 @@ export interface Embedded {
 export const MENTION = /(^|[\s/"'=(`;&|])v4l2-(ctl|remote)($|[\s"')`])/;
 const PROMPT =
   /^(?:(?:\(\S+\) )?(?:[\w.-]+@[\w.-]+[: ][^$#%]{0,200}[$#%]|\[[\w.-]+@[^\]]{1,200}\] ?[$#]|(?:~\S* ?)?\$))(?: |$)/;
-const COMMAND = /^(sudo (-\S+ )*)?\S{0,64}v4l2-(ctl|remote)( |$)|^(export )?[A-Za-z_]\w*=[^\s=]*$/;
-const UDEV_RUN = /\bRUN(?:\{program\})? ?[+:]?= ?"((?:[^"\\]|\\.)*)"/g;
-const UDEV_MATCH = /\b(?:KERNELS?|ATTRS?\{[^}]*\}|ENV\{[^}]*\}) ?== ?"([^"]*)"/g;
+const COMMAND = /^((sudo|sleep) (\S+ ){0,4})?\S{0,64}v4l2-(ctl|remote)( |$)|^"?\$\{?\w/;
+const ASSIGNMENT = /^(?:export )?([A-Za-z_]\w*)=/;
+const UDEV_RUN = /\b(?:RUN(?:\{program\})?|PROGRAM) ?[+:=]?= ?"((?:[^"\\]|\\.)*)"/g;
+const UDEV_MATCH = /\b(?:KERNELS?|(?:ATTRS?|ENV)\{[^}]{1,64}\}) ?== ?"([^"]*)"/g;
 const SERVICE = /^Exec(?:Start|StartPre|StartPost) ?= ?[-+!]*/;
 const CRON = /^(@[a-z]+|(?:[\d*][\d*/,-]* ){3}[\w*/,-]+ [\w*/,-]+) (?:[a-z][\w-]* (?=\S*(?:v4l2-ctl|sleep)))?/;
 
@@ -25,7 +26,7 @@ export const withoutComment = (line: string): string => line.replace(/(^|\s)#.*/
 function commandIn(line: string): { command: string; scope?: string } | undefined {
   if (line.startsWith("#")) return undefined;
   const runs = [...line.matchAll(UDEV_RUN)].map(([, command = ""]) => command.replaceAll('\\"', '"'));
-  if (runs.length && /^[A-Z]+(\{[^}]*\})? ?[=!]=|^RUN\b/.test(line)) {
+  if (runs.length && /^[A-Z]+(\{[^}]*\})? ?[=!]=|^(RUN|PROGRAM)\b/.test(line)) {
     const scope = [...line.matchAll(UDEV_MATCH)].map(([, value]) => value).join(" ");
     return { command: runs.join("; "), scope };
   }
@@ -35,12 +36,14 @@ function commandIn(line: string): { command: string; scope?: string } | undefine
 
 export function findCommands(lines: string[]): Embedded {
   const found: Embedded = { shell: lines.map(() => ""), rest: [...lines], scopes: new Map(), isEmbedded: false };
+  const variables = new Set([...lines.join("\n").matchAll(/\$\{?(\w+)/g)].map(([, name]) => name));
   for (let first = 0, last = 0; first < lines.length; first = ++last) {
     while (lines[last]?.endsWith("\\") && !lines[last]?.startsWith("#") && last + 1 < lines.length) last++;
     const own = lines.slice(first, last + 1);
     const line = own.join("\n").replaceAll("\\\n", "").trim();
     const embedded = commandIn(line.replace(/^\S+(\s+\S+){0,5}/, (start) => start.replace(/\s+/g, " ")));
-    if (!embedded && !COMMAND.test(line.replace(/\s+/g, " "))) continue;
+    const isCommand = COMMAND.test(line.replace(/\s+/g, " ")) || variables.has(ASSIGNMENT.exec(line)?.[1]);
+    if (!embedded && !isCommand) continue;
     found.shell[first] = embedded?.command ?? line;
     found.rest.fill("", first, last + 1);
     found.isEmbedded ||= embedded !== undefined;

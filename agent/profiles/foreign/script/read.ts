@@ -1,5 +1,5 @@
 // A script of v4l2-ctl commands, or a paste of such commands with what they printed.
-import { invalid } from "../../../../protocol/errors.ts";
+import { invalid, V4l2Error } from "../../../../protocol/errors.ts";
 import { LIMITS } from "../../../../protocol/limits.ts";
 import { listingEntries, unreadLines } from "../listing.ts";
 import { collapse, type Entry, isBlank, type Preset, withSettings } from "../preset.ts";
@@ -8,13 +8,15 @@ import { findCommands, withoutComment } from "./embedded.ts";
 import { ScriptWalker } from "./shell.ts";
 import { isUnknown, readable } from "./words.ts";
 
+/** This leaves room for a command of four words for each control that a profile can hold. */
+const MAX_WORDS = 4 * LIMITS.controlsPerApply;
 /** What -C prints. A menu's label follows its number. */
 const VALUE = /^([a-z]\w*): (?:(-?\d+)(?: \(.*\))?|'(.*)')$/;
 const SECTION = /^\[(?!(?:Unit|Service|Install)\])([^\s\]][^\]]*)\]$/;
 
 /** Reads the settings in the lines between the commands. */
 function readOutput(rest: string[]): { entries: Entry[]; read: Set<number> } {
-  const lines = rest.map((line) => (/'.* #.*'/.test(line) ? line : withoutComment(line)).trim());
+  const lines = rest.map((line) => (/(value=|^\w+: )'/.test(line) ? line : withoutComment(line)).trim());
   const { entries, read } = listingEntries(lines);
   for (const [index, line] of lines.entries()) {
     const [, name, number, text] = VALUE.exec(line) ?? [];
@@ -35,6 +37,7 @@ function split(lines: string[]): {
   const { shell, rest: raw, scopes, isEmbedded } = findCommands(lines);
   const rest = raw.map(collapse);
   const output = hasShebang ? undefined : readOutput(rest);
+  for (const [index, command] of shell.entries()) if (command) output?.read.add(index + 1);
   if (!output || !(isEmbedded || output.entries.length || rest.some((line) => SECTION.test(line)))) {
     const walker = new ScriptWalker(
       lines.map((line) => (isBlank(line.trim()) && !/^\s*(#|;[;&])/.test(line) ? "" : line)),
@@ -59,6 +62,8 @@ export function readScript(lines: string[]): Preset[] {
   const sections = rest.flatMap((text, index) =>
     SECTION.test(text) ? { line: index + 1, name: text.slice(1, -1).trim() } : [],
   );
+  const size = walker.calls.reduce((sum, { args }) => sum + args.length + 1, printed.length + sections.length);
+  if (size > MAX_WORDS) throw new V4l2Error("LIMIT", `The file may have ${MAX_WORDS} arguments and values at most.`);
   const groups = new Map<string, { parts: string[]; entries: Entry[] }>();
   function add(line: number, camera: string, entries: Entry[]): void {
     const parts = [sections.filter((section) => section.line < line).at(-1)?.name ?? "", camera];

@@ -78,7 +78,9 @@ export class ScriptWalker {
 
   #visit(node: SyntaxNode, outer: Context): unknown {
     const context = { ...outer, depth: outer.depth + 1 };
-    this.#characters += node.type === "Command" ? node.end - node.pos : 0;
+    // Branches and subshells copy the variables.
+    this.#characters += context.variables.size;
+    this.#characters += node.type === "Command" || node.type === "AndOr" ? node.end - node.pos : 0;
     if (++this.#steps > MAX_STEPS || this.#characters > MAX_CHARACTERS || context.depth > MAX_DEPTH)
       throw new V4l2Error("LIMIT", `Line ${context.lineAt(node.pos)} repeats or nests more than an import can follow.`);
     if (context.flow.end) return this.#skip(node, context, `it comes after ${context.flow.end}`);
@@ -146,7 +148,6 @@ export class ScriptWalker {
     const found = branches.map((branch) => {
       const start = this.calls.length;
       const variables = new Map(context.variables);
-      this.#steps += variables.size >> 4;
       this.#visit(branch, { ...context, variables, flow: {}, isConditional: true });
       for (const [name, variable] of variables)
         if (variable !== context.variables.get(name)) changed.set(name, variable);

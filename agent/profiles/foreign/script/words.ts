@@ -8,7 +8,8 @@ const UNKNOWN = "\0";
 /** Stands between the fields that one word expands to. */
 const BREAK = "\x01";
 
-export const unknown = (source: string): string => UNKNOWN + source;
+/** The source is kept for messages, without the characters that would split a list of controls. */
+export const unknown = (source: string): string => UNKNOWN + source.replace(/[,=]/g, " ");
 export const isUnknown = (text: string): boolean => text.includes(UNKNOWN);
 export const readable = (text: string): string => text.replaceAll(UNKNOWN, "");
 
