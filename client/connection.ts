@@ -14,6 +14,7 @@ import { decodeMessage, encodeMessage } from "../protocol/wire/msgpack.ts";
 import { MessageParts } from "../protocol/wire/parts.ts";
 import { timerDelay } from "../protocol/wire/timer-delay.ts";
 import type { Transport } from "../protocol/wire/transport.ts";
+import { explainRefusal } from "./older-agent.ts";
 import { ANSWER_MS, SilenceWatch } from "./silence-watch.ts";
 
 export type AgentEvent = { [Name in EventName]: { event: Name; topic?: string; data: EventData<Name> } }[Exclude<
@@ -61,6 +62,8 @@ function encodeRequest(id: number, method: Method, params: object): Uint8Array {
 export class Connection {
   onEvent = (_: AgentEvent) => {};
   onEnd = (_: V4l2Error) => {};
+  /** True if the agent lacks the newest feature that this client knows. */
+  agentIsOlder = false;
   #calls = new Map<number, Call>();
   #unsentIds: number[] = [];
   /** The number of calls that the agent is still working on, including those that have timed out here. */
@@ -220,7 +223,7 @@ export class Connection {
         const method = call?.method;
         if (call) this.#noteRoundTrip(call);
         const value = method && !error && expect<unknown>(resultShapes[method], result, `reply to ${method}`);
-        if (error) this.#take(id)?.reject(fromProblem(error));
+        if (error) this.#take(id)?.reject(fromProblem(explainRefusal(error, method, this.agentIsOlder)));
         else this.#take(id)?.resolve(value as never);
         this.#inFlight--;
         this.#sendQueued();

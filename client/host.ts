@@ -1,7 +1,7 @@
 import type { Abi } from "../codec-as/abi.ts";
 import { type Codec, loadCodec } from "../codec-as/codec.ts";
 import { hasCode, V4l2Error } from "../protocol/errors.ts";
-import { PROGRESS, PROTOCOL_VERSION } from "../protocol/limits.ts";
+import { PROGRESS, PROTOCOL_VERSION, SCRIPT_IMPORTS } from "../protocol/limits.ts";
 import type { Identity } from "../protocol/model/access.ts";
 import type { Activity, DeviceInfo } from "../protocol/model/device.ts";
 import type { MediaInfo } from "../protocol/model/media.ts";
@@ -183,6 +183,7 @@ export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }>
   #attach({ connection, features }: Link): void {
     connection.onEvent = (event) => this.#dispatch(event);
     connection.onEnd = (reason) => this.#recover(reason, FIRST_RETRY_MS);
+    connection.agentIsOlder = !features.includes(SCRIPT_IMPORTS);
     connection.watchForSilence(features.includes(PROGRESS));
   }
 

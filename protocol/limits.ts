@@ -6,6 +6,8 @@ export const DEFAULT_PORT = 8740;
 export const PACED_FRAMES = "paced-frames";
 /** In a hello's `features`: the agent takes `parts` in a hello, and sends `receiving` during a slow request. */
 export const PROGRESS = "progress";
+/** In a hello's `features`: the agent imports shell scripts. */
+export const SCRIPT_IMPORTS = "script-imports";
 /** The query of a WebSocket address whose hello will have a token. */
 export const TOKEN_FOLLOWS = "auth=hello";
 

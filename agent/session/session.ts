@@ -1,5 +1,5 @@
 import { toProblem, V4l2Error } from "../../protocol/errors.ts";
-import { LIMITS, PACED_FRAMES, PROGRESS, PROTOCOL_VERSION } from "../../protocol/limits.ts";
+import { LIMITS, PACED_FRAMES, PROGRESS, PROTOCOL_VERSION, SCRIPT_IMPORTS } from "../../protocol/limits.ts";
 import { requestSchemas } from "../../protocol/messages/requests.ts";
 import type { Result } from "../../protocol/messages/results.ts";
 import type { Identity, Role } from "../../protocol/model/access.ts";
@@ -187,7 +187,7 @@ export class Session {
       host: hostName,
       readOnly: identity.role === "view",
       identity,
-      features: [PACED_FRAMES, PROGRESS],
+      features: [PACED_FRAMES, PROGRESS, SCRIPT_IMPORTS],
     };
     this.#send(encodeMessage({ id, result }));
   }

@@ -143,6 +143,16 @@ suite("the page", (test) => {
     await until(async () => (await camera.getControl("gain")).value === 12);
   });
 
+  test("a pasted script is imported, with its notes", async (t) => {
+    const { page, camera } = await visit(t);
+    await page.getByText("Paste settings").click();
+    await field(page, "Settings to import").fill("sleep 1 && v4l2-ctl \\\n  -c gain=12.5");
+    await enter(field(page, "Name for the import"), "printer");
+    await sees(page, "line 1, sleep 1: not a v4l2-ctl command.");
+    await sees(page, "12.5 is cut to 12.");
+    assert.match(await camera.profiles.export("printer"), /gain": 12/);
+  });
+
   test("markup in the names of devices, controls, profiles and leases is shown as text", async (t) => {
     const { page, camera } = await visit(t, { devices: [oddCamera()] });
     await camera.profiles.save(`p${ODD}`);

@@ -8,7 +8,9 @@ const setUp = async (t) => cliFor(t, (await simulate(t)).url, TOKEN);
 suite("v4l2-ctl's habits", (test) => {
   test("a fraction is cut with a note, unless the control takes text or --strict is given", async (t) => {
     const cli = await setUp(t);
-    const { status, stdout, stderr } = await cli("-c brightness=100.0,gain=.01,contrast=7.9 -C brightness,gain,contrast");
+    const { status, stdout, stderr } = await cli(
+      "-c brightness=100.0,gain=.01,contrast=7.9 -C brightness,gain,contrast",
+    );
     assert.deepEqual([status, stdout], [0, "brightness: 100\ngain: 0\ncontrast: 7\n"]);
     assert.match(stderr, /gain takes whole numbers, so \.01 is cut to 0/);
     assert.match((await cli(`-d ${DEMO.sensor} -c user_label=1.50 -C user_label`)).stdout, /1\.50/);

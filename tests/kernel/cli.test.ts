@@ -67,16 +67,24 @@ suite("v4l2-remote beside v4l2-ctl", (test) => {
     ]);
   });
 
-  test("fractions are cut, and the last of two values wins", async (t) => {
+  test("scripts can give fractions, and two values of which the last wins", async (t) => {
     await assertSame(t, () => vivid(), [
       "-c brightness=100.0,contrast=.01,hue=-3.9,saturation=7. -C brightness,contrast,hue,saturation",
       "-c boolean=0.9,menu=3.2,integer_64_bits=-5000000000.5,string=1.50 -C boolean,menu,integer_64_bits,string",
       "-c brightness=50 -c brightness=60,hue=1,hue=2 -C brightness,hue",
       "-v width=320,height=180 -v width=640,height=360 -V",
     ]);
+    // The command's page lists these as differences.
+    const path = await vivid();
+    const values = await v4l2ctl(
+      path,
+      "-c brightness=010,contrast=12abc,hue=1e2,boolean=2 -C brightness,contrast,hue,boolean",
+    );
+    assert.deepEqual(values.match(/(?<=: )\d+/g), ["8", "12", "1", "1"]);
+    assert.equal((await attempt(`v4l2-ctl -d ${path} -c menu=2`)).status, 255);
   });
 
-  test("a stream's rate is printed as v4l2-ctl prints it", async (t) => {
+  test("scripts can read a stream's rate", async (t) => {
     const command = `-d ${await vivid()} -v width=320,height=180 -p 5 --stream-mmap --stream-count=14`;
     const theirs = (await attempt(`v4l2-ctl ${command} 2>&1`)).output;
     const ours = (await (await remote(t))(command)).stderr;
@@ -86,7 +94,7 @@ suite("v4l2-remote beside v4l2-ctl", (test) => {
     }
   });
 
-  test("an imported script leaves the camera as running it does", async (t) => {
+  test("scripts can be imported, with the result that running them has", async (t) => {
     const [cli, path, file] = [await remote(t), await vivid(), join(scratchFolder(t), "camera.sh")];
     const lines = [
       `CAMERA=${path}; LEVEL=70.5`,
@@ -98,7 +106,7 @@ suite("v4l2-remote beside v4l2-ctl", (test) => {
     ];
     writeFileSync(file, lines.join("\n"));
     const state = () => v4l2ctl(path, "-V -P -C brightness,contrast,saturation,string");
-    execFileSync("sh", [file]);
+    assert.equal((await attempt(lines.join("\n"))).status, 0);
     const expected = await state();
     await vivid();
     assert.notEqual(await state(), expected);

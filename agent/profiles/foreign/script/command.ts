@@ -16,6 +16,9 @@ export const ONLY_READS = "it sets nothing";
 /** These say where and how a command acts. */
 const MODIFIER = /^(device|url|token|host-name|each|concise|verbose|silent|wrapper|json|strict|wait)$/;
 
+/** A broken command is refused only if a setting would be lost with it. */
+export const maySet = (command: string): boolean => /(^|\s)(--set|-[a-z]?[cvpis])/.test(command);
+
 type Setting = Omit<Entry, "line">;
 
 const ready = (name: string, settings: Settings): Setting => ({
@@ -111,6 +114,8 @@ export function readCall(call: Call): { device: string; entries: Entry[] } {
     const host = flags["host-name"] ?? flags.url?.replace(/^\w+:\/\/(.*@)?|[/?#].*/g, "");
     return { device: host ? `${host} ${node}` : node, entries };
   } catch (error) {
+    const command = ["v4l2-ctl", ...call.args].join(" ");
+    if (!maySet(command)) return { device: "video0", entries: [skipped(line, command, "not a valid command")] };
     throw wrapError(error, {
       message: `Line ${line}: ${readable(toProblem(error).message).replaceAll("\\u0000", "")}`,
     });

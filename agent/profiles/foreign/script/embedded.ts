@@ -34,7 +34,8 @@ function commandIn(line: string): { command: string; scope?: string } | undefine
   return prefix === undefined ? undefined : { command: line.slice(prefix.length), scope };
 }
 
-export function findCommands(lines: string[]): Embedded {
+/** @param accepts Returns false for text that only starts like a command. */
+export function findCommands(lines: string[], accepts: (command: string) => boolean): Embedded {
   const found: Embedded = { shell: lines.map(() => ""), rest: [...lines], scopes: new Map(), isEmbedded: false };
   const variables = new Set([...lines.join("\n").matchAll(/\$\{?(\w+)/g)].map(([, name]) => name));
   for (let first = 0, last = 0; first < lines.length; first = ++last) {
@@ -43,7 +44,7 @@ export function findCommands(lines: string[]): Embedded {
     const line = own.join("\n").replaceAll("\\\n", "").trim();
     const embedded = commandIn(line.replace(/^\S+(\s+\S+){0,5}/, (start) => start.replace(/\s+/g, " ")));
     const isCommand = COMMAND.test(line.replace(/\s+/g, " ")) || variables.has(ASSIGNMENT.exec(line)?.[1]);
-    if (!embedded && !isCommand) continue;
+    if (!(embedded || isCommand) || !accepts(embedded?.command ?? line)) continue;
     found.shell[first] = embedded?.command ?? line;
     found.rest.fill("", first, last + 1);
     found.isEmbedded ||= embedded !== undefined;

@@ -1,9 +1,10 @@
 // A script of v4l2-ctl commands, or a paste of such commands with what they printed.
+import { parse } from "unbash";
 import { invalid, V4l2Error } from "../../../../protocol/errors.ts";
 import { LIMITS } from "../../../../protocol/limits.ts";
 import { listingEntries, unreadLines } from "../listing.ts";
 import { collapse, type Entry, isBlank, type Preset, withSettings } from "../preset.ts";
-import { ONLY_READS, readCall } from "./command.ts";
+import { maySet, ONLY_READS, readCall } from "./command.ts";
 import { findCommands, withoutComment } from "./embedded.ts";
 import { ScriptWalker } from "./shell.ts";
 import { isUnknown, readable } from "./words.ts";
@@ -34,7 +35,7 @@ function split(lines: string[]): {
   rest?: string[];
 } {
   const hasShebang = lines.find(Boolean)?.startsWith("#!");
-  const { shell, rest: raw, scopes, isEmbedded } = findCommands(lines);
+  const { shell, rest: raw, scopes, isEmbedded } = findCommands(lines, (command) => maySet(command) || !parse(command).errors?.length);
   const rest = raw.map(collapse);
   const output = hasShebang ? undefined : readOutput(rest);
   for (const [index, command] of shell.entries()) if (command) output?.read.add(index + 1);
