@@ -2,7 +2,7 @@
 import { hasCode, toProblem } from "../../../../protocol/errors.ts";
 import type { Settings } from "../../../../protocol/model/settings.ts";
 import { parseArea } from "../../../../protocol/node/flags/area.ts";
-import { type Flags, fullName, parseFlags } from "../../../../protocol/node/flags/flags.ts";
+import { type Flags, fullName, OPTIONS, parseFlags } from "../../../../protocol/node/flags/flags.ts";
 import { FORMAT_KEYS, fieldIn } from "../../../../protocol/node/flags/format.ts";
 import { numberOrText, parseControls, Suboptions } from "../../../../protocol/node/flags/suboptions.ts";
 import { whyUnsupported } from "../../../../protocol/node/flags/unsupported-flags.ts";
@@ -79,15 +79,26 @@ function whyRefused(word: string): string | undefined {
   }
 }
 
+const VALUE_FLAGS = Object.entries(OPTIONS).filter(([, { type }]) => type === "string");
+const VALUE_LETTERS = VALUE_FLAGS.map(([, option]) => ("short" in option ? option.short : "")).join("");
+/** Short flags can be joined, and whatever follows one that takes a value is that value. */
+const SHORT_BEFORE_VALUE = new RegExp(`^-[^-${VALUE_LETTERS}]*[${VALUE_LETTERS}]$`);
+
+function takesValue(word: string): boolean {
+  if (!/^--[^=]+$/.test(word) || whyRefused(word)) return SHORT_BEFORE_VALUE.test(word);
+  const name = fullName(word.slice(2));
+  return VALUE_FLAGS.some(([long]) => long === name);
+}
+
 /** Takes out what the parser would refuse although v4l2-ctl may not, so that the rest of the command still counts. */
 function parseKnown({ args, line }: Call, leftOut: Entry[]): Flags {
   const kept: string[] = [];
   let valueIsDropped = false;
   for (const [index, word] of args.entries()) {
     const isFlag = word.startsWith("-");
-    const mayBeValue = /^-[^=]+$/.test(args[index - 1] ?? "");
-    const isUnknownFlag = isFlag ? /^--?\0|^--[^=]*\0/.test(word) : isUnknown(word) && !mayBeValue;
-    const reason = isUnknownFlag ? AT_RUN_TIME : whyRefused(word);
+    const mayBeValue: boolean = valueIsDropped || takesValue(args[index - 1] ?? "");
+    const isUnknownFlag: boolean = isFlag ? /^--?\0|^--[^=]*\0/.test(word) : isUnknown(word) && !mayBeValue;
+    const reason: string | undefined = isUnknownFlag ? AT_RUN_TIME : whyRefused(word);
     if (reason) leftOut.push(skipped(line, readable(word), reason));
     else if (isFlag || !valueIsDropped) kept.push(word);
     valueIsDropped = reason !== undefined && isFlag && !word.includes("=");

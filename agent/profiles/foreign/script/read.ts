@@ -35,7 +35,12 @@ function split(lines: string[]): {
   rest?: string[];
 } {
   const hasShebang = lines.find(Boolean)?.startsWith("#!");
-  const { shell, rest: raw, scopes, isEmbedded } = findCommands(lines, (command) => maySet(command) || !parse(command).errors?.length);
+  const {
+    shell,
+    rest: raw,
+    scopes,
+    isEmbedded,
+  } = findCommands(lines, (command) => maySet(command) || !parse(command).errors?.length);
   const rest = raw.map(collapse);
   const output = hasShebang ? undefined : readOutput(rest);
   for (const [index, command] of shell.entries()) if (command) output?.read.add(index + 1);
