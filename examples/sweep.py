@@ -3,7 +3,7 @@
 
     python3 sweep.py --url 'http://lab:8740/#token=...' --device Nozzle --steps 5 --out frames
 
-It needs only Python's standard library. docs/http.md describes the routes that it uses.
+It needs only Python's standard library. docs/reference/http.md describes the routes that it uses.
 """
 import argparse
 import contextlib

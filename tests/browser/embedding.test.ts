@@ -34,7 +34,7 @@ suite("embedding", (test) => {
 
   test("the two lines of the docs are enough", async (t) => {
     const { page } = await site(t, undefined, (url) =>
-      blocksOf("docs/embedding.md", "html")[0].replace("http://127.0.0.1:8740/", url).replace("TOKEN", TOKEN),
+      blocksOf("docs/guides/embedding.md", "html")[0].replace("http://127.0.0.1:8740/", url).replace("TOKEN", TOKEN),
     );
     assert.equal(await button(page, "30 fps").getAttribute("aria-pressed"), "true");
   });
@@ -110,7 +110,7 @@ suite("embedding", (test) => {
   test("behind nginx under a sub-path, with the documented configuration, the page and the stream work", async (t) => {
     const [[port], folder] = [await reservedPorts(1), scratchFolder(t)];
     const lab = await simulate(t, undefined, { allowHosts: ["lab.test"] });
-    const location = blocksOf("docs/deployment.md", "nginx")[0].replace("8740", lab.port);
+    const location = blocksOf("docs/guides/deployment.md", "nginx")[0].replace("8740", lab.port);
     writeFileSync(join(folder, "users"), "lab:{PLAIN}s@cret\n");
     const withLogin = location.replace(
       "/camera/ {",

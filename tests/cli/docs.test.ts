@@ -13,9 +13,8 @@ import { assert, suite } from "../support/suite.ts";
 
 const PAGES = [
   "README.md",
-  ...readdirSync("docs")
-    .filter((name) => name.endsWith(".md"))
-    .map((name) => `docs/${name}`),
+  "CONTRIBUTING.md",
+  ...readdirSync("docs", { recursive: true }).flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : [])),
 ];
 
 /** `actual`, with only the keys that `shown` has. */
@@ -27,8 +26,8 @@ const like = (actual, shown) =>
 suite("the docs", (test) => {
   for (const [page, output] of [
     ["README.md", /^$/],
-    ["docs/client.md", /^\{ numerator: 100, denominator: 2997 \} 29.97 true\nNOT_FOUND\n$/],
-    ["docs/embedding.md", /#token=\S{32}/],
+    ["docs/guides/library.md", /^\{ numerator: 100, denominator: 2997 \} 29.97 true\nNOT_FOUND\n$/],
+    ["docs/guides/embedding.md", /#token=\S{32}/],
   ]) {
     test(`the JavaScript of ${page} runs`, async (t) => {
       const { url, kernel } = await simulate(t);
@@ -46,7 +45,7 @@ suite("the docs", (test) => {
 
   test("the commands of the README and the command's page succeed, and so does its profile", async (t) => {
     const { url } = await simulate(t);
-    for (const page of ["README.md", "docs/cli.md"])
+    for (const page of ["README.md", "docs/reference/command.md"])
       await runCommands(t, page, { V4L2_REMOTE_URL: `${url}#token=${TOKEN}` });
     assert.equal(
       (
@@ -54,7 +53,9 @@ suite("the docs", (test) => {
           t,
           url,
           TOKEN,
-        )("--import-profile - --apply-profile night --strict", { input: blocksOf("docs/cli.md", "json")[0] })
+        )("--import-profile - --apply-profile night --strict", {
+          input: blocksOf("docs/reference/command.md", "json")[0],
+        })
       ).status,
       0,
     );
@@ -64,14 +65,14 @@ suite("the docs", (test) => {
     const { url, open } = await simulate(t);
     const camera = await open();
     const env = { AGENT: url.slice(0, -1), TOKEN, ID: camera.info.id, no_proxy: "127.0.0.1" };
-    const { status, stderr } = await run(t, "sh", ["-ec", blocksOf("docs/http.md", "sh")[0]], { env });
+    const { status, stderr } = await run(t, "sh", ["-ec", blocksOf("docs/reference/http.md", "sh")[0]], { env });
     assert.equal(status, 0, stderr);
     assert.match(await camera.profiles.export("day"), /brightness": 77/);
   });
 
   test("the protocol's conversation happens as written, and its page has every method and code", async (t) => {
     const client = await rawClient(t, (await simulate(t)).url);
-    const messages = blocksOf("docs/protocol.md", "jsonl")[0]
+    const messages = blocksOf("docs/reference/protocol.md", "jsonl")[0]
       .replace("TOKEN", TOKEN)
       .trim()
       .split("\n")
@@ -81,17 +82,24 @@ suite("the docs", (test) => {
       assert.deepEqual(like(await client.request(method, params), reply), reply);
     }
     const codes = [...readFileSync("protocol/errors.ts", "utf8").matchAll(/\| "([A-Z_]+)"/g)].map(([, code]) => code);
-    const page = readFileSync("docs/protocol.md", "utf8");
+    const page = readFileSync("docs/reference/protocol.md", "utf8");
     assert.deepEqual(
       [...Object.keys(requestSchemas), ...codes].filter((name) => !page.includes(`\`${name}\``)),
       [],
     );
   });
 
-  test("the example of a declaration is the real one, and every link leads somewhere", () => {
-    const source = readFileSync("codec-as/assembly/structs/selection.ts", "utf8");
-    for (const line of blocksOf("docs/architecture.md", "ts")[0].trim().split("\n"))
-      assert.ok(source.includes(line.trim()), line);
+  test("the examples for contributors are the real code, and every link leads somewhere", () => {
+    const sources = [
+      "codec-as/assembly/structs/selection.ts",
+      "agent/camera/controls/kinds.ts",
+      "codec-as/pictures/formats.ts",
+      "agent/kernel/linux/known-streamers.ts",
+    ];
+    const examples = blocksOf("CONTRIBUTING.md", "ts");
+    for (const [index, file] of sources.entries())
+      for (const line of examples[index].trim().split("\n"))
+        assert.ok(readFileSync(file, "utf8").includes(line.trim()), line);
     let links = 0;
     for (const page of PAGES) {
       for (const [, file, anchor] of readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]+)(?:#([^)]+))?\)/g)) {

@@ -53,7 +53,7 @@ suite("scripts in other languages", (test) => {
 
   test("events and keep-alive comments pass through nginx with the documented configuration", async (t) => {
     const [{ camera, port: agentPort }, [port], folder] = [await served(t), await reservedPorts(1), scratchFolder(t)];
-    const location = blocksOf("docs/deployment.md", "nginx")[0].replace("8740", agentPort);
+    const location = blocksOf("docs/guides/deployment.md", "nginx")[0].replace("8740", agentPort);
     const paths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) => `${kind}_temp_path ${folder};`);
     const http = `access_log off; ${paths.join(" ")} server { listen 127.0.0.1:${port}; ${location} }`;
     const file = join(folder, "nginx.conf");

@@ -192,7 +192,7 @@ suite("v4l2-remote beside v4l2-ctl", (test) => {
 
   test("every flag of v4l2-ctl is taken, or refused by name and listed in the docs", async () => {
     const help = execFileSync("v4l2-ctl", ["--help-all"], { encoding: "utf8" });
-    const docs = readFileSync("docs/cli.md", "utf8");
+    const docs = readFileSync("docs/reference/command.md", "utf8");
     const flags = [...help.matchAll(/^ {2}(?:(-\w), )?(--[\w-]+)/gm)];
     const faultOf = (flag, long) => {
       try {

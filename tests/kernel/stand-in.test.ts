@@ -8,7 +8,7 @@ import { which } from "../support/tools.ts";
 import { background, DESK, exec, plug, v4l2ctl, vm } from "./lab/lab.ts";
 import { unprivilegedAgent, ustreamer } from "./lab/users.ts";
 
-/** The options that docs/http.md gives, to record at the true rate. */
+/** The options that docs/reference/http.md gives, to record at the true rate. */
 const TRUE_RATE = ["-use_wallclock_as_timestamps 1 -f mpjpeg", "-c copy"];
 
 async function plugged(t, quirks = {}) {

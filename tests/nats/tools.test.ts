@@ -83,8 +83,8 @@ suite("the commands and the page over NATS", (test) => {
 
   test("the examples of the docs run", async (t) => {
     const { server, four } = await benches(t);
-    await runCommands(t, "docs/nats.md", { V4L2_REMOTE_URL: server.as("admin") });
-    await runScript(t, "docs/nats.md", (script) => script.replace(/nats:[^"]*/, server.as("admin")));
+    await runCommands(t, "docs/guides/many-hosts.md", { V4L2_REMOTE_URL: server.as("admin") });
+    await runScript(t, "docs/guides/many-hosts.md", (script) => script.replace(/nats:[^"]*/, server.as("admin")));
     assert.equal((await (await four.open()).getControl("brightness")).value, 140);
   });
 

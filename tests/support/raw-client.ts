@@ -1,4 +1,4 @@
-// A client that shares no code with ours, written from docs/protocol.md with a second msgpack library.
+// A client that shares no code with ours, written from docs/reference/protocol.md with a second msgpack library.
 import { once } from "node:events";
 import { decode, encode } from "@msgpack/msgpack";
 import WebSocket from "ws";

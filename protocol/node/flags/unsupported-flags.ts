@@ -1,4 +1,4 @@
-// The flags of v4l2-ctl that are not supported, each under its reason. docs/cli.md lists the same.
+// The flags of v4l2-ctl that are not supported, each under its reason. docs/reference/command.md lists the same.
 
 const each = (starts: string, ends: string) => words(starts).flatMap((start) => words(ends).map((end) => start + end));
 

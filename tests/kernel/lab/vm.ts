@@ -1,4 +1,4 @@
-// A real Linux kernel with real V4L2 drivers, under QEMU. docs/architecture.md says what it has.
+// A real Linux kernel with real V4L2 drivers, under QEMU. CONTRIBUTING.md says what it has.
 import { execFileSync, spawn } from "node:child_process";
 import {
   copyFileSync,
