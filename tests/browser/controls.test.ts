@@ -117,4 +117,14 @@ suite("controls by purpose", (test) => {
     assert.ok(zoom.x > right.x + right.width);
     assert.equal(await page.evaluate("document.documentElement.scrollWidth"), 300);
   });
+
+  test("a long raw value fits its field at any width", async (t) => {
+    const { page } = await visit(t, { ...ALONE, devices: [motorWebcam()] });
+    await button(page, "Details of Pan").click();
+    await enter(field(page, "Pan, raw value"), -360_000);
+    for (const width of [300, 420, 470, 520, 900]) {
+      await page.setViewportSize({ width, height: 600 });
+      assert.ok(await field(page, "Pan, raw value").evaluate((input) => input.scrollWidth <= input.clientWidth));
+    }
+  });
 });

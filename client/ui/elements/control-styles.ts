@@ -44,7 +44,7 @@ export const rowStyles = css`
     font-size: 0.87em;
   }
   .facts p { flex: 9 1 19em; }
-  .facts label { flex: 1 1 9em; flex-wrap: nowrap; white-space: nowrap; }
+  .facts label { flex: 1 1 14em; flex-wrap: nowrap; white-space: nowrap; }
   .facts input { width: 4em; }
   @container (max-width: 27em) {
     .control { grid-template-columns: minmax(0, 1fr) 0 7em 2em 1.7em; }
