@@ -97,6 +97,7 @@ export const ENGLISH = {
   "lab.needsToken": "Needs the token",
   "lab.offline": "Offline",
   "lab.online": "{online} of {total} hosts online",
+  "lab.pageTitle": "v4l2-remote lab",
   "lab.password": "Password",
   "lab.search": "Search",
   "lab.searchLabel": "Search hosts and cameras",

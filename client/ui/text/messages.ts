@@ -12,7 +12,11 @@ type Values<Key extends MessageKey> = [Placeholders<(typeof ENGLISH)[Key]>] exte
 /** The keys of the messages that need no values. */
 export type PlainKey = { [Key in MessageKey]: Values<Key> extends [] ? Key : never }[MessageKey];
 
-const LOADERS = new Map<string, () => Promise<{ default: Messages }>>([]);
+const LOADERS = new Map<string, () => Promise<{ default: Messages }>>([
+  ["de", () => import("./messages-de.ts")],
+  ["es", () => import("./messages-es.ts")],
+  ["zh", () => import("./messages-zh.ts")],
+]);
 
 const shipped = new Map<string, Partial<Messages>>([["en", ENGLISH]]);
 const loading = new Map<string, Promise<unknown>>();
