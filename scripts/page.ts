@@ -6,7 +6,9 @@ import { type BuildOptions, build, type Plugin, transformSync } from "esbuild";
 const STATIC = "client/ui/static";
 
 /** The page loads each of these only when it needs it. They import nothing of the page. */
-const ON_DEMAND = ["qr-code", "text/messages-de", "text/messages-es", "text/messages-zh"].map((name) => `dist/client/ui/${name}.js`);
+const ON_DEMAND = ["qr-code", "text/messages-de", "text/messages-es", "text/messages-zh"].map(
+  (name) => `dist/client/ui/${name}.js`,
+);
 
 const keepApart: Plugin = {
   name: "keep apart what loads on demand",

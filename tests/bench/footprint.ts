@@ -20,7 +20,7 @@ export async function size() {
     45,
     { most: 1 },
   );
-  const page = readdirSync("dist/page").filter((name) => name.endsWith(".gz") && !/^(lab|openapi)/.test(name));
+  const page = readdirSync("dist/page").filter((name) => name.endsWith(".gz") && !/^(lab|openapi|messages)/.test(name));
   row(
     "The whole page, gzipped, against its budget",
     "KB",

@@ -1,7 +1,8 @@
 // Finds text for people that is written into the page's source, and so cannot be translated.
 import { parseAst } from "vite";
 
-const SPOKEN_ATTRIBUTE = /\s(?:aria-(?:label|description|valuetext)|title|placeholder|alt|label)=(?:"([^"]*)"|([^\s>]+))/g;
+const SPOKEN_ATTRIBUTE =
+  /\s(?:aria-(?:label|description|valuetext)|title|placeholder|alt|label)=(?:"([^"]*)"|([^\s>]+))/g;
 const TEXT_PROPERTIES = /^(text|label|title|hint|placeholder|textContent)$/;
 const TEXT_FUNCTIONS = /^(button|confirm|alert|prompt|messageView|invalid|\w+Field)$/;
 const WORD = /\p{L}{2}/u;
@@ -52,10 +53,12 @@ export function stringsIn(source) {
       if (node.tag.name === "css") return;
       readMarkup(node.quasi);
     }
+    if (/^(matches|closest|querySelector(All)?)$/.test(nameOf(node.callee))) hidden.add(node.arguments[0]);
     if (/^[!=]==$/.test(node.operator)) for (const side of [node.left, node.right]) hidden.add(side);
     if (node.type === "SwitchCase") hidden.add(node.test);
     if (node.type === "Property") hidden.add(node.key);
-    if (TEXT_PROPERTIES.test(nameOf(node.key ?? node.left))) mark(shown, node.key ? node.value : node.operator === "=" ? node.right : undefined);
+    if (TEXT_PROPERTIES.test(nameOf(node.key))) mark(shown, node.value);
+    if (node.operator === "=" && TEXT_PROPERTIES.test(nameOf(node.left))) mark(shown, node.right);
     if (TEXT_FUNCTIONS.test(nameOf(node.callee))) mark(shown, node.arguments[0]);
     const text = textOf(node);
     if (text !== undefined) {

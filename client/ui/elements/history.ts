@@ -1,5 +1,6 @@
 import { css, html, nothing } from "lit";
 import type { CameraState, HistoryEntry, V4l2Error } from "../../index.ts";
+import { labelOf } from "../control-words.ts";
 import type { CameraModel } from "../models/camera-model.ts";
 import { errorNotice } from "../models/notices.ts";
 import { define, noticeView, type View } from "../parts.ts";
@@ -51,11 +52,15 @@ class HistoryElement extends CameraElement {
       [this.#isOpen, this.#loadedFor] = [(event.currentTarget as HTMLDetailsElement).open, undefined];
       this.requestUpdate();
     };
+    const settingLabel = (setting: string) => {
+      const control = state.controls.find(({ name }) => name === setting);
+      return control ? labelOf(control) : setting;
+    };
     const row = (entry: HistoryEntry) => html`
       <tr>
         <td>${timeText(entry.time, "medium")}</td>
         <td>${entry.by ?? (entry.setting === "lease" ? "–" : t("streamer.other"))}</td>
-        <td>${state.controls.find(({ name }) => name === entry.setting)?.label ?? entry.setting}</td>
+        <td>${settingLabel(entry.setting)}</td>
         <td>${entry.old ?? "–"} → ${entry.new ?? "–"}</td>
       </tr>
     `;

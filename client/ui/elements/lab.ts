@@ -160,6 +160,7 @@ class LabElement extends PageElement {
   }
 
   override render(): unknown {
+    if ("langIsGuessed" in document.documentElement.dataset) document.title = t("lab.pageTitle");
     const lab = this.#model;
     const status = t(lab && !lab.error ? "header.connecting" : "header.offline");
     if (!lab?.ready) return html`${headerView("", status, "")}${this.#loginView()}`;

@@ -88,17 +88,23 @@ export function fragment(): URLSearchParams {
 
 /** An element that renders again whenever the URL's fragment changes. */
 export class PageElement extends BaseElement {
-  #navigated = () => this.requestUpdate();
+  #askedLanguage?: string;
+  #navigated = () => {
+    const asked = fragment().get("lang") || undefined;
+    if (asked) this.lang = asked;
+    else if (this.#askedLanguage) this.removeAttribute("lang");
+    this.#askedLanguage = asked;
+    this.requestUpdate();
+  };
 
   override connectedCallback(): void {
     super.connectedCallback();
     addEventListener("hashchange", this.#navigated);
+    this.#navigated();
   }
 
   /** @internal */
   protected override willUpdate(): void {
-    const asked = fragment().get("lang");
-    if (asked) this.lang = asked;
     // The agent's own page declares no language, and screen readers need one.
     const root = document.documentElement;
     if (root.lang && !("langIsGuessed" in root.dataset)) return;

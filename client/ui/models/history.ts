@@ -2,6 +2,7 @@ import { fromProblem } from "../../../protocol/errors.ts";
 import { settingOf } from "../../../protocol/video/control-range.ts";
 import { geometrySettings } from "../../../protocol/video/geometry.ts";
 import type { Camera, CameraState, Control, ControlValue } from "../../index.ts";
+import { labelOf } from "../control-words.ts";
 import { t } from "../text/messages.ts";
 import { adjustment, type Notice } from "./notices.ts";
 import { fingerprint } from "./selectors.ts";
@@ -60,7 +61,7 @@ async function restore(camera: Camera, entry: Entry, now: CameraState): Promise<
   const { controls, hasMode } = changesOf(entry);
   const isModeOurs = [before, after].some((state) => isSame(geometrySettings(state), geometrySettings(now)));
   const ours = controls.filter((control) => agree(control, after, now) || agree(control, before, now));
-  const left = controls.filter((control) => !ours.includes(control)).map(({ label }) => label);
+  const left = controls.filter((control) => !ours.includes(control)).map(labelOf);
   if (hasMode && !isModeOurs) left.unshift(t("undo.mode"));
   const settings = {
     ...(hasMode && isModeOurs && geometrySettings(before)),

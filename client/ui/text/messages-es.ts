@@ -8,7 +8,8 @@ const messages: Messages = {
   "error.BANDWIDTH": "La conexión USB no da para este modo. Elige MJPG, una resolución menor u otro puerto.",
   "error.BLOCKED": "Un modo automático controla este ajuste. Desactívalo primero.",
   "error.BUSY": "Otro programa está usando la cámara. Ciérralo o haz el cambio en él.",
-  "error.CONNECTION_FAILED": "No se puede conectar con el agente. Comprueba que está en marcha y que la dirección es correcta.",
+  "error.CONNECTION_FAILED":
+    "No se puede conectar con el agente. Comprueba que está en marcha y que la dirección es correcta.",
   "error.CONNECTION_LOST": "Se ha perdido la conexión con el agente. Revisa el ajuste cuando vuelva.",
   "error.DEVICE_GONE": "La cámara está desconectada. Vuelve a conectarla.",
   "error.EXISTS": "Ese nombre ya existe. Elige otro.",
@@ -22,7 +23,8 @@ const messages: Messages = {
   "error.NOT_READY": "La cámara sigue ocupada con el último cambio. Inténtalo de nuevo en un momento.",
   "error.NO_FORMAT": "El dispositivo aún no tiene imagen. Inicia el programa que se la envía.",
   "error.NO_SIGNAL": "No hay señal. Revisa la fuente y su cable.",
-  "error.PERMISSION_DENIED": "El agente no tiene permiso para abrir esta cámara. Añade su usuario al grupo video y reinícialo.",
+  "error.PERMISSION_DENIED":
+    "El agente no tiene permiso para abrir esta cámara. Añade su usuario al grupo video y reinícialo.",
   "error.READ_ONLY": "Este enlace solo permite ver. Pide uno que permita ajustar la cámara.",
   "error.RESTART_FAILED": "No se ha podido reiniciar el programa de emisión en el nuevo modo.",
   "error.STORAGE": "El agente no puede leer o escribir sus archivos.",
@@ -140,7 +142,8 @@ const messages: Messages = {
   "people.link": "Enlace",
   "people.linkFor": "El enlace para {name}",
   "people.list": "Personas con enlace",
-  "people.local": "Esta dirección solo funciona en este equipo. Abre la página con el nombre del equipo para obtener una para otros.",
+  "people.local":
+    "Esta dirección solo funciona en este equipo. Abre la página con el nombre del equipo para obtener una para otros.",
   "people.make": "Crear enlace",
   "people.name": "Nombre",
   "people.newLink": "Nuevo enlace",
@@ -166,7 +169,8 @@ const messages: Messages = {
   "preview.holdsForOther": "El agente emite para otro espectador. Otros programas no pueden emitir ahora.",
   "preview.noPicture": "No hay imagen para {format}. La velocidad se sigue midiendo.",
   "preview.noSignal": "No llega ninguna imagen. Revisa la fuente y su cable.",
-  "preview.off": "La vista previa está apagada. Mientras esté encendida, otros programas no podrán emitir desde esta cámara.",
+  "preview.off":
+    "La vista previa está apagada. Mientras esté encendida, otros programas no podrán emitir desde esta cámara.",
   "preview.offBeside": "La vista previa está apagada. Iníciala para ver la imagen de {program}.",
   "preview.otherAlt": "Emisión de {name} desde otro programa",
   "preview.rates": "Cámara: {camera} fps; tu conexión: {link} fps con {width} de ancho",
@@ -226,7 +230,8 @@ const messages: Messages = {
   "signal.hasEdid": "Esta entrada ya tiene un EDID. Revisa la fuente y su cable.",
   "signal.locked": "La fuente envía {name}.",
   "signal.none": "No hay señal. Una fuente solo la envía si la entrada ofrece un EDID.",
-  "signal.out-of-range": "La fuente envía una señal que esta entrada no admite. Elige en la fuente una resolución menor.",
+  "signal.out-of-range":
+    "La fuente envía una señal que esta entrada no admite. Elige en la fuente una resolución menor.",
   "signal.unstable": "La señal es inestable. Revisa la fuente y su cable.",
   "signal.use": "Usar {name}",
   "status.connecting": "Conectando…",
@@ -259,7 +264,8 @@ const messages: Messages = {
   "streamer.hook": "O consérvalo y deja que el agente lo reinicie: inicia el agente con --restart-hook.",
   "streamer.how": "Cómo poder cambiarlos",
   "streamer.other": "Otro programa",
-  "streamer.restarts": "Ahora se pueden cambiar los controles. Cambiar el formato, la resolución o la velocidad lo reinicia.",
+  "streamer.restarts":
+    "Ahora se pueden cambiar los controles. Cambiar el formato, la resolución o la velocidad lo reinicia.",
   "streamer.standIn": "Deja que el agente sustituya a ese programa: ciérralo e inicia el agente con --stand-in.",
   "streamer.streaming": "{program} está emitiendo desde esta cámara a {mode}.",
   "streamer.unknown": "otro programa",
@@ -273,7 +279,7 @@ const messages: Messages = {
   "tools.name": "Nombre de la cámara",
   "tools.rename": "Cambiar nombre",
   "tools.selected": "Seleccionado. Cópialo con el teclado.",
-  "undo": "Deshacer",
+  undo: "Deshacer",
   "undo.left": "Esto ha vuelto a cambiar desde entonces, y se deja como está: {names}.",
   "undo.mode": "el modo",
   "undo.step": "Deshacer: {step}",

@@ -273,7 +273,7 @@ const messages: Messages = {
   "tools.name": "摄像头名称",
   "tools.rename": "重命名",
   "tools.selected": "已选中。请用键盘复制。",
-  "undo": "撤销",
+  undo: "撤销",
   "undo.left": "以下各项此后又被更改，因此保持不变：{names}。",
   "undo.mode": "模式",
   "undo.step": "撤销：{step}",

@@ -18,7 +18,8 @@ const LOADERS = new Map<string, () => Promise<{ default: Messages }>>([
   ["zh", () => import("./messages-zh.ts")],
 ]);
 
-const shipped = new Map<string, Partial<Messages>>([["en", ENGLISH]]);
+/** A translation that could not be loaded is kept as undefined, so that it is not asked for at every render. */
+const shipped = new Map<string, Messages | undefined>([["en", ENGLISH]]);
 const loading = new Map<string, Promise<unknown>>();
 const given = new Map<string, Partial<Messages>>();
 /** Called when an embedder has changed messages. */
@@ -69,13 +70,13 @@ export function loadLanguage(tags: readonly string[]): Promise<unknown> | undefi
   const name = bestNames(tags).find((each) => LOADERS.has(each));
   const load = name && !shipped.has(name) && LOADERS.get(name);
   if (!load) return undefined;
-  const store = (messages: Partial<Messages>) => shipped.set(name, messages);
+  const store = (messages?: Messages) => shipped.set(name, messages);
   if (!loading.has(name))
     loading.set(
       name,
       load().then(
         (module) => store(module.default),
-        () => store({}),
+        () => store(),
       ),
     );
   return loading.get(name);
@@ -84,12 +85,12 @@ export function loadLanguage(tags: readonly string[]): Promise<unknown> | undefi
 /** Selects the language of the messages and numbers that follow, and returns its tag. */
 export function selectLanguage(tags: readonly string[]): string {
   const names = bestNames(tags);
-  const catalogues = [
-    ...names.map((name) => given.get(name)),
-    ...names.map((name) => shipped.get(name)),
-    given.get("en"),
-  ];
-  current = { language: names[0] ?? "en", locale: parse(tags[0] ?? "")?.toString() ?? "en", catalogues };
+  const own = [given, shipped].flatMap((source) => names.flatMap((name) => source.get(name) ?? []));
+  current = {
+    language: (own.length && names[0]) || "en",
+    locale: parse(tags[0] ?? "")?.toString() ?? "en",
+    catalogues: [...own, given.get("en")],
+  };
   return current.language;
 }
 
