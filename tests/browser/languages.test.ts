@@ -15,15 +15,6 @@ const translationsLoaded = async (page) => (await loads(page)).flatMap(({ name }
 const languageOf = (page) => page.locator("html").getAttribute("lang");
 const setLanguage = (page, language) => page.locator("body").evaluate((body, tag) => (body.lang = tag), language);
 
-/** Whatever sticks out of the screen's sides, unless it is in something that scrolls or clips. */
-function overflow(page) {
-  return page.locator("body *").evaluateAll((elements) => {
-    const { clientWidth, scrollWidth } = document.documentElement;
-    const isWide = (element) => element.checkVisibility() && element.getBoundingClientRect().right > clientWidth;
-    return scrollWidth > clientWidth ? ["html", ...elements.filter(isWide).map((each) => each.localName)] : [];
-  });
-}
-
 suite("languages", (test) => {
   test("an English page loads under 100 KB and no translation, and the address can ask for one", async (t) => {
     const { page } = await visit(t, { locale: "en-GB" });
@@ -46,9 +37,12 @@ suite("languages", (test) => {
     await until(async () => (await camera.getControl("exposure_time_absolute")).value === 125);
     await button(page, "Rückgängig: Belichtungszeit").waitFor();
     await page.locator("details").evaluateAll((all) => all.map((each) => (each.open = true)));
-    assert.deepEqual([await languageOf(page), await overflow(page)], ["de-at", []]);
-    await assertAccessible(page);
+    assert.deepEqual(
+      [await languageOf(page), await page.evaluate("document.documentElement.scrollWidth")],
+      ["de-at", 390],
+    );
     if (process.env.SHOT) await page.screenshot({ path: "/tmp/lang/de.png", fullPage: true });
+    await assertAccessible(page);
 
     await page.evaluate(`location.hash = "token=${TOKEN}&device=${DEMO.sensor}"`);
     await enter(field(page, "Bilder pro Sekunde"), "7,5");

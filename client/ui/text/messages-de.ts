@@ -1,5 +1,5 @@
 // The page's text in German. A language model translated it, and no native speaker has checked it.
-import type { Messages } from "./messages.ts";
+import type { Messages } from "./messages-en.ts";
 
 const messages: Messages = {
   "error.details": "Details",

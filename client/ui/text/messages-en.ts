@@ -414,3 +414,7 @@ export const ENGLISH = {
   "control.PAN_RESET": "Centre the pan",
   "control.TILT_RESET": "Centre the tilt",
 } as const;
+
+export type MessageKey = keyof typeof ENGLISH;
+/** All of the page's text in one language. */
+export type Messages = Record<MessageKey, string>;

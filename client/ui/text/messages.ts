@@ -1,9 +1,7 @@
 // Chooses a language, and gives text and numbers in it.
-import { ENGLISH } from "./messages-en.ts";
+import { ENGLISH, type MessageKey, type Messages } from "./messages-en.ts";
 
-export type MessageKey = keyof typeof ENGLISH;
-/** All of the page's text in one language. */
-export type Messages = Record<MessageKey, string>;
+export type { MessageKey, Messages };
 
 type Placeholders<Text> = Text extends `${string}{${infer Name}}${infer Rest}` ? Name | Placeholders<Rest> : never;
 type Values<Key extends MessageKey> = [Placeholders<(typeof ENGLISH)[Key]>] extends [never]
