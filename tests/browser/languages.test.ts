@@ -35,13 +35,13 @@ suite("languages", (test) => {
     await camera.setControl("auto_exposure", 1);
     await enter(field(page, "Belichtungszeit, in ms"), "12,5");
     await until(async () => (await camera.getControl("exposure_time_absolute")).value === 125);
-    await button(page, "Rückgängig: Belichtungszeit").waitFor();
+    await field(page, "Automatischer Weißabgleich").click();
+    await button(page, "Rückgängig: Automatischer Weißabgleich").waitFor();
     await page.locator("details").evaluateAll((all) => all.map((each) => (each.open = true)));
     assert.deepEqual(
       [await languageOf(page), await page.evaluate("document.documentElement.scrollWidth")],
       ["de-at", 390],
     );
-    if (process.env.SHOT) await page.screenshot({ path: "/tmp/lang/de.png", fullPage: true });
     await assertAccessible(page);
 
     await page.evaluate(`location.hash = "token=${TOKEN}&device=${DEMO.sensor}"`);

@@ -21,7 +21,7 @@ class HistoryElement extends CameraElement {
       table { width: 100%; border-collapse: collapse; font-size: 0.9em; }
       th { color: var(--muted); font-weight: 500; text-align: start; }
       th, td { padding: 0.3em 0.6em 0.3em 0; border-bottom: 1px solid var(--border); overflow-wrap: anywhere; }
-      td:first-child { white-space: nowrap; }
+      th, td:first-child { white-space: nowrap; }
     `,
   ];
 

@@ -76,6 +76,8 @@ export const shellStyles = css`
     nav.names-camera + main { --title-display: none; }
     header :is(h1, a span, .badge.on) {
       position: absolute;
+      width: 1px;
+      overflow: hidden;
       clip-path: inset(50%);
     }
   }
