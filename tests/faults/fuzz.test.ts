@@ -5,7 +5,7 @@ import { colourBars } from "#built/agent/kernel/simulated/picture";
 import { JpegCheck } from "#built/agent/pictures/jpeg-check";
 import { readExport, readProfileFile } from "#built/agent/profiles/documents";
 import { convertPreset } from "#built/agent/profiles/foreign/convert";
-import { readForeign } from "#built/agent/profiles/foreign/read";
+import { readSettingsFile } from "#built/agent/profiles/foreign/read";
 import { parseAddress } from "#built/client/address";
 import { ABIS, loadCodec } from "#built/codec-as/index";
 import { PixelWasm } from "#built/codec-as/pictures/pixel-wasm";
@@ -117,12 +117,12 @@ function anyValue(depth = 0) {
 }
 
 /** Each case must work, or fail with one of our own errors; and the heap must be as it was afterwards. */
-function fuzz(attempt, cases = CASES) {
+async function fuzz(attempt, cases = CASES) {
   const outcomes = { passed: 0, refused: 0 };
-  const run = (count) => {
+  const run = async (count) => {
     for (let index = 0; index < count; index++) {
       try {
-        outcomes[attempt() === undefined ? "refused" : "passed"]++;
+        outcomes[(await attempt()) === undefined ? "refused" : "passed"]++;
       } catch (error) {
         if (!/^(V4l2|Codec)Error$/.test(error.name)) throw new Error(`seed ${SEED}: ${error.stack}`);
         outcomes.refused++;
@@ -131,28 +131,28 @@ function fuzz(attempt, cases = CASES) {
     globalThis.gc();
     return process.memoryUsage().heapUsed;
   };
-  const before = run(cases / 10);
-  assert.ok(run(cases) - before < 4 << 20, "the heap has grown");
+  const before = await run(cases / 10);
+  assert.ok((await run(cases)) - before < 4 << 20, "the heap has grown");
   assert.ok(outcomes.passed > 0 && outcomes.refused > 0, JSON.stringify(outcomes));
 }
 
 suite(
   "fuzzing",
   (test) => {
-    test("the message decoder", () => {
+    test("the message decoder", async () => {
       const sample = encodeMessage({
         id: 70_000,
         method: "apply",
         params: { settings: { fps: 29.97, controls: { a: [1, -200, 2n ** 60n], b: new Uint8Array(4), é: null } } },
       });
-      fuzz(() => decodeMessage(mutated(sample)));
+      await fuzz(() => decodeMessage(mutated(sample)));
     });
 
     test("the codec", async () => {
       const structs = (await Promise.all(ABIS.map((abi) => loadCodec(abi)))).flatMap((codec) =>
         Object.values(codec.structs),
       );
-      fuzz(() => {
+      await fuzz(() => {
         const { size, encode, decode } = pick(structs);
         const decoded = decode(
           below(2)
@@ -171,7 +171,7 @@ suite(
       };
       const [bare] = colourBars("MJPG", 16, 8, 128);
       const samples = [bare, repair(bare).jpeg];
-      fuzz(() => {
+      await fuzz(() => {
         const repaired = repair(mutated(pick(samples)));
         if (repaired)
           assert.deepEqual([...repaired.jpeg.subarray(0, 2), ...repaired.jpeg.subarray(-2)], [0xff, 0xd8, 0xff, 0xd9]);
@@ -179,7 +179,7 @@ suite(
       });
     });
 
-    test("the USB descriptors' parser", () => {
+    test("the USB descriptors' parser", async () => {
       const unit = { guid: "49e40215-f434-47fe-b158-0e885023e51b", selectors: { 5: "", 13: "" } };
       const sample = Buffer.from(describe({ profile: { unit }, formats: [], controls: [] }, 2, 0));
       assert.deepEqual(
@@ -187,7 +187,7 @@ suite(
         [[{ id: 9, guid: unit.guid, selectors: [5, 13] }], []],
       );
       let selectorsSeen = 0;
-      fuzz(() => {
+      await fuzz(() => {
         const units = extensionUnits(mutated(sample), 0);
         for (const { guid, selectors } of units) assert.ok(guid.length === 36 && selectors.every((each) => each < 256));
         selectorsSeen += units.flatMap(({ selectors }) => selectors).length;
@@ -196,7 +196,7 @@ suite(
       assert.ok(selectorsSeen > 0);
     });
 
-    test("the profile reader", () => {
+    test("the profile reader", async () => {
       const profile = {
         name: "a",
         settings: { size: "640x480", crop: { left: 1 }, fps: "30", controls: { gain: [1, 2] } },
@@ -207,7 +207,7 @@ suite(
         default: null,
         profiles: [{ name: "a", settings: { fps: "30" } }],
       });
-      fuzz(() =>
+      await fuzz(() =>
         pick([
           () => readExport(mutated(Buffer.from(JSON.stringify(profile), pick(["utf8", "utf16le"])))),
           () => readExport(Buffer.from(JSON.stringify({ settings: anyValue() }))),
@@ -219,18 +219,19 @@ suite(
     test("the readers of other tools' files, and of an EDID", async (t) => {
       const state = await (await (await simulate(t)).open()).state();
       const files = Object.values(SETTINGS_FILES);
-      fuzz(() => {
+      await fuzz(async () => {
         const file = mutated(Buffer.from(pick(files) + (below(4) ? "" : pick(files)), below(9) ? "utf8" : "utf16le"));
-        return readForeign(file)?.map((preset) => convertPreset(preset, state, "uvcvideo"));
+        const read = await readSettingsFile(file);
+        return read.json ?? read.map((preset) => convertPreset(preset, state, "uvcvideo"));
       }, CASES / 2);
-      fuzz(() => {
+      await fuzz(() => {
         const edid = mutated(sampleEdid());
         edidInfoLines(edid);
         return parseEdid(below(2) ? edid : mutated(sampleEdid().toString("hex")).toString());
       }, CASES / 5);
     });
 
-    test("the argument parsers", () => {
+    test("the argument parsers", async () => {
       const samples = [
         ["-v", "width=640,pixelformat=MJPG,field=none"],
         ["-c", 'a=1,b="x,y"'],
@@ -242,7 +243,7 @@ suite(
         ["--nats", "nats://a"],
       ];
       // Node's parseArgs takes a millisecond to check its options.
-      fuzz(() => {
+      await fuzz(() => {
         const args = [...pick(samples), ...(below(3) ? [] : pick(samples))].map((arg) =>
           below(3) ? arg : pick([pick(WORDS), mutated(arg).toString()]),
         );
