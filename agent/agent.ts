@@ -42,11 +42,13 @@ const HEARTBEAT_MS = 15_000;
 /** On closing, changes under way get this long to finish. */
 const DRAIN_MS = 3000;
 
+/** An agent that runs inside your own program. */
 export interface Agent {
   /** undefined with `noAuth`. */
   readonly token: string | undefined;
   /** Where each camera of the `standIn` option is served. */
   readonly standIns: StandIn[];
+  /** Every video node that it serves, cameras first. */
   devices(): Promise<DeviceInfo[]>;
   /** Serves on a port of its own. Resolves to the page's address. */
   listen(options?: ListenOptions): Promise<string>;
@@ -67,6 +69,7 @@ export interface Agent {
   readonly services: Services;
 }
 
+/** Makes an agent. It serves no clients until you call `listen`, `mount` or `joinNats`, or use its handlers. */
 export async function createAgent(options: AgentOptions = {}): Promise<Agent> {
   const { viewToken, stateDir = defaultStateDir(), allowOrigins = [], allowHosts = [], tuning = {} } = options;
   const setups = readSetups(options);

@@ -33,7 +33,7 @@ Serves this machine's V4L2 devices to browsers and to the v4l2-remote command.
   --nats URL              also serve through this NATS server, or V4L2_AGENT_NATS: nats://USER:PASSWORD@HOST:4222
   --name NAME             this host's name there (default: the machine's)
   --nats-creds FILE       and --nats-ca, --nats-cert, --nats-key: NATS credentials and TLS
-  --nats-require-token    ask NATS clients for the token, even if the server refuses strangers
+  --nats-require-token    ask NATS clients for the token, even if the server refuses anonymous clients
   --no-listen             open no port of its own
   --print-link            print the link of the running or configured agent, with a QR code on a terminal
   --version

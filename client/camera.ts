@@ -33,6 +33,7 @@ export interface QueueOption {
   queue?: model.Queue;
 }
 
+/** What `setControl` returns. `reason` says why the value is not the requested one. */
 export interface GrantedControl {
   value: model.ControlValue;
   exact: boolean;
@@ -56,6 +57,7 @@ export class Camera extends Emitter<{ change: model.Change }> {
     handle.onChange = (change) => this.emit("change", change);
   }
 
+  /** What the device is. It follows a replug and a rename. */
   get info(): model.DeviceInfo {
     return this.#handle.info;
   }
@@ -95,6 +97,7 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return asV4l2Error(() => decode(data), "BAD_MESSAGE");
   }
 
+  /** The whole `v4l2_streamparm`, under the kernel's field names. */
   async getParm({ queue }: QueueOption = {}): Promise<Parm> {
     return await this.ioctl("VIDIOC_G_PARM", { type: bufferType(this.info, queue) });
   }
@@ -108,6 +111,7 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return asV4l2Error(() => decode(granted), "BAD_MESSAGE");
   }
 
+  /** The current rate, and the rates that the current format and size offer. */
   getFrameRate({ queue }: QueueOption = {}): Promise<model.FrameRate> {
     return this.#handle.call("frameRate", { queue });
   }
@@ -157,6 +161,7 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return this.#handle.call("format", { queue });
   }
 
+  /** The format that the driver would grant for this request. It changes nothing. */
   tryFormat({ format, width, height, field }: FormatRequest, { queue }: QueueOption = {}): Promise<model.Format> {
     return this.#handle.call("tryFormat", { format, width, height, field, queue });
   }
@@ -235,11 +240,15 @@ export class Camera extends Emitter<{ change: model.Change }> {
     await this.#handle.call("setEdid", { pad, edid });
   }
 
+  /** Every control, with its range and its current value. */
   controls(): Promise<model.Control[]> {
     return this.#handle.call("controls", {});
   }
 
-  /** @param control An id, or a name as v4l2-ctl gives it today or did before Linux 5.16. */
+  /**
+   * One control, with its range and its current value.
+   * @param control An id, or a name as v4l2-ctl gives it today or did before Linux 5.16.
+   */
   async getControl(control: string | number): Promise<model.Control> {
     const [found] = await this.#handle.call("controls", { only: [control] });
     return found as model.Control;
@@ -272,6 +281,7 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return this.#moves.move(speeds);
   }
 
+  /** Stops the motors that `move` has started. */
   stopMove(): Promise<void> {
     return this.#moves.stop();
   }
@@ -349,6 +359,7 @@ export class Camera extends Emitter<{ change: model.Change }> {
     return measure(this.#handle, options);
   }
 
+  /** Ends this object's previews, moves and watching, once its earlier calls are done. */
   close(): Promise<void> {
     return this.#handle.close();
   }

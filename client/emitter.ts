@@ -9,6 +9,7 @@ export class Emitter<Events> {
     return () => this.off(name, listener);
   }
 
+  /** Removes a listener. */
   off<Name extends keyof Events>(name: Name, listener: (value: Events[Name]) => void): void {
     if (this.#listeners[name]?.delete(listener)) this.listenersChanged();
   }

@@ -18,8 +18,9 @@ const FIRST_RETRY_MS = 200;
 const LAST_RETRY_MS = 10_000;
 
 export interface ConnectOptions {
+  /** The main token, the view token or a named one. The default is the one in the link. */
   token?: string;
-  /** Who this is, for the agent's log. */
+  /** Who this is, for the history and the agent's log, unless the token has a name. */
   name?: string;
   /** For each call, in milliseconds. The default is 30 000. */
   timeout?: number;
@@ -107,6 +108,7 @@ export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }>
     return this.link.name;
   }
 
+  /** The struct layout of the agent's machine. */
   get abi(): Abi {
     return this.link.codec.abi;
   }
@@ -121,6 +123,7 @@ export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }>
     return this.link.identity ?? { role: this.readOnly ? "view" : "control" };
   }
 
+  /** The state of the connection. The event `status` reports each change. */
   get status(): HostStatus {
     return this.#status;
   }
@@ -136,6 +139,7 @@ export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }>
   }
 
   /**
+   * Opens a device. That does not take it from other programs.
    * @param device An id, a path, or a symlink to one.
    * @param anyNode Also opens a node that carries no video, such as a webcam's metadata node.
    */
@@ -157,6 +161,7 @@ export class Host extends Emitter<{ devices: DeviceInfo[]; status: HostStatus }>
     return this.link.connection.call("media", { device });
   }
 
+  /** Ends the connection, and rejects the calls that are still waiting. */
   close(): void {
     this.#setStatus("closed");
     clearTimeout(this.#retry);

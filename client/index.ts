@@ -1,3 +1,8 @@
+/**
+ * The client library, for browsers and Node.
+ * @module v4l2-remote
+ */
+
 export { type ErrorCode, V4l2Error } from "../protocol/errors.ts";
 export type * from "../protocol/types.ts";
 export type { Camera, GrantedControl, QueueOption } from "./camera.ts";

@@ -12,6 +12,7 @@ export class CameraProfiles {
     this.#handle = handle;
   }
 
+  /** The camera's stored profiles. */
   list(): Promise<Profile[]> {
     return this.#handle.call("profiles", {});
   }
@@ -21,10 +22,12 @@ export class CameraProfiles {
     return this.#handle.call("saveProfile", { name, settings });
   }
 
+  /** Applies a stored profile, as `Camera.apply` does. */
   apply(name: string, { strict, dryRun, partial, wait }: ApplyOptions = {}): Promise<ApplyResult> {
     return this.#handle.call("applyProfile", { name, strict, dryRun, partial, wait }, travelTime(wait));
   }
 
+  /** Deletes a stored profile. */
   delete(name: string): Promise<Profile[]> {
     return this.#handle.call("deleteProfile", { name });
   }

@@ -25,6 +25,7 @@ export class HostTokens {
     return this.#connection().call("createToken", options);
   }
 
+  /** The named tokens, without the secrets themselves. */
   list(): Promise<TokenInfo[]> {
     return this.#connection().call("tokens", {});
   }

@@ -15,21 +15,26 @@ export type Init<Value> = Value extends bigint
       ? Init<Item>[]
       : { [Key in keyof Value]?: Init<Value[Key]> };
 
+/** Converts one struct between a plain object and its bytes. */
 export interface StructCodec<Value> {
   readonly size: number;
   /** Writes every byte of `into`, which must be `size` long, or of a new array. A refused value leaves it as it was. */
   encode(value: Init<Value>, into?: Uint8Array): Uint8Array;
+  /** Reads a struct from exactly `size` bytes. */
   decode(bytes: Uint8Array): Value;
+  /** A field's position in bytes. */
   offsetOf(field: keyof Value & string): number;
 }
 
 export type IoctlName = keyof IoctlStructs;
 export type IoctlArgument<Name extends IoctlName> = Structs[IoctlStructs[Name]];
 
+/** The codec of an ioctl's struct, with the ioctl's request number. */
 export interface IoctlCodec<Value> extends StructCodec<Value> {
   readonly request: number;
 }
 
+/** The structs and ioctls of one ABI. */
 export interface Codec {
   readonly abi: Abi;
   readonly structs: { readonly [Name in keyof Structs]: StructCodec<Structs[Name]> };
@@ -102,6 +107,7 @@ export function startModule(): Promise<CodecExports> {
   return started;
 }
 
+/** Loads the WebAssembly module, and returns the codec for an ABI. */
 export async function loadCodec(abi: Abi = "lp64"): Promise<Codec> {
   const index = ABIS.indexOf(abi);
   if (index < 0) throw new CodecError("abi", `must be one of ${ABIS.join(", ")}, not ${showValue(abi)}`);

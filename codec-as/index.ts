@@ -1,3 +1,8 @@
+/**
+ * Encodes and decodes V4L2's structs.
+ * @module v4l2-remote/codec
+ */
+
 export { ABIS, type Abi } from "./abi.ts";
 export {
   type Codec,

@@ -36,6 +36,7 @@ export type ErrorCode =
 
 export type ErrorDetails = Omit<Problem, "code" | "message">;
 
+/** Every error of the library. Its `code` is stable, and its message gives the cause and the cure. */
 export class V4l2Error extends Error implements Problem {
   override readonly name = "V4l2Error";
   declare readonly errno?: string;

@@ -18,7 +18,7 @@ const FLUSH_MS = 1000;
 export interface NatsOptions extends NatsCredentials {
   /** Such as nats://user:password@host:4222; several, with commas between, for a cluster. */
   url: string;
-  /** This host's name in the lab. */
+  /** This host's name on that server. */
   name: string;
   /** Ask every client for the token, even if the server is seen to refuse anonymous clients. */
   requireToken?: boolean;

@@ -1,3 +1,8 @@
+/**
+ * Reaches many hosts through a NATS server.
+ * @module v4l2-remote/nats
+ */
+
 import { type NatsConnection, wsconnect } from "@nats-io/nats-core";
 import { invalid } from "../../protocol/errors.ts";
 import type { NatsCredentials } from "../../protocol/nats/credentials.ts";
@@ -39,7 +44,10 @@ async function connectorFor(server: string): Promise<(options: NatsOptions) => P
   );
 }
 
-/** @param address Such as nats://user:password@host:4222; several, with commas between, for a cluster. */
+/**
+ * Connects to a NATS server, through which many agents can be reached.
+ * @param address Such as nats://user:password@host:4222; several, with commas between, for a cluster.
+ */
 export async function connectLab(address: string, credentials: NatsCredentials = {}): Promise<Lab> {
   const options = natsOptions(address, credentials);
   const user = checkName("NATS user here", options.user ?? "anonymous");

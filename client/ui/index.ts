@@ -1,4 +1,8 @@
-// Importing this defines the elements.
+/**
+ * The web components. Importing this module defines them.
+ * @module v4l2-remote/ui
+ */
+
 export { AppElement } from "./elements/app.ts";
 export { ControlsElement } from "./elements/controls.ts";
 export { FormatElement } from "./elements/format.ts";

@@ -46,5 +46,6 @@ const newTokenFields = {
   /** The secret. The agent keeps only its hash, and cannot show it again. */
   token: string,
 };
+/** A named token together with its secret. */
 export interface NewToken extends ObjectOf<typeof newTokenFields> {}
 export const newToken: Shape<NewToken> = object(newTokenFields);

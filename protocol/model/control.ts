@@ -68,6 +68,7 @@ const controlFields = {
   blockedBy: optional(string),
   error: optional(problem),
 };
+/** One control of a camera, such as brightness, with its range and its value. */
 export interface Control extends ObjectOf<typeof controlFields> {}
 export const control: Shape<Control> = object(controlFields);
 

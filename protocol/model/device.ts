@@ -47,6 +47,7 @@ const deviceInfoFields = {
   /** Why the node cannot be used, and how to fix that. */
   problem: optional(problem),
 };
+/** One video node of a host. */
 export interface DeviceInfo extends ObjectOf<typeof deviceInfoFields> {}
 export const deviceInfo: Shape<DeviceInfo> = object(deviceInfoFields);
 
@@ -57,6 +58,7 @@ const leaseFields = {
   /** The named person that it belongs to. Without this, it belongs to one connection of the main token. */
   person: optional(string),
 };
+/** A reservation of a camera. While it lasts, only its holder may change the camera. */
 export interface Lease extends ObjectOf<typeof leaseFields> {}
 export const lease: Shape<Lease> = object(leaseFields);
 
@@ -82,6 +84,7 @@ const profileFields = {
   /** After such an import: what to check in the settings that were taken. */
   notes: optional(array(string)),
 };
+/** A stored set of settings. */
 export interface Profile extends ObjectOf<typeof profileFields> {}
 export const profile: Shape<Profile> = object(profileFields);
 

@@ -26,6 +26,7 @@ const formatFields = {
   flags: number,
   planes: array(object({ bytesPerLine: number, sizeImage: number })),
 };
+/** The pixel format and size of a queue. */
 export interface Format extends ObjectOf<typeof formatFields> {}
 export const format: Shape<Format> = object(formatFields);
 
@@ -70,6 +71,7 @@ const rateFields = {
   /** What the current format and size offer. */
   intervals,
 };
+/** The rate that a camera is set to, which may be more than it delivers. */
 export interface FrameRate extends ObjectOf<typeof rateFields> {}
 export const frameRate: Shape<FrameRate> = object(rateFields);
 
@@ -81,6 +83,7 @@ const grantedRateFields = {
   /** Why the rate was not granted, with a mode that reaches it if there is one, or that the exposure was reduced. */
   reason: optional(string),
 };
+/** What `setFrameRate` returns. */
 export interface GrantedRate extends ObjectOf<typeof grantedRateFields> {}
 export const grantedRate: Shape<GrantedRate> = object(grantedRateFields);
 

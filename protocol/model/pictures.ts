@@ -68,6 +68,7 @@ const rawFrameFields = {
   /** The stream was started again before this one, after a change of settings or a stall. */
   restarted: boolean,
 };
+/** One frame in the driver's own format. */
 export interface RawFrame extends ObjectOf<typeof rawFrameFields> {}
 export const rawFrame: Shape<RawFrame> = object(rawFrameFields);
 
@@ -100,6 +101,7 @@ const deliveryFields = {
   damaged: number,
   source,
 };
+/** What has arrived so far in a measurement. */
 export interface Delivery extends ObjectOf<typeof deliveryFields> {}
 export const delivery: Shape<Delivery> = object(deliveryFields);
 
@@ -109,6 +111,7 @@ const shortfallFields = {
   message: string,
   fix: optional(object({ label: string, settings: reportedSettings })),
 };
+/** The likely reason why fewer frames arrive than were granted. */
 export interface Shortfall extends ObjectOf<typeof shortfallFields> {}
 const shortfall: Shape<Shortfall> = object(shortfallFields);
 
@@ -118,5 +121,6 @@ const measurementFields = {
   /** Present when less than 90% of the granted rate arrives. */
   shortfall: optional(shortfall),
 };
+/** What `measure` returns. */
 export interface Measurement extends ObjectOf<typeof measurementFields> {}
 export const measurement: Shape<Measurement> = object(measurementFields);

@@ -78,5 +78,6 @@ const applyResultFields = {
   /** The camera's streamer was restarted to change the mode. After a dry run, it says that it would be. */
   restarted: optional(boolean),
 };
+/** What was asked for, what the driver granted, and why they differ. */
 export interface ApplyResult extends ObjectOf<typeof applyResultFields> {}
 export const applyResult: Shape<ApplyResult> = object(applyResultFields);

@@ -63,6 +63,7 @@ const sourceFields = {
   standard: nullable(standard),
   timings: nullable(timings),
 };
+/** A device's inputs, outputs, analogue standards and digital timings. */
 export interface Source extends ObjectOf<typeof sourceFields> {}
 export const source: Shape<Source> = object(sourceFields);
 

@@ -40,6 +40,7 @@ const parts = {
   /** How the page turns its view of this camera. Pictures themselves are turned only on request. */
   orientation: optional(orientation),
 };
+/** Everything that a watcher knows about a camera. */
 export interface CameraState extends ObjectOf<typeof parts> {}
 export const cameraState: Shape<CameraState> = object(parts);
 

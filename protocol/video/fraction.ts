@@ -12,6 +12,7 @@ export function compareFractions(a: Fraction, b: Fraction): number {
   return Math.sign(Number(BigInt(a.numerator) * BigInt(b.denominator) - BigInt(b.numerator) * BigInt(a.denominator)));
 }
 
+/** Frames per second, from an interval in seconds per frame. */
 export function fpsOf(interval: Fraction | null | undefined): number | null {
   return isKnown(interval) ? interval.denominator / interval.numerator : null;
 }

@@ -13,10 +13,12 @@ const packr = new Packr({
   int64AsType: "auto",
 } as object as Options);
 
+/** Writes one message of the protocol as msgpack. */
 export function encodeMessage(message: object): Uint8Array {
   return packr.pack(message);
 }
 
+/** Reads one message of the protocol from its msgpack bytes. */
 export function decodeMessage(bytes: Uint8Array, maxValues: number = LIMITS.replyValues): unknown {
   scan(bytes, maxValues);
   return packr.unpack(bytes);
