@@ -29,7 +29,7 @@ suite("controls by purpose", (test) => {
         ["Colour", "Auto white balance", "White balance"],
       ],
     );
-    assert.ok((await field(page, "Exposure time").boundingBox()).y < 160);
+    assert.ok((await field(page, "Exposure time").boundingBox()).y < PHONE.viewport.height / 4);
     assert.deepEqual(await field(page, "Exposure mode").locator("option").allInnerTexts(), ["Manual", "Auto"]);
     assert.ok(await page.getByRole("switch", { name: "Autofocus" }).isChecked());
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { connect } from "#built/client/index";
 import { assertColours, bars } from "../support/bars.ts";
 import { barsShown, button, openPage, sees } from "../support/browser.ts";
-import { blocksOf } from "../support/docs.ts";
+import { blocksOf, embeddingSite } from "../support/docs.ts";
 import { serve, site } from "../support/pages.ts";
 import { reservedPorts } from "../support/ports.ts";
 import { start } from "../support/process.ts";
@@ -34,9 +34,22 @@ suite("embedding", (test) => {
 
   test("the two lines of the docs are enough", async (t) => {
     const { page } = await site(t, undefined, (url) =>
-      blocksOf("docs/guides/embedding.md", "html")[0].replace("http://127.0.0.1:8740/", url).replace("TOKEN", TOKEN),
+      blocksOf("docs/guides/embedding.md", "html")
+        .at(-1)
+        .replace("http://127.0.0.1:8740/", url)
+        .replace("TOKEN", TOKEN),
     );
     assert.equal(await button(page, "30 fps").getAttribute("aria-pressed"), "true");
+  });
+
+  test("the guide's site shows the camera after its login", async (t) => {
+    const page = await openPage(t, (await embeddingSite(t)).url);
+    await page.getByLabel("Name").fill("operator");
+    await page.getByLabel("Password").fill("secret");
+    await button(page, "Log in").click();
+    await page.getByRole("slider", { name: "Brightness" }).waitFor();
+    await button(page, "Start preview").click();
+    await page.getByText("Live").waitFor();
   });
 
   test("seven previews run at once, and stop when they are removed", async (t) => {

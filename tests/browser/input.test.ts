@@ -91,7 +91,7 @@ suite("scrolling", (test) => {
     for (const target of [page.locator(".area"), page.locator("v4l2-area circle").last()])
       await hand.swipe(0, -99, target);
     await page.getByRole("link", { name: /motor/ }).tap();
-    for (const name of ["Pan left", "Tilt motor, hold to decrease"]) await hand.swipe(0, 99, button(page, name));
+    for (const name of ["Pan left", "Tilt motor, hold to decrease"]) await hand.swipe(0, -99, button(page, name));
     await sleep(400);
     assert.deepEqual(
       devices.map(({ writes }) => writes),

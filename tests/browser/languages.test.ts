@@ -63,7 +63,7 @@ suite("languages", (test) => {
   });
 
   test("another site sets lang, adds a language and overrides a message, as the docs show", async (t) => {
-    const example = blocksOf("docs/embedding.md", "js").find((code) => code.includes("setMessages"));
+    const example = blocksOf("docs/reference/elements.md", "js").find((code) => code.includes("setMessages"));
     const { page } = await site(
       t,
       undefined,

@@ -109,11 +109,12 @@ suite("the picture", (test) => {
         .locator("header, nav, .control, div.chips, .screen")
         .evaluateAll((all) => all.map((each) => each.classList[0]));
     assert.deepEqual(await Promise.all([controls, format, preview].map(parts)), [["control"], ["chips"], ["screen"]]);
-    const heightOfScreen = async () => (await preview.locator(".screen").boundingBox()).height;
+    const heightOf = async (part) => (await preview.locator(part).boundingBox()).height;
+    const before = await heightOf(".screen");
     await button(preview, "Full screen").click();
-    await until(async () => (await heightOfScreen()) > 380);
+    await until(async () => (await heightOf(".viewer")) === 400 && (await heightOf(".screen")) > before);
     await page.keyboard.press("Escape");
-    await until(async () => (await heightOfScreen()) < 300);
+    await until(async () => (await heightOf(".screen")) === before);
     assert.deepEqual([await button(preview, "Save a still").count(), page.problems], [0, []]);
   });
 });

@@ -92,6 +92,14 @@ suite("what the page says about the source", (test) => {
 });
 
 suite("the list of cameras", (test) => {
+  test("on a phone it shows the chosen camera, wherever that is in the list", async (t) => {
+    const { page } = await visit(t, { ...PHONE, device: DEMO.encoder });
+    await until(async () => {
+      const { x, width } = await page.getByRole("link", { name: /encoder/ }).boundingBox();
+      return x >= 0 && x + width <= PHONE.viewport.width;
+    });
+  });
+
   test("it shows which are streaming, reserved or gone, and starts none", async (t) => {
     const starts = [];
     const counted = (name) =>

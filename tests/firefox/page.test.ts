@@ -62,7 +62,9 @@ suite("Firefox", (test) => {
     await until(async () => (await camera.settings()).fps === "2997/100");
 
     const brightness = async () => (await camera.getControl("brightness")).value;
-    const slider = await find("[type=range]");
+    const slider = await (await withText("label", "Brightness")).evaluateHandle((label) =>
+      label.parentElement.querySelector("[type=range]"),
+    );
     await slider.press("ArrowRight");
     await until(async () => (await brightness()) === 129);
     await slider.hover();

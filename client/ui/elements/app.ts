@@ -48,6 +48,7 @@ export class AppElement extends PageElement {
 
   declare url?: string;
   /** The camera that was shown first stays selected, even if it is unplugged or another one sorts before it. */
+  #revealed: Element | null = null;
   #first?: string;
   #activity?: ActivityModel;
   #events = new EventDispatcher(this);
@@ -80,6 +81,14 @@ export class AppElement extends PageElement {
   protected override updated(): void {
     const { error, devices } = this.#model;
     this.#events.update(undefined, devices && this.#chosen && error?.code !== "UNAUTHORIZED" ? undefined : error);
+    this.#revealChosen();
+  }
+
+  /** On a phone the list scrolls sideways, and is the only place that names the camera. */
+  #revealChosen(): void {
+    const link = this.renderRoot.querySelector('nav [aria-current="true"]');
+    if (link !== this.#revealed) link?.scrollIntoView({ block: "nearest", inline: "nearest" });
+    this.#revealed = link;
   }
 
   /** With one device there is nothing to choose, so no list is shown. */

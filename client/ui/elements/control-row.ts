@@ -28,7 +28,7 @@ function blockedText(name: string, all: Control[]): string {
 function hint(control: Control, all: Control[]): string | undefined {
   const { kind, flags, blockedBy, error } = control;
   if (kind === "motion" && !canStop(control)) return t("controls.cannotStop");
-  if (error) return t("controls.unreadable");
+  if (error) return control.value === null ? t("controls.unreadable") : error.message;
   if (blockedBy) return blockedText(blockedBy, all);
   if (flags & CtrlFlag.READ_ONLY) return t("controls.readOnly");
   if (kind === "value" && flags & CtrlFlag.WRITE_ONLY) return t("controls.writeOnly");

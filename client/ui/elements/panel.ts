@@ -38,7 +38,7 @@ export class PanelElement extends CameraElement {
     css`
       :host { --preferred-width: 64em; }
       h2 { font-size: 1.3em; }
-      .title { display: var(--title-display, flex); }
+      .title { position: var(--title-position, static); clip-path: var(--title-clip, none); }
       details.card > div { margin: 0.5em 0; }
       /* Not a grid, in which the picture could stick only within its own row. */
       .columns, .column {

@@ -72,8 +72,8 @@ export const shellStyles = css`
       gap: 0.6em;
       padding: 0.6em;
     }
-    /* The list names the camera already, and the picture needs the room. */
-    nav.names-camera + main { --title-display: none; }
+    /* The list names the camera already, and the picture needs the room. Screen readers still get the heading. */
+    nav.names-camera:has([aria-current="true"]) + main { --title-position: absolute; --title-clip: inset(50%); }
     header :is(h1, a span, .badge.on) {
       position: absolute;
       width: 1px;
