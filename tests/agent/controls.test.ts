@@ -38,6 +38,17 @@ suite("controls", (test) => {
     }
   });
 
+  test('"auto" turns on the automatic exposure that the camera has', async (t) => {
+    for (const [menu, expected] of [
+      [{ 1: "Manual Mode", 3: "Aperture Priority Mode" }, 3],
+      [{ 0: "Auto Mode", 1: "Manual Mode", 3: "Aperture Priority Mode" }, 0],
+    ]) {
+      const controls = [{ id: 0x9a0901, name: "Auto Exposure", type: 3, max: 3, default: 1, menu }];
+      const camera = await openAlone(t, webcam({ controls }));
+      assert.equal((await camera.setControl("auto_exposure", "Auto")).value, expected);
+    }
+  });
+
   test("a compound of an unknown kind is carried as bytes", async (t) => {
     const camera = await openAlone(
       t,

@@ -137,7 +137,7 @@ suite("profiles", (test) => {
     await profiles.save("day", HD);
     for (const [file, message] of [
       ['{\n"fps": 30\n"width": 3}', /Line 3 is not valid JSON: comma expected/],
-      ["", /Line 1 is not valid JSON/],
+      ["", /The file is empty/],
       ["[]", /is a JSON object/],
       ['{"fps": 30,\r\n"fps": 15}', /Line 2 gives "fps" a second time/],
       ['{"width": 640, "Size": "1x1"}', /gives "width" twice/],

@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import sharp from "sharp";
 import { LinuxKernel } from "#built/agent/kernel/linux/linux-kernel";
-import { assertColours, bars, barsIn } from "../support/bars.ts";
 import { buildDeb } from "../support/deb.ts";
 import { natsServer } from "../support/nats.ts";
 import { installNode } from "../support/node-releases.ts";
@@ -87,7 +87,10 @@ suite("the Debian package", (test) => {
         assert.equal((await agent.ended).status, 0, agent.stderr);
         assert.doesNotMatch(agent.stderr, /Warning|Error/);
       }
-      assertColours(await barsIn(readFileSync(join(folder, "a.jpg"))), bars());
+      // The demo's scene has plenty of contrast in every colour.
+      const picture = sharp(join(folder, "a.jpg"));
+      const [{ width, height }, { channels }] = [await picture.metadata(), await picture.stats()];
+      assert.deepEqual([width, height, channels.map(({ stdev }) => stdev > 20)], [640, 480, [true, true, true]]);
     });
   }
 

@@ -1,4 +1,4 @@
-import { CtrlFlag } from "../../../codec-as/constants.ts";
+import { Cid, CtrlFlag, Exposure } from "../../../codec-as/constants.ts";
 import { invalid, quote } from "../../../protocol/errors.ts";
 import { narrow, type Wide } from "../../../protocol/model/basics.ts";
 import type { Control, ControlValue } from "../../../protocol/model/control.ts";
@@ -57,6 +57,10 @@ function parseInteger(control: Control, input: ControlInput): Wide {
 }
 
 function parseMenu(control: Control, menu: NonNullable<Control["menu"]>, input: ControlInput): number {
+  // Most webcams have no iris, and call their only automatic mode aperture priority.
+  if (control.id === Cid.EXPOSURE_AUTO && typeof input === "string" && /^\s*auto(matic)?\s*$/i.test(input))
+    for (const mode of [Exposure.AUTO, Exposure.APERTURE_PRIORITY])
+      if (menu.some(({ index }) => index === mode)) return mode;
   const isLabel =
     typeof input === "string" && (toBigInt(input) === undefined || menu.some(({ label }) => label === input));
   if (isLabel) return pickByName(`${control.name} entry`, input, menu, ({ label }) => label).index;
