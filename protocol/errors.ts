@@ -1,6 +1,6 @@
 import type { Problem } from "./model/basics.ts";
 
-/** Stable error codes. docs/reference/protocol.md says when each is used. */
+/** Stable error codes. docs/reference/errors.md says when each is used. */
 export type ErrorCode =
   | "ADJUSTED"
   | "AMBIGUOUS"

@@ -11,7 +11,7 @@ export const SCRIPT_IMPORTS = "script-imports";
 /** The query of a WebSocket address whose hello will have a token. */
 export const TOKEN_FOLLOWS = "auth=hello";
 
-/** What a receiver enforces. Each is well above real use; docs/reference/protocol.md lists them for other clients. */
+/** What a receiver enforces. Each is well above real use; docs/reference/limits.md lists them for other clients. */
 export const LIMITS = {
   /** The largest real request sets an array control of a few hundred kilobytes. */
   requestBytes: 1 << 20,

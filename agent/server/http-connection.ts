@@ -12,7 +12,7 @@ import { stopParsing } from "./node-internals.ts";
 export const addressOf = ({ remoteAddress }: Socket): string => remoteAddress ?? "a local socket";
 
 /**
- * Without a token, the owner's browser looks like a flood from the same address. So a connection's first requests,
+ * Without a token, a real user's browser looks like a flood from the same address. So a connection's first requests,
  * which are enough to load the page, are only delayed by this much, and never refused.
  */
 const DELAY_MS = 200;

@@ -52,7 +52,7 @@ Sub-devices                    with -d /dev/v4l-subdevN; each takes pad=PAD, and
 Profiles
   --list-profiles   --save-profile NAME   --apply-profile NAME   --delete-profile NAME
   --default-profile NAME   --no-default-profile   --export-profile NAME
-  --import-profile FILE        JSON, a v4l2-ctl listing, or a guvcview, v4l2ctrl, cameractrls or crowsnest file
+  --import-profile FILE        JSON, a shell script, a v4l2-ctl listing, or another camera tool's file
     --profile-name NAME   --replace
 
 Pictures and changes
@@ -73,7 +73,7 @@ A shared lab                   TIME is 90s, 10m, 2h or 7d
   --create-token NAME          print a token and a link, once; -d or --each limits it to those cameras
     --role view|control   --for TIME
   --list-tokens   --revoke-token NAME
-  --reserve [TIME]             keep others from changing the camera (default 10m); with the shared token, only
+  --reserve [TIME]             keep others from changing the camera (default 10m); with the main token, only
                                while the command runs
   --release   --force-release  end your own reservation, or with the main token anyone's
   --history                    the last 200 changes, and who made them

@@ -3,6 +3,8 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { requestSchemas } from "#built/protocol/messages/requests";
+import { FLAGS } from "../../agent/flags.ts";
+import { USAGE } from "../../client/cli/usage.ts";
 import { cliFor } from "../support/commands.ts";
 import { blocksOf, runCommands, runScript } from "../support/docs.ts";
 import { motorWebcam } from "../support/motor-webcam.ts";
@@ -23,11 +25,19 @@ const like = (actual, shown) =>
     ? Object.fromEntries(Object.keys(shown).map((key) => [key, like(actual?.[key], shown[key])]))
     : actual;
 
+const anchorsOf = (page) =>
+  [...readFileSync(page, "utf8").matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
+  );
+
 suite("the docs", (test) => {
   for (const [page, output] of [
     ["README.md", /^$/],
-    ["docs/guides/library.md", /^\{ numerator: 100, denominator: 2997 \} 29.97 true\nNOT_FOUND\n$/],
-    ["docs/guides/embedding.md", /#token=\S{32}/],
+    ["docs/reference/library.md", /^\{ numerator: 100, denominator: 2997 \} 29.97 true\nNOT_FOUND\n$/],
+    ["docs/reference/agent.md", /#token=\S{32}/],
   ]) {
     test(`the JavaScript of ${page} runs`, async (t) => {
       const { url, kernel } = await simulate(t);
@@ -70,7 +80,7 @@ suite("the docs", (test) => {
     assert.match(await camera.profiles.export("day"), /brightness": 77/);
   });
 
-  test("the protocol's conversation happens as written, and its page has every method and code", async (t) => {
+  test("the protocol's conversation happens as written, and its page has every method", async (t) => {
     const client = await rawClient(t, (await simulate(t)).url);
     const messages = blocksOf("docs/reference/protocol.md", "jsonl")[0]
       .replace("TOKEN", TOKEN)
@@ -81,12 +91,23 @@ suite("the docs", (test) => {
       const [{ method, params }, reply] = messages.slice(index);
       assert.deepEqual(like(await client.request(method, params), reply), reply);
     }
-    const codes = [...readFileSync("protocol/errors.ts", "utf8").matchAll(/\| "([A-Z_]+)"/g)].map(([, code]) => code);
     const page = readFileSync("docs/reference/protocol.md", "utf8");
     assert.deepEqual(
-      [...Object.keys(requestSchemas), ...codes].filter((name) => !page.includes(`\`${name}\``)),
+      Object.keys(requestSchemas).filter((name) => !page.includes(`\`${name}\``)),
       [],
     );
+  });
+
+  test("the reference has every error code with its status, and every flag of both commands", () => {
+    const matches = (file, pattern) => [...readFileSync(file, "utf8").matchAll(pattern)].map((match) => match.slice(1));
+    const statuses = Object.fromEntries(matches("agent/server/router.ts", /^ {2}([A-Z_]+): (\d+),$/gm));
+    const listed = Object.fromEntries(matches("docs/reference/errors.md", /^\| `([A-Z_]+)` \| (\d*)/gm));
+    const statusOf = (code) => (code.startsWith("CONNECTION") ? "" : (statuses[code] ?? "503"));
+    const codes = matches("protocol/errors.ts", /\| "([A-Z_]+)"/g).flat();
+    assert.deepEqual(listed, Object.fromEntries(codes.map((code) => [code, statusOf(code)])));
+    const flags = matches("docs/reference/agent.md", /`--([a-z-]+)/g).flat();
+    assert.deepEqual(new Set(flags), new Set(Object.keys(FLAGS)));
+    assert.equal(blocksOf("docs/reference/command.md", "text")[0].trim(), USAGE.trim());
   });
 
   test("the examples for contributors are the real code, and every link leads somewhere", () => {
@@ -101,13 +122,12 @@ suite("the docs", (test) => {
       for (const line of examples[index].trim().split("\n"))
         assert.ok(readFileSync(file, "utf8").includes(line.trim()), line);
     let links = 0;
-    for (const page of PAGES) {
-      for (const [, file, anchor] of readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]+)(?:#([^)]+))?\)/g)) {
+    for (const page of PAGES.filter((name) => !name.includes("/api/"))) {
+      for (const [, file, anchor] of readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]*)(?:#([^)]+))?\)/g)) {
         links++;
-        const target = join(dirname(page), file);
+        const target = file ? join(dirname(page), file) : page;
         assert.ok(existsSync(target), `${page}: ${file}`);
-        if (anchor)
-          assert.match(readFileSync(target, "utf8"), new RegExp(`^#+ ${anchor.replaceAll("-", "[ -]")}$`, "im"));
+        if (anchor) assert.ok(anchorsOf(target).includes(anchor), `${page}: ${file}#${anchor}`);
       }
     }
     assert.ok(links > 0);

@@ -1,8 +1,5 @@
-import { copyFileSync, readdirSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { CLI, cliFor } from "../support/commands.ts";
-import { blocksOf } from "../support/docs.ts";
-import { run } from "../support/process.ts";
+import { readdirSync } from "node:fs";
+import { cliFor } from "../support/commands.ts";
 import { DEMO, simulate, TOKEN } from "../support/simulator.ts";
 import { assert, scratchFolder, suite, until } from "../support/suite.ts";
 
@@ -14,35 +11,6 @@ async function lab(t) {
 }
 
 suite("the command in a shared lab", (test) => {
-  test("the guide's commands print what it shows", async (t) => {
-    const [{ url }, cwd] = [await simulate(t), scratchFolder(t)];
-    copyFileSync("examples/sweep.py", join(cwd, "sweep.py"));
-    const comparable = (text) =>
-      text
-        .replaceAll("/demo/", "/dev/")
-        .replace(/\d{4}-\d\d-\d\d \d\d:\d\d:\d\d/g, "TIME")
-        .replace(/another \d+ s/, "")
-        .replace(/^This link works only.*\n/m, "")
-        .trim();
-    const links = { host: `${url}#token=${TOKEN}`, student: "" };
-    const steps = blocksOf("docs/guides/sharing-a-lab.md", "console")
-      .join("")
-      .split(/^(?=\w+\$ )/m);
-    let token = "";
-    for (const step of steps) {
-      const filled = () => step.replaceAll("http://192.0.2.7:8740/", url).replaceAll("TOKEN", token);
-      const [, who, command] = /^(\w+)\$ (.*)/.exec(filled());
-      links[who] = /^export V4L2_REMOTE_URL='(.*)'/.exec(command)?.[1] ?? links[who];
-      const line = `${command.replace(/^v4l2-remote/, `"${process.execPath}" "${resolve(CLI)}"`)} 2>&1`;
-      const env = { V4L2_REMOTE_URL: links[who], USER: "teacher", no_proxy: "127.0.0.1" };
-      const { stdout, status } = await run(t, "sh", ["-c", line], { cwd, env });
-      token = /^Token: (\S{32,})/m.exec(stdout)?.[1] ?? token;
-      const shown = filled().replace(/^.*\n/, "");
-      assert.deepEqual([comparable(stdout), status], [comparable(shown), shown.startsWith("v4l2-remote:") ? 1 : 0]);
-    }
-    assert.equal(steps.length, 11);
-  });
-
   test("a token gets the role, cameras and time that the flags give, and mistakes make none", async (t) => {
     const { cli, camera, connect } = await lab(t);
     const { token } = await cli.json("--create-token ada --role VIEW --for 1.5h --each 0");

@@ -126,7 +126,9 @@ export async function finger(page) {
         ),
       ]);
       await touch("touchEnd");
-      await until(async () => (await page.evaluate("scrollY")) !== before, 10);
+      await until(async () => (await page.evaluate("scrollY")) !== before, 10).catch(() => {
+        assert.fail(`a swipe on ${target[0]} did not scroll the page from ${before}`);
+      });
       await until(
         async () => (await page.evaluate("scrollY")) === (await sleep(150).then(() => page.evaluate("scrollY"))),
       );
