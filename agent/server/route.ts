@@ -38,5 +38,5 @@ export function sendText(response: ServerResponse, status: number, text: string,
   response.writeHead(status, { "content-type": `${type}; charset=utf-8`, "cache-control": "no-store" }).end(text);
 }
 
-/** HTTP has no lasting connection, so all requests with the same shared token count as one lease holder. */
+/** HTTP has no lasting connection, so all requests with the main token count as one lease holder. */
 export const leaseHolderOf = (identity: Identity): LeaseHolder => identity.name ?? identity;

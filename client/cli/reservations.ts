@@ -13,7 +13,7 @@ const EXPIRY_SLACK_MS = 500;
 /** The constructor checks the flags' values. */
 export class Reservations {
   #seconds?: number;
-  /** The shared token's leases, which end with this command's connection. */
+  /** The main token's leases, which end with this command's connection. */
   #held: { camera: Camera; endsAt: number }[] = [];
 
   constructor(
@@ -38,7 +38,7 @@ export class Reservations {
   async finish(host: Host, waits: boolean): Promise<void> {
     const { output } = this;
     if (this.#held.length === 0 || this.flags.release) return;
-    const cause = "A reservation with the shared token ends with the command";
+    const cause = "A reservation with the main token ends with the command";
     if (!waits) return output.note(`${cause}, so it is over now. One with a named token lasts.`);
     output.flush();
     await new Promise<void>((resolve, reject) => {

@@ -42,7 +42,7 @@ suite("sharing cameras through the page", (test) => {
     await sees(hers, "has been revoked");
   });
 
-  test("the page says when the shared token's reservation is lost with its connection", async (t) => {
+  test("the page says when the main token's reservation is lost with its connection", async (t) => {
     const { port } = await simulate(t);
     const link = await relay(t, port);
     const page = await openPage(t, `${link.url.replace("ws", "http")}#token=${TOKEN}`);

@@ -28,7 +28,7 @@ suite("the command in a shared lab", (test) => {
     assert.equal((await cli.json("--list-tokens")).tokens.length, 1);
   });
 
-  test("the shared token's reservation lasts while the command runs, and the command says so", async (t) => {
+  test("the main token's reservation lasts while the command runs, and the command says so", async (t) => {
     const { cli, lease } = await lab(t);
     const holding = cli.start("--reserve 1h");
     await holding.printed(/keeps running/);

@@ -2,7 +2,8 @@
 import { open, sharedAgent, startAgent, streamer, TOKEN, v4l2ctl } from "../kernel/lab/lab.ts";
 import { loadBoard, setSignal } from "../kernel/lab/pi5.ts";
 import { cliFor } from "../support/commands.ts";
-import { assert, failure, suite, until } from "../support/suite.ts";
+import { assertShown, stepsOf } from "../support/docs.ts";
+import { assert, failure, scratchFolder, suite, until } from "../support/suite.ts";
 import { viewing } from "../support/viewing.ts";
 
 async function bridge(t) {
@@ -84,5 +85,17 @@ suite("an HDMI bridge on a Pi 5", (test) => {
     await startAgent(t, { stateDir: first.stateDir });
     await until(async () => (await width()) === 1920, 90);
     assert.equal(await theirs("--get-edid=pad=0"), edid);
+  });
+
+  test("the guide's commands print what it shows", async (t) => {
+    const [{ video }, cwd] = [await bridge(t), scratchFolder(t)];
+    const cli = cliFor(t, (await startAgent(t)).url, TOKEN);
+    // The tests above cover what --watch shows.
+    for (const { command, shown } of stepsOf("docs/guides/hdmi-capture.md")) {
+      if (command.includes("--watch")) continue;
+      const { stdout, stderr } = await cli(command.replace("v4l2-remote -d /dev/video5", `-d ${video}`), { cwd });
+      const local = (text) => text.replace(/tc358743 \d+-/, "").replace(/in \d+ s/, "");
+      assertShown(local(stdout + stderr), local(shown));
+    }
   });
 }, 400);

@@ -5,7 +5,7 @@ import { t } from "../text/messages.ts";
 export class Reservation {
   /** Says how it was lost, until the camera is reserved again. */
   loss?: string;
-  /** A lease of the shared token belongs to this page's connection, which the lease itself does not show. */
+  /** A lease of the main token belongs to this page's connection, which the lease itself does not show. */
   #isOnConnection = false;
   #wasOwn = false;
   #isReleasing = false;
