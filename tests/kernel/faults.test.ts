@@ -149,7 +149,7 @@ suite(
       assert.ok(camera.info.name.startsWith(ODD), camera.info.name);
       assert.ok((await v4l2ctl(webcam.path, "-D")).includes(": <b id=x>'\"\\\x1b[2J"));
       await camera.setControl("gain", 9);
-      await agent.printed(/^"<b id=x>.* changed [a-z\d-]+: {"controls":{"gain":9}}$/m);
+      await agent.printed(/^\S+Z "<b id=x>.* changed [a-z\d-]+: {"controls":{"gain":9}}$/m);
       const metrics = await (await fetch(`${agent.url}metrics?token=${VIEW_TOKEN}`)).text();
       assertPrometheusFormat(metrics);
       const { stdout } = await cliFor(t, agent.url, TOKEN)(["-d", webcam.path, "--list-devices", "--all"]);

@@ -166,7 +166,7 @@ export async function vivid(kind = "capture") {
   const reset =
     kind === "output"
       ? "-o 0 -x width=720,height=576,pixelformat=YUYV"
-      : "-i 0 -v width=640,height=360,pixelformat=YUYV -c brightness=128,contrast=128";
+      : "-i 0 -v width=640,height=360,pixelformat=YUYV -c brightness=128,contrast=128,saturation=128,hue=0";
   await until(() => v4l2ctl(path, reset).then(() => true));
   return path;
 }
