@@ -100,6 +100,15 @@ suite("the list of cameras", (test) => {
     });
   });
 
+  test("it does not scroll a site that has it further down", async (t) => {
+    const body = (url) => `<script type="module" src="${url}ui.js"></script>
+      <div style="height: 3000px"></div><v4l2-app></v4l2-app>`;
+    const { page } = await site(t, undefined, body);
+    await page.evaluate(`location.hash = "token=${TOKEN}"`);
+    await page.locator('nav [aria-current="true"]').waitFor();
+    assert.equal(await page.evaluate("scrollY"), 0);
+  });
+
   test("it shows which are streaming, reserved or gone, and starts none", async (t) => {
     const starts = [];
     const counted = (name) =>
@@ -129,10 +138,17 @@ suite("the list of cameras", (test) => {
       const { page } = await visit(t, { devices, ...PHONE });
       await button(page, "Start preview").click();
       await sees(page, "your link");
-      assert.equal(
-        await page.getByText("Simulated webcam").locator("visible=true").filter({ hasNotText: "/demo" }).count(),
-        1,
-      );
+      // A heading that is only for screen readers is clipped, so nothing can be hit there.
+      const isShown = await page
+        .getByText("Simulated webcam")
+        .filter({ hasNotText: "/demo" })
+        .evaluateAll((names) =>
+          names.map((name) => {
+            const { x, y, height } = name.getBoundingClientRect();
+            return name.contains(name.getRootNode().elementFromPoint(x + 5, y + height / 2));
+          }),
+        );
+      assert.equal(isShown.filter(Boolean).length, 1);
       const { y, height } = await page.getByRole("slider", { name: /^Exposure/ }).boundingBox();
       assert.ok(y + height < PHONE.viewport.height, `${y}`);
     }
@@ -171,7 +187,7 @@ suite("the page's manners", (test) => {
     await page.evaluate(() => {
       globalThis.heard = [];
       for (const name of ["v4l2-format", "div", "v4l2-controls", "p", "body"])
-        document.querySelector(name).addEventListener("v4l2-change", () => heard.push(name));
+        document.querySelector(name).addEventListener("v4l2-change", () => globalThis.heard.push(name));
     });
     await (await open()).setControl("brightness", 1);
     await until(() => page.evaluate("heard.length"));

@@ -74,7 +74,8 @@ export function barsShown(locator) {
 
 export async function assertAccessible(page) {
   await page.evaluate(readFileSync("node_modules/axe-core/axe.min.js", "utf8"));
-  const { violations } = await page.evaluate("axe.run()");
+  // The page has no skip links, but axe takes a camera's link for one once it has scrolled out of a phone's list.
+  const { violations } = await page.evaluate('axe.run({ rules: { "skip-link": { enabled: false } } })');
   assert.deepEqual(
     violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
     [],

@@ -48,8 +48,8 @@ export class AppElement extends PageElement {
 
   declare url?: string;
   /** The camera that was shown first stays selected, even if it is unplugged or another one sorts before it. */
-  #revealed: Element | null = null;
   #first?: string;
+  #revealed: Element | null = null;
   #activity?: ActivityModel;
   #events = new EventDispatcher(this);
 
@@ -87,7 +87,12 @@ export class AppElement extends PageElement {
   /** On a phone the list scrolls sideways, and is the only place that names the camera. */
   #revealChosen(): void {
     const link = this.renderRoot.querySelector('nav [aria-current="true"]');
-    if (link !== this.#revealed) link?.scrollIntoView({ block: "nearest", inline: "nearest" });
+    const list = link?.closest("ul");
+    // scrollIntoView would also move a page that has this element further down.
+    if (link && list && link !== this.#revealed) {
+      const [inner, outer] = [link.getBoundingClientRect(), list.getBoundingClientRect()];
+      list.scrollLeft += Math.max(inner.right - outer.right, 0) + Math.min(inner.left - outer.left, 0);
+    }
     this.#revealed = link;
   }
 
