@@ -50,11 +50,11 @@ suite("the elements", (test) => {
       window.heard = [];
       for (const name of ["ready", "change", "error"]) {
         document.addEventListener(`v4l2-${name}`, ({ detail }) =>
-          heard.push(`${name} ${detail.code ?? detail.info?.path ?? detail.controls[0].value}`),
+          window.heard.push(`${name} ${detail.code ?? detail.info?.path ?? detail.controls[0].value}`),
         );
       }
       window.root = document.querySelector("div").attachShadow({ mode: "open" });
-      root.innerHTML = `<v4l2-panel token="${token}"></v4l2-panel>`;
+      window.root.innerHTML = `<v4l2-panel token="${token}"></v4l2-panel>`;
     }, TOKEN);
     await enter(field(page, "Gain, as a number"), "much");
     await sees(page, '"much"');

@@ -1,4 +1,5 @@
 import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { cliFor } from "../support/commands.ts";
 import { DEMO, simulate, TOKEN } from "../support/simulator.ts";
 import { assert, scratchFolder, suite, until } from "../support/suite.ts";

@@ -24,6 +24,8 @@ const WRITES = [
   ["followSignal", { follow: false }],
   ["setEdid", { pad: 2, edid: "" }],
   ["lease", { name: "x", seconds: 9 }],
+  ["setOrientation", { rotate: 180 }],
+  ["rename", { label: "new" }],
   ["saveProfile", { name: "new" }],
   ["applyProfile", { name: "old" }],
   ["deleteProfile", { name: "old" }],
@@ -52,6 +54,7 @@ const READS = [
     "stopMove",
     "profiles",
     "holders",
+    "history",
   ].map((method) => [method]),
   ["edid", { pad: 2 }],
   ["tryFormat", { width: 32 }],
@@ -70,9 +73,16 @@ const READS = [
 const HANDLELESS = [
   ["ping", {}],
   ["devices", {}],
+  ["activity", { probe: true }],
   ["media", { device: DEMO.grabber }],
   ["open", { device: DEMO.grabber }],
 ];
+const TOKEN_METHODS = [
+  ["tokens", {}],
+  ["createToken", { name: "new", role: "control" }],
+  ["revokeToken", { name: "old" }],
+];
+const ALL = [...WRITES, ...READS, ...HANDLELESS, ...TOKEN_METHODS];
 
 async function guarded(t) {
   const lab = await simulate(t);
@@ -89,15 +99,12 @@ async function guarded(t) {
 
 suite("rights", (test) => {
   test("these lists cover every method", () => {
-    assert.deepEqual(
-      new Set(["hello", ...[...WRITES, ...READS, ...HANDLELESS].map(([method]) => method)]),
-      new Set(Object.keys(requestSchemas)),
-    );
+    assert.deepEqual(new Set(["hello", ...ALL.map(([method]) => method)]), new Set(Object.keys(requestSchemas)));
   });
 
   test("without a token, no message does anything, even right behind a hello that fails", async (t) => {
     const { url, assertUnchanged } = await guarded(t);
-    for (const [method, params] of [...WRITES, ...READS, ...HANDLELESS]) {
+    for (const [method, params] of ALL) {
       const [blunt, hopeful] = [await rawClient(t, url), await rawClient(t, url)];
       assert.equal((await blunt.request(method, { handle: 1, ...params })).error.code, "UNAUTHORIZED");
       for (const [name, given] of [
@@ -121,6 +128,8 @@ suite("rights", (test) => {
     const handle = await viewer.open(DEMO.grabber);
     for (const [method, params] of WRITES)
       assert.equal((await viewer.request(method, { handle, ...params })).error?.code, "READ_ONLY", method);
+    for (const [method, params] of TOKEN_METHODS)
+      assert.equal((await viewer.request(method, params)).error?.code, "FORBIDDEN", method);
     for (const [method, params] of READS)
       assert.equal((await viewer.request(method, { handle, ...params })).error, undefined, method);
     await assertUnchanged();
