@@ -26,7 +26,9 @@ suite("the guides", (test) => {
     for (const { who, command, shown } of stepsOf("docs/guides/raspberry-pi.md")) {
       // The deb tier builds the package, and the guest has no mirror.
       if (who !== "pi" || command.endsWith("apt update")) continue;
-      assertShown((await exec(local(command))).replace(/token=\w+/, "token=TOKEN"), local(shown));
+      // apt runs dpkg on a terminal, which adds carriage returns.
+      const output = (await exec(local(command))).replaceAll("\r", "");
+      assertShown(output.replace(/token=\w+/, "token=TOKEN"), local(shown));
       if (/install|restart/.test(command)) await eventually(() => exec("ls /run/v4l2-remote/*.json"));
     }
   });

@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { run, start } from "./process.ts";
 import { scratchFolder } from "./suite.ts";
 
@@ -9,7 +10,7 @@ const words = (args) => (Array.isArray(args) ? args : args.split(" "));
 /** Runs v4l2-remote against one agent. Arguments are a list, or one string to split at spaces. */
 export function cliFor(t, url, token) {
   const env = { V4L2_REMOTE_URL: url, V4L2_REMOTE_TOKEN: token };
-  const cli = (args, options = {}) => run(t, process.execPath, [CLI, ...words(args)], { env, ...options });
+  const cli = (args, options = {}) => run(t, process.execPath, [resolve(CLI), ...words(args)], { env, ...options });
   cli.json = async (args, options?) => JSON.parse((await cli([...words(args), "--json"], options)).stdout);
   cli.start = (args) => start(t, process.execPath, [CLI, ...words(args)], { env });
   return cli;
