@@ -70,8 +70,10 @@ export async function runaway(t) {
   })().catch(() => {});
   let brightness = 0;
   const write = () => elapsedMs(() => person.setControl("brightness", ++brightness));
+  const threeWrites = async () => (await write()) + (await write()) + (await write());
   for (const [kind, change] of Object.entries(RUNAWAYS)) {
     for (let step = 0; step < 4; step++) await change(person, step).then(write).then(nextFrame);
+    const quietMs = await threeWrites();
     const host = await agent.connect(t);
     const script = await host.open(path);
     let step = 0;
@@ -88,11 +90,6 @@ export async function runaway(t) {
       most: 1,
     });
     row("The longest wait for a frame after it, against 1 s", "ms", Math.max(...pictures), 1000);
-    row(
-      "Three writes once the script has gone, against 1 s",
-      "ms",
-      (await write()) + (await write()) + (await write()),
-      1000,
-    );
+    row("Three writes once the script has gone, against three before it", "ms", await threeWrites(), quietMs);
   }
 }

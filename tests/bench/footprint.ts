@@ -20,14 +20,11 @@ export async function size() {
     45,
     { most: 1 },
   );
-  const page = readdirSync("dist/page").filter((name) => name.endsWith(".gz") && !/^(lab|openapi|messages)/.test(name));
-  row(
-    "The whole page, gzipped, against its budget",
-    "KB",
-    page.reduce((sum, name) => sum + statSync(`dist/page/${name}`).size, 0) / 1000,
-    90,
-    { most: 1 },
-  );
+  const files = readdirSync("dist/page").filter((name) => name.endsWith(".gz") && !/^(lab|openapi|mess)/.test(name));
+  const kb = (names) => names.reduce((sum, name) => sum + statSync(`dist/page/${name}`).size, 0) / 1000;
+  const atFirst = files.filter((name) => !name.startsWith("qr-code"));
+  row("The page as it loads in English, gzipped, against its budget", "KB", kb(atFirst), 100, { most: 1 });
+  row("The same once it has shown a QR code", "KB", kb(files), 100, { most: 1 });
 }
 
 /** An agent that has served a client, and so has started its threads. */

@@ -1,18 +1,15 @@
 // What other clients notice when viewers ask for more JPEGs than the processor can make.
-import { connect } from "#built/client/index";
-import { agentProcess } from "../support/commands.ts";
+import { simulate } from "../support/simulator.ts";
+import { detailedWebcam } from "../support/slow-link.ts";
 import { sleep } from "../support/suite.ts";
 import { elapsedMs, median, quantile, row, scoped } from "./support.ts";
 
 const GREEDY_VIEWERS = 16;
 const WRITES = 50;
 
-async function measure(t, link, greedyViewers) {
-  async function open() {
-    const host = await connect(link);
-    t.after(() => host.close());
-    return host.open("/demo/video0");
-  }
+async function measure(t, greedyViewers) {
+  // These frames are drawn beforehand, whereas the demo would take a core to draw its own.
+  const { open } = await simulate(t, [detailedWebcam(1920, 1080)]);
   async function view(options) {
     const [camera, times, abort] = [await open(), [], new AbortController()];
     t.after(() => abort.abort());
@@ -36,10 +33,9 @@ async function measure(t, link, greedyViewers) {
   return { own, small, greedy, writes };
 }
 
-export async function overload(t) {
-  const { link } = await agentProcess(t, ["--token", "bench"]);
+export async function overload() {
   const results = [];
-  for (const count of [0, GREEDY_VIEWERS]) await scoped(async (t) => results.push(await measure(t, link, count)));
+  for (const count of [0, GREEDY_VIEWERS]) await scoped(async (t) => results.push(await measure(t, count)));
   const [calm, busy] = results;
   row(
     `A write beside ${GREEDY_VIEWERS} viewers of 1080p, against none`,
