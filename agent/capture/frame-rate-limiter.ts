@@ -7,9 +7,14 @@ export class FrameRateLimiter {
 
   constructor(public fps = Infinity) {}
 
-  /** Whether to pass the frame that was taken at this time, in milliseconds. */
+  /** Whether a frame that was taken at this time, in milliseconds, would pass. */
+  isDue(takenAt: number): boolean {
+    return takenAt >= this.#due - EARLY_MS || this.fps === Infinity;
+  }
+
+  /** Like `isDue`, but counts the frame as passed. */
   passes(takenAt: number): boolean {
-    if (takenAt < this.#due - EARLY_MS && this.fps !== Infinity) return false;
+    if (!this.isDue(takenAt)) return false;
     const period = 1000 / this.fps;
     // If one frame is late, the next may pass sooner. After a pause, the schedule starts again.
     this.#due = (takenAt - this.#due < period ? this.#due : takenAt) + period;

@@ -27,15 +27,20 @@ export class Preview {
     private readonly receiver: PreviewReceiver,
   ) {}
 
+  /** Whether the viewer would take this frame, if its link had room. */
+  wants(frame: CapturedFrame): boolean {
+    this.#limiter.fps = this.options.fps ?? Infinity;
+    return frame !== this.#last && !this.#isWaiting && this.#limiter.isDue(frame.takenAt);
+  }
+
   /** Call it only when the receiver can take a frame. It returns a promise if it has to wait for the JPEG. */
   offer(frame: CapturedFrame): Promise<void> | undefined {
     const { link, stream } = this;
-    if (frame === this.#last || this.#isWaiting || link?.isBusy) return undefined;
+    if (!this.wants(frame) || link?.isBusy) return undefined;
     const { quality, fps = Infinity, ...rest } = this.options;
     const isAuto = quality === "auto" && link !== undefined;
     const fixed = { ...rest, quality: quality === "auto" ? undefined : quality };
     const options = isAuto ? this.#auto.choose(frame, fixed, link, Math.max(stream.frameMs, 1000 / fps)) : fixed;
-    this.#limiter.fps = fps;
     if (frame.mustSkip(options) || !this.#limiter.passes(frame.takenAt)) return undefined;
     this.#last = frame;
     const deliver = (picture: Frame) => {

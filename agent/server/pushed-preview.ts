@@ -69,6 +69,8 @@ export class PushedPreview implements Consumer {
   }
 
   show(frame: CapturedFrame): Promise<void> | undefined {
+    // Asking the kernel about every viewer for every frame would fill the event loop.
+    if (!this.#preview.wants(frame)) return undefined;
     const { isBehind, isPacing } = this.#backlog.update();
     return isBehind || isPacing ? undefined : this.#preview.offer(frame);
   }

@@ -37,6 +37,25 @@ async function streamUrl(t, through) {
 }
 
 suite("a slow reader of MJPEG", (test) => {
+  test("the kernel is not asked about a viewer for frames that its rate leaves out", async (t) => {
+    const { update } = Backlog.prototype;
+    const counts = new Map();
+    Backlog.prototype.update = function () {
+      counts.set(this, (counts.get(this) ?? 0) + 1);
+      return update.call(this);
+    };
+    t.after(() => Object.assign(Backlog.prototype, { update }));
+    const url = await streamUrl(t, (port) => ({ port }));
+    const rare = arrivingParts(t, `${url}&fps=0.01`);
+    await until(() => rare.length);
+    const start = performance.now();
+    const all = arrivingParts(t, url);
+    await until(() => all.length > 60);
+    // It is asked for the first frame, and at each tick, which comes once a second.
+    const [asked] = counts.values();
+    assert.ok(asked < (performance.now() - start) / 1000 + 10, `It was asked ${asked} times.`);
+  });
+
   for (const kind of ["TCP", "TLS"])
     test(`over ${kind}, is behind long before the send buffer is full, and no longer once it has read`, async (t) => {
       const { reader, writer } = await pair(t, kind);
