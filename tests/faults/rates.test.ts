@@ -10,9 +10,16 @@ const times = (count, make) => Array.from({ length: count }, make);
 
 /** Changes a rule for one test, so that the test does not depend on the machine's speed. */
 function withRule(t, name, rule) {
-  const usual = { ...LIMITS[name] };
+  const [usual, { floodPauseMs }] = [{ ...LIMITS[name] }, LIMITS];
   Object.assign(LIMITS[name], rule);
-  t.after(() => Object.assign(LIMITS[name], usual));
+  LIMITS.floodPauseMs = 3000;
+  t.after(() => Object.assign(LIMITS[name], usual) && Object.assign(LIMITS, { floodPauseMs }));
+}
+
+/** Resolves at the first refusal. The flood's last requests may be read after its pause, and be served. */
+function floodFrom(client) {
+  times(200, () => client.request("ping", {}));
+  return client.farewell();
 }
 
 suite("rates", (test) => {
@@ -38,7 +45,7 @@ suite("rates", (test) => {
     withRule(t, "callRate", { burst: 50, perSecond: 0 });
     const { url } = await simulate(t);
     const [flood, owner] = [await rawClient(t, url, TOKEN), await rawClient(t, url, TOKEN)];
-    const { error } = (await Promise.all(times(200, () => flood.request("ping", {})))).at(-1);
+    const error = await floodFrom(flood);
     assert.equal(error.code, "LIMIT");
     assert.match(error.message, /too many requests.*Try again in 1 s/);
     const order = [];
@@ -54,7 +61,7 @@ suite("rates", (test) => {
     const { url, connect } = await simulate(t);
     const { token } = await (await connect()).tokens.create({ name: "student", role: "view" });
     const [first, second] = [await rawClient(t, url, token), await rawClient(t, url, token)];
-    await Promise.all(times(200, () => first.request("ping", {})));
+    await floodFrom(first);
     assert.equal((await second.request("ping", {})).error.code, "LIMIT");
   });
 
