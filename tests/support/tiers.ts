@@ -39,14 +39,11 @@ export function labLack() {
  * together.
  */
 export const TIERS = {
+  browser: needs({ chromium: "chromium", nginx: "nginx-light", zbarimg: "zbar-tools" }),
+  agent: needs({}),
   faults: needs({}),
   install: needs({ git: "git", openssl: "openssl", "systemd-analyze": "systemd", chromium: "chromium" }),
-  agent: needs({}),
   nats: needs({ "nats-server": "nats-server", chromium: "chromium", openssl: "openssl" }),
-  deb: needs({ lintian: "lintian", zbarimg: "zbar-tools", script: "bsdutils" }),
-  browser: needs({ chromium: "chromium", nginx: "nginx-light", zbarimg: "zbar-tools" }),
-  firefox: needs({ "firefox-esr": "firefox-esr" }),
-  client: needs({}),
   cli: needs({
     "edid-decode": "edid-decode",
     "v4l2-ctl": "v4l-utils",
@@ -54,7 +51,10 @@ export const TIERS = {
     python3: "python3",
     nginx: "nginx-light",
   }),
+  deb: needs({ lintian: "lintian", zbarimg: "zbar-tools", script: "bsdutils" }),
   pictures: needs({ ffmpeg: "ffmpeg", curl: "curl", djpeg: "libjpeg-turbo-progs" }),
+  firefox: needs({ "firefox-esr": "firefox-esr" }),
+  client: needs({}),
   "codec-as": needs({}),
   protocol: needs({}),
   layout: needs({
