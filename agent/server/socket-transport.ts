@@ -57,9 +57,13 @@ export class SocketTransport implements Transport, BufferedConnection {
     return this.session?.role;
   }
 
+  get isClosing(): boolean {
+    return this.socket.readyState !== this.socket.OPEN;
+  }
+
   send(message: Uint8Array): void {
     const { socket } = this;
-    if (socket.readyState !== socket.OPEN) return;
+    if (this.isClosing) return;
     if (socket.bufferedAmount > LIMITS.queuedOutputBytes) {
       this.limits.drop(this, `it has left ${LIMITS.queuedOutputBytes} bytes unread`);
       return;

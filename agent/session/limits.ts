@@ -38,6 +38,7 @@ export class Limits {
   };
   #controlBuffers = new BufferBudget(LIMITS.allQueuedBytes, "all connections");
   #otherBuffers = new BufferBudget(LIMITS.viewerQueuedBytes, "viewers and anonymous clients");
+  #lastTurn: Promise<unknown> = Promise.resolve();
 
   /** The number of connections that have shown a token. */
   get connectionCount(): number {
@@ -68,6 +69,12 @@ export class Limits {
 
   remove(connection: CountedConnection): void {
     for (const connections of Object.values(this.#connections)) connections.delete(connection);
+  }
+
+  /** Resolves in a turn of the event loop that no other caller of this gets. */
+  ownTurn(): Promise<unknown> {
+    this.#lastTurn = this.#lastTurn.then(() => new Promise(setImmediate));
+    return this.#lastTurn;
   }
 
   /** Call this whenever a connection's buffers may have grown. */

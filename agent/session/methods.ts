@@ -179,7 +179,12 @@ export const methods: Methods = {
 
   nextFrame: (client, params) => client.handle(params).consumers.nextFrame(params),
   nextRawFrame: (client, params) => client.handle(params).consumers.nextRawFrame(params),
-  snapshot: (client, params) => client.handle(params).consumers.snapshot(params),
+  async snapshot(client, params) {
+    const jpeg = await client.handle(params).consumers.snapshot(params);
+    // One frame can answer thousands of viewers' calls, and Node holds every reply of a turn until that turn ends.
+    if (client.identity.role === "view") await client.services.limits.ownTurn();
+    return jpeg;
+  },
   stopFrames: (client, params) => client.handle(params).consumers.stop(params.viewer),
   measure: (client, params) => client.handle(params).consumers.measure(params),
 };

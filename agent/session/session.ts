@@ -209,7 +209,9 @@ export class Session {
     try {
       // A motor's stop is never refused.
       if (!this.#isWithinRate(client) && method !== "stopMove") await Promise.reject(TOO_FAST);
-      this.#send(encodeMessage({ id, result: await call(client, method, params, size) }));
+      const result = await call(client, method, params, size);
+      // Encoding copies a picture, which adds up if a dropped client had asked for hundreds.
+      if (!this.#closed && !this.transport.isClosing) this.#send(encodeMessage({ id, result }));
     } catch (error) {
       this.#sendError(id, error);
     }

@@ -2,6 +2,8 @@
 export interface Transport {
   send(message: Uint8Array): void;
   close(): void;
+  /** True once nothing more can be sent, which may be some time before `closed` is called. */
+  readonly isClosing?: boolean;
   /** Stops reading for a while, where the transport can. */
   pause?(ms: number): void;
   /** Set if `receive` reports progress, so that the peer need not split large messages to show that it is there. */

@@ -77,7 +77,7 @@ export async function abuse(t) {
   if (agent.child.signalCode) throw new Error(`The agent was ended by ${agent.child.signalCode}.`);
   const peakMb = Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${agent.child.pid}/status`, "utf8"))[1]) / 1024;
   row(`Peak resident memory in ${SECONDS} s of abuse, against ${cap}`, "MB", peakMb, CAP_MB, { most: 1 });
-  row("The owner's visits that succeeded meanwhile, against all", "", visits.all - visits.failed, visits.all, {
+  row("The main token's visits that succeeded meanwhile, against all", "", visits.all - visits.failed, visits.all, {
     least: 1,
   });
 }

@@ -1,4 +1,5 @@
 // Whatever viewers use up, the owner is still served.
+import { SocketTransport } from "#built/agent/server/socket-transport";
 import { Limits } from "#built/agent/session/limits";
 import { agentProcess } from "../support/commands.ts";
 import { rawClient } from "../support/raw-client.ts";
@@ -42,6 +43,21 @@ suite("viewers and the owner", (test) => {
     await until(() => streams.every(({ text, closed }) => text || closed));
     assert.equal(streams.filter(({ text }) => text.startsWith("HTTP/1.1 200")).length, 2047);
     await assertOwnerWrites(t, url);
+  });
+
+  test("snapshots that one frame answers go out one in each turn, so that their copies can be freed", async (t) => {
+    const viewer = await opened(t, (await simulate(t)).url, VIEW_TOKEN);
+    const { send } = SocketTransport.prototype;
+    t.after(() => Object.assign(SocketTransport.prototype, { send }));
+    let [inTurn, most] = [0, 0];
+    SocketTransport.prototype.send = function (message) {
+      setImmediate(() => (inTurn = 0));
+      most = Math.max(most, ++inTurn);
+      send.call(this, message);
+    };
+    const replies = await Promise.all(Array.from({ length: 100 }, () => viewer.call("snapshot", { width: 40 })));
+    assert.equal(replies.filter(({ result }) => result?.[0] === 0xff).length, 100);
+    assert.ok(most <= 2, `${most} went out in one turn.`);
   });
 
   test("viewers' waiting calls neither fill the owner's line nor go before it", async (t) => {
