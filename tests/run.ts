@@ -59,8 +59,8 @@ const named = process.argv.slice(2);
 const quickTiers = allTiers.filter((tier) => !needsQemu(tier));
 const wanted = named.length ? named.flatMap((name) => (name === "quick" ? quickTiers : name)) : allTiers;
 if (named.length === 0 && allTiers.some((tier) => needsQemu(tier) && !TIERS[tier]())) {
-  console.log("This machine has QEMU, so the tests also run on real drivers, which takes 20 minutes or more.");
-  console.log("To run only the tests that need no QEMU, in about 5 minutes: npm test -- quick");
+  console.log("This machine has QEMU, so the tests also run on real drivers, which takes 30 minutes or more.");
+  console.log("To run only the tests that need no QEMU, in about 10 minutes: npm test -- quick");
 }
 
 // In a whole run the longest tier is shared between the lanes, and leaves the contract to the ARM board if there is
