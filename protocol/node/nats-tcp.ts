@@ -3,6 +3,7 @@ import { createSecureContext, type TLSSocket } from "node:tls";
 import { hasWsProtocol, type NatsConnection, NatsConnectionImpl, setTransportFactory } from "@nats-io/transport-node";
 import { NodeTransport, nodeResolveHost } from "@nats-io/transport-node/lib/node_transport.js";
 import { invalid } from "../errors.ts";
+import { NO_CERTIFICATE } from "../nats/dial.ts";
 import type { NatsOptions } from "../nats/options.ts";
 import { reasonOf, tlsFault } from "../text/network-errors.ts";
 
@@ -15,6 +16,13 @@ class TcpTransport extends NodeTransport {
   override connect(...[server, options]: Parameters<NodeTransport["connect"]>): Promise<void> {
     this.#host = server.hostname;
     return super.connect(server, options);
+  }
+
+  /** The server's own refusal comes after the handshake, and is lost if a write meets the closed socket first. */
+  override async peekInfo(): ReturnType<NodeTransport["peekInfo"]> {
+    const info = await super.peekInfo();
+    if (info.tls_required && info.tls_verify && !this.options.tls?.cert) throw new Error(NO_CERTIFICATE);
+    return info;
   }
 
   /**
