@@ -16,12 +16,9 @@ const TLS_CURES: Record<TlsFault, string> = {
   "client certificate": "Give one with --nats-cert and --nats-key.",
 };
 
-export const NO_CERTIFICATE = "the server wants a client certificate";
-
 /** Explanations for configuration mistakes, matched against the library's error message. */
 const MISTAKES: [RegExp, string][] = [
   [/does not support 'tls'/, `it does not offer TLS. ${TLS_CURES["not TLS"]}`],
-  [new RegExp(NO_CERTIFICATE), `${NO_CERTIFICATE}. ${TLS_CURES["client certificate"]}`],
   [/unexpected response from server/, "that port does not speak NATS. Check the port."],
 ];
 

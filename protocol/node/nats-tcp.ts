@@ -3,9 +3,8 @@ import { createSecureContext, type TLSSocket } from "node:tls";
 import { hasWsProtocol, type NatsConnection, NatsConnectionImpl, setTransportFactory } from "@nats-io/transport-node";
 import { NodeTransport, nodeResolveHost } from "@nats-io/transport-node/lib/node_transport.js";
 import { invalid } from "../errors.ts";
-import { NO_CERTIFICATE } from "../nats/dial.ts";
 import type { NatsOptions } from "../nats/options.ts";
-import { reasonOf, tlsFault } from "../text/network-errors.ts";
+import { NO_CERTIFICATE, reasonOf, tlsFault } from "../text/network-errors.ts";
 
 // Session ids need it, and Node 18 has it only in its module.
 if (!("crypto" in globalThis)) Object.assign(globalThis, { crypto: webcrypto });

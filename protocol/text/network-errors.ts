@@ -3,6 +3,8 @@ const UNTRUSTED =
 const NOT_TLS = /wrong version number|packet length too long|unknown protocol|record layer failure/;
 const CLIENT_CERTIFICATE = /alert (certificate required|bad certificate|unknown ca|certificate unknown)/;
 
+export const NO_CERTIFICATE = "the server wants a client certificate";
+
 export type TlsFault = "not TLS" | "untrusted" | "wrong name" | "out of date" | "client certificate";
 
 /** An error's text, without the codes and source lines that OpenSSL puts around it. */
@@ -16,8 +18,8 @@ export function tlsFault(error: unknown): [TlsFault, string] | undefined {
   const { code = "", host = "this address" } = (error ?? {}) as { code?: string; host?: string };
   const reason = reasonOf(error);
   if (NOT_TLS.test(reason)) return ["not TLS", "that port does not speak TLS"];
-  if (CLIENT_CERTIFICATE.test(reason))
-    return ["client certificate", "the server wants a client certificate that it trusts"];
+  if (reason === NO_CERTIFICATE) return ["client certificate", NO_CERTIFICATE];
+  if (CLIENT_CERTIFICATE.test(reason)) return ["client certificate", `${NO_CERTIFICATE} that it trusts`];
   if (UNTRUSTED.test(code)) return ["untrusted", `its certificate is not trusted (${reason.replace(/;.*/, "")})`];
   if (code === "ERR_TLS_CERT_ALTNAME_INVALID") return ["wrong name", `its certificate is not for ${host}`];
   if (code === "CERT_HAS_EXPIRED")

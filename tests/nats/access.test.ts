@@ -200,7 +200,7 @@ suite("NATS and mistakes", (test) => {
       [plain.url.replace("nats:", "tls:"), /does not offer TLS/],
       [secure.url, /not trusted \(self.signed certificate\). Give its authority with --nats-ca/],
       [`${misnamed.url} --nats-ca ${local.cert}`, /certificate is not for 127.0.0.1/],
-      [`${mutual.url} --nats-ca ${own.cert}`, /wants a client certificate/],
+      [`${mutual.url} --nats-ca ${own.cert}`, /wants a client certificate\. Give one with --nats-cert/],
       [shipped.url, /refused the user or the password/],
       [shipped.as("bench-3"), /does not let this user serve the name bench/],
     ]) {
