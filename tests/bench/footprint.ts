@@ -20,7 +20,8 @@ export async function size() {
     45,
     { most: 1 },
   );
-  const files = readdirSync("dist/page").filter((name) => name.endsWith(".gz") && !/^(lab|openapi|mess)/.test(name));
+  const gzipped = readdirSync("dist/page").filter((name) => name.endsWith(".gz"));
+  const files = gzipped.filter((name) => !/^(lab|openapi|messages)/.test(name));
   const kb = (names) => names.reduce((sum, name) => sum + statSync(`dist/page/${name}`).size, 0) / 1000;
   const atFirst = files.filter((name) => !name.startsWith("qr-code"));
   row("The page as it loads in English, gzipped, against its budget", "KB", kb(atFirst), 100, { most: 1 });

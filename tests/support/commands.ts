@@ -10,9 +10,10 @@ const words = (args) => (Array.isArray(args) ? args : args.split(" "));
 /** Runs v4l2-remote against one agent. Arguments are a list, or one string to split at spaces. */
 export function cliFor(t, url, token) {
   const env = { V4L2_REMOTE_URL: url, V4L2_REMOTE_TOKEN: token };
-  const cli = (args, options = {}) => run(t, process.execPath, [resolve(CLI), ...words(args)], { env, ...options });
+  const argv = (args) => [resolve(CLI), ...words(args)];
+  const cli = (args, options = {}) => run(t, process.execPath, argv(args), { env, ...options });
   cli.json = async (args, options?) => JSON.parse((await cli([...words(args), "--json"], options)).stdout);
-  cli.start = (args) => start(t, process.execPath, [CLI, ...words(args)], { env });
+  cli.start = (args) => start(t, process.execPath, argv(args), { env });
   return cli;
 }
 
