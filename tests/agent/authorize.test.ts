@@ -4,7 +4,7 @@ import { LIMITS } from "#built/protocol/index";
 import { rawClient } from "../support/raw-client.ts";
 import { DEMO, simulate, TOKEN } from "../support/simulator.ts";
 import { httpServer } from "../support/sockets.ts";
-import { assert, failure, suite } from "../support/suite.ts";
+import { assert, failure, override, suite } from "../support/suite.ts";
 
 const USERS = {
   ann: { name: "Ann", role: "control", email: "ann@example.org" },
@@ -37,9 +37,7 @@ const statusOf = (url, headers, method = "GET") =>
 suite("an embedder's own login", (test) => {
   for (const options of [{}, { noAuth: true, viewToken: undefined }])
     test(`it decides requests and upgrades alike${options.noAuth ? ", with noAuth too" : ""}`, async (t) => {
-      const { authorizeMs } = LIMITS;
-      Object.assign(LIMITS, { authorizeMs: 300 });
-      t.after(() => Object.assign(LIMITS, { authorizeMs }));
+      override(t, LIMITS, { authorizeMs: 300 });
       const { url, log } = await simulate(t, undefined, { authorize, ...options });
       const expected = { ann: 200, nobody: 401, throws: 403, hangs: 403, odd: 403, bare: 403 };
       for (const [cookie, status] of Object.entries(expected)) {

@@ -4,7 +4,7 @@ import { LIMITS } from "#built/protocol/index";
 import { entriesOf, motorWebcam, PAN_SPEED } from "../support/motor-webcam.ts";
 import { rawClient } from "../support/raw-client.ts";
 import { DEMO, gate, intercepted, refuse, simulate, TOKEN } from "../support/simulator.ts";
-import { assert, failure, sleep, suite, until } from "../support/suite.ts";
+import { assert, failure, override, sleep, suite, until } from "../support/suite.ts";
 
 const [BRIGHTNESS, FOCUS] = [
   { id: 0x980900, name: "Brightness", max: 255 },
@@ -26,9 +26,7 @@ async function rig(t, before = (_) => {}, options = {}) {
 
 /** Puts the expiry of moves beyond the end of the test, so that it cannot stop a motor in place of something else. */
 function withoutExpiry(t) {
-  const { moveHoldMs } = LIMITS;
-  Object.assign(LIMITS, { moveHoldMs: 3_600_000 });
-  t.after(() => Object.assign(LIMITS, { moveHoldMs }));
+  override(t, LIMITS, { moveHoldMs: 3_600_000 });
 }
 
 suite("a held move", (test) => {

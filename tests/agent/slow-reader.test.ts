@@ -11,7 +11,7 @@ import { certificate } from "../support/certificates.ts";
 import { simulate, TOKEN } from "../support/simulator.ts";
 import { detailedWebcam, slowLink } from "../support/slow-link.ts";
 import { arrivingParts, writtenParts } from "../support/slow-reader.ts";
-import { assert, scratchFolder, suite, until } from "../support/suite.ts";
+import { assert, override, scratchFolder, suite, until } from "../support/suite.ts";
 import { which } from "../support/tools.ts";
 
 /** The two ends of a connection whose client reads nothing yet. */
@@ -40,11 +40,12 @@ suite("a slow reader of MJPEG", (test) => {
   test("the kernel is not asked about a viewer for frames that its rate leaves out", async (t) => {
     const { update } = Backlog.prototype;
     const counts = new Map();
-    Backlog.prototype.update = function () {
-      counts.set(this, (counts.get(this) ?? 0) + 1);
-      return update.call(this);
-    };
-    t.after(() => Object.assign(Backlog.prototype, { update }));
+    override(t, Backlog.prototype, {
+      update() {
+        counts.set(this, (counts.get(this) ?? 0) + 1);
+        return update.call(this);
+      },
+    });
     const url = await streamUrl(t, (port) => ({ port }));
     const rare = arrivingParts(t, `${url}&fps=0.01`);
     await until(() => rare.length);

@@ -5,7 +5,7 @@ import { plugBoard } from "../support/boards/board.ts";
 import { PI_4 } from "../support/boards/boards.ts";
 import { motorWebcam } from "../support/motor-webcam.ts";
 import { DEMO, simulate, TOKEN, VIEW_TOKEN, webcam } from "../support/simulator.ts";
-import { assert, failure, suite, until } from "../support/suite.ts";
+import { assert, failure, override, suite, until } from "../support/suite.ts";
 import { viewing } from "../support/viewing.ts";
 
 /** An agent, with `main` connected by the main token. `invite` makes a named token. */
@@ -158,8 +158,7 @@ suite("named tokens", (test) => {
 
 function skipAhead(t, ms) {
   const { now } = Date;
-  Date.now = () => now() + ms;
-  t.after(() => Object.assign(Date, { now }));
+  override(t, Date, { now: () => now() + ms });
 }
 
 suite("a named person's lease", (test) => {

@@ -6,7 +6,7 @@ import { agentProcess } from "../support/commands.ts";
 import { rawClient } from "../support/raw-client.ts";
 import { DEMO, gate, intercepted, simulate, TOKEN, webcam } from "../support/simulator.ts";
 import { crowd, get, sending } from "../support/sockets.ts";
-import { assert, failure, suite, until } from "../support/suite.ts";
+import { assert, failure, override, suite, until } from "../support/suite.ts";
 
 const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");
 
@@ -47,11 +47,12 @@ async function deafClient(t, url) {
 function intervalByHand(t, ms) {
   const real = globalThis.setInterval;
   let tick: () => void;
-  globalThis.setInterval = (callback, delay) => {
-    if (delay === ms) tick = callback;
-    return real(callback, delay);
-  };
-  t.after(() => Object.assign(globalThis, { setInterval: real }));
+  override(t, globalThis, {
+    setInterval(callback, delay) {
+      if (delay === ms) tick = callback;
+      return real(callback, delay);
+    },
+  });
   return () => tick();
 }
 

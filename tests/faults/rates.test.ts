@@ -4,16 +4,14 @@ import { LIMITS } from "#built/protocol/limits";
 import { rawClient } from "../support/raw-client.ts";
 import { simulate, TOKEN, VIEW_TOKEN } from "../support/simulator.ts";
 import { get, sending } from "../support/sockets.ts";
-import { assert, suite, until } from "../support/suite.ts";
+import { assert, override, suite, until } from "../support/suite.ts";
 
 const times = (count, make) => Array.from({ length: count }, make);
 
 /** Changes a rule for one test, so that the test does not depend on the machine's speed. */
 function withRule(t, name, rule) {
-  const [usual, { floodPauseMs }] = [{ ...LIMITS[name] }, LIMITS];
-  Object.assign(LIMITS[name], rule);
-  LIMITS.floodPauseMs = 3000;
-  t.after(() => Object.assign(LIMITS[name], usual) && Object.assign(LIMITS, { floodPauseMs }));
+  override(t, LIMITS[name], rule);
+  override(t, LIMITS, { floodPauseMs: 3000 });
 }
 
 /** Resolves at the first refusal. The flood's last requests may be read after its pause, and be served. */

@@ -5,7 +5,7 @@ import { agentProcess } from "../support/commands.ts";
 import { rawClient } from "../support/raw-client.ts";
 import { DEMO, gate, intercepted, simulate, TOKEN, VIEW_TOKEN, webcam } from "../support/simulator.ts";
 import { crowd, get, sending } from "../support/sockets.ts";
-import { assert, failure, sleep, suite, until } from "../support/suite.ts";
+import { assert, failure, override, sleep, suite, until } from "../support/suite.ts";
 
 const publicAgent = (t) => agentProcess(t, ["--token", TOKEN, "--view-token", VIEW_TOKEN]);
 
@@ -48,13 +48,14 @@ suite("viewers and the owner", (test) => {
   test("snapshots that one frame answers go out one in each turn, so that their copies can be freed", async (t) => {
     const viewer = await opened(t, (await simulate(t)).url, VIEW_TOKEN);
     const { send } = SocketTransport.prototype;
-    t.after(() => Object.assign(SocketTransport.prototype, { send }));
     let [inTurn, most] = [0, 0];
-    SocketTransport.prototype.send = function (message) {
-      setImmediate(() => (inTurn = 0));
-      most = Math.max(most, ++inTurn);
-      send.call(this, message);
-    };
+    override(t, SocketTransport.prototype, {
+      send(message) {
+        setImmediate(() => (inTurn = 0));
+        most = Math.max(most, ++inTurn);
+        send.call(this, message);
+      },
+    });
     const replies = await Promise.all(Array.from({ length: 100 }, () => viewer.call("snapshot", { width: 40 })));
     assert.equal(replies.filter(({ result }) => result?.[0] === 0xff).length, 100);
     assert.ok(most <= 2, `${most} went out in one turn.`);

@@ -1,15 +1,17 @@
 import { get } from "node:http";
 import { Multipart } from "#built/agent/server/multipart";
+import { override } from "./suite.ts";
 
 /** Notes when agents in this process write each part of an MJPEG stream, until the test ends. */
 export function writtenParts(t) {
   const { writePart } = Multipart.prototype;
   const parts = [];
-  Multipart.prototype.writePart = function (response, jpeg, connection) {
-    parts.push({ bytes: jpeg.length, at: performance.now(), socket: response.socket });
-    writePart.call(this, response, jpeg, connection);
-  };
-  t.after(() => Object.assign(Multipart.prototype, { writePart }));
+  override(t, Multipart.prototype, {
+    writePart(response, jpeg, connection) {
+      parts.push({ bytes: jpeg.length, at: performance.now(), socket: response.socket });
+      writePart.call(this, response, jpeg, connection);
+    },
+  });
   return parts;
 }
 

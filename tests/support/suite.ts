@@ -53,6 +53,13 @@ export function scratchFolder(t) {
   return folder;
 }
 
+/** Gives the object these properties until the test ends. */
+export function override(t, object, changes) {
+  const before = Object.fromEntries(Object.keys(changes).map((key) => [key, object[key]]));
+  Object.assign(object, changes);
+  t.after(() => Object.assign(object, before));
+}
+
 /** The error that a promise rejects with. */
 export function failure(promise) {
   return promise.then(
