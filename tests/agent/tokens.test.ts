@@ -3,9 +3,10 @@ import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { plugBoard } from "../support/boards/board.ts";
 import { PI_4 } from "../support/boards/boards.ts";
+import { steppingClock } from "../support/clock.ts";
 import { motorWebcam } from "../support/motor-webcam.ts";
 import { DEMO, simulate, TOKEN, VIEW_TOKEN, webcam } from "../support/simulator.ts";
-import { assert, failure, override, suite, until } from "../support/suite.ts";
+import { assert, failure, suite, until } from "../support/suite.ts";
 import { viewing } from "../support/viewing.ts";
 
 /** An agent, with `main` connected by the main token. `invite` makes a named token. */
@@ -114,7 +115,7 @@ suite("named tokens", (test) => {
 
   for (const [ending, more, end] of [
     ["revoking", {}, ({ main }) => main.tokens.revoke("ann")],
-    ["expiry", { seconds: 600 }, (_, t) => skipAhead(t, 601_000)],
+    ["expiry", { seconds: 3599 }, (_, t) => steppingClock(t)(1)],
   ])
     test(`${ending} ends the token's sockets, streams, lease and move`, async (t) => {
       const lab = await sharedAgent(t, [motorWebcam()]);
@@ -155,11 +156,6 @@ suite("named tokens", (test) => {
     }
   });
 });
-
-function skipAhead(t, ms) {
-  const { now } = Date;
-  override(t, Date, { now: () => now() + ms });
-}
 
 suite("a named person's lease", (test) => {
   test("it passes all their clients and nobody else, through a replug and a restart", async (t) => {
